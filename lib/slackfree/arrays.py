@@ -1,0 +1,19 @@
+"""Names for the array types that the stages pass to each other."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+Bits: TypeAlias = NDArray[np.uint8]
+"""Zeros and ones: one solution `(variables,)`, or a row for each shot `(shots, variables)`."""
+Fixing: TypeAlias = NDArray[np.int8]
+"""For each variable 0, 1 or `FREE`."""
+Sparse: TypeAlias = Any
+"""A `scipy.sparse.csr_array`."""
+
+FREE = -1

@@ -1,0 +1,21 @@
+"""Numba's decorator, with the options that every kernel shares."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Reordering sums lets loops vectorise. Full fastmath would also assume that nothing is infinite.
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, and keep the machine code on disk."""
+    return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def threaded_kernel(function: F) -> F:
+    """A kernel whose `numba.prange` loops run on several threads."""
+    return cast(F, numba.njit(parallel=True, **_OPTIONS)(function))
