@@ -1,0 +1,136 @@
+"""The one place where bytes become lines of text and words become numbers."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from slackfree.errors import InputError
+from slackfree.problems.checks import MAX_MAGNITUDE
+
+MAX_BYTES = 256 * 2**20
+
+_PACKERS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ": lzma.open,
+    b"BZh9": bz2.open,
+}
+_PACKED = (".gz", ".xz", ".bz2")
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Word processors swap in these spaces and minus signs; joined files leave marks; DOS ends with Ctrl-Z.
+_PLAIN = str.maketrans(
+    {"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None}
+)
+NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    lines: list[str]
+    guessed_encoding: bool = False
+
+    @property
+    def _unpacked(self) -> Path:
+        path = Path(self.name)
+        return Path(path.stem) if path.suffix.lower() in _PACKED else path
+
+    @property
+    def stem(self) -> str:
+        return self._unpacked.stem
+
+    @property
+    def suffix(self) -> str:
+        return self._unpacked.suffix.lower()
+
+    def error(self, line: int | None, cause: str) -> InputError:
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
+
+    def words(self, comments: tuple[str, ...] = ("#", "%", "//")) -> Iterator[tuple[int, list[str]]]:
+        """The number and words of each line that holds anything before its comment."""
+        for number, line in enumerate(self.lines, 1):
+            for mark in comments:
+                line = line.partition(mark)[0]
+            if words := line.split():
+                yield number, words
+
+    def number(self, word: str, line: int, what: str, limit: float = MAX_MAGNITUDE) -> float:
+        if not NUMBER.fullmatch(word):
+            raise self.error(line, f"expected a number for {what}, found {quoted(word)}.")
+        if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", word):
+            raise self.error(
+                line, f"the comma in {word!r} may mark decimals or thousands; write it without one."
+            )
+        value = float(word.replace(",", "."))
+        if abs(value) > limit:
+            raise self.error(line, f"{quoted(word)} is too large for {what}; the limit is {limit:,.0f}.")
+        return value
+
+    def count(self, word: str, line: int, what: str, limit: float, least: int = 0) -> int:
+        value = self.number(word, line, what, limit)
+        if value != int(value) or value < least:
+            raise self.error(line, f"expected a whole number from {least} for {what}, found {quoted(word)}.")
+        return int(value)
+
+
+def quoted(word: str) -> str:
+    return repr(word if len(word) <= 30 else word[:27] + "...")
+
+
+def load(path: Path) -> Source:
+    data = _contents(path)
+    text, guessed = _decode(data, path.name)
+    if "\0" in text or data.startswith((b"PK\x03\x04", b"%PDF")):
+        raise InputError(f"{path.name}: this is not a text file; save the problem as text or CSV.")
+    if not text.strip():
+        raise InputError(f"{path.name}: the file is empty.")
+    return Source(
+        path.name,
+        re.split(r"\r*\n|\r", text if text.isascii() and "\x1a" not in text else text.translate(_PLAIN)),
+        guessed,
+    )
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            start = file.peek(6)
+            unpack = next((unpack for magic, unpack in _PACKERS.items() if start.startswith(magic)), None)
+            data = bytes((unpack(file) if unpack else file).read(MAX_BYTES + 1))
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file.") from None
+    except (EOFError, lzma.LZMAError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{path.name}: the compressed file is damaged or cut short.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path.name}: the text is past the limit of {MAX_BYTES >> 20} MB.")
+    return data
+
+
+def _decode(data: bytes, name: str) -> tuple[str, bool]:
+    """The text, and whether its encoding is a guess."""
+    encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
+    start = data[:400]
+    if encoding is None and start.count(0) > len(start) // 3:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8-sig"), False
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(
+                f"{name}: this is neither text nor whole {encoding.upper()}. Is it cut short?"
+            ) from None
+        # Digits and keywords are the same in every legacy code page, so only labels depend on this guess.
+        return data.decode("cp1252", errors="replace"), True

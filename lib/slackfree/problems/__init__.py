@@ -1,0 +1,1 @@
+"""The problems, each with its model, feasibility check and repair."""

@@ -1,0 +1,56 @@
+"""The multi-dimensional knapsack problem."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from slackfree.arrays import Bits, Mask, Matrix, Vector
+from slackfree.errors import InputError
+from slackfree.problems import checks
+from slackfree.problems.base import Problem
+from slackfree.problems.model import Model, Rows
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Knapsack(Problem):
+    """Choose items for the most profit, with `weights @ x <= capacities`."""
+
+    kind: ClassVar[str] = "mdkp"
+
+    profits: Vector
+    weights: Matrix
+    """A row for each resource, a column for each item."""
+    capacities: Vector
+    labels: tuple[int | str, ...] = ()
+
+    def __post_init__(self) -> None:
+        profits = checks.numbers(self.profits, "profits", (None,))
+        capacities = checks.numbers(self.capacities, "capacities", (None,))
+        weights = checks.numbers(self.weights, "weights", (len(capacities), len(profits)))
+        if not len(profits):
+            raise InputError("A knapsack needs at least one item.")
+        if (weights < 0).any() or (capacities < 0).any():
+            raise InputError("A knapsack's weights and capacities cannot be negative; use a binary program.")
+        labels = checks.labels(self.labels, len(profits), "items")
+        checks.settle(self, profits=profits, weights=weights, capacities=capacities, labels=labels)
+
+    @cached_property
+    def model(self) -> Model:
+        return Model.linear(self.profits, Rows.at_most(self.weights, self.capacities))
+
+    @property
+    def needs_slack(self) -> Mask:
+        return np.ones(len(self.capacities), dtype=bool)
+
+    def variable_names(self) -> list[str]:
+        return [f"item {label}" for label in self.labels]
+
+    def label(self, solution: Bits) -> Any:
+        return [self.labels[item] for item in np.flatnonzero(solution)]
+
+    def repair(self, shots: Bits) -> Bits:
+        from slackfree.problems.repair import drop_and_add
+
+        return drop_and_add(self.model, shots)

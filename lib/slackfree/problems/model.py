@@ -1,0 +1,142 @@
+"""The one sign convention that every stage works in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.arrays import FREE, Bits, Fixing, Mask, Sparse, Vector
+from slackfree.hashing import digest
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Constraints `matrix @ x <= limits`, or `==` where `equal` is set."""
+
+    matrix: Sparse
+    limits: Vector
+    equal: Mask
+
+    @classmethod
+    def at_most(cls, matrix: Sparse, limits: Vector) -> Rows:
+        return cls(sparse.csr_array(matrix, dtype=np.float64), limits, np.zeros(len(limits), dtype=bool))
+
+    def __len__(self) -> int:
+        return len(self.limits)
+
+    def __getitem__(self, keep: Mask) -> Rows:
+        return Rows(self.matrix[keep], self.limits[keep], self.equal[keep])
+
+    def __add__(self, other: Rows) -> Rows:
+        return Rows(
+            sparse.vstack([self.matrix, other.matrix], format="csr"),
+            np.concatenate([self.limits, other.limits]),
+            np.concatenate([self.equal, other.equal]),
+        )
+
+    @cached_property
+    def tolerance(self) -> Vector:
+        """Room for rounding in a row's sum, and for nothing else."""
+        return np.asarray(1e-13 * (abs(self.matrix).sum(axis=1) + np.abs(self.limits)))
+
+    @cached_property
+    def norms(self) -> Vector:
+        norms = np.sqrt(self.matrix.power(2).sum(axis=1))
+        return np.where(norms > 0, norms, 1.0)
+
+    @cached_property
+    def lowest(self) -> Vector:
+        """The least that each row can sum to."""
+        return np.asarray(self.matrix.minimum(0).sum(axis=1))
+
+    @cached_property
+    def highest(self) -> Vector:
+        return np.asarray(self.matrix.maximum(0).sum(axis=1))
+
+    @cached_property
+    def packing(self) -> Mask:
+        """Rows that say "at most one of these"."""
+        others = self.matrix.copy()
+        others.data = (others.data != 1).astype(np.float64)
+        return np.asarray((others.sum(axis=1) == 0) & (self.limits == 1) & ~self.equal)
+
+    @cached_property
+    def steps(self) -> Vector:
+        """The largest power of ten, from 1 down to 1e-9, of which all a row's numbers are multiples."""
+        steps = np.full(len(self), 1e-9)
+        row_of = np.concatenate([self.matrix.tocoo().row, np.arange(len(self))])
+        numbers = np.concatenate([self.matrix.data, self.limits])
+        for step in 10.0 ** np.arange(-8, 1):
+            uneven = np.abs(numbers / step - np.round(numbers / step)) > 1e-12 * np.abs(numbers / step)
+            steps[np.bincount(row_of, uneven, len(self)) == 0] = step
+        return steps
+
+    @cached_property
+    def mean_coefficients(self) -> Vector:
+        sums = abs(self.matrix).sum(axis=1)
+        return np.asarray(np.where(sums > 0, sums, 1.0) / np.maximum(np.diff(self.matrix.indptr), 1))
+
+    def violations(self, shots: Bits) -> Vector:
+        """How far each shot is outside each row: `(shots, rows)`, zero where the row holds."""
+        residuals = (self.matrix @ shots.T).T - self.limits
+        excess = np.where(self.equal, np.abs(residuals), residuals)
+        return np.where(excess > self.tolerance, excess, 0.0)
+
+    def restricted(self, fixing: Fixing) -> Rows:
+        """The same rows over the free variables alone."""
+        return Rows(self.matrix[:, fixing == FREE], self.limits - self.matrix @ (fixing == 1), self.equal)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Maximise `constant + profits·x + xᵀ pairs x` over binary `x` that satisfy `rows`.
+
+    `pairs` is strictly upper triangular, and empty for a linear objective.
+    """
+
+    profits: Vector
+    rows: Rows
+    pairs: Sparse
+    constant: float = 0.0
+
+    @classmethod
+    def linear(cls, profits: Vector, rows: Rows) -> Model:
+        return cls(profits, rows, sparse.csr_array((len(profits), len(profits))))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        rows = self.rows
+        return digest(self.profits, self.pairs, self.constant, rows.matrix, rows.limits, rows.equal)
+
+    @cached_property
+    def integral(self) -> bool:
+        """Whether every solution's value is a whole number."""
+        terms = np.concatenate([self.profits, self.pairs.data, [self.constant]])
+        return bool(np.all(terms == np.round(terms)))
+
+    @cached_property
+    def stakes(self) -> Vector:
+        """The most that flipping each variable can change the objective."""
+        couplings = abs(self.pairs)
+        return np.asarray(np.abs(self.profits) + couplings.sum(axis=0) + couplings.sum(axis=1))
+
+    @cached_property
+    def tolerance(self) -> float:
+        """Room for rounding in the objective."""
+        return 1e-13 * float(self.stakes.sum() + abs(self.constant))
+
+    def values(self, shots: Bits) -> Vector:
+        values = self.constant + shots @ self.profits
+        if self.pairs.nnz:
+            values += ((self.pairs @ shots.T).T * shots).sum(axis=1)
+        return np.asarray(values)
+
+    def restricted(self, fixing: Fixing) -> Model:
+        """The same model over the free variables alone."""
+        free, ones = fixing == FREE, (fixing == 1).astype(np.uint8)
+        profits = self.profits + self.pairs @ ones + self.pairs.T @ ones
+        constant = float(self.values(ones[None])[0])
+        return Model(profits[free], self.rows.restricted(fixing), self.pairs[free][:, free], constant)

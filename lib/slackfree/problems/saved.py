@@ -1,0 +1,53 @@
+"""A problem as JSON, so that a task's shots can be scored long after its file has moved."""
+
+import pkgutil
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.errors import RunError
+from slackfree.problems.base import Problem
+
+# The built-in kinds are saved by name, so that their classes may move in a later release.
+_BUILT_IN = {
+    "mdkp": "slackfree.problems.knapsack:Knapsack",
+    "mis": "slackfree.problems.independent_set:IndependentSet",
+    "tsp": "slackfree.problems.tsp.problem:Tsp",
+    "binary": "slackfree.problems.binary:BinaryProgram",
+}
+
+
+def to_json(problem: Problem) -> dict[str, Any]:
+    target = f"{type(problem).__module__}:{type(problem).__qualname__}"
+    values = {field.name: _plain(getattr(problem, field.name)) for field in fields(problem)}
+    return {"type": problem.kind if _BUILT_IN.get(problem.kind) == target else target, "fields": values}
+
+
+def from_json(saved: dict[str, Any]) -> Problem:
+    try:
+        kind = pkgutil.resolve_name(_BUILT_IN.get(saved["type"], saved["type"]))
+    except (ImportError, AttributeError):
+        kind = None
+    if not (isinstance(kind, type) and issubclass(kind, Problem)):
+        raise RunError(f"The problem class {saved['type']} cannot be imported here.")
+    return kind(**{name: _restored(value) for name, value in saved["fields"].items()})
+
+
+def _plain(value: Any) -> Any:
+    if sparse.issparse(value):
+        terms = value.tocoo()
+        return {"shape": value.shape, "sparse": [terms.data.tolist(), terms.row.tolist(), terms.col.tolist()]}
+    if isinstance(value, np.ndarray):
+        return {"shape": value.shape, "dense": value.ravel().tolist()}
+    return value
+
+
+def _restored(value: Any) -> Any:
+    if isinstance(value, dict) and "sparse" in value:
+        data, rows, columns = value["sparse"]
+        return sparse.csr_array((data, (rows, columns)), shape=tuple(value["shape"]))
+    if isinstance(value, dict) and "dense" in value:
+        return np.array(value["dense"]).reshape(value["shape"])
+    return tuple(value) if isinstance(value, list) else value

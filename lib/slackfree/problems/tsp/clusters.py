@@ -1,0 +1,39 @@
+"""The subtour constraints that a 1-tree prices.
+
+As Kruskal's algorithm builds the tree, each cluster `S` forms at one level of cost and is absorbed at a
+higher one. The difference is the multiplier of `x(S) <= |S| - 1` in the tree's LP dual. Without these
+rows, an energy would reward short cycles inside every cluster.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.arrays import FREE, Fixing, Vector
+from slackfree.problems.model import Rows
+from slackfree.problems.tsp.problem import Tsp
+
+MAX_ENTRIES = 20_000_000
+
+
+def cluster_rows(tsp: Tsp, multipliers: Vector, fixing: Fixing) -> tuple[Rows, Vector] | None:
+    free, chosen = tsp.ends[fixing == FREE], tsp.ends[fixing == 1]
+    if len(free) * tsp.size > MAX_ENTRIES:
+        return None
+    costs = multipliers[tsp.ends].sum(axis=1) - tsp.model.profits
+    tree = np.flatnonzero((tsp.subproblem().maximise(-costs) == 1) & (tsp.ends[:, 0] > 0))
+    group, formed, level = np.arange(tsp.size), np.zeros(tsp.size), 0.0
+    clusters, prices = [np.zeros((0, tsp.size), dtype=bool)], []
+    for edge in tree[np.argsort(costs[tree], kind="stable")]:
+        level, (first, second) = costs[edge], group[tsp.ends[edge]]
+        for part in (first, second):
+            if (group == part).sum() > 2 and level - formed[part] > tsp.model.tolerance:
+                clusters.append((group == part)[None])
+                prices.append(level - formed[part])
+        group[group == second], formed[first] = first, level
+    members = np.concatenate(clusters)
+    limits = members.sum(axis=1) - 1.0 - members[:, chosen].all(axis=2).sum(axis=1)
+    rows = Rows.at_most(sparse.csr_array(members[:, free].all(axis=2)), limits)
+    # Shift the degrees' multipliers so that the last tree edge, and the first city's second, break even.
+    shifted = multipliers - level / 2
+    shifted[0] -= np.sort(costs[: tsp.size - 1])[1] - level
+    return rows, np.append(shifted, prices)

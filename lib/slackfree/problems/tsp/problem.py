@@ -1,0 +1,194 @@
+"""The TSP with a variable for each edge."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.arrays import FREE, Bits, Fixing, Indices, Mask, Matrix, Vector
+from slackfree.errors import InputError
+from slackfree.problems import checks
+from slackfree.problems.base import Problem
+from slackfree.problems.model import Model, Rows
+
+if TYPE_CHECKING:
+    from slackfree.duals.subproblem import Subproblem
+    from slackfree.encode.energy import Connectivity, Energy
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tsp(Problem):
+    """Find the shortest round trip. The model holds the degree rows; subtours are ruled out apart."""
+
+    kind: ClassVar[str] = "tsp"
+
+    distances: Matrix
+    labels: tuple[int | str, ...] = ()
+    coordinates: Matrix = field(default_factory=lambda: np.empty((0, 2)))
+    """Where to draw the cities, if that is known."""
+
+    def __post_init__(self) -> None:
+        distances = checks.numbers(self.distances, "distances", (None, None))
+        count = len(distances)
+        if distances.shape[1] != count or not 3 <= count <= checks.MAX_CITIES:
+            raise InputError(f"A TSP needs a square distance matrix of 3 to {checks.MAX_CITIES:,} cities.")
+        labels = checks.labels(self.labels, count, "cities")
+        if len(uneven := np.argwhere(~np.isclose(distances, distances.T, rtol=1e-12, atol=0))):
+            i, j = uneven[0]
+            raise InputError(
+                f"The TSP is asymmetric ({labels[i]} to {labels[j]} is {distances[i, j]:g}, and the way back "
+                f"{distances[j, i]:g}); only symmetric ones are supported."
+            )
+        upper = np.triu(distances, 1)
+        coordinates = checks.numbers(self.coordinates, "coordinates", (None, 2))
+        checks.settle(self, distances=upper + upper.T, labels=labels, coordinates=coordinates)
+
+    @classmethod
+    def from_coordinates(cls, points: Any, labels: Any = (), name: str = "tsp") -> Tsp:
+        """Cities in the plane, at their unrounded Euclidean distances."""
+        xy = checks.numbers(points, "coordinates", (None, 2))
+        if len(xy) > checks.MAX_CITIES:
+            raise InputError(f"{len(xy):,} cities are past the limit of {checks.MAX_CITIES:,}.")
+        return cls(np.linalg.norm(xy[:, None] - xy, axis=2), tuple(labels), xy, name=name)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, weight: str = "weight", name: str = "tsp") -> Tsp:
+        """A complete graph whose edges have the attribute `weight`."""
+        for u, v in ((u, v) for u in graph for v in graph if u != v):
+            if weight not in graph[u].get(v, ()):
+                raise InputError(f"A TSP needs a complete graph, but {u} to {v} has no {weight!r}.")
+        distances = [[0 if u == v else graph[u][v][weight] for v in graph] for u in graph]
+        return cls(np.array(distances), tuple(graph), name=name)
+
+    @property
+    def sense(self) -> Literal["max", "min"]:
+        return "min"
+
+    @property
+    def size(self) -> int:
+        return len(self.distances)
+
+    @property
+    def variables(self) -> int:
+        return self.size * (self.size - 1) // 2
+
+    @property
+    def constraints(self) -> int:
+        return self.size
+
+    @cached_property
+    def ends(self) -> Indices:
+        """The two cities of each edge."""
+        return np.stack(np.triu_indices(self.size, 1), axis=1)
+
+    @cached_property
+    def edge_at(self) -> Indices:
+        """The edge between each two cities."""
+        index = np.zeros((self.size, self.size), dtype=np.int64)
+        index[self.ends[:, 0], self.ends[:, 1]] = np.arange(self.variables)
+        return index + index.T
+
+    @cached_property
+    def model(self) -> Model:
+        edges = np.repeat(np.arange(self.variables), 2)
+        degrees = sparse.csr_array((np.ones(len(edges)), (self.ends.ravel(), edges)))
+        rows = Rows(degrees, np.full(self.size, 2.0), np.ones(self.size, dtype=bool))
+        return Model.linear(-self.distances[self.ends[:, 0], self.ends[:, 1]], rows)
+
+    def variable_names(self) -> list[str]:
+        return [f"edge {self.labels[i]}-{self.labels[j]}" for i, j in self.ends]
+
+    def label(self, solution: Bits) -> Any:
+        from slackfree.problems.tsp.tours import visiting_order
+
+        return [self.labels[city] for city in visiting_order(self.ends[solution == 1])]
+
+    def feasible(self, shots: Bits) -> Mask:
+        from slackfree.problems.tsp.tours import components
+
+        tours = super().feasible(shots)
+        for shot in np.flatnonzero(tours):
+            tours[shot] = not components(self.size, self.ends[shots[shot] == 1]).any()
+        return tours
+
+    def repair(self, shots: Bits) -> Bits:
+        from slackfree.problems.tsp.tours import greedy_tours
+
+        return greedy_tours(self.size, self.ends, np.argsort(-self.model.profits, kind="stable"), shots)
+
+    def improve(self, solution: Bits) -> Bits:
+        from slackfree.problems.tsp.tours import iterated_two_opt, visiting_order
+
+        kicks = min(50 * self.size, 200_000_000 // self.size**2)
+        order = iterated_two_opt(self.distances, visiting_order(self.ends[solution == 1]), kicks)
+        tour = np.zeros_like(solution)
+        tour[self.edge_at[order, np.roll(order, 1)]] = 1
+        return tour
+
+    def subproblem(self) -> Subproblem:
+        from slackfree.problems.tsp.one_tree import OneTree
+
+        return OneTree(self.edge_at)
+
+    def centred(self, multipliers: Vector) -> Vector:
+        # Every 1-tree has n edges, so a common shift leaves the bound alone. This one makes n edges pay.
+        profits = np.sort(self.model.profits - multipliers[self.ends].sum(axis=1))[::-1]
+        return multipliers + float(profits[self.size - 1 : self.size + 1].mean()) / 2
+
+    def hidden_rows(self, multipliers: Vector, fixing: Fixing) -> tuple[Rows, Vector] | None:
+        from slackfree.problems.tsp.clusters import cluster_rows
+
+        return cluster_rows(self, multipliers, fixing)
+
+    def connectivity(self, fixing: Fixing) -> Connectivity:
+        from slackfree.encode.energy import Connectivity
+        from slackfree.problems.tsp.tours import components
+
+        groups = components(self.size, self.ends[fixing == 1])
+        return Connectivity(int(groups.max()) + 1, groups[self.ends[fixing == FREE]])
+
+    def cuts(self, solution: Bits) -> Rows | None:
+        """For each subtour S, at least two edges must leave S."""
+        from slackfree.problems.tsp.tours import components
+
+        groups = components(self.size, self.ends[solution == 1])
+        subtours = [group for group in range(groups.max() + 1) if 2 < (groups == group).sum() < self.size - 2]
+        if not subtours:
+            return None
+        sides = groups[self.ends]
+        leaving = np.array([(sides[:, 0] == group) != (sides[:, 1] == group) for group in subtours])
+        leaving = np.unique(leaving, axis=0)
+        return Rows.at_most(-leaving.astype(np.float64), np.full(len(leaving), -2.0))
+
+    def simplify(self, fixing: Fixing) -> Fixing:
+        """An edge that would close a subtour of edges already in is out."""
+        from slackfree.problems.tsp.tours import components
+
+        groups = components(self.size, self.ends[fixing == 1])
+        closes = (fixing == FREE) & (groups[self.ends[:, 0]] == groups[self.ends[:, 1]]) & groups.any()
+        return np.where(closes, 0, fixing).astype(np.int8)
+
+    def guesses(self, gains: Vector, fixing: Fixing) -> tuple[Indices, Bits]:
+        # Guessing an edge in saves few qubits and easily leaves no tour, so edges out go first.
+        free = np.flatnonzero(fixing == FREE)
+        order = free[np.argsort(gains[free], kind="stable")]
+        out, inside = order[gains[order] < 0], order[gains[order] >= 0][::-1]
+        return np.concatenate([out, inside]), np.repeat(np.uint8([0, 1]), [len(out), len(inside)])
+
+    @property
+    def slack_qubits(self) -> int:
+        return self.size**2
+
+    def slack_energy(self, penalty: float) -> Energy:
+        from slackfree.problems.tsp.positions import position_energy
+
+        return position_energy(self.distances, penalty)
+
+    def from_slack(self, shots: Bits) -> Bits:
+        from slackfree.problems.tsp.positions import edges_of
+
+        return edges_of(shots.reshape(-1, self.size, self.size), self.ends)
