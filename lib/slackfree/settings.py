@@ -61,7 +61,7 @@ class Settings(Options):
     optimizer: Literal["adam", "cobyla"] = "adam"
     """adam: analytic gradients from the warm start. cobyla: the conventional loop, from a cold start."""
     steps: Annotated[int, Field(ge=0, le=10_000_000)] | None = None
-    """Optimiser steps in each round. By default they follow the problem's type and size."""
+    """Optimiser steps in each phase. By default they follow the problem's type and size."""
     restarts: Annotated[int, Field(ge=1, le=1024)] | None = None
     """Circuits trained side by side; the one with the lowest trained energy is sampled."""
     cvar: Annotated[float, Field(gt=0, le=1)] | None = None
@@ -114,9 +114,7 @@ class Settings(Options):
 
     @property
     def dual(self) -> DualSettings:
-        return DualSettings(
-            self.method, self.rows, self.dual_calls, 0 if self.method in UNSEEDED else self.seed
-        )
+        return DualSettings(self.method, self.rows, self.dual_calls, 0 if self.method in UNSEEDED else self.seed)
 
     @property
     def training(self) -> dict[str, Any]:

@@ -44,12 +44,8 @@ def _proximal_step(slopes: Matrix, errors: Vector, lower: Vector, reach: float) 
     count, size = slopes.shape
     bounded = np.flatnonzero(np.isfinite(lower))
     curvature = sparse.diags_array(np.append(np.full(size, 1 / reach), 0.0), format="csc")
-    floors = sparse.csr_array(
-        (-np.ones(len(bounded)), bounded, np.arange(len(bounded) + 1)), (len(bounded), size + 1)
-    )
-    matrix = sparse.vstack(
-        [sparse.csr_array(np.hstack([slopes, -np.ones((count, 1))])), floors], format="csc"
-    )
+    floors = sparse.csr_array((-np.ones(len(bounded)), bounded, np.arange(len(bounded) + 1)), (len(bounded), size + 1))
+    matrix = sparse.vstack([sparse.csr_array(np.hstack([slopes, -np.ones((count, 1))])), floors], format="csc")
     options = clarabel.DefaultSettings()
     options.verbose, options.max_threads = False, 1
     options.tol_gap_abs = options.tol_gap_rel = options.tol_feas = 1e-11 if size <= 200 else 1e-7

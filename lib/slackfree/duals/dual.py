@@ -70,9 +70,7 @@ def _sharpen_incumbent(oracle: Oracle, gains: Vector) -> None:
     sizes = np.abs(gains[np.isfinite(gains)])
     spread = 0.2 * float(np.median(sizes)) if len(sizes) else 0.0
     count = int(np.clip(1_000_000 // max(len(gains), 1), 1, 200))
-    noise = (
-        np.random.default_rng(0).logistic(size=(count, len(gains))) * np.linspace(0, spread, count)[:, None]
-    )
+    noise = np.random.default_rng(0).logistic(size=(count, len(gains))) * np.linspace(0, spread, count)[:, None]
     oracle.offer((gains + noise > 0).astype(np.uint8))
     if oracle.solution is not None:
         oracle.offer(oracle.problem.improve(oracle.solution)[None])

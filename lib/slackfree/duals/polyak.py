@@ -19,7 +19,5 @@ class PolyakStep:
         if self.stalled >= self.patience:
             self.share, self.stalled = self.share / 2, 0
         # Until a heuristic finds a solution, aim a little below the best bound.
-        target = (
-            oracle.incumbent if oracle.solution is not None else oracle.best - 0.1 * (1 + abs(oracle.best))
-        )
+        target = oracle.incumbent if oracle.solution is not None else oracle.best - 0.1 * (1 + abs(oracle.best))
         return self.share * (value - target) / squared_norm

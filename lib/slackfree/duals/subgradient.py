@@ -14,4 +14,4 @@ def subgradient(oracle: Oracle) -> None:
         slope = np.where((multipliers <= oracle.lower) & (cut.slope > 0), 0.0, cut.slope)
         if slope @ slope < 1e-24:
             return
-        multipliers = oracle.project(multipliers - step.length(cut.value, slope @ slope) * slope)
+        multipliers = oracle.project(multipliers - step.length(cut.value, float(slope @ slope)) * slope)

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from slackfree.arrays import Bits, Sparse, Vector
+from slackfree.problems.enumeration import quadratic_table, subset_sums
 from slackfree.problems.model import Model
 
 ENUMERATED = 21
@@ -28,9 +29,7 @@ class Subproblem(Protocol):
 def unconstrained(model: Model) -> Subproblem:
     if not model.pairs.nnz:
         return SignTest()
-    return (
-        Enumeration(model.pairs) if len(model.profits) <= ENUMERATED else Ascent(model.pairs + model.pairs.T)
-    )
+    return Enumeration(model.pairs) if len(model.profits) <= ENUMERATED else Ascent(model.pairs + model.pairs.T)
 
 
 class SignTest:
@@ -45,23 +44,13 @@ class SignTest:
         return profits
 
 
-def subset_sums(terms: Vector) -> Vector:
-    """`terms·x` for every `x`, where bit `i` of the index is `x[i]`."""
-    sums = np.zeros(1 << len(terms))
-    for i, term in enumerate(terms):
-        np.add(sums[: 1 << i], term, out=sums[1 << i : 2 << i])
-    return sums
-
-
 class Enumeration:
     """A small quadratic objective, tabulated once."""
 
     exact = True
 
     def __init__(self, pairs: Sparse) -> None:
-        self.table = np.zeros(1)
-        for i, column in enumerate(pairs.toarray().T):
-            self.table = np.concatenate([self.table, self.table + subset_sums(column[:i])])
+        self.table = quadratic_table(0.0, np.zeros(pairs.shape[0]), pairs)
 
     def maximise(self, profits: Vector) -> Bits:
         best = int(np.argmax(self.table + subset_sums(profits)))

@@ -28,9 +28,7 @@ class Chains:
         circuits, _, qubits = self.cos.shape
         bits = np.empty((circuits, blocks, qubits, LANES), dtype=np.uint8)
         log_p = np.empty((circuits, blocks * LANES))
-        chain_kernels.sample(
-            self.cos, self.sin, self.links, self.bond, int(random.integers(2**62)), bits, log_p
-        )
+        chain_kernels.sample(self.cos, self.sin, self.links, self.bond, int(random.integers(2**62)), bits, log_p)
         return bits, log_p
 
     def gradient(self, bits: Bits, picks: Indices, weights: Matrix) -> Matrix:

@@ -159,9 +159,7 @@ def log_probabilities(cos: Matrix, sin: Matrix, links: Mask, bond: Bond, shots: 
         for i in range(n):
             start = chi * shots[shot, i]
             # Past the last qubit, the all-ones coupling sums the vector into the amplitude.
-            left = (couplings[int(i < n - 1 and links[i])] * (left * factors[i, start : start + chi])).sum(
-                axis=1
-            )
+            left = (couplings[int(i < n - 1 and links[i])] * (left * factors[i, start : start + chi])).sum(axis=1)
             size = np.abs(left).max()
             log_p[shot] += 2 * np.log(size)
             left /= max(size, 1e-300)
@@ -169,9 +167,7 @@ def log_probabilities(cos: Matrix, sin: Matrix, links: Mask, bond: Bond, shots: 
 
 
 @kernel
-def gradient(
-    cos: Matrix, sin: Matrix, links: Mask, bond: Bond, bits: Bits, picks: Indices, weights: Matrix
-) -> Matrix:
+def gradient(cos: Matrix, sin: Matrix, links: Mask, bond: Bond, bits: Bits, picks: Indices, weights: Matrix) -> Matrix:
     """`Σ_k weights[k] ∇ log p(shot picks[k])` for each circuit: `(circuit, layer, qubit)`.
 
     `picks`, `weights`: `(circuit, k)`. The amplitude's derivative by `Dᵢ[z]` is `leftᵢ[z] · rightᵢ[z]`.
@@ -209,16 +205,12 @@ def gradient(
                         ones += term * x[i, s]
                     by_factor[i, a] += zeros
                     by_factor[i, chi + a] += ones
-                _advance(
-                    right, factors[i], x[i], couplings[int(i > 0 and links[i - 1])], bond, i, chosen, right
-                )
+                _advance(right, factors[i], x[i], couplings[int(i > 0 and links[i - 1])], bond, i, chosen, right)
         half_cos, half_sin = cos[circuit], sin[circuit]
         for layer in range(layers):
             for i in range(n):
                 for path in range(2 * chi):
-                    result[circuit, layer, i] += by_factor[i, path] * _entry(
-                        half_cos, half_sin, i, path, layer
-                    )
+                    result[circuit, layer, i] += by_factor[i, path] * _entry(half_cos, half_sin, i, path, layer)
     return result
 
 

@@ -149,6 +149,10 @@ class Problem(ABC):
         """Rows to which the slack baseline gives slack bits."""
         return ~self.model.rows.equal & ~self.model.rows.packing
 
+    def slack_names(self) -> list[str]:
+        """What each of the slack baseline's qubits stands for."""
+        return self.variable_names() + [f"slack bit {bit + 1}" for bit in range(self.slack_qubits - self.variables)]
+
     def slack_energy(self, penalty: float) -> Energy:
         from slackfree.encode.slack import with_slack_bits
 
@@ -159,6 +163,4 @@ class Problem(ABC):
         return shots[:, : self.variables]
 
     def __repr__(self) -> str:
-        return (
-            f"<{self.kind} {self.name!r}: {self.sense}, {self.variables} variables, {self.constraints} rows>"
-        )
+        return f"<{self.kind} {self.name!r}: {self.sense}, {self.variables} variables, {self.constraints} rows>"

@@ -23,9 +23,7 @@ def clique_cover(around: list[set[int]]) -> list[list[int]]:
             clique, candidates = {u, v}, around[u] & around[v]
             while candidates:
                 # The vertex that keeps the most candidates tends to lead to the largest clique.
-                _, _, chosen = max(
-                    (len(around[w] & candidates), len(uncovered[w] & clique), w) for w in candidates
-                )
+                _, _, chosen = max((len(around[w] & candidates), len(uncovered[w] & clique), w) for w in candidates)
                 clique.add(chosen)
                 candidates &= around[chosen]
             for w in clique:

@@ -14,6 +14,7 @@ from slackfree.errors import InputError
 from slackfree.problems import checks, graphs
 from slackfree.problems.base import Problem
 from slackfree.problems.model import Model, Rows
+from slackfree.problems.recipe import Phase, Recipe
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,6 +22,15 @@ class IndependentSet(Problem):
     """Choose vertices of the most weight, no two of them joined."""
 
     kind: ClassVar[str] = "mis"
+    recipe: ClassVar[Recipe] = Recipe(
+        floor=1.0,
+        flat_unit=0.5,
+        cvar=0.1,
+        doubt=0.2,
+        independent=Phase(500, rate=0.3, heat=(1.0, 0.08), growth=0.05, decay=0.01),
+        fresh=0.5,
+        joint=Phase(800, rate=0.25, heat=(0.5, 0.05), growth=0.1, decay=0.05),
+    )
 
     weights: Vector
     edges: Indices

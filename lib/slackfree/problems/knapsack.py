@@ -11,6 +11,7 @@ from slackfree.errors import InputError
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
 from slackfree.problems.model import Model, Rows
+from slackfree.problems.recipe import Phase, Recipe
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,6 +19,14 @@ class Knapsack(Problem):
     """Choose items for the most profit, with `weights @ x <= capacities`."""
 
     kind: ClassVar[str] = "mdkp"
+    recipe: ClassVar[Recipe] = Recipe(
+        markup=2.5,
+        floor=2.0,
+        cvar=0.06,
+        doubt=0.05,
+        independent=None,
+        joint=Phase(1500, rate=0.12, heat=(1.6, 0.2), growth=0.25, decay=0.07),
+    )
 
     profits: Vector
     weights: Matrix

@@ -1,47 +1,47 @@
-"""The defaults for encoding and training. Each problem type has one set, and no instance has its own."""
+"""The defaults for encoding and training. Each problem type has one set, and no instance has its own.
+
+Energies are measured in units: a unit is the size of a typical reduced cost. The defaults here are those
+of a general binary program.
+"""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """Energies are in `unit`s, the size of a typical reduced cost."""
+class Phase:
+    """One phase of training."""
 
-    markup: float = 2.0
+    steps: int
+    """For 100 qubits or more. Smaller circuits take proportionally fewer."""
+    rate: float
+    """The length of a natural-gradient step."""
+    heat: tuple[float, float]
+    """The weight of the entropy bonus, in units, at the first step and the last."""
+    growth: float
+    """Feedback raises a broken row's weight by this share…"""
+    decay: float
+    """…and lowers weights by this share, never below where they began."""
+    price_rate: float = 0.0
+    """How many units feedback moves an equality's multiplier against its residual."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    markup: float = 1.25
     """A hinge's weight is this multiple of its multiplier…"""
-    floor: float = 1.0
+    floor: float = 0.33
     """…plus this many units for an average variable's excess."""
-    softness: float = 2.0
-    """The warm start sets a variable with log-odds `reduced cost / softness`."""
-    restarts: int = 8
-    steps_per_qubit: float = 10.0
-    blocks: int = 1
-    """Each restart draws this many blocks of 64 shots in a step."""
-    cvar: float = 0.2
-    rate: float = 0.05
-    """Adam's step in the last RY layer, in radians."""
-    momentum: float = 0.7
-    hot: float = 1.0
-    """The weight of the entropy bonus at the first step…"""
-    cold: float = 0.1
-    """…and at the last."""
-    growth: float = 1.2
-    """Feedback multiplies a broken row's weight by this…"""
-    decay: float = 0.97
-    """…and a satisfied row's by this, down to where it began."""
-    price_rate: float = 0.02
-    """How far feedback moves an equality's multiplier against its residual."""
-    margin: float = 0.1
-    inner: float = 0.3
-    norm: float = 1.0
-    doubt: float = 0.0
-    follow: float = 0.0
-    f_steps: int = 0
-    f_rate: float = 0.1
-    f_hot: float = 1.0
-    f_cold: float = 0.05
-    f_growth: float = 0.02
-    f_decay: float = 0.002
-    f_price: float = 0.05
-    f_lim: float = 5.0
-    lift: float = 1.0
+    flat_unit: float = 0.1
+    """Where reduced costs are zero, this share of a mean profit stands in for the unit."""
+    softness: float = 1.0
+    """The warm start gives a variable the log-odds `reduced cost / softness`, in units."""
+    restarts: int = 16
+    cvar: float = 0.125
+    doubt: float = 3.5
+    """In the second phase, the last layer keeps its qubits unsure enough to flip this many in a shot."""
+    independent: Phase | None = Phase(2000, rate=0.08, heat=(1.0, 0.02), growth=0.01, decay=0.008, price_rate=0.008)
+    """First the last RY layer alone, on the mean energy."""
+    fresh: float = 0.0
+    """This share of the restarts then goes back to the warm start."""
+    joint: Phase = Phase(1500, rate=0.6, heat=(0.5, 0.22), growth=0.24, decay=0.006, price_rate=0.05)
+    """Then every layer, on the CVaR."""

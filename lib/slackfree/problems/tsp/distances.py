@@ -17,7 +17,8 @@ def _rounded(points: Matrix, order: float) -> Matrix:
 
 
 def _pseudo_euclidean(points: Matrix) -> Matrix:
-    return np.ceil(np.sqrt(np.array([((points - point) ** 2).sum(axis=1) for point in points]) / 10))
+    squares = np.array([((points - point) ** 2).sum(axis=1) for point in points])
+    return np.asarray(np.ceil(np.sqrt(squares / 10)))
 
 
 def degrees(points: Matrix) -> Matrix:

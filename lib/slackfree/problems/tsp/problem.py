@@ -14,6 +14,7 @@ from slackfree.errors import InputError
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
 from slackfree.problems.model import Model, Rows
+from slackfree.problems.recipe import Phase, Recipe
 
 if TYPE_CHECKING:
     from slackfree.duals.subproblem import Subproblem
@@ -25,6 +26,14 @@ class Tsp(Problem):
     """Find the shortest round trip. The model holds the degree rows; subtours are ruled out apart."""
 
     kind: ClassVar[str] = "tsp"
+    recipe: ClassVar[Recipe] = Recipe(
+        markup=1.5,
+        floor=2.0,
+        flat_unit=0.03,
+        cvar=0.06,
+        independent=None,
+        joint=Phase(2500, rate=0.7, heat=(0.2, 0.25), growth=0.37, decay=0.025, price_rate=0.1),
+    )
 
     distances: Matrix
     labels: tuple[int | str, ...] = ()
@@ -177,11 +186,14 @@ class Tsp(Problem):
         free = np.flatnonzero(fixing == FREE)
         order = free[np.argsort(gains[free], kind="stable")]
         out, inside = order[gains[order] < 0], order[gains[order] >= 0][::-1]
-        return np.concatenate([out, inside]), np.repeat(np.uint8([0, 1]), [len(out), len(inside)])
+        return np.concatenate([out, inside]), np.repeat(np.arange(2, dtype=np.uint8), [len(out), len(inside)])
 
     @property
     def slack_qubits(self) -> int:
         return self.size**2
+
+    def slack_names(self) -> list[str]:
+        return [f"city {label} at step {step + 1}" for label in self.labels for step in range(self.size)]
 
     def slack_energy(self, penalty: float) -> Energy:
         from slackfree.problems.tsp.positions import position_energy

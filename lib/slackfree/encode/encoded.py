@@ -1,0 +1,77 @@
+"""Building the energy and the warm start, and leading shots back to the problem's variables."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slackfree.arrays import FREE, Bits, Fixing, Vector
+from slackfree.duals.dual import Dual
+from slackfree.encode import BASELINES, ENCODINGS
+from slackfree.encode.energy import Energy
+from slackfree.encode.priced import Priced
+from slackfree.problems.base import Problem
+from slackfree.problems.model import Model, Rows
+from slackfree.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class QubitMap:
+    """Qubit `i` is the `i`-th free variable, or else the slack baseline's `i`-th qubit."""
+
+    fixing: Fixing
+    slack: bool = False
+
+    def lift(self, problem: Problem, shots: Bits) -> Bits:
+        """From shots of the qubits to shots of all the variables."""
+        if self.slack:
+            return problem.from_slack(shots)
+        lifted = np.tile((self.fixing == 1).astype(np.uint8), (len(shots), 1))
+        lifted[:, self.fixing == FREE] = shots
+        return lifted
+
+
+@dataclass(frozen=True, eq=False)
+class Encoded:
+    energy: Energy
+    qubit_map: QubitMap
+    warm: Vector
+    """The chance of 1 for each qubit before training. Without a dual it is a half."""
+    unit: float
+    """The scale of temperatures and weights."""
+
+
+def encode(problem: Problem, dual: Dual | None, fixing: Fixing, settings: Settings) -> Encoded:
+    """A baseline has no dual."""
+    problem = settings.dual.formulate(problem)
+    if dual is None:
+        energy = BASELINES.load(settings.method)(problem, settings.penalty)
+        unit = 0.1 * float(np.mean(problem.model.stakes)) if problem.variables else 0.0
+        return Encoded(energy, QubitMap(fixing, settings.method == "slack"), np.full(energy.qubits, 0.5), unit or 1.0)
+    model, gains, recipe = problem.model.restricted(fixing), dual.gains[fixing == FREE], problem.recipe
+    unit, joins = _unit(model, gains, recipe.flat_unit), problem.connectivity(fixing)
+
+    def price(rows: Rows, multipliers: Vector, augmentation: Vector) -> Priced:
+        live = rows.equal | (rows.highest > rows.limits)
+        live_model = replace(model, rows=rows[live])
+        return Priced(live_model, multipliers[live], augmentation[live], joins, unit, recipe, settings.penalty)
+
+    priced = price(model.rows, dual.multipliers, dual.augmentation)
+    if hidden := problem.hidden_rows(dual.multipliers, fixing):
+        rows, multipliers = hidden
+        priced = replace(priced, complete=price(model.rows + rows, multipliers, np.zeros(len(multipliers))))
+    # No qubit starts certain: at a pole its gradient is zero, so training could never move it.
+    doubt = min(0.05, 1 / max(len(gains), 1))
+    warm = np.clip(0.5 + 0.5 * np.tanh(gains / (2 * recipe.softness * unit)), doubt, 1 - doubt)
+    return Encoded(ENCODINGS.load(settings.encoding)(priced), QubitMap(fixing), warm, unit)
+
+
+def _unit(model: Model, gains: Vector, flat_unit: float) -> float:
+    """The mean reduced cost of the least decided variables: two for each row, and twenty more.
+
+    Where the dual decides nothing, as on most graphs, a share of the objective's coefficients stands in.
+    """
+    sizes = np.sort(np.abs(gains[np.isfinite(gains)]))[: 2 * len(model.rows) + 20]
+    if not len(sizes):
+        return 1.0
+    flat = np.mean(sizes < 0.01 * model.stakes.mean())
+    return float(sizes.mean() + flat_unit * flat * model.stakes.mean()) or 1.0

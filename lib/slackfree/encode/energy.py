@@ -1,0 +1,112 @@
+"""The diagonal cost function that a circuit is trained on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.arrays import Bits, Indices, Mask, Matrix, Sparse, Vector
+from slackfree.encode import energy_kernels
+from slackfree.encode.qubo import Qubo
+from slackfree.engine.blocks import to_blocks
+from slackfree.problems.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Connectivity:
+    """Qubit `i` joins the nodes `ends[i]`. Each component after the first costs `weight`."""
+
+    nodes: int
+    ends: Indices
+    weight: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Energy:
+    """`-f(x) + Σ_j (prices_j r_j + hinges_j v_j + squares_j r_j²)`, plus any connectivity term.
+
+    `f` and the rows are the model's. `r = Ax - b` is a row's residual, and `v` its violation: `max(0, r)`,
+    or `|r|` for an equality.
+    """
+
+    model: Model
+    prices: Vector
+    hinges: Vector
+    squares: Vector
+    connectivity: Connectivity | None = None
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        prices: Vector | None = None,
+        hinges: Vector | None = None,
+        squares: Vector | None = None,
+        connectivity: Connectivity | None = None,
+    ) -> Energy:
+        """Terms that are left out are zero."""
+        zero = np.zeros(len(model.rows))
+        prices, hinges, squares = (zero if terms is None else terms for terms in (prices, hinges, squares))
+        return cls(model, prices, hinges, squares, connectivity)
+
+    @property
+    def qubits(self) -> int:
+        return len(self.model.profits)
+
+    @property
+    def is_qubo(self) -> bool:
+        return self.connectivity is None and not self.hinges.any()
+
+    def stiffened(self) -> Energy:
+        """With hinges so steep that every feasible point lies below every other."""
+        worth = float(self.model.stakes.sum()) or 1.0
+        joins = self.connectivity and replace(self.connectivity, weight=2 * worth)
+        return Energy.of(self.model, hinges=2 * worth / self.model.rows.steps, connectivity=joins)
+
+    def __call__(self, shots: Bits) -> Vector:
+        return self.of_blocks(to_blocks(shots))[: len(shots)]
+
+    def of_blocks(self, blocks: Bits) -> Vector:
+        energies = energy_kernels.energies(blocks, self.terms, self.weights)
+        if (joins := self.connectivity) is not None:
+            energies += joins.weight * energy_kernels.extra_components(blocks, joins.nodes, joins.ends)
+        return energies
+
+    @cached_property
+    def terms(self) -> energy_kernels.Terms:
+        model = self.model
+        return (
+            -model.constant,
+            -model.profits,
+            compressed(-model.pairs),
+            compressed(model.rows.matrix),
+            model.rows.limits,
+        )
+
+    @cached_property
+    def weights(self) -> Matrix:
+        return row_weights(self.prices[None], self.hinges[None], self.squares[None], self.model.rows.equal)
+
+    def to_qubo(self) -> Qubo:
+        """With the squares multiplied out. Only for an energy that `is_qubo`."""
+        rows = self.model.rows
+        constant = -self.model.constant - float(self.prices @ rows.limits)
+        linear = rows.matrix.T @ self.prices - self.model.profits
+        products = rows.matrix.T @ sparse.diags_array(self.squares) @ rows.matrix
+        linear = linear + products.diagonal() - 2 * rows.matrix.T @ (self.squares * rows.limits)
+        pairs = sparse.csr_array(2 * sparse.triu(products, 1) - self.model.pairs)
+        pairs.eliminate_zeros()
+        return Qubo(constant + float(self.squares @ rows.limits**2), linear, pairs)
+
+
+def row_weights(prices: Matrix, hinges: Matrix, squares: Matrix, equal: Mask) -> Matrix:
+    """From `(group, row)` arrays to the kernel's layout."""
+    return np.stack([prices + hinges, prices - hinges * equal, squares])
+
+
+def compressed(matrix: Sparse) -> energy_kernels.Compressed:
+    """One index type, so that Numba compiles each kernel once."""
+    return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(np.float64)

@@ -1,0 +1,102 @@
+"""QAOA with a warm-start mixer (Egger, Mareček and Woerner, 2021), as a state vector."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from slackfree.arrays import Bits, Indices, Matrix, Vector
+from slackfree.encode.qubo import Qubo
+from slackfree.engine import statevector_kernels as kernels
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+
+class Simulator:
+    """Each layer is `exp(-iγ diagonal)`, then a rotation by `β` about each qubit's own starting direction."""
+
+    def __init__(self, tilts: Vector, diagonal: Vector) -> None:
+        self.qubits = len(tilts)
+        # Spare qubits stay at 0, and only make a small state large enough for the kernels' tiles.
+        self.tilts = np.pad(tilts, (0, max(0, kernels.LEAST_QUBITS - self.qubits)))
+        self.axes, self.diagonal = np.stack([np.cos(self.tilts), np.sin(self.tilts)]), self.padded(diagonal)
+        starts = [0, *range(kernels.GROUP + 1, len(self.tilts), kernels.GROUP)]
+        self.groups = list(zip(starts, np.diff([*starts, len(self.tilts)]).tolist(), strict=True))
+
+    def padded(self, diagonal: Vector) -> Vector:
+        missing = 2 ** len(self.tilts) - len(diagonal)
+        return np.pad(diagonal, (0, missing)) if missing else diagonal
+
+    def state(self, angles: Matrix) -> Matrix:
+        """`angles` has a row `(γ, β)` for each layer."""
+        state = np.zeros((2, len(self.diagonal)))
+        state[0, 0] = 1.0
+        for qubit, tilt in enumerate(self.tilts):
+            np.multiply(state[0, : 1 << qubit], np.sin(tilt / 2), out=state[0, 1 << qubit : 2 << qubit])
+            state[0, : 1 << qubit] *= np.cos(tilt / 2)
+        for gamma, beta in angles:
+            kernels.phase(state, self.diagonal, gamma)
+            self._mix(state, beta)
+        return state
+
+    def gradient(self, angles: Matrix, state: Matrix, costs: Vector, cap: float = np.inf) -> Matrix:
+        """Of the expectation of `min(cost, cap)`, by the adjoint method. It uses up `state`."""
+        adjoint, gradient = kernels.weigh(state, costs, cap), np.empty_like(angles)
+        for layer in reversed(range(len(angles))):
+            gamma, beta = angles[layer]
+            overlaps = (kernels.mixer_overlaps(adjoint, state, self.axes, *group).sum() for group in self.groups)
+            gradient[layer, 1] = -2 * sum(overlaps)
+            for vector in (state, adjoint):
+                self._mix(vector, -beta)
+            gradient[layer, 0] = 2 * kernels.phase_overlap(adjoint, state, self.diagonal)
+            for vector in (state, adjoint) if layer else ():
+                kernels.phase(vector, self.diagonal, -gamma)
+        return gradient
+
+    def _mix(self, state: Matrix, beta: float) -> None:
+        for group in self.groups:
+            kernels.mix(state, self.axes, beta, *group)
+
+
+def measure(state: Matrix, shots: int, random: np.random.Generator) -> Indices:
+    return random.permutation(kernels.measure(state, np.sort(random.random(shots))))
+
+
+def to_bits(indices: Indices, qubits: int) -> Bits:
+    return (indices[:, None] >> np.arange(qubits) & 1).astype(np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Qaoa:
+    qubo: Qubo
+    tilts: Vector
+    """Each qubit starts as `RY(tilt)|0⟩`."""
+    angles: Matrix
+
+    @property
+    def qubits(self) -> int:
+        return len(self.tilts)
+
+    def sample(self, shots: int, random: np.random.Generator) -> Bits:
+        state = Simulator(self.tilts, self.qubo.diagonal()).state(self.angles)
+        return to_bits(measure(state, shots, random), self.qubits)
+
+    def to_qiskit(self) -> QuantumCircuit:
+        from qiskit import QuantumCircuit
+
+        _, fields, couplings = self.qubo.ising()
+        circuit, terms = QuantumCircuit(self.qubits), couplings.tocoo()
+        for qubit, tilt in enumerate(self.tilts):
+            circuit.ry(tilt, qubit)
+        for gamma, beta in self.angles:
+            for u, v, coupling in zip(terms.row.tolist(), terms.col.tolist(), terms.data, strict=True):
+                circuit.rzz(2 * gamma * coupling, u, v)
+            for qubit, (field, tilt) in enumerate(zip(fields, self.tilts, strict=True)):
+                circuit.rz(2 * gamma * field, qubit)
+                circuit.ry(-tilt, qubit)
+                circuit.rz(-2 * beta, qubit)
+                circuit.ry(tilt, qubit)
+        return circuit

@@ -1,0 +1,84 @@
+"""What a solver is given, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from slackfree.arrays import Bits, Mask, Matrix, Vector
+from slackfree.encode.energy import Energy
+from slackfree.problems.model import Rows
+from slackfree.problems.recipe import Phase, Recipe
+from slackfree.settings import Settings
+
+
+class Circuit(Protocol):
+    """What training produces. A classical yardstick's stands in for a circuit, and has no Qiskit form."""
+
+    @property
+    def qubits(self) -> int: ...
+
+    @property
+    def angles(self) -> Matrix:
+        """The trained parameters, a row for each layer."""
+
+    def to_qiskit(self) -> Any:
+        """A `QuantumCircuit` without measurements."""
+
+    def sample(self, shots: int, random: np.random.Generator) -> Bits:
+        """`(shots, qubits)`, where column `i` is qubit `i`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    energy: Energy
+    warm: Vector
+    unit: float
+    links: Mask
+    """Which neighbouring qubits may share a CZ."""
+    cuts: Callable[[Bits], Rows | None]
+    """Valid rows over the qubits that a shot breaks, beyond the energy's own."""
+    qubo: Callable[[], Energy]
+    """The energy itself if it is a QUBO, or else the quadratic encoding of the same qubits."""
+    recipe: Recipe
+    settings: Settings
+
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng([self.settings.seed, 2])
+
+    @property
+    def restarts(self) -> int:
+        return self.settings.restarts or self.recipe.restarts
+
+    def steps(self, phase: Phase | None) -> int:
+        if phase is None:
+            return 0
+        if self.settings.steps is not None:
+            return self.settings.steps
+        return round(phase.steps * min(max(self.energy.qubits / 100, 0.1), 1))
+
+    @cached_property
+    def judge(self) -> Energy | None:
+        """What ranks circuits from different steps, whatever weights feedback had reached there.
+
+        A hinge energy equals the objective on feasible points, so its steepest form serves. A QUBO changes
+        its meaning with its weights, so it has no judge, and only the last step's circuits compete.
+        """
+        return None if self.energy.is_qubo else self.energy.stiffened()
+
+    @property
+    def cvar(self) -> float:
+        return self.settings.cvar or self.recipe.cvar
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    circuit: Circuit
+    energy: Energy
+    """With the weights and cuts that feedback arrived at."""
+    evaluations: int
+    """Points at which the energy was evaluated."""
+    curve: list[tuple[int, float]] = field(default_factory=list)
+    """Evaluations so far, and the loss."""

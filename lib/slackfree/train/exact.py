@@ -1,0 +1,44 @@
+"""A yardstick: the energy's true ground state, which shows what the encoding alone is worth."""
+
+import numpy as np
+
+from slackfree.arrays import Bits
+from slackfree.encode.energy import Energy
+from slackfree.engine.statevector import to_bits
+from slackfree.errors import QubitLimit
+from slackfree.train.contract import Fit, Task
+from slackfree.train.feedback import Feedback
+from slackfree.train.point import Point
+from slackfree.train.spectrum import spectrum
+
+MAX_QUBITS = 28
+MAX_ROUNDS = 60
+
+
+def exact(task: Task) -> Fit:
+    """With feedback, weights rise until the ground state keeps every row, or the rounds run out."""
+    feedback, evaluations = Feedback(task, 1), 0
+    qubits = task.energy.qubits
+    for _ in range(MAX_ROUNDS if qubits <= 22 else 5):
+        energy = feedback.mean_energy()
+        ground, count = _ground_state(energy)
+        evaluations += count
+        if not task.settings.uses_feedback or not _breaks(task, energy, ground):
+            break
+        # A large enumeration is slow, so it gets fewer and longer strides.
+        for _ in range(1 if qubits <= 22 else 6):
+            feedback.update(ground[None])
+    return Fit(Point(ground), energy, evaluations)
+
+
+def _ground_state(energy: Energy) -> tuple[Bits, int]:
+    if energy.is_qubo and not (qubo := energy.to_qubo()).pairs.nnz:
+        return (qubo.linear < 0).astype(np.uint8), 1
+    if energy.qubits > MAX_QUBITS:
+        raise QubitLimit(f"The exact solver enumerates {MAX_QUBITS} qubits, not {energy.qubits:,}; try --qubits 20.")
+    _, index = min((energies.min(), start + int(energies.argmin())) for start, energies in spectrum(energy))
+    return to_bits(np.array([index]), energy.qubits)[0], 1 << energy.qubits
+
+
+def _breaks(task: Task, energy: Energy, shot: Bits) -> bool:
+    return bool(energy.model.rows.violations(shot[None]).any()) or task.cuts(shot) is not None

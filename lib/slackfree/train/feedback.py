@@ -1,0 +1,108 @@
+"""Dynamic penalties: the rows that a circuit's best shots break grow dearer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slackfree.arrays import Bits, Matrix, Vector
+from slackfree.encode import energy_kernels
+from slackfree.encode.energy import Energy, row_weights
+from slackfree.engine.blocks import to_blocks
+from slackfree.hashing import digest
+from slackfree.problems.model import Rows
+from slackfree.problems.recipe import Phase
+from slackfree.train.contract import Task
+
+MAX_BOOST = 1e6
+MAX_CUTS = 40
+
+
+class Feedback:
+    """An energy for each restart: the task's, with weights that follow that restart's own shots."""
+
+    def __init__(self, task: Task, circuits: int) -> None:
+        self.task, self.base = task, task.energy
+        self.boosts = np.ones((circuits, len(self.base.model.rows)))
+        self.shifts = np.zeros_like(self.boosts)
+        self.join_boosts = np.ones(circuits)
+        self.known_cuts: set[str] = set()
+        self._refresh()
+
+    def energies(self, bits: Bits) -> Matrix:
+        """From `(circuit, block, qubit, lane)` to `(circuit, shot)`."""
+        blocks = bits.reshape(-1, *bits.shape[2:])
+        energies = energy_kernels.energies(blocks, self.base.terms, self.weights).reshape(len(bits), -1)
+        if (joins := self.base.connectivity) is not None:
+            extra = energy_kernels.extra_components(blocks, joins.nodes, joins.ends).reshape(len(bits), -1)
+            energies += joins.weight * self.join_boosts[:, None] * extra
+        return energies
+
+    def update(self, best: Bits) -> None:
+        """`best` holds each circuit's lowest-energy shot."""
+        phase, rows = self.task.recipe.joint, self.base.model.rows
+        residuals = (rows.matrix @ best.T).T - rows.limits
+        broken = np.where(rows.equal, np.abs(residuals), residuals) > rows.tolerance
+        self.boosts = np.clip(self.boosts * np.where(broken, 1 + phase.growth, 1 - phase.decay), 1, MAX_BOOST)
+        self._shift(residuals, phase.price_rate)
+        if (joins := self.base.connectivity) is not None:
+            split = energy_kernels.extra_components(to_blocks(best), joins.nodes, joins.ends)[: len(best)] > 0
+            self.join_boosts = np.clip(
+                self.join_boosts * np.where(split, 1 + phase.growth, 1 - phase.decay), 1, MAX_BOOST
+            )
+        # Only a shot that keeps every row shows a true subtour.
+        for shot in best[~broken.any(axis=1)][:1] if len(self.known_cuts) < MAX_CUTS else ():
+            if (cuts := self.task.cuts(shot)) is not None:
+                self._add(cuts)
+        self._refresh()
+
+    def nudge(self, broken: Matrix, residuals: Matrix, phase: Phase) -> None:
+        """A smaller step, from how often each circuit breaks each row and from the rows' mean residuals."""
+        self.boosts = np.minimum(1 + (self.boosts * (1 + phase.growth * broken) - 1) * (1 - phase.decay), MAX_BOOST)
+        self._shift(residuals, phase.price_rate)
+        self._refresh()
+
+    def _shift(self, residuals: Matrix, rate: float) -> None:
+        rows = self.base.model.rows
+        if rows.equal.any():
+            self.shifts += rate * self._floors(rows) * rows.equal * np.clip(residuals / rows.mean_coefficients, -1, 1)
+
+    def mean_energy(self) -> Energy:
+        """One energy, with the restarts' mean weights."""
+        prices, hinges, squares = (terms.mean(axis=0) for terms in self._terms())
+        joins = self.base.connectivity
+        joins = joins and replace(joins, weight=joins.weight * float(self.join_boosts.mean()))
+        return Energy(self.base.model, prices, hinges, squares, joins)
+
+    def _floors(self, rows: Rows) -> Vector:
+        return self.task.unit / rows.mean_coefficients
+
+    def _terms(self) -> tuple[Matrix, Matrix, Matrix]:
+        base, rows = self.base, self.base.model.rows
+        if base.hinges.all():
+            return base.prices + self.shifts, base.hinges * self.boosts, base.squares * self.boosts
+        # An inequality that has only a price needs one to start from, since its multiplier may be zero.
+        lacking = ~rows.equal & (base.hinges == 0) & ~(rows.packing & (base.squares > 0))
+        rise = (self.boosts - 1) * np.where(lacking, self._floors(rows), base.prices * ~rows.equal)
+        return base.prices + self.shifts + rise, base.hinges * self.boosts, base.squares * self.boosts
+
+    def _refresh(self) -> None:
+        self.weights = row_weights(*self._terms(), self.base.model.rows.equal)
+
+    def _add(self, cuts: Rows) -> None:
+        keys = [digest(row) for row in cuts.matrix.toarray()]
+        cuts = cuts[np.array([key not in self.known_cuts for key in keys])]
+        if not len(cuts):
+            return
+        self.known_cuts.update(keys)
+        base, zero = self.base, np.zeros(len(cuts))
+        # In a QUBO a cut can only be priced.
+        hinges = zero if base.is_qubo else 0.1 * self._floors(cuts)
+        self.base = Energy(
+            replace(base.model, rows=base.model.rows + cuts),
+            np.append(base.prices, zero),
+            np.append(base.hinges, hinges),
+            np.append(base.squares, zero),
+            base.connectivity,
+        )
+        self.boosts = np.pad(self.boosts, ((0, 0), (0, len(cuts))), constant_values=1.0)
+        self.shifts = np.pad(self.shifts, ((0, 0), (0, len(cuts))))

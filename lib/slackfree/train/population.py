@@ -1,0 +1,79 @@
+"""Restarts of the chain that take their steps side by side, and the best circuit among them so far."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from slackfree.arrays import Bits, Matrix, Vector
+from slackfree.encode.energy import Energy
+from slackfree.engine.chain import Chains
+from slackfree.train.contract import Task
+
+BLOCKS = 2
+"""Each circuit draws this many blocks of 64 shots in a step."""
+MOMENTUM = 0.5
+MAX_SLOPE = 0.5
+"""A rare flip near a pole has a huge score, which must not throw its qubit across the sphere."""
+INNER_PACE = 0.35
+"""The inner layers move this much more slowly, since each of their angles disturbs three qubits."""
+
+
+def independent_angles(chances: Matrix, depth: int) -> Matrix:
+    """Coins with these chances of 1: the inner layers leave every qubit at 0, where CZ does nothing."""
+    angles = np.zeros((*chances.shape[:-1], depth + 1, chances.shape[-1]))
+    angles[..., -1, :] = 2 * np.arcsin(np.sqrt(chances))
+    return angles
+
+
+def energies_of(energy: Energy, bits: Bits) -> Matrix:
+    """From `(circuit, block, qubit, lane)` to `(circuit, shot)`."""
+    return energy.of_blocks(bits.reshape(-1, *bits.shape[2:])).reshape(len(bits), -1)
+
+
+class Population:
+    def __init__(self, task: Task) -> None:
+        depth = task.settings.depth
+        self.task, self.random = task, task.random()
+        self.best, self.best_score = independent_angles(task.warm, depth), (np.inf, 0.0)
+        self.pace = np.append(np.full(depth, INNER_PACE / max(depth, 1)), 1.0)[:, None]
+        self.evaluations = 0
+        self.curve: list[tuple[int, float]] = []
+
+    def start(self, angles: Matrix, jitter: float) -> None:
+        self.angles = angles + self.pace * self.random.normal(0, jitter, angles.shape)
+        self.velocity = np.zeros_like(angles)
+
+    def step(self, evaluate: Callable[[Bits], Matrix], cvar: float, heat: float, rate: float) -> tuple[Bits, Matrix]:
+        """One step down the CVaR of `E(x) + heat · log p(x)`, whose second term rewards entropy.
+
+        The CVaR's gradient is the mean of `(loss - its quantile) ∇ log p` over the tail. In RY angles the
+        Fisher metric of independent qubits is the identity, so the plain step is close to the natural one.
+        """
+        chains = Chains(self.angles, self.task.links)
+        bits, log_p = chains.draw(BLOCKS, self.random)
+        energies = evaluate(bits)
+        losses = energies + heat * log_p
+        # A stable sort breaks ties alike on every processor.
+        picks = np.argsort(losses, axis=1, kind="stable")[:, : max(2, round(cvar * losses.shape[1]))]
+        tail = losses[np.arange(len(picks))[:, None], picks]
+        # The score has mean zero, so the plain expectation may use the baseline of least variance.
+        weights = tail - (tail.mean(axis=1, keepdims=True) if cvar == 1 else tail[:, -1:])
+        weights /= np.abs(weights).sum(axis=1, keepdims=True) + 1e-9 * self.task.unit
+        self.velocity += (1 - MOMENTUM) * (chains.gradient(bits, picks, weights) - self.velocity)
+        self.angles = self.angles - rate * self.pace * np.clip(self.velocity, -MAX_SLOPE, MAX_SLOPE)
+        self.evaluations += energies.size
+        return bits, energies
+
+    def record(self, energies: Matrix) -> None:
+        count = max(1, round(self.task.cvar * energies.shape[1]))
+        self.curve.append((self.evaluations, float(np.sort(energies, axis=1)[:, :count].mean())))
+
+    def checkpoint(self, angles: Matrix, bits: Bits, judge: Energy) -> None:
+        """Keep the circuit with the lowest CVaR of `judge`; at a tie, the one more sure of its best shot."""
+        energies = np.sort(energies_of(judge, bits), axis=1)
+        self.evaluations += energies.size
+        tails: Vector = energies[:, :3].mean(axis=1)
+        doubts = -(energies == energies[:, :1]).mean(axis=1)
+        winner = np.lexsort((doubts, tails))[0]
+        if (tails[winner], doubts[winner]) < self.best_score:
+            self.best, self.best_score = angles[winner], (tails[winner], doubts[winner])
