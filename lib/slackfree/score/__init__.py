@@ -1,0 +1,1 @@
+"""The score stage: shots against the original problem, the reference and the controls."""

@@ -1,0 +1,83 @@
+"""The best shot as measured, and the best after repair."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slackfree.arrays import Bits, Indices
+from slackfree.encode.encoded import QubitMap
+from slackfree.problems.base import Problem
+
+
+@dataclass(frozen=True)
+class Best:
+    objective: float | None = None
+    gap: float | None = None
+    solution: Any = None
+
+
+@dataclass(frozen=True)
+class Scores:
+    raw: Best
+    repaired: Best
+    feasible_share: float
+    optimum_share: float | None
+    """The share of shots that are feasible and at least as good as the reference."""
+
+
+def tally(shots: Bits) -> tuple[Bits, Indices]:
+    """The distinct shots, most frequent first, and their counts."""
+    if not shots.shape[1]:
+        return shots[:1], np.array([len(shots)])
+    packed = np.ascontiguousarray(np.packbits(shots, axis=1))
+    _, first, counts = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_counts=True)
+    order = np.argsort(-counts, kind="stable")
+    return shots[first[order]], counts[order]
+
+
+def gap(problem: Problem, objective: float, reference: float | None) -> float | None:
+    """In percent of the reference, or of 1 where the reference is 0. Positive is worse."""
+    if reference is None:
+        return None
+    shortfall = problem.sign * (reference - objective)
+    return (
+        0.0
+        if abs(shortfall) <= problem.model.tolerance / 100 + 1e-13 * abs(reference)
+        else 100 * shortfall / (abs(reference) or 1)
+    )
+
+
+def score(problem: Problem, qubit_map: QubitMap, shots: Bits, reference: float | None) -> Scores:
+    distinct, counts = tally(shots)
+    model, values = problem.model, np.full((2, len(distinct)), -np.inf)
+
+    def forms(part: Bits) -> tuple[Bits, Bits]:
+        lifted = np.ascontiguousarray(qubit_map.lift(problem, part))
+        return lifted, problem.repair(lifted)
+
+    chunk = max(1, 2_000_000 // max(problem.variables, len(model.rows), 1))
+    for start in range(0, len(distinct), chunk):
+        for row, points in zip(values, forms(distinct[start : start + chunk]), strict=True):
+            row[start : start + chunk] = np.where(problem.feasible(points), model.values(points), -np.inf)
+
+    def best(form: int) -> Best:
+        index = int(values[form].argmax())
+        if values[form, index] == -np.inf:
+            return Best()
+        objective = problem.sign * float(values[form, index]) + 0.0
+        solution = forms(distinct[index : index + 1])[form][0]
+        return Best(objective, gap(problem, objective, reference), problem.label(solution))
+
+    feasible = values[0] > -np.inf
+    optimal = None
+    if reference is not None:
+        gaps = np.array([gap(problem, problem.sign * value, reference) for value in values[0, feasible]])
+        optimal = float(counts[feasible][gaps <= 0].sum() / len(shots))
+    return Scores(best(0), best(1), float(counts[feasible].sum() / len(shots)), optimal)
+
+
+def coins(chances: Any, shots: int, seed: int) -> Bits:
+    """A control: independent bits with these chances of 1."""
+    random = np.random.default_rng([seed, 4])
+    return np.array([random.random(len(chances)) < chances for _ in range(shots)], dtype=np.uint8)

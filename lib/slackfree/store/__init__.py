@@ -1,0 +1,1 @@
+"""The store stage: results as Parquet, in a folder or a bucket."""

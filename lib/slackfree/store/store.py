@@ -1,0 +1,96 @@
+"""The store: four tables and a format version."""
+
+import json
+import os
+from collections.abc import Iterable
+
+from slackfree.errors import InputError, RunError
+from slackfree.result import Record, Result
+from slackfree.store import schemas
+from slackfree.store.folder import open_folder
+from slackfree.store.table import Row, Table
+
+FINAL = ("ok", "infeasible", "qubit_limit")
+
+
+class Store:
+    def __init__(self, location: str | os.PathLike[str] = "results") -> None:
+        self.folder = folder = open_folder(location)
+        self.runs = Table(folder, "runs", schemas.RUNS, 1000)
+        self.traces = Table(folder, "traces", schemas.TRACES, 200)
+        self.parameters = Table(folder, "parameters", schemas.PARAMETERS, 200)
+        self.counts = Table(folder, "counts", schemas.COUNTS, 200)
+        try:
+            found = folder.read("format.json")
+        except RunError as error:
+            raise InputError(str(error).partition("; what it holds")[0].rstrip(".") + ".") from None
+        self.exists = found is not None
+        if found:
+            try:
+                version = int(json.loads(found[0])["format"])
+            except (ValueError, KeyError, TypeError):
+                # Each Parquet file states its own version too, so nothing depends on a damaged marker.
+                self.exists = False
+            else:
+                schemas.check_format(version, folder.location)
+
+    @property
+    def report_location(self) -> str:
+        return f"{self.folder.location}/report"
+
+    def create(self) -> None:
+        if not self.exists:
+            self.folder.write("format.json", json.dumps({"format": schemas.FORMAT}).encode())
+            self.exists = True
+
+    def add(self, records: Iterable[Record]) -> None:
+        """Details go first, so a row in `runs` always has them. A finished row is never overwritten."""
+        records = list(records)
+        if not records:
+            return
+        self.create()
+        traces = [{"dual_id": r.result.dual_id, **r.trace} for r in records if r.result.dual_id]
+        self.traces.put(traces, _first_filled)
+        self.parameters.put([{"run_id": r.result.run_id, **r.parameters} for r in records], _newest_filled)
+        self.counts.put([{"run_id": r.result.run_id, **r.counts} for r in records], _first_filled)
+        self.runs.put([schemas.to_row(record.result) for record in records], _finished_wins)
+
+    def finished(self) -> dict[str, list[str]]:
+        """The runs that need no more work, each with the suites that it belongs to."""
+        details = self._keys(self.parameters) & self._keys(self.counts)
+        traces = self._keys(self.traces) | {None}
+        return {
+            row["run_id"]: row["suites"]
+            for part in self.runs.scan()
+            for row in part.select(["run_id", "status", "dual_id", "suites"]).to_pylist()
+            if row["status"] in FINAL and row["run_id"] in details and row["dual_id"] in traces
+        }
+
+    def add_suites(self, suites: dict[str, tuple[str, ...]]) -> None:
+        """Record that these stored runs belong to these suites too."""
+        rows = self.runs.read(keys=list(suites)).to_pylist() if suites else []
+        self.runs.put([row | {"suites": list(suites[row["run_id"]])} for row in rows], _finished_wins)
+
+    def results(self, run_ids: list[str] | None = None) -> list[Result]:
+        return [schemas.from_row(row) for row in self.runs.read(keys=run_ids).to_pylist()]
+
+    @staticmethod
+    def _keys(table: Table) -> set[str | None]:
+        return set(table.read([table.key])[table.key].to_pylist())
+
+
+def _filled(row: Row) -> bool:
+    return sum(value is not None for value in row.values()) > 1
+
+
+def _first_filled(stored: Row, new: Row) -> Row:
+    return stored if _filled(stored) else new
+
+
+def _newest_filled(stored: Row, new: Row) -> Row:
+    return new if _filled(new) else stored
+
+
+def _finished_wins(stored: Row, new: Row) -> Row:
+    kept = stored if stored["status"] in FINAL else new
+    return kept | {"suites": sorted({*stored["suites"], *new["suites"]})}
