@@ -1,0 +1,1 @@
+"""Buying shots from Amazon Braket: within a budget, within limits, and at most once."""
