@@ -25,6 +25,7 @@ FORMATS: Registry[Reader] = Registry(
         "metis": "slackfree.formats.graphs:metis",
         "edgelist": "slackfree.formats.graphs:edge_list",
         "tsplib": "slackfree.formats.tsplib:tsplib",
+        "csv": "slackfree.formats.spreadsheet:spreadsheet",
         "lp": "slackfree.formats.lp:lp",
         "mps": "slackfree.formats.mps:mps",
     },

@@ -5,7 +5,9 @@ import re
 from slackfree.errors import InputError
 from slackfree.formats import FORMATS, graphs, knapsacks, lp, mps, tsplib
 from slackfree.formats.numbers import below_title
+from slackfree.formats.sheet import delimiter_of
 from slackfree.formats.source import NUMBER, Source
+from slackfree.formats.spreadsheet import has_headings
 
 _KEYWORDS = {
     "tsplib": tsplib.KEYWORD,
@@ -34,12 +36,25 @@ def detect(source: Source) -> str:
     constrained = any(re.match(r"\s*(subject\s+to|s\.t\.|st\b)", line, re.IGNORECASE) for line in start)
     if (ended or constrained) and any(lp.SENSE.match(line) for line in start):
         return "lp"
+    if _is_table(source):
+        return "csv"
     lines = [words for _, words in below_title(source.words())]
     if lines and 2 * sum(bool(NUMBER.fullmatch(words[0])) for words in lines) > len(lines):
         return _by_shape(source, lines, hinted)
     if hinted and hinted != "sac94":
         return hinted
     raise source.error(None, f"this is not a problem in a known format ({', '.join(FORMATS.built_in)}).")
+
+
+def _is_table(source: Source) -> bool:
+    """Tabs and commas also occur in the formats of plain numbers, so there they need more evidence."""
+    delimiter = delimiter_of(source)
+    if source.suffix == ".csv" or delimiter in (";", "|") or (delimiter and has_headings(source)):
+        return True
+    lines = [line.strip() for line in source.lines[:200] if line.strip()]
+    if delimiter == ",":
+        return 2 * sum(bool(re.search(r",\D|\D,|,\d+,", line)) for line in lines) > len(lines)
+    return delimiter == "\t" and all(line.count("\t") > 1 for line in lines[-3:]) and _reads(source, "csv")
 
 
 def _by_shape(source: Source, lines: list[list[str]], hinted: str | None) -> str:

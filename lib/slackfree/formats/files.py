@@ -27,9 +27,7 @@ def read(path: str | os.PathLike[str], format: str | None = None, complement: bo
     return problems[0]
 
 
-def read_all(
-    path: str | os.PathLike[str], format: str | None = None, complement: bool = False
-) -> list[Problem]:
+def read_all(path: str | os.PathLike[str], format: str | None = None, complement: bool = False) -> list[Problem]:
     """Every problem that `path` names."""
     if format:
         FORMATS.check(format)
@@ -58,9 +56,7 @@ def _parse(path: Path, format: str | None) -> list[Problem]:
             raise
         raise source.error(None, str(error)[0].lower() + str(error)[1:]) from None
     if source.guessed_encoding and not all(name.isascii() for name in problems[0].variable_names()):
-        warnings.warn(
-            f"{source.name} is not UTF-8, so its labels were read as Windows-1252.", Notice, stacklevel=4
-        )
+        warnings.warn(f"{source.name} is not UTF-8, so its labels were read as Windows-1252.", Notice, stacklevel=4)
     if len(problems) == 1:
         return [replace(problems[0], name=source.stem)]
     return [replace(problem, name=f"{source.stem}#{k}") for k, problem in enumerate(problems, 1)]
@@ -68,7 +64,5 @@ def _parse(path: Path, format: str | None) -> list[Problem]:
 
 def _complement(problem: Problem) -> Problem:
     if not isinstance(problem, IndependentSet):
-        raise InputError(
-            f"{problem.name}: --complement applies to graphs, and this is a {problem.kind} problem."
-        )
+        raise InputError(f"{problem.name}: --complement applies to graphs, and this is a {problem.kind} problem.")
     return problem.complement()

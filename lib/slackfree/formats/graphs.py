@@ -5,11 +5,11 @@ from itertools import dropwhile
 
 import numpy as np
 
+from slackfree.formats.numbers import Lines, below_title
+from slackfree.formats.source import NUMBER, Source, quoted
 from slackfree.problems.base import Problem
 from slackfree.problems.checks import MAX_COEFFICIENTS, MAX_VARIABLES
 from slackfree.problems.independent_set import IndependentSet
-from slackfree.formats.numbers import Lines, below_title
-from slackfree.formats.source import NUMBER, Source, quoted
 
 HEADER = re.compile(r"\s*p\s+[a-z]+\s+[0-9]", re.IGNORECASE)
 EDGE_HEADINGS = {"source", "target", "from", "to", "u", "v", "node1", "node2", "src", "dst", "weight"}
@@ -44,11 +44,7 @@ def dimacs(source: Source) -> list[Problem]:
 
     lines = dropwhile(above_header, source.words())
     start, header = next(lines, (1, []))
-    if (
-        len(header) != 4
-        or header[0].lower() != "p"
-        or header[1].lower() in ("cnf", "wcnf", "sp", "max", "min")
-    ):
+    if len(header) != 4 or header[0].lower() != "p" or header[1].lower() in ("cnf", "wcnf", "sp", "max", "min"):
         raise source.error(start, "expected a graph's header, 'p edge VERTICES EDGES'.")
     count, announced = _sizes(source, start, header[2], header[3])
     weights, edges = np.ones(count), []
@@ -62,9 +58,7 @@ def dimacs(source: Source) -> list[Problem]:
             raise source.error(line, f"expected an edge such as 'e 1 2', found {quoted(' '.join(words))}.")
     if announced not in (len(edges), len(set(edges))):
         hint = " Is the file cut short?" if len(edges) < announced else ""
-        raise source.error(
-            start, f"the header announces {announced:,} edges, but there are {len(edges):,}.{hint}"
-        )
+        raise source.error(start, f"the header announces {announced:,} edges, but there are {len(edges):,}.{hint}")
     return [IndependentSet(weights, np.array(edges))]
 
 
@@ -73,9 +67,7 @@ def metis(source: Source) -> list[Problem]:
     start, header = next(iter(below_title(source.words())), (1, []))
     flags = header[2].zfill(3) if len(header) > 2 else "000"
     if not 2 <= len(header) <= 4 or not re.fullmatch("[01]{3}", flags) or header[3:] not in ([], ["1"]):
-        raise source.error(
-            start, "expected a METIS header, 'VERTICES EDGES [FLAGS]', with one weight at most."
-        )
+        raise source.error(start, "expected a METIS header, 'VERTICES EDGES [FLAGS]', with one weight at most.")
     count, announced = _sizes(source, start, header[0], header[1])
     sized, weighted, edge_weights = (int(flag) for flag in flags)
     rows = [
@@ -87,9 +79,7 @@ def metis(source: Source) -> list[Problem]:
     filled = [row for row in rows if row[1]]
     rows = filled if len(filled) >= count else rows
     if len(rows) < count or any(words for _, words in rows[count:]):
-        raise source.error(
-            start, f"the header announces {count:,} vertices, but {len(filled):,} lines follow."
-        )
+        raise source.error(start, f"the header announces {count:,} vertices, but {len(filled):,} lines follow.")
     weights, arcs = np.ones(count), {}
     for u, (line, words) in enumerate(rows[:count]):
         others = words[sized + weighted :]
@@ -136,9 +126,7 @@ def from_pairs(source: Source, lines: Lines) -> IndependentSet:
         pairs.append((line, ends))
     if not pairs:
         raise source.error(None, "there are no edges.")
-    labels = sorted(
-        {end for _, ends in pairs for end in ends}, key=lambda label: (isinstance(label, str), label)
-    )
+    labels = sorted({end for _, ends in pairs for end in ends}, key=lambda label: (isinstance(label, str), label))
     index = {label: position for position, label in enumerate(labels)}
     edges = [_edge(source, line, index[u], index[v]) for line, (u, v) in pairs]
     return IndependentSet(np.ones(len(labels)), np.array(edges), tuple(labels))

@@ -2,11 +2,11 @@
 
 import re
 
+from slackfree.formats.numbers import Numbers, below_title
+from slackfree.formats.source import Source
 from slackfree.problems.base import Problem
 from slackfree.problems.checks import MAX_COEFFICIENTS, MAX_VARIABLES
 from slackfree.problems.knapsack import Knapsack
-from slackfree.formats.numbers import Numbers, below_title
-from slackfree.formats.source import Source
 
 BLOCK = re.compile(r"\s*problem\s+\S+\.dat\s*$", re.IGNORECASE)
 
@@ -48,9 +48,7 @@ def mknap2(source: Source) -> list[Problem]:
             numbers.take(resources, "capacities", signed=False),
         )
         weights = numbers.take(items * resources, "weights", signed=False).reshape(resources, items)
-        problems.append(
-            Knapsack(profits, weights, capacities, known=float(numbers.take(1, "optimum")[0]) or None)
-        )
+        problems.append(Knapsack(profits, weights, capacities, known=float(numbers.take(1, "optimum")[0]) or None))
         numbers.finish()
     return problems
 

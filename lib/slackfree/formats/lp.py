@@ -8,14 +8,12 @@ import re
 
 import numpy as np
 
-from slackfree.problems.base import Problem
 from slackfree.formats.lp_tokens import RELATIONS, Tokens
 from slackfree.formats.program import Program, Row
 from slackfree.formats.source import Source
+from slackfree.problems.base import Problem
 
-SENSE = re.compile(
-    r"\s*(max|min)(imi[sz]e|imum)?(\s*$|\s+\S+\s*:|\s*:|\s+[-+\[0-9]|\s+\S+\s*($|[-+]))", re.IGNORECASE
-)
+SENSE = re.compile(r"\s*(max|min)(imi[sz]e|imum)?(\s*$|\s+\S+\s*:|\s*:|\s+[-+\[0-9]|\s+\S+\s*($|[-+]))", re.IGNORECASE)
 _SECTION = re.compile(
     r"\s*(?:(?P<rows>subject\s+to|such\s+that|s\.t\.|st\.?)|(?P<bounds>bounds?)|(?P<binary>binary|binaries|bin)"
     r"|(?P<general>generals?|gen|integers?)|(?P<other>semi-continuous|semis?|sos|lazy\s+constraints|user\s+cuts)"

@@ -58,9 +58,7 @@ class Tokens:
         """Whether a signed number and a relation come next."""
         offset = int(self.peek() in ("+", "-"))
         word, kind, _ = self._ahead(offset)
-        return (kind == "number" or word.lower() in ("inf", "infinity")) and self._ahead(offset + 1)[
-            0
-        ] in RELATIONS
+        return (kind == "number" or word.lower() in ("inf", "infinity")) and self._ahead(offset + 1)[0] in RELATIONS
 
     def on_same_line(self) -> bool:
         return bool(self) and self._ahead()[2] == self.line

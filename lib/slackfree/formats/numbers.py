@@ -16,9 +16,7 @@ def below_title(lines: Lines) -> Lines:
 
     def prose(line: tuple[int, list[str]]) -> bool:
         words = line[1]
-        return 2 * sum(bool(NUMBER.fullmatch(word)) for word in words) < len(words) + (
-            not words[0][0].isdigit()
-        )
+        return 2 * sum(bool(NUMBER.fullmatch(word)) for word in words) < len(words) + (not words[0][0].isdigit())
 
     return dropwhile(prose, lines)
 

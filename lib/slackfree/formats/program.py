@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from slackfree.arrays import Sparse
+from slackfree.formats.source import Source, quoted
 from slackfree.problems.binary import BinaryProgram
 from slackfree.problems.checks import MAX_MAGNITUDE
-from slackfree.formats.source import Source, quoted
 
 
 @dataclass

@@ -29,9 +29,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # Word processors swap in these spaces and minus signs; joined files leave marks; DOS ends with Ctrl-Z.
-_PLAIN = str.maketrans(
-    {"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None}
-)
+_PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
 NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
@@ -69,9 +67,7 @@ class Source:
         if not NUMBER.fullmatch(word):
             raise self.error(line, f"expected a number for {what}, found {quoted(word)}.")
         if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", word):
-            raise self.error(
-                line, f"the comma in {word!r} may mark decimals or thousands; write it without one."
-            )
+            raise self.error(line, f"the comma in {word!r} may mark decimals or thousands; write it without one.")
         value = float(word.replace(",", "."))
         if abs(value) > limit:
             raise self.error(line, f"{quoted(word)} is too large for {what}; the limit is {limit:,.0f}.")
@@ -129,8 +125,6 @@ def _decode(data: bytes, name: str) -> tuple[str, bool]:
         return data.decode(encoding or "utf-8-sig"), False
     except UnicodeDecodeError:
         if encoding:
-            raise InputError(
-                f"{name}: this is neither text nor whole {encoding.upper()}. Is it cut short?"
-            ) from None
+            raise InputError(f"{name}: this is neither text nor whole {encoding.upper()}. Is it cut short?") from None
         # Digits and keywords are the same in every legacy code page, so only labels depend on this guess.
         return data.decode("cp1252", errors="replace"), True

@@ -5,16 +5,14 @@ import re
 import numpy as np
 
 from slackfree.arrays import Matrix
+from slackfree.formats.numbers import Numbers
+from slackfree.formats.source import Source, quoted
 from slackfree.problems.base import Problem
 from slackfree.problems.checks import MAX_CITIES
 from slackfree.problems.tsp.distances import METRICS, degrees
 from slackfree.problems.tsp.problem import Tsp
-from slackfree.formats.numbers import Numbers
-from slackfree.formats.source import Source, quoted
 
-KEYWORD = re.compile(
-    r"\s*(DIMENSION\s*[:=]|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION|TYPE\s*:\s*A?TSP)", re.IGNORECASE
-)
+KEYWORD = re.compile(r"\s*(DIMENSION\s*[:=]|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION|TYPE\s*:\s*A?TSP)", re.IGNORECASE)
 _KEYS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 # Each layout as the triangle that it fills row by row. A column layout mirrors the opposite row layout.
 _TRIANGLES = {
@@ -59,9 +57,7 @@ def tsplib(source: Source) -> list[Problem]:
     if metric not in METRICS:
         raise source.error(line, f"{quoted(metric)} is not one of EXPLICIT, {', '.join(METRICS)}.")
     labels, points = _points(source, section("NODE_COORD_SECTION"), count, 3 if "3D" in metric else 2)
-    return [
-        Tsp(METRICS[metric](points), labels, degrees(points)[:, ::-1] if metric == "GEO" else points[:, :2])
-    ]
+    return [Tsp(METRICS[metric](points), labels, degrees(points)[:, ::-1] if metric == "GEO" else points[:, :2])]
 
 
 def _split(source: Source) -> tuple[dict[str, tuple[int, str]], dict[str, Section]]:
@@ -104,16 +100,12 @@ def _points(source: Source, section: Section, count: int, axes: int) -> tuple[tu
     points: dict[int, list[float]] = {}
     for line, words in (row for row in section if row[1]):
         if len(words) != axes + 1:
-            raise source.error(
-                line, f"expected a city and {axes} coordinates, found {quoted(' '.join(words))}."
-            )
+            raise source.error(line, f"expected a city and {axes} coordinates, found {quoted(' '.join(words))}.")
         city = source.count(words[0], line, "a city", 1e15)
         if city in points:
             raise source.error(line, f"city {city} is listed twice.")
         points[city] = [source.number(word, line, "a coordinate") for word in words[1:]]
     if len(points) != count:
         hint = " Is the file cut short?" if len(points) < count else ""
-        raise source.error(
-            section[-1][0], f"DIMENSION is {count}, but {len(points)} cities are listed.{hint}"
-        )
+        raise source.error(section[-1][0], f"DIMENSION is {count}, but {len(points)} cities are listed.{hint}")
     return tuple(points), np.array(list(points.values()))

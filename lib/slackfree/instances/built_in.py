@@ -62,6 +62,4 @@ def chu_beasley(items: int, resources: int, seed: int) -> Knapsack:
     random = np.random.RandomState(seed)
     weights = random.randint(1, 1001, (resources, items))
     profits = np.round(weights.mean(axis=0) + 500 * random.uniform(size=items))
-    return Knapsack(
-        profits, weights.astype(float), weights.sum(axis=1) // 2, name=f"cb-{items}-{resources}-{seed}"
-    )
+    return Knapsack(profits, weights.astype(float), weights.sum(axis=1) // 2, name=f"cb-{items}-{resources}-{seed}")

@@ -1,0 +1,1 @@
+"""Handing energies and circuits to other tools, and scoring what they measure."""

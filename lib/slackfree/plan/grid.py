@@ -1,0 +1,68 @@
+"""A list of values for each setting."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import Field, create_model, field_validator
+
+from slackfree.duals import METHODS
+from slackfree.encode import BASELINES, ENCODINGS
+from slackfree.registry import Registry
+from slackfree.settings import Options, Settings
+from slackfree.train import SOLVERS
+
+
+class _Grid(Options):
+    seeds: Annotated[int, Field(ge=1, le=10_000_000)] | None = None
+    """Run this many consecutive seeds, from each given seed."""
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _one_value_is_a_list(cls, value: Any, info: Any) -> Any:
+        return value if info.field_name == "seeds" or isinstance(value, list | tuple) else [value]
+
+    def over(self, defaults: Self) -> Self:
+        """This grid, with `defaults` for the settings that it leaves empty."""
+        return defaults.model_copy(update={name: values for name, values in self if values})
+
+    def variants(self) -> list[Settings]:
+        """Every combination, at its first seed. A baseline appears once, whatever the encodings."""
+        axes = {name: values for name, values in self if values and name != "seeds"}
+        return list(dict.fromkeys(Settings(**dict(zip(axes, point, strict=True))) for point in product(*axes.values())))
+
+    def expand(self) -> Iterator[Settings]:
+        variants = self.variants()
+        for offset in range(self.seeds or 1):
+            for settings in variants:
+                yield settings.model_copy(update={"seed": settings.seed + offset})
+
+
+def _axis(name: str) -> tuple[Any, Any]:
+    """A list of the setting's own type. The choices are for forms; the registries do the checking."""
+    field = Settings.model_fields[name]
+    registries: dict[str, list[Registry[Any]]] = {
+        "method": [METHODS, BASELINES],
+        "encoding": [ENCODINGS],
+        "solver": [SOLVERS],
+    }
+    names: list[Any] = [choice for registry in registries.get(name, []) for choice in registry.targets]
+    item: Any = Annotated[
+        (field.annotation, *field.metadata, Field(json_schema_extra={"enum": names} if names else None))
+    ]
+    return list[item], Field(default=[], description=field.description)
+
+
+if TYPE_CHECKING:
+
+    class Grid(_Grid):
+        def __init__(self, **axes: Any) -> None: ...
+
+else:
+    Grid = create_model(
+        "Grid",
+        __base__=_Grid,
+        __module__=__name__,
+        __doc__="Every combination of these values is run. An empty list means the suite's values, or the default.",
+        **{name: _axis(name) for name in Settings.model_fields},
+    )
