@@ -26,9 +26,7 @@ class Registry(Generic[T]):
     @cached_property
     def targets(self) -> dict[str, str]:
         installed = {point.name: point.value for point in entry_points(group=f"slackfree.{self.kind}s")}
-        return self.built_in | {
-            name: target for name, target in installed.items() if name not in self.built_in
-        }
+        return self.built_in | {name: target for name, target in installed.items() if name not in self.built_in}
 
     def check(self, name: str, also: Iterable[str] = ()) -> None:
         """Refuse a name that is neither in this registry nor in `also`."""

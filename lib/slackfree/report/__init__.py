@@ -1,0 +1,1 @@
+"""The report stage: tables, figures and a page from stored rows. Nothing is recomputed."""

@@ -1,0 +1,55 @@
+"""Writing a report: one page, and every table and figure as files of their own."""
+
+import base64
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib.resources import files
+
+import jinja2
+
+from slackfree.report import markup
+from slackfree.report.canvas import Picture
+from slackfree.report.report import Report
+from slackfree.store.folder import Folder
+
+MAX_ROWS = 200
+MAX_GROUPS = 12
+"""The page shows this many rows of a table, and sets of settings of a problem. The files hold all."""
+
+
+def data_url(picture: Picture) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(picture.svg).decode()
+
+
+def page(report: Report) -> str:
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters["data_url"] = data_url
+    template = environment.from_string(files("slackfree.report").joinpath("page.html").read_text(encoding="utf-8"))
+    return template.render(report=report, max_rows=MAX_ROWS, max_groups=MAX_GROUPS)
+
+
+def _contents(report: Report) -> Iterator[tuple[str, bytes]]:
+    for table in report.tables:
+        for ending, write in (("csv", markup.as_csv), ("md", markup.as_markdown), ("tex", markup.as_latex)):
+            yield f"tables/{table.name}.{ending}", write(table).encode()
+    yield "tables/all.tex", markup.latex_document(report.tables).encode()
+    for picture in report.pictures:
+        yield f"figures/{picture.name}.svg", picture.svg
+        yield f"figures/{picture.name}.pdf", picture.pdf
+    yield "index.html", page(report).encode()
+
+
+def write_report(report: Report, folder: Folder) -> str:
+    """Returns the page's location. Files of an earlier report are removed, and nothing else is."""
+    earlier: set[str] = set()
+    with suppress(ValueError, TypeError):
+        earlier = set(json.loads((folder.read(".work/files.json") or (b"[]", ""))[0]))
+    written = []
+    for name, content in _contents(report):
+        folder.write(name, content)
+        written.append(name)
+    for name in earlier.intersection(folder.names("tables") + folder.names("figures")).difference(written):
+        folder.remove(name)
+    folder.write(".work/files.json", json.dumps(written).encode())
+    return f"{folder.location}/index.html"
