@@ -1,0 +1,50 @@
+"""The benchmark flow."""
+
+from typing import Annotated, Any
+
+from prefect import flow, runtime
+from prefect.client.schemas.objects import State
+from pydantic import Field
+
+from slackfree.plan.grid import Grid
+from slackfree.plan.plan import Plan
+from slackfree.plan.work import Work
+from slackfree.qpu.spending import Spending
+from slackfree.store.store import Store
+from slackfree_flows.benchmark import run_benchmark
+from slackfree_flows.refusals import as_failed_state
+
+
+@flow(name="slackfree-bench", persist_result=False)
+@as_failed_state
+def bench(
+    sources: list[str] = ["quick"],
+    grid: Grid = Grid(),
+    data: str | None = None,
+    store: str = "results",
+    spending: Spending = Spending(),
+    fresh_seeds: bool = False,
+    dask: str | None = None,
+    workers: Annotated[int, Field(ge=1, le=4096)] | None = None,
+    format: str | None = None,
+    complement: bool = False,
+) -> State[Any]:
+    """Run every instance under every setting of a grid, and store the results. Stored runs are skipped.
+
+    Args:
+        sources: Suites (quick, paper, scale), suite files, instance files, folders or built-in names.
+        grid: The settings to combine.
+        data: The folder that holds a suite's instance files.
+        store: A folder, or s3://BUCKET/PREFIX.
+        spending: What a paid backend may spend.
+        fresh_seeds: Take the first seed from the run's scheduled time, so each scheduled run draws anew.
+        dask: 'local' to start a Dask cluster, or a scheduler's address to join one.
+        workers: Worker processes. By default, one for each core.
+        format: The instance files' format, if it is not to be found from their content.
+        complement: Take each graph's complement, to solve clique instances.
+    """
+    if fresh_seeds:
+        grid = grid.model_copy(update={"seed": [1000 * int(runtime.flow_run.scheduled_start_time.timestamp())]})
+    return run_benchmark(
+        lambda: Work(Plan(sources, grid, data, format, complement), Store(store), spending), dask, workers
+    )

@@ -1,0 +1,62 @@
+"""The command line. Commands import what they need when they run, so that `--help` stays quick."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from slackfree.errors import InputError, Notice, sentence
+from slackfree_flows.cli import benching, reporting, serving, solving
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="slackfree")
+def slackfree() -> None:
+    """Constrained binary optimisation on quantum circuits, without slack qubits."""
+
+
+for _command in (
+    solving.solve,
+    solving.inspect,
+    solving.export,
+    benching.bench,
+    benching.collect,
+    benching.cancel,
+    reporting.report,
+    serving.serve,
+):
+    slackfree.add_command(_command)
+
+
+def main() -> None:
+    """Exit status: 0 when the work ran, 2 for bad input or a refusal, 1 when a run failed."""
+    warnings.showwarning = _show_warning
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        sys.exit(slackfree(standalone_mode=False))
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+    except click.ClickException as error:
+        _stop(error.format_message(), 2)
+    except InputError as error:
+        _stop(str(error), 2)
+    except (click.Abort, KeyboardInterrupt):
+        _stop("Interrupted; the same command will resume.", 130)
+    except Exception as error:
+        if os.environ.get("SLACKFREE_TRACEBACK"):
+            raise
+        _stop(sentence(error), 1)
+
+
+def _stop(text: str, status: int) -> None:
+    click.echo("".join(c if c.isprintable() else " " for c in text), err=True)
+    sys.exit(status)
+
+
+def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    """Our own notices, without their place in the code. Other packages' warnings mean nothing to a user."""
+    if issubclass(category, Notice):
+        click.echo(str(message), err=True)

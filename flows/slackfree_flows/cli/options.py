@@ -1,0 +1,50 @@
+"""Command-line options, made from the same models that check the library's and the flows' arguments."""
+
+from collections.abc import Callable
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+import click
+
+from slackfree.settings import Options
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_METAVARS = {"max_cost": "USD", "task_fee": "USD", "qubits": "N|device", "bucket": "NAME"}
+
+store = click.option(
+    "--store", default="results", show_default=True, metavar="DIR", help="A folder, or s3://BUCKET/PREFIX."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+
+
+def reading(command: F) -> F:
+    command = click.option("--complement", is_flag=True, help="Take a graph's complement, to solve a clique instance.")(
+        command
+    )
+    return click.option("--format", metavar="NAME", help="The file's format. By default it is found from the content.")(
+        command
+    )
+
+
+def fields_of(model: type[Options], multiple: bool = False) -> Callable[[F], F]:
+    """An option for each field. Values arrive as text, and the model parses and checks them."""
+
+    def decorate(command: F) -> F:
+        for name, field in reversed(model.model_fields.items()):
+            flag, text = name.replace("_", "-"), " ".join(str(field.description).split())
+            if bool in (field.annotation, *get_args(field.annotation)):
+                flags = f"--{flag}" if field.default is False else f"--{flag}/--no-{flag}"
+                command = click.option(flags, name, is_flag=True, default=None, help=text)(command)
+                continue
+            metavar = "|".join(get_args(field.annotation)) if get_origin(field.annotation) is Literal else None
+            metavar = metavar or _METAVARS.get(name, "NAME" if field.annotation is str else "N")
+            text += "" if field.default is None else f" [default: {field.default}]"
+            command = click.option(f"--{flag}", name, multiple=multiple, metavar=metavar, help=text)(command)
+        return command
+
+    return decorate
+
+
+def given(model: type[Options], options: dict[str, Any]) -> dict[str, Any]:
+    """The model's fields that the user set."""
+    return {name: options[name] for name in model.model_fields if options.get(name) not in (None, ())}

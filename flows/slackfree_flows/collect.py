@@ -1,0 +1,43 @@
+"""The flow that completes pending QPU runs."""
+
+from typing import Any
+
+from prefect import flow
+from prefect.client.schemas.objects import State
+from prefect.states import Completed, Failed
+
+from slackfree.qpu.ledger import Ledger
+from slackfree.store.store import Store
+from slackfree_flows.recorder import Recorder
+from slackfree_flows.refusals import as_failed_state
+from slackfree_flows.reporting import report_on
+from slackfree_tasks.limits import PrefectLimits
+
+
+@flow(name="slackfree-collect", persist_result=False)
+@as_failed_state
+def collect(store: str = "results", wait: bool = False) -> State[Any]:
+    """Score the QPU tasks that have finished, and send approved ones that were waiting for room.
+
+    Args:
+        store: A folder, or s3://BUCKET/PREFIX.
+        wait: Keep polling until nothing is pending.
+    """
+    opened = Store(store)
+    run_ids = [entry.run_id for entry in Ledger(opened.folder).open_entries()]
+    if not run_ids:
+        return Completed(message="Nothing is pending.")
+    from slackfree.qpu.desk import Desk
+
+    desk, recorder = Desk(opened, PrefectLimits()), Recorder(opened, len(run_ids))
+    if wait:
+        desk.wait(None, recorder.count)
+    else:
+        recorder.count(desk.advance())
+    if recorder.statuses:
+        report_on(opened, run_ids)
+    failed = recorder.statuses["failed"]
+    message = (
+        f"{recorder.statuses.total() - failed:,} collected, {failed:,} failed, {len(desk.waiting()):,} still pending."
+    )
+    return Failed(name="RunsFailed", message=message) if failed else Completed(message=message)

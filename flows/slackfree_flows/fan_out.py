@@ -1,0 +1,84 @@
+"""Driving many runs through their tasks, a bounded number at a time."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Generator, Iterable, Iterator
+from itertools import islice
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from prefect import Task
+from prefect.utilities.annotations import quote
+
+from slackfree.errors import sentence
+from slackfree.result import Record
+from slackfree.run import Run
+from slackfree.train.trained import Trained
+from slackfree_tasks import stages
+from slackfree_tasks.cache import StoreCache
+
+Steps = Generator[Any, None, Record]
+"""One run's progress. It yields each future that it must wait for, and returns the record."""
+Buy = Callable[[Run, Trained, Record, Any], Record]
+
+
+class FanOut:
+    """A task is submitted only when its inputs are ready, so no worker ever sits waiting for another."""
+
+    def __init__(self, runner: Any, window: int, cache: StoreCache | None, buy: Buy) -> None:
+        self.runner, self.window, self.buy = runner, window, buy
+        options: dict[str, Any] = {"result_storage": cache, "persist_result": cache is not None}
+        self.reference = stages.find_reference.with_options(**options)
+        self.dual = stages.optimise_dual.with_options(**options)
+        self.train = stages.train_circuit.with_options(**options)
+        self.recent: OrderedDict[str | None, Any] = OrderedDict()
+
+    def records(self, runs: Iterable[Run]) -> Iterator[Record | None]:
+        """Each run's record as it finishes, and None for each second in which none did."""
+        ready: SimpleQueue[Steps] = SimpleQueue()
+        waiting, active = iter(runs), 0
+        while True:
+            for run in islice(waiting, self.window - active):
+                ready.put(self._steps(run))
+                active += 1
+            if not active:
+                return
+            try:
+                steps = ready.get(timeout=1)
+                next(steps).add_done_callback(lambda _, steps=steps: ready.put(steps))
+            except Empty:
+                yield None
+            except StopIteration as finished:
+                active -= 1
+                yield finished.value
+
+    def _steps(self, run: Run) -> Steps:
+        try:
+            dual, before = None, []
+            reference = self._shared(run.reference_id, self.reference, [], run=run)
+            if run.dual_id:
+                before = [self._shared(run.dual_id, self.dual, [], run=run)]
+                yield before[0]
+                dual = before[0].result()
+            training = self._shared(run.training_id, self.train, before, run=run, dual=dual)
+            yield training
+            yield reference
+            inputs = {"dual": dual, "trained": training.result(), "reference": reference.result()}
+            scoring = self._submit(stages.sample_and_score, [training, reference], run=run, **inputs)
+            yield scoring
+            record: Record = scoring.result()
+            return self.buy(run, training.result(), record, scoring) if record.result.status == "pending" else record
+        except Exception as error:
+            return Record(run.result("failed", error=sentence(error)))
+
+    def _shared(self, key: str, task: Task[Any, Any], upstream: list[Any], **inputs: Any) -> Any:
+        """Runs under way together share a future; later ones find the result in the cache."""
+        if key not in self.recent:
+            self.recent[key] = self._submit(task, upstream, **inputs)
+        self.recent.move_to_end(key)
+        if len(self.recent) > 4 * self.window:
+            self.recent.popitem(last=False)
+        return self.recent[key]
+
+    def _submit(self, task: Task[Any, Any], upstream: list[Any], **inputs: Any) -> Any:
+        # Quoting stops Prefect from searching every array for futures; `wait_for` draws the graph instead.
+        return self.runner.submit(task, {name: quote(value) for name, value in inputs.items()}, wait_for=upstream)

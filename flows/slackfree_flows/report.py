@@ -1,0 +1,38 @@
+"""The flow that reports on stores."""
+
+from datetime import date
+from typing import Annotated, Any
+
+from prefect import flow
+from prefect.client.schemas.objects import State
+from prefect.states import Completed
+from pydantic import Field
+
+from slackfree.report.frame import Filters
+from slackfree_flows.refusals import as_failed_state
+from slackfree_flows.reporting import report_to
+
+
+@flow(name="slackfree-report", persist_result=False)
+@as_failed_state
+def report(
+    stores: Annotated[list[str], Field(min_length=1)] = ["results"],
+    out: str | None = None,
+    suite: list[str] = [],
+    problem: list[str] = [],
+    backend: list[str] = [],
+    since: date | None = None,
+    until: date | None = None,
+) -> State[Any]:
+    """Write the page, tables and figures of stored runs. Nothing is recomputed.
+
+    Args:
+        stores: Folders, or s3://BUCKET/PREFIX.
+        out: Where the report goes. By default, 'report' in the first store.
+        suite: Only runs of these suites.
+        problem: Only these problems: mdkp, tsp, mis or binary.
+        backend: Only these backends, such as local or noisy.
+        since: Only runs from this day on (UTC).
+        until: Only runs up to this day.
+    """
+    return Completed(message=report_to(stores, out, Filters(suite, problem, backend, since, until)))

@@ -1,0 +1,103 @@
+"""Where tasks run: a process for each core, or a Dask cluster."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import Any
+from urllib.parse import urlsplit
+
+from slackfree.errors import InputError
+
+# A worker for each core leaves no core for a library's own threads.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def is_this_machine(address: str | None) -> bool:
+    if address in (None, "local"):
+        return True
+    return urlsplit(str(address) if "://" in str(address) else f"//{address}").hostname in (
+        "127.0.0.1",
+        "localhost",
+        "::1",
+    )
+
+
+def check_dask(dask: str | None) -> None:
+    if dask and not find_spec("prefect_dask"):
+        raise InputError("--dask needs one more package: pip install prefect-dask.")
+
+
+@contextmanager
+def open_runner(dask: str | None, workers: int | None) -> Iterator[tuple[Any, int]]:
+    """A started task runner, and how many tasks it runs at once."""
+    count = workers or cores()
+    with _environment(_ONE_THREAD if count > 1 else {}):
+        if dask:
+            with _dask_runner(dask, count) as runner:
+                yield runner, max(count, sum(_connect(runner, dask).nthreads().values()))
+            return
+        from prefect.task_runners import ProcessPoolTaskRunner
+
+        others = set(multiprocessing.active_children())
+        with ProcessPoolTaskRunner(max_workers=count, initializer=_follow_parent) as runner:
+            try:
+                yield runner, count
+            except BaseException:
+                # Leaving the pool would otherwise wait for every task that is running.
+                for worker in set(multiprocessing.active_children()) - others:
+                    worker.kill()
+                raise
+
+
+def _dask_runner(dask: str, count: int) -> Any:
+    from prefect_dask import DaskTaskRunner
+
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    if dask != "local":
+        return DaskTaskRunner(address=dask, client_kwargs={"timeout": 15})
+    options = {
+        "n_workers": count,
+        "threads_per_worker": 1,
+        "dashboard_address": None,
+        "silence_logs": logging.CRITICAL,
+    }
+    return DaskTaskRunner(cluster_kwargs=options | {"host": "127.0.0.1"})
+
+
+def _connect(runner: Any, dask: str) -> Any:
+    try:
+        return runner.client
+    except (OSError, ValueError) as error:
+        raise InputError(f"--dask {dask}: no Dask scheduler answers there ({type(error).__name__}).") from None
+
+
+def _follow_parent() -> None:
+    """A worker leaves Ctrl-C to the flow, and ends when the flow's process does, even by `kill -9`."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _environment(values: dict[str, str]) -> Iterator[None]:
+    added = {name: value for name, value in values.items() if name not in os.environ}
+    os.environ.update(added)
+    try:
+        yield
+    finally:
+        for name in added:
+            os.environ.pop(name, None)

@@ -1,0 +1,58 @@
+"""Keeping Prefect's cached task results inside the store."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from prefect.cache_policies import CachePolicy
+from prefect.filesystems import WritableFileSystem
+from prefect.utilities.annotations import quote
+
+from slackfree.errors import RunError
+from slackfree.hashing import digest
+from slackfree.run import Run
+from slackfree.store.folder import open_folder
+
+_folder = cache(open_folder)
+
+
+class StoreCache(WritableFileSystem):
+    """The folder `cache/` of a store. Writes are atomic, and a damaged entry counts as missing."""
+
+    _block_type_name = "slackfree cache"
+
+    location: str
+
+    def read_path(self, path: str, _sync: bool = True) -> bytes:  # type: ignore[override]
+        data, _ = _folder(self.location).read(f"cache/{path}") or (b"", "")
+        if hashlib.sha256(data[32:]).digest() != data[:32]:
+            raise FileNotFoundError(path)
+        return data[32:]
+
+    def write_path(self, path: str, content: bytes, _sync: bool = True) -> None:  # type: ignore[override]
+        # A run loses nothing but time without its cache entry.
+        with suppress(RunError):
+            _folder(self.location).write(f"cache/{path}", hashlib.sha256(content).digest() + content)
+
+    @classmethod
+    def registered(cls, location: str) -> "StoreCache":
+        """Prefect takes result storage only as a block that its server knows."""
+        for _ in range(3):
+            block = cls(location=location)
+            # Another flow may be registering the same block.
+            with suppress(Exception):
+                block.save(f"store-{digest(location)[:16]}", overwrite=True)
+                return block
+        raise RunError("The Prefect server would not register the store's cache.")
+
+
+def by_content(prefix: str, key: Callable[[Run], str | None]) -> CachePolicy:
+    """Prefect's default key holds the flow run's id, so nothing would be reused between flow runs."""
+
+    def compute(context: Any, parameters: dict[str, Any]) -> str:
+        run = parameters["run"]
+        return f"{prefix}-{key(run.unwrap() if isinstance(run, quote) else run)}"
+
+    return CachePolicy.from_cache_key_fn(compute)

@@ -1,0 +1,17 @@
+"""Buying a run's shots, as a task. It runs in the flow's own process, so workers need no credentials."""
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+from slackfree.qpu.desk import Desk
+from slackfree.qpu.ledger import Entry
+from slackfree.qpu.orders import write_order
+from slackfree.result import Record
+from slackfree.run import Run
+from slackfree.train.trained import Trained
+
+
+# The ledger, not Prefect's cache, is what makes a retry safe.
+@task(cache_policy=NO_CACHE, persist_result=False, retries=1, task_run_name="submit {run.title}")
+def submit_to_qpu(run: Run, trained: Trained, record: Record, entry: Entry, desk: Desk) -> Record:
+    return desk.submit(entry, write_order(run, trained, record))
