@@ -9,6 +9,7 @@ from typing import Any
 from prefect import Task
 from prefect.utilities.annotations import quote
 
+from slackfree import pipeline
 from slackfree.errors import sentence
 from slackfree.result import Record
 from slackfree.run import Run
@@ -63,10 +64,13 @@ class FanOut:
             yield training
             yield reference
             inputs = {"dual": dual, "trained": training.result(), "reference": reference.result()}
-            scoring = self._submit(stages.sample_and_score, [training, reference], run=run, **inputs)
-            yield scoring
-            record: Record = scoring.result()
-            return self.buy(run, training.result(), record, scoring) if record.result.status == "pending" else record
+            if _cheaper_than_a_task(run):
+                record = pipeline.sample_and_score(run, **inputs)
+            else:
+                scoring = self._submit(stages.sample_and_score, [training, reference], run=run, **inputs)
+                yield scoring
+                record = scoring.result()
+            return self.buy(run, inputs["trained"], record, training) if record.result.status == "pending" else record
         except Exception as error:
             return Record(run.result("failed", error=sentence(error)))
 
@@ -82,3 +86,10 @@ class FanOut:
     def _submit(self, task: Task[Any, Any], upstream: list[Any], **inputs: Any) -> Any:
         # Quoting stops Prefect from searching every array for futures; `wait_for` draws the graph instead.
         return self.runner.submit(task, {name: quote(value) for name, value in inputs.items()}, wait_for=upstream)
+
+
+def _cheaper_than_a_task(run: Run) -> bool:
+    """Sampling a small chain on the engine and scoring it takes less time than sending it to a worker."""
+    settings = run.settings
+    work = settings.shots * (run.problem.variables + run.problem.model.rows.matrix.nnz)
+    return (settings.backend == "local" or run.backend.paid) and settings.solver != "qaoa" and work <= 1_000_000

@@ -1,5 +1,7 @@
 """Where tasks run: a process for each core, or a Dask cluster."""
 
+import atexit
+import gc
 import logging
 import multiprocessing
 import os
@@ -12,6 +14,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from slackfree.errors import InputError
+from slackfree_flows.garbage import collect_rarely
 
 # A worker for each core leaves no core for a library's own threads.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
@@ -82,6 +85,8 @@ def _connect(runner: Any, dask: str) -> Any:
 
 def _follow_parent() -> None:
     """A worker leaves Ctrl-C to the flow, and ends when the flow's process does, even by `kill -9`."""
+    collect_rarely()
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:

@@ -1,5 +1,7 @@
 """The Prefect server that a command runs against: the configured one, or one of its own."""
 
+import atexit
+import gc
 import os
 import socket
 import subprocess
@@ -11,6 +13,7 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from slackfree.errors import InputError, RunError
+from slackfree_flows.garbage import collect_rarely
 
 START_SECONDS = 180
 
@@ -21,6 +24,8 @@ def quieten() -> None:
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
         "DO_NOT_TRACK": "1",
+        # Each task would otherwise send the server a log line that only repeats its state.
+        "PREFECT_LOGGING_LOGGERS_PREFECT_TASK_RUNS_LEVEL": "WARNING",
     }.items():
         os.environ.setdefault(name, value)
 
@@ -95,6 +100,11 @@ def _own_server(port: int | None, preload: str | None) -> Iterator[str]:
             "PREFECT_SERVER_UI_ENABLED": str(bool(port)),
             "PREFECT_SERVER_UI_API_URL": url,
         }
+        if not port:
+            # Flow and task runs are still recorded. Only the event feed and automations are left out.
+            environment |= {
+                f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in ("EVENT_PERSISTER", "TRIGGERS")
+            }
         # Two servers must not migrate a new database at once.
         starting = FileLock(home / "slackfree-server.lock")
         starting.acquire()
@@ -129,6 +139,8 @@ def _serve(descriptor: int, ephemeral: bool) -> None:
         os._exit(0)
 
     threading.Thread(target=follow_parent, daemon=True).start()
+    collect_rarely()
+    atexit.register(gc.freeze)
     import uvicorn
     from prefect.server.api.server import create_app
 

@@ -61,7 +61,7 @@ def _by_shape(source: Source, lines: list[list[str]], hinted: str | None) -> str
     """Tell apart the formats that are nothing but numbers."""
     first = lines[0]
     if len(first) == 1:
-        return "sac94" if _reads(source, "sac94") and not _reads(source, "orlib") else "orlib"
+        return "sac94" if hinted == "sac94" and _reads(source, "sac94") and not _reads(source, "orlib") else "orlib"
     fits = [name for name in ("sac94", "metis") if _reads(source, name)]
     pairs = [words for words in lines if len(words) == 2 or (len(words) > 2 and words[2].startswith("{"))]
     if len(pairs) == len(lines) and hinted not in ("sac94", "metis"):

@@ -67,6 +67,9 @@ def spreadsheet(source: Source) -> list[Problem]:
 
 
 def _names_a_matrix(header: list[str], body: list[Row]) -> bool:
+    """Its names stand above and at the left. A matrix without names also repeats itself so, but starts with 0."""
+    if NUMBER.fullmatch(header[0]):
+        return False
     return len(header) > 2 and len(body) > 1 and all(cells[0] in header[1:] for _, cells in body)
 
 

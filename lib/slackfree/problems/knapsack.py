@@ -20,12 +20,13 @@ class Knapsack(Problem):
 
     kind: ClassVar[str] = "mdkp"
     recipe: ClassVar[Recipe] = Recipe(
-        markup=2.5,
-        floor=2.0,
-        cvar=0.06,
-        doubt=0.05,
+        markup=1.8,
+        floor=1.0,
+        softness=1.5,
+        cvar=0.04,
+        doubt=3.0,
         independent=None,
-        joint=Phase(1500, rate=0.12, heat=(1.6, 0.2), growth=0.25, decay=0.07),
+        joint=Phase(1500, rate=0.6, heat=(0.6, 0.15), growth=0.25, decay=0.07),
     )
 
     profits: Vector

@@ -1,6 +1,7 @@
 """`braket:local`, the SDK's own simulator, and the way to `braket:ARN`."""
 
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 
@@ -34,16 +35,19 @@ class BraketLocal(Backend):
         return WIDTH
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
+        from braket.default_simulator import StateVectorSimulator
         from braket.devices import LocalSimulator
 
         from slackfree.qpu.program import portable, to_measured
 
-        # The simulator takes no seed, and draws from NumPy's global generator.
-        state = np.random.get_state()  # noqa: NPY002
-        np.random.seed(np.random.default_rng([seed, 3]).integers(2**32))  # noqa: NPY002
-        try:
-            result = LocalSimulator().run(to_measured(portable(circuit)), shots=shots).result()
-        finally:
-            np.random.set_state(state)  # noqa: NPY002
+        class Seeded(StateVectorSimulator):  # type: ignore[misc]
+            """The SDK's simulator takes no seed."""
+
+            def initialize_simulation(self, **options: Any) -> Any:
+                simulation = super().initialize_simulation(**options)
+                simulation._rng_generator = np.random.default_rng([seed, 3])
+                return simulation
+
+        result = LocalSimulator(Seeded()).run(to_measured(portable(circuit)), shots=shots).result()
         raw = {"measuredQubits": result.measured_qubits, "measurements": result.measurements}
         return shots_from(raw, list(range(circuit.qubits)), shots)

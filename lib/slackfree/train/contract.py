@@ -1,14 +1,14 @@
 """What a solver is given, and what it returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from slackfree.arrays import Bits, Mask, Matrix, Vector
-from slackfree.encode.energy import Energy
+from slackfree.encode.energy import Connectivity, Energy
 from slackfree.problems.model import Rows
 from slackfree.problems.recipe import Phase, Recipe
 from slackfree.settings import Settings
@@ -40,6 +40,8 @@ class Task:
     """Which neighbouring qubits may share a CZ."""
     cuts: Callable[[Bits], Rows | None]
     """Valid rows over the qubits that a shot breaks, beyond the energy's own."""
+    connectivity: Connectivity | None
+    """What the problem requires beyond its rows, whether or not the energy has a term for it."""
     qubo: Callable[[], Energy]
     """The energy itself if it is a QUBO, or else the quadratic encoding of the same qubits."""
     recipe: Recipe
@@ -63,10 +65,12 @@ class Task:
     def judge(self) -> Energy | None:
         """What ranks circuits from different steps, whatever weights feedback had reached there.
 
-        A hinge energy equals the objective on feasible points, so its steepest form serves. A QUBO changes
-        its meaning with its weights, so it has no judge, and only the last step's circuits compete.
+        A hinge energy equals the objective on feasible points, so its steepest form serves. A QUBO without
+        feedback is never checked against the rows, so it has no judge, and only its last circuits compete.
         """
-        return None if self.energy.is_qubo else self.energy.stiffened()
+        if self.energy.is_qubo and not self.settings.uses_feedback:
+            return None
+        return replace(self.energy, connectivity=self.connectivity).stiffened()
 
     @property
     def cvar(self) -> float:

@@ -50,7 +50,7 @@ def qaoa(task: Task) -> Fit:
         scale = np.array([1 / (np.abs(qubo.ising()[1]).mean() or 1.0), 1.0])
         return cobyla(task, (settings.depth, 2), lambda angles: Qaoa(qubo, upright, angles * scale))
     feedback, fits = Feedback(replace(task, energy=task.qubo()), 1), []
-    hinge_costs = _tabulate(task.judge) if task.judge else None
+    hinge_costs = None if task.energy.is_qubo else _tabulate(task.energy.stiffened())
     training = _Training(task)
     for _ in range(3 if settings.uses_feedback and qubits <= SMALL else 1):
         energy = feedback.mean_energy()

@@ -86,4 +86,5 @@ def _task(problem: Problem, dual: Dual | None, encoded: Encoded, layout: Layout,
             return encoded.energy
         return encode(problem, dual, qubit_map.fixing, settings.model_copy(update={"encoding": "quadratic"})).energy
 
-    return Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, qubo, problem.recipe, settings)
+    joins = None if qubit_map.slack else problem.connectivity(qubit_map.fixing)
+    return Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, problem.recipe, settings)

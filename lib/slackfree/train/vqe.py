@@ -36,7 +36,7 @@ def vqe(task: Task) -> Fit:
     energy = feedback.mean_energy()
     bits, _ = Chains(population.angles, task.links).draw(BLOCKS, population.random)
     population.checkpoint(population.angles, bits, task.judge or energy)
-    if task.judge:
+    if task.judge and not task.energy.is_qubo:
         _settle(population, task.judge)
     return Fit(Chain(population.best, task.links), energy, population.evaluations, population.curve)
 
@@ -48,7 +48,10 @@ def planned_evaluations(task: Task) -> int:
     judged, first, second = task.judge is not None, task.steps(task.recipe.independent), task.steps(task.recipe.joint)
     independent = first * mean_field.SHOTS * task.energy.qubits + first // ROUND * LANES * (1 + judged)
     joint = (second + second // ROUND * judged + 1) * BLOCKS * LANES
-    return task.restarts * (independent + joint) + judged * 2 * SETTLING_STEPS * SETTLING_CIRCUITS * BLOCKS * LANES
+    return (
+        task.restarts * (independent + joint)
+        + (not task.energy.is_qubo) * 2 * SETTLING_STEPS * SETTLING_CIRCUITS * BLOCKS * LANES
+    )
 
 
 def _train_independent(population: Population, feedback: Feedback, phase: Phase, chances: Matrix) -> Matrix:
