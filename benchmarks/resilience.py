@@ -1,0 +1,66 @@
+"""The slow checks that the tests keep only a part of.
+
+./run python benchmarks/resilience.py kills     kill -9 at 20 seeded moments, then the same command
+./run python benchmarks/resilience.py limits    100 submissions to the loopback stand-in
+"""
+
+import os
+import random
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+from support.braket_stand_in import StandIn
+from support.devices import QPU
+from support.processes import finished, prefect_server, started, until
+from support.stores import outcomes, rows
+
+
+def kills(folder):
+    """Half the kills come at any moment from the start, and half once new work has reached the cache."""
+    command, moments = ("slackfree", "bench", "cb-14-2-1", "TSP-2", "--seeds", 75, "--store"), random.Random(0)
+
+    def cached():
+        return len(list(folder.glob("killed/cache/*")))
+
+    with prefect_server(folder) as url:
+        os.environ["PREFECT_API_URL"] = url
+        finished(*command, folder / "calm")
+        for number in range(20):
+            before = cached()
+            with started(*command, folder / "killed") as process:
+                if number % 2:
+                    until(lambda before=before: cached() > before or process.poll() is not None)
+                time.sleep(moments.uniform(0, 2 if number % 2 else 8))
+                print(f"kill {number + 1}: running {process.poll() is None}, {cached()} cached", flush=True)
+        finished(*command, folder / "killed")
+    print("same results:", outcomes(rows(folder / "killed")) == outcomes(rows(folder / "calm")))
+
+
+def limits(folder):
+    with StandIn() as braket:
+        braket.queue_seconds = 2.0
+        keys = {"AWS_ACCESS_KEY_ID": "x", "AWS_SECRET_ACCESS_KEY": "x", "AWS_EC2_METADATA_DISABLED": "true"}
+        clean = {
+            name: value for name, value in os.environ.items() if not name.startswith(("AWS_", "BRAKET_", "PREFECT_"))
+        }
+        environment = clean | keys | {"AWS_ENDPOINT_URL": braket.url, "PREFECT_HOME": str(folder / "prefect")}
+        options = ("--seeds", 100, "--shots", 10, "--steps", 5, "--max-cost", 31, "--rate", 4, "--in-flight", 6)
+        finished(
+            "slackfree", "bench", "1tc.8", "--backend", QPU, *options, "--store", folder / "store", env=environment
+        )
+    times = np.array(braket.create_times)
+    busiest = max(((times >= start) & (times < start + 1)).sum() for start in times)
+    print(
+        f"{len(braket.tasks)} tasks; at most {busiest} in a second (limit 4), {braket.most_in_flight} in flight (limit 6)"
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        {"kills": kills, "limits": limits}[sys.argv[1]](Path(scratch))
