@@ -89,9 +89,7 @@ def qaoa():
     def theirs():
         return aer.run(saved).result().data()["probabilities"] @ diagonal
 
-    print(
-        f"qaoa: {best_seconds(theirs) / best_seconds(ours, 10):.0f} times; energies differ by {abs(ours() - theirs()):.0e}"
-    )
+    print(f"qaoa: {best_seconds(theirs) / best_seconds(ours, 10):.0f} times; energy error {abs(ours() - theirs()):.0e}")
 
 
 if __name__ == "__main__":

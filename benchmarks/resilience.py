@@ -56,9 +56,7 @@ def limits(folder):
         )
     times = np.array(braket.create_times)
     busiest = max(((times >= start) & (times < start + 1)).sum() for start in times)
-    print(
-        f"{len(braket.tasks)} tasks; at most {busiest} in a second (limit 4), {braket.most_in_flight} in flight (limit 6)"
-    )
+    print(f"{len(braket.tasks)} tasks; at most {busiest} a second of 4, {braket.most_in_flight} in flight of 6")
 
 
 if __name__ == "__main__":

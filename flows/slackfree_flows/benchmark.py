@@ -10,18 +10,16 @@ from typing import Any
 
 from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
-from prefect.utilities.annotations import quote
 
 from slackfree.plan.work import Work
 from slackfree.report.report import census
 from slackfree.result import Record
-from slackfree.run import Run
-from slackfree.train.trained import Trained
 from slackfree_flows.fan_out import FanOut
 from slackfree_flows.recorder import Recorder
 from slackfree_flows.reporting import report_on
 from slackfree_flows.runners import check_dask, is_this_machine, open_runner
 from slackfree_tasks.cache import StoreCache
+from slackfree_tasks.job import Job
 from slackfree_tasks.limits import PrefectLimits
 
 RUNS_PER_WORKER = 8
@@ -64,12 +62,11 @@ def _work_through(work: Work, recorder: Recorder, dask: str | None, workers: int
         for entry in work.quote.bought.values():
             desk.reopen(entry)
 
-    def buy(run: Run, trained: Trained, record: Record, upstream: Any) -> Record:
+    def buy(job: Job, record: Record, upstream: Any) -> Record:
         from slackfree_tasks.submission import submit_to_qpu
 
-        inputs: list[Any] = [quote(value) for value in (run, trained, record, work.quote.new[run.id], desk)]
-        bought: Record = submit_to_qpu(*inputs, wait_for=[upstream.state])
-        return bought
+        assert desk is not None
+        return submit_to_qpu(job, record, work.quote.new[job.run.id], desk, wait_for=[upstream.state])
 
     if len(work.unfinished) > len(work.quote.bought):
         location = work.store.folder.location

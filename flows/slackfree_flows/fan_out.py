@@ -2,24 +2,23 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Generator, Iterable, Iterator
+from copy import copy
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from prefect import Task
-from prefect.utilities.annotations import quote
 
-from slackfree import pipeline
 from slackfree.errors import sentence
 from slackfree.result import Record
 from slackfree.run import Run
-from slackfree.train.trained import Trained
 from slackfree_tasks import stages
 from slackfree_tasks.cache import StoreCache
+from slackfree_tasks.job import Job
 
 Steps = Generator[Any, None, Record]
 """One run's progress. It yields each future that it must wait for, and returns the record."""
-Buy = Callable[[Run, Trained, Record, Any], Record]
+Buy = Callable[[Job, Record, Any], Record]
 
 
 class FanOut:
@@ -54,38 +53,38 @@ class FanOut:
 
     def _steps(self, run: Run) -> Steps:
         try:
-            dual, before = None, []
-            reference = self._shared(run.reference_id, self.reference, [], run=run)
+            job, before = Job(run), []
+            reference = self._shared(run.reference_id, self.reference, job, [])
             if run.dual_id:
-                before = [self._shared(run.dual_id, self.dual, [], run=run)]
+                before = [self._shared(run.dual_id, self.dual, job, [])]
                 yield before[0]
-                dual = before[0].result()
-            training = self._shared(run.training_id, self.train, before, run=run, dual=dual)
+                job.dual = before[0].result()
+            training = self._shared(run.training_id, self.train, job, before)
             yield training
             yield reference
-            inputs = {"dual": dual, "trained": training.result(), "reference": reference.result()}
+            job.trained, job.reference = training.result(), reference.result()
             if _cheaper_than_a_task(run):
-                record = pipeline.sample_and_score(run, **inputs)
+                record: Record = stages.sample_and_score.fn(job)
             else:
-                scoring = self._submit(stages.sample_and_score, [training, reference], run=run, **inputs)
+                scoring = self._submit(stages.sample_and_score, job, [training, reference])
                 yield scoring
                 record = scoring.result()
-            return self.buy(run, inputs["trained"], record, training) if record.result.status == "pending" else record
+            return self.buy(job, record, training) if record.result.status == "pending" else record
         except Exception as error:
             return Record(run.result("failed", error=sentence(error)))
 
-    def _shared(self, key: str, task: Task[Any, Any], upstream: list[Any], **inputs: Any) -> Any:
+    def _shared(self, key: str, task: Task[Any, Any], job: Job, upstream: list[Any]) -> Any:
         """Runs under way together share a future; later ones find the result in the cache."""
         if key not in self.recent:
-            self.recent[key] = self._submit(task, upstream, **inputs)
+            self.recent[key] = self._submit(task, job, upstream)
         self.recent.move_to_end(key)
         if len(self.recent) > 4 * self.window:
             self.recent.popitem(last=False)
         return self.recent[key]
 
-    def _submit(self, task: Task[Any, Any], upstream: list[Any], **inputs: Any) -> Any:
-        # Quoting stops Prefect from searching every array for futures; `wait_for` draws the graph instead.
-        return self.runner.submit(task, {name: quote(value) for name, value in inputs.items()}, wait_for=upstream)
+    def _submit(self, task: Task[Any, Any], job: Job, upstream: list[Any]) -> Any:
+        """`upstream` has already finished, and only draws the edges of the UI's graph."""
+        return self.runner.submit(task, {"job": copy(job)}, wait_for=upstream)
 
 
 def _cheaper_than_a_task(run: Run) -> bool:

@@ -58,8 +58,8 @@ class Settings(Options):
     """Final shots, for the circuit and for each control."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     """Seeds every random choice."""
-    optimizer: Literal["adam", "cobyla"] = "adam"
-    """adam: analytic gradients from the warm start. cobyla: the conventional loop, from a cold start."""
+    optimizer: Literal["gradient", "cobyla"] = "gradient"
+    """gradient: analytic gradients from the warm start. cobyla: the conventional loop, from a cold start."""
     steps: Annotated[int, Field(ge=0, le=10_000_000)] | None = None
     """Optimiser steps in each phase. By default they follow the problem's type and size."""
     restarts: Annotated[int, Field(ge=1, le=1024)] | None = None

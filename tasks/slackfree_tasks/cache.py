@@ -8,7 +8,6 @@ from typing import Any
 
 from prefect.cache_policies import CachePolicy
 from prefect.filesystems import WritableFileSystem
-from prefect.utilities.annotations import quote
 
 from slackfree.errors import RunError
 from slackfree.hashing import digest
@@ -52,7 +51,6 @@ def by_content(prefix: str, key: Callable[[Run], str | None]) -> CachePolicy:
     """Prefect's default key holds the flow run's id, so nothing would be reused between flow runs."""
 
     def compute(context: Any, parameters: dict[str, Any]) -> str:
-        run = parameters["run"]
-        return f"{prefix}-{key(run.unwrap() if isinstance(run, quote) else run)}"
+        return f"{prefix}-{key(parameters['job'].run)}"
 
     return CachePolicy.from_cache_key_fn(compute)

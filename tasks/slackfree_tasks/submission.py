@@ -7,11 +7,10 @@ from slackfree.qpu.desk import Desk
 from slackfree.qpu.ledger import Entry
 from slackfree.qpu.orders import write_order
 from slackfree.result import Record
-from slackfree.run import Run
-from slackfree.train.trained import Trained
+from slackfree_tasks.job import Job
 
 
 # The ledger, not Prefect's cache, is what makes a retry safe.
-@task(cache_policy=NO_CACHE, persist_result=False, retries=1, task_run_name="submit {run.title}")
-def submit_to_qpu(run: Run, trained: Trained, record: Record, entry: Entry, desk: Desk) -> Record:
-    return desk.submit(entry, write_order(run, trained, record))
+@task(cache_policy=NO_CACHE, persist_result=False, retries=1, task_run_name="submit {job.run.title}")
+def submit_to_qpu(job: Job, record: Record, entry: Entry, desk: Desk) -> Record:
+    return desk.submit(entry, write_order(job.run, job.trained, record))
