@@ -45,20 +45,25 @@ def spreadsheet(source: Source) -> list[Problem]:
     for start, (line, cells) in enumerate(sheet.rows[:10]):
         keys, body = [_key(cell) for cell in cells], sheet.rows[start + 1 :]
         axes = {_AXES[key]: column for column, key in enumerate(keys) if key in _AXES}
-        known = set(keys) & set(_PROFITS) or len(axes) > 1 or len(set(keys) & EDGE_HEADINGS) > 1
+        ends = [column for column, key in enumerate(keys) if key in EDGE_HEADINGS - {"weight"}]
+        known = set(keys) & set(_PROFITS) or len(axes) > 1 or len(ends) == 2
         numeric = sum(bool(NUMBER.fullmatch(cell)) for cell in cells) > 1
         if _names_a_matrix(cells, body) or (not known and len(cells) > 2 and (numeric or len(body) == len(cells))):
             return [_matrix(sheet, sheet.rows[start:])]
         if not known:
             continue
         for number, row in body:
+            if any(_key(cell) in ("total", "totals", "sum") for cell in row):
+                raise source.error(number, "this row looks like a total; delete or rename it.")
             if any(cell and not key for key, cell in list(zip(keys, row, strict=True))[1:]):
                 raise source.error(number, "this row has more cells than the header. Are commas also decimal marks?")
         if twice := [key for key, count in Counter(map(str.lower, cells)).items() if count > 1 and key]:
             raise source.error(line, f"the heading {quoted(twice[0])} is used twice.")
-        if set(keys) <= EDGE_HEADINGS:
-            return [from_pairs(source, body)]
-        return [_knapsack(sheet, keys, body) if set(keys) & set(_PROFITS) else _cities(sheet, line, keys, axes, body)]
+        if set(keys) & set(_PROFITS) and len(ends) != 2:
+            return [_knapsack(sheet, keys, body)]
+        if len(ends) == 2:
+            return [from_pairs(source, [(number, [row[end] for end in ends]) for number, row in body])]
+        return [_cities(sheet, line, keys, axes, body)]
     raise source.error(
         sheet.rows[0][0],
         "expected a header with 'profit' (a knapsack), 'x' and 'y' or 'lat' and 'lon' (cities), 'source' and "
@@ -96,9 +101,6 @@ def _knapsack(sheet: Sheet, keys: list[str], body: list[Row]) -> Problem:
             (limits or body or sheet.rows)[-1][0], f"expected one row named 'capacity', with no profit, {found}"
         )
     items = [row for row in body if row is not limits[0]]
-    for line, cells in items:
-        if any(_key(cell) in ("total", "totals", "sum") for cell in cells):
-            raise source.error(line, "this row looks like a total, not an item; delete or rename it.")
     named = _name_column(keys, [profit], items)
     resources = [
         column
@@ -150,9 +152,11 @@ def _matrix(sheet: Sheet, rows: list[Row]) -> Problem:
         )
     left = width - len(body)
     names = sheet.labels(body, 0) if left else typed_labels(first) if above else ()
-    if above and typed_labels(first[left:]) != names:
-        raise source.error(line, "the names above the distances differ from those at their left, or in order.")
-    grid = [cells[left:] for _, cells in body]
+    headings = typed_labels(first[left:]) if above else names
+    if Counter(headings) != Counter(names):
+        raise source.error(line, "the names above the distances differ from those at their left.")
+    columns = [left + headings.index(name) for name in names] or list(range(width))
+    grid = [[cells[column] for column in columns] for _, cells in body]
     filled = [
         (number, ["0" if i == j and cell in ("", "-") else cell or grid[j][i] for j, cell in enumerate(grid[i])])
         for i, (number, _) in enumerate(body)

@@ -69,7 +69,7 @@ def train(
         else:
             # Dropping the cached arrays and most of the curve keeps the value small enough to pass around.
             stride = len(fit.curve) // 60 + 1
-            fit = replace(fit, energy=replace(fit.energy), curve=fit.curve[::-stride][::-1])
+            fit = replace(fit, energy=replace(fit.energy), curve=fit.curve[:-1:stride] + fit.curve[-1:])
     qubit_map = QubitMap(reduction.fixing, settings.method == "slack")
     return Trained(reduction, qubit_map, qubits, warm, layout, fit, limit, time.perf_counter() - started)
 

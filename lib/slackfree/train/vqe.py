@@ -83,8 +83,9 @@ def _train_jointly(population: Population, feedback: Feedback, phase: Phase) -> 
         before = population.angles
         bits, energies = population.step(feedback.energies, task.cvar, heat, phase.rate)
         population.angles[:, -1] = population.angles[:, -1].clip(margin, np.pi - margin)
-        if step % ROUND == 0:
+        if step % ROUND == 1:
             population.record(energies)
+        if step % ROUND == 0:
             if task.judge:
                 population.checkpoint(before, bits, task.judge)
             if task.settings.uses_feedback:

@@ -1,0 +1,62 @@
+import os
+import socket
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+pytest_plugins = ["support.fixtures"]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def isolated(tmp_path_factory):
+    """No test sees the user's AWS or Prefect set-up, or reaches past this machine."""
+    home = tmp_path_factory.mktemp("home")
+    connect = socket.socket.connect
+
+    def loopback_only(self, address):
+        if self.family in (socket.AF_INET, socket.AF_INET6) and address[0] not in ("127.0.0.1", "::1", "localhost"):
+            raise AssertionError(f"A test tried to reach {address}.")
+        return connect(self, address)
+
+    with pytest.MonkeyPatch.context() as patch, socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        nowhere = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        for name in [
+            name for name in os.environ if name.startswith(("AWS_", "BRAKET_", "AMZN_", "PREFECT_", "SLACKFREE_"))
+        ]:
+            patch.delenv(name)
+        for name, value in {
+            "AWS_ENDPOINT_URL": nowhere,
+            "AWS_ACCESS_KEY_ID": "testing",
+            "AWS_SECRET_ACCESS_KEY": "secret-for-testing",
+            "AWS_DEFAULT_REGION": "us-east-1",
+            "AWS_EC2_METADATA_DISABLED": "true",
+            "AWS_CONFIG_FILE": home / "none",
+            "AWS_SHARED_CREDENTIALS_FILE": home / "none",
+            "PREFECT_HOME": home / "prefect",
+            "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+            "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+            "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+            "DO_NOT_TRACK": "1",
+            "SLACKFREE_SAC94_URL": nowhere,
+            "SLACKFREE_CACHE": home / "cache",
+            "SLACKFREE_SETTLE_SECONDS": "0.3",
+            "NO_PROXY": "127.0.0.1,localhost",
+            "OPENBLAS_NUM_THREADS": "1",
+            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        }.items():
+            patch.setenv(name, str(value))
+        patch.setattr(socket.socket, "connect", loopback_only)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def empty_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,0 +1,1 @@
+"""What the tests stand on: brute force, generators, and loopback servers."""

@@ -1,0 +1,85 @@
+"""Small random problems, and their optima by brute force on the user's own arrays."""
+
+from itertools import combinations, permutations, product
+
+import numpy as np
+
+from slackfree import BinaryProgram, IndependentSet, Knapsack, Tsp
+
+
+def knapsack(random):
+    items, resources = random.integers(1, 12), random.integers(1, 5)
+    weights = random.integers(0, 30, (resources, items))
+    return Knapsack(random.integers(0, 50, items), weights, (weights.sum(axis=1) * random.uniform(0.1, 0.9)).round())
+
+
+def graph(random):
+    count, density = random.integers(1, 12), random.uniform(0.1, 0.7)
+    edges = [pair for pair in combinations(range(count), 2) if random.random() < density]
+    return IndependentSet(random.integers(1, random.choice([2, 9]), count), edges)
+
+
+def tsp(random):
+    distances = np.triu(random.integers(0, random.choice([4, 100]), (random.integers(3, 8),) * 2), 1)
+    return Tsp(distances + distances.T)
+
+
+def program(random):
+    """Mixed rows with negative and fractional coefficients, around a point that is feasible."""
+    count, rows = random.integers(1, 7), random.integers(0, 5)
+    lower = random.integers(-1, 1, count)
+    upper = lower + random.integers(0, 3, count)
+    matrix = random.integers(-6, 7, (rows, count)) / 2
+    sums = matrix @ random.integers(lower, upper + 1)
+    return BinaryProgram(
+        random.integers(-20, 21, count) / 4,
+        matrix,
+        row_lower=sums - random.choice([0, 1.5, np.inf], rows),
+        row_upper=sums + random.choice([0, 1, np.inf], rows),
+        quadratic=random.integers(-3, 4, (count, count)) * random.integers(2),
+        constant=2.5,
+        lower=lower,
+        upper=upper,
+        maximise=bool(random.integers(2)),
+    )
+
+
+KINDS = {"mdkp": knapsack, "mis": graph, "tsp": tsp, "binary": program}
+
+
+def make(kind, seed):
+    return KINDS[kind](np.random.default_rng(seed))
+
+
+def points(count):
+    return np.array(list(product((0, 1), repeat=count)), dtype=np.uint8).reshape(2**count, count)
+
+
+def value(problem, solution):
+    """The objective of a labelled solution, or None if it is infeasible."""
+    if isinstance(problem, Tsp):
+        order = [problem.labels.index(city) for city in solution]
+        return problem.distances[order, np.roll(order, 1)].sum() if sorted(order) == list(range(problem.size)) else None
+    if isinstance(problem, BinaryProgram):
+        x = np.array([solution[name] for name in problem.names], dtype=float)
+        sums = problem.matrix @ x
+        holds = np.all((problem.row_lower <= sums) & (sums <= problem.row_upper)) and np.all(
+            (problem.lower <= x) & (x <= problem.upper)
+        )
+        return problem.constant + problem.objective @ x + x @ (problem.quadratic @ x) if holds else None
+    x = np.array([label in solution for label in problem.labels])
+    if isinstance(problem, Knapsack):
+        return problem.profits @ x if np.all(problem.weights @ x <= problem.capacities) else None
+    return None if x[problem.edges].all(axis=1).any() else problem.weights @ x
+
+
+def optimum(problem):
+    if isinstance(problem, Tsp):
+        solutions = [[problem.labels[0], *rest] for rest in permutations(problem.labels[1:])]
+    elif isinstance(problem, BinaryProgram):
+        ranges = [np.arange(low, high + 1) for low, high in zip(problem.lower, problem.upper, strict=True)]
+        solutions = [dict(zip(problem.names, x, strict=True)) for x in product(*ranges)]
+    else:
+        solutions = [[label for label, bit in zip(problem.labels, x, strict=True) if bit] for x in points(problem.size)]
+    values = [found for solution in solutions if (found := value(problem, solution)) is not None]
+    return (max if problem.sense == "max" else min)(values)

@@ -1,0 +1,68 @@
+"""One small file of each format, written for these tests, with its optimum."""
+
+KNAPSACK = "4 2 23\n10 13 7 8\n3 4 2 3\n5 2 4 4\n7 8\n"
+TSPLIB = """NAME: box
+TYPE: TSP
+DIMENSION: 4
+EDGE_WEIGHT_TYPE: EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 30.0 40.2
+3 30 0
+4 0 40
+EOF
+"""
+LP = """Maximize
+ obj: 3 a + 2.5 b + c
+Subject To
+ one: a + b <= 1
+ two: b + c >= 1
+Bounds
+ 0 <= c <= 2
+Binaries
+ a b
+Generals
+ c
+End
+"""
+MPS = """NAME small
+ROWS
+ N cost
+ G cover
+ L room
+COLUMNS
+ M1 'MARKER' 'INTORG'
+ x cost 2 cover 1
+ x room 1
+ y cost 3.5 cover 1
+ z cost -1 room 1
+ M2 'MARKER' 'INTEND'
+RHS
+ RHS cover 1 room 1
+BOUNDS
+ UP BND x 1
+ UP BND y 1
+ UP BND z 1
+ENDATA
+"""
+
+SAMPLES = {
+    "items.dat": (KNAPSACK, "mdkp", 23),
+    "many.txt": ("1\n" + KNAPSACK, "mdkp", 23),
+    "blocks.txt": ("Some prose.\n\nproblem ONE.DAT\n+++++\n2 4\n10 13 7 8\n7 8\n3 4 2 3\n5 2 4 4\n23\n", "mdkp", 23),
+    "items.csv": (
+        "item,profit,mass,volume\ntent,10,3,5\nstove,13,4,2\nrope,7.5,2,4\nlamp,8,3,4\ncapacity,,7,8\n",
+        "mdkp",
+        23,
+    ),
+    "path.clq": ("c a path\np edge 5 4\ne 1 2\ne 2 3\ne 3 4\ne 4 5\n", "mis", 3),
+    "path.gr": ("p td 5 4\n1 2\n2 3\n3 4\n4 5\n", "mis", 3),
+    "path.graph": ("5 4 10\n1 2\n4 1 3\n1 2 4\n4 3 5\n1 4\n", "mis", 8),
+    "path.edgelist": ("# a path\n0 1\n1 2\n2 3\n3 9\n", "mis", 3),
+    "edges.csv": ("source,kind,target\nash,a,elm\nelm,b,fir\nfir,a,oak\noak,b,yew\n", "mis", 3),
+    "box.tsp": (TSPLIB, "tsp", 140),
+    "box.csv": ("city,x,y\nNorth,0,0\nEast,30,40\nSouth,30,0\nWest,0,40\n", "tsp", 140),
+    "matrix.csv": (",A,B,C,D\nA,0,50,30,40\nB,50,0,40,30\nC,30,40,0,50\nD,40,30,50,0\n", "tsp", 140),
+    "model.lp": (LP, "binary", 5),
+    "model.mps": (MPS, "binary", 2),
+}

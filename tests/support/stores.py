@@ -1,0 +1,29 @@
+"""Reading a store as an outsider would, and filling one with made-up rows."""
+
+from dataclasses import replace
+
+import pyarrow.dataset
+
+from slackfree.api import prepare
+from slackfree.result import Record
+
+
+def rows(store="results"):
+    return pyarrow.dataset.dataset(f"{store}/runs").to_table().to_pylist()
+
+
+def outcomes(found):
+    """Rows without their clocks, in a fixed order."""
+    kept = [{k: v for k, v in row.items() if not k.startswith(("seconds", "created"))} for row in found]
+    return sorted(kept, key=lambda row: row["run_id"])
+
+
+def record(instance="cb-5-1-1", gap=0.0, status=None, name=None, suites=(), fields=None, **settings):
+    """A row with this raw gap, or an infeasible one for None."""
+    run = prepare(instance, **settings)
+    facts = {"reference": 100.0, "raw_gap": gap, "repaired_gap": 0.0, "qubits": run.problem.variables}
+    facts |= {"uniform_raw_gap": 9.0, "warm_raw_gap": 4.0, "uniform_repaired_gap": 1.0, "warm_repaired_gap": 0.5}
+    facts |= {"feasible_share": 0.5, "optimum_share": 0.01, "seconds_train": 1.0}
+    status = status or ("infeasible" if gap is None else "ok")
+    result = run.result(status, **(facts if status in ("ok", "infeasible") else {}))
+    return Record(replace(result, instance=name or result.instance, suites=list(suites), **(fields or {})))

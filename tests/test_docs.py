@@ -1,0 +1,49 @@
+"""The manual's examples run, and its tables name what exists."""
+
+import os
+import re
+import shlex
+from dataclasses import fields
+
+import pytest
+
+from slackfree import Result, Settings
+from slackfree.qpu.spending import Spending
+from support.fixtures import ROOT
+from support.processes import finished
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_python_examples_run(page, tmp_path):
+    """The examples assert their own results."""
+    (tmp_path / "example.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    finished("python", "example.py", env=os.environ | {"PYTHONPATH": str(tmp_path)})
+
+
+def test_the_tutorial_runs(api, tmp_path):
+    tutorial = ROOT / "docs/tutorial.md"
+    (tmp_path / "hike.csv").write_text(blocks(tutorial, "csv")[0])
+    commands = [shlex.split(line, comments=True) for block in blocks(tutorial, "sh") for line in block.splitlines()]
+    printed = [finished(*command).out for command in commands]
+    for shown in blocks(tutorial, "text"):
+        assert any(shown.splitlines()[0] in out for out in printed)
+    assert (tmp_path / "results/report/index.html").exists()
+
+
+def test_every_field_and_option_is_in_the_manual():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert not [field.name for field in fields(Result) if f"`{field.name}`" not in text]
+    flags = [name.replace("_", "-") for name in (*Settings.model_fields, *Spending.model_fields)]
+    assert not [flag for flag in flags if not re.search(f"`--(no-)?{flag}[` ]", text)]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
+    assert not [target for target in targets if not (page.parent / target).exists()]
