@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache, reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,11 +21,9 @@ class Simulator:
 
     def __init__(self, tilts: Vector, diagonal: Vector) -> None:
         self.qubits = len(tilts)
-        # Spare qubits stay at 0, and only make a small state large enough for the kernels' tiles.
-        self.tilts = np.pad(tilts, (0, max(0, kernels.LEAST_QUBITS - self.qubits)))
+        # Spare qubits stay at 0, and only make a small state fill one block.
+        self.tilts = np.pad(tilts, (0, max(0, kernels.BLOCK_QUBITS - self.qubits)))
         self.axes, self.diagonal = np.stack([np.cos(self.tilts), np.sin(self.tilts)]), self.padded(diagonal)
-        starts = [0, *range(kernels.GROUP + 1, len(self.tilts), kernels.GROUP)]
-        self.groups = list(zip(starts, np.diff([*starts, len(self.tilts)]).tolist(), strict=True))
 
     def padded(self, diagonal: Vector) -> Vector:
         missing = 2 ** len(self.tilts) - len(diagonal)
@@ -47,8 +46,7 @@ class Simulator:
         adjoint, gradient = kernels.weigh(state, costs, cap), np.empty_like(angles)
         for layer in reversed(range(len(angles))):
             gamma, beta = angles[layer]
-            overlaps = (kernels.mixer_overlaps(adjoint, state, self.axes, *group).sum() for group in self.groups)
-            gradient[layer, 1] = -2 * sum(overlaps)
+            gradient[layer, 1] = -2 * kernels.mixer_overlaps(adjoint, state, self.axes).sum()
             for vector in (state, adjoint):
                 self._mix(vector, -beta)
             gradient[layer, 0] = 2 * kernels.phase_overlap(adjoint, state, self.diagonal)
@@ -57,8 +55,25 @@ class Simulator:
         return gradient
 
     def _mix(self, state: Matrix, beta: float) -> None:
-        for group in self.groups:
-            kernels.mix(state, self.axes, beta, *group)
+        """`exp(iβ (z Z + x X))` on each qubit: as a real rotation between two twists, which is cheaper."""
+        z, x = np.sin(beta) * self.axes
+        shift = np.arctan2(z, np.cos(beta))
+        turns = np.vstack([np.column_stack([np.hypot(z, np.cos(beta)), x]), [1.0, 0.0]])
+        lowest = reduce(np.kron, [np.array([[c, s], [-s, c]]) for c, s in turns[kernels.LOWEST_QUBITS - 1 :: -1]])
+        _twist(state, shift / 2 + np.pi / 4)
+        kernels.turn(state, lowest, turns)
+        _twist(state, shift / 2 - np.pi / 4)
+
+
+def _twist(state: Matrix, angles: Vector) -> None:
+    """`exp(i angle Z)` on each qubit."""
+    within, between = np.split(angles, [kernels.BLOCK_QUBITS])
+    kernels.twist(state, _signs(len(within)) @ within, _signs(len(between)) @ between)
+
+
+@cache
+def _signs(qubits: int) -> Matrix:
+    return 1.0 - 2.0 * to_bits(np.arange(1 << qubits), qubits)
 
 
 def measure(state: Matrix, shots: int, random: np.random.Generator) -> Indices:

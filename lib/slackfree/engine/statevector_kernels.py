@@ -1,9 +1,10 @@
 """Kernels on a state vector, held as `(2, 2^n)`: real parts, then imaginary. Bit `i` of an index is qubit `i`.
 
-One-qubit gates are applied a few qubits at a time, to tiles that fit the fastest cache. A tile's rows run
-over those qubits, and its `WIDTH` columns over others, so the inner loop vectorises for every qubit.
-Sums are kept for each chunk and added in order, so the number of threads never changes a result.
+Threads share out blocks that fit the cache. Sums are kept for each block and added in order, so the number
+of threads never changes a result.
 """
+
+from math import factorial
 
 import numpy as np
 from numba import prange
@@ -11,126 +12,107 @@ from numba import prange
 from slackfree.arrays import Indices, Matrix, Vector
 from slackfree.jit import kernel, threaded_kernel
 
-WIDTH = 64
-GROUP = 5
-LEAST_QUBITS = 12
-"""The low group's columns, and any higher group's, each need six other qubits to run over."""
-CHUNKS = 64
+LOWEST_QUBITS = 4
+BLOCK_QUBITS = 12
+BLOCK = 1 << BLOCK_QUBITS
+_SERIES = np.array([[(-1) ** k / factorial(2 * k + odd) for odd in (0, 1)] for k in reversed(range(10))])
+"""Taylor coefficients of `cos x` and `sin x / x`, highest first. They are good to 1e-14 up to `π/2`."""
 
 
 @kernel
-def _cos_sin(angle: float) -> tuple[float, float]:
-    """By Taylor series of the half angle, to 1e-13. Unlike the C library's, these vectorise."""
-    turns = angle * (0.5 / np.pi)
-    half = (turns - np.rint(turns)) * np.pi
-    square, cos, sin = half * half, 1.0, 1.0
-    for k in range(9, 0, -1):
-        cos = 1.0 - cos * square * (1.0 / ((2 * k - 1) * 2 * k))
-        sin = 1.0 - sin * square * (1.0 / ((2 * k + 1) * 2 * k))
-    sin *= half
-    return cos * cos - sin * sin, 2 * sin * cos
-
-
-@kernel
-def _phase_chunk(real: Vector, imaginary: Vector, diagonal: Vector, gamma: float) -> None:
+def _phase_block(real: Vector, imaginary: Vector, diagonal: Vector, gamma: float) -> None:
+    """Sines come from the series of the half angle. Unlike the C library's, these vectorise."""
     for k in range(len(diagonal)):
-        cos, sin = _cos_sin(gamma * diagonal[k])
+        turns = gamma * diagonal[k] * (0.5 / np.pi)
+        half, cos, sin = (turns - np.rint(turns)) * np.pi, 0.0, 0.0
+        for term in range(len(_SERIES)):
+            cos, sin = cos * (half * half) + _SERIES[term, 0], sin * (half * half) + _SERIES[term, 1]
+        cos, sin = cos * cos - (sin * half) ** 2, 2 * sin * half * cos
         real[k], imaginary[k] = cos * real[k] + sin * imaginary[k], cos * imaginary[k] - sin * real[k]
 
 
 @threaded_kernel
 def phase(state: Matrix, diagonal: Vector, gamma: float) -> None:
     """`state ← exp(-iγ diagonal) state`"""
-    size = len(diagonal) // CHUNKS
-    for chunk in prange(CHUNKS):
-        low, high = chunk * size, (chunk + 1) * size
-        _phase_chunk(state[0][low:high], state[1][low:high], diagonal[low:high], gamma)
+    for block in prange(len(diagonal) // BLOCK):
+        low, high = block * BLOCK, (block + 1) * BLOCK
+        _phase_block(state[0][low:high], state[1][low:high], diagonal[low:high], gamma)
 
 
 @kernel
-def _copy_tile(state: Matrix, tile: Matrix, number: int, first: int, count: int, back: bool) -> None:
-    """Copy tile `number` of the qubits from `first` out of the state, or back. `tile` is `(2, rows · WIDTH)`."""
-    rows = 1 << count
-    for part in range(2):
-        source, target = state[part], tile[part]
-        if first == 0:
-            # The lowest qubits lie next to each other, so their tile is a transpose.
-            start = number * rows * WIDTH
-            for row in range(rows):
-                for s in range(WIDTH):
-                    here, there = np.uint64(row * WIDTH + s), np.uint64(start + s * rows + row)
-                    if back:
-                        source[there] = target[here]
-                    else:
-                        target[here] = source[there]
-            continue
-        above, below = divmod(number * WIDTH, 1 << first)
-        for row in range(rows):
-            offset, origin = np.uint64(row * WIDTH), np.uint64((above * rows + row << first) + below)
-            if back:
-                for s in range(WIDTH):
-                    source[origin + np.uint64(s)] = target[offset + np.uint64(s)]
-            else:
-                for s in range(WIDTH):
-                    target[offset + np.uint64(s)] = source[origin + np.uint64(s)]
-
-
-@kernel
-def _rotate(a: Vector, b: Vector, c: Vector, d: Vector, cos: float, z: float, x: float) -> None:
-    """`cos + i (z Z + x X)` on the pairs `(a + ib, c + id)`."""
-    for s in range(len(a)):
-        r0, i0, r1, i1 = a[s], b[s], c[s], d[s]
-        a[s], b[s] = cos * r0 - z * i0 - x * i1, cos * i0 + z * r0 + x * r1
-        c[s], d[s] = cos * r1 + z * i1 - x * i0, cos * i1 - z * r1 + x * r0
-
-
-@kernel
-def _mix_tiles(state: Matrix, axes: Matrix, beta: float, first: int, count: int, start: int, stop: int) -> None:
-    size, cos, sin = WIDTH << count, np.cos(beta), np.sin(beta)
-    tile = np.empty((2, size))
-    real, imaginary = tile[0], tile[1]
-    for number in range(start, stop):
-        _copy_tile(state, tile, number, first, count, False)
-        for qubit in range(count):
-            run, z, x = WIDTH << qubit, sin * axes[0, first + qubit], sin * axes[1, first + qubit]
-            for low in range(0, size, 2 * run):
-                mid, high = low + run, low + 2 * run
-                _rotate(real[low:mid], imaginary[low:mid], real[mid:high], imaginary[mid:high], cos, z, x)
-        _copy_tile(state, tile, number, first, count, True)
+def _twist_block(real: Vector, imaginary: Vector, cos: Vector, sin: Vector, common: complex) -> None:
+    for k in range(len(real)):
+        x, y = cos[k] * common.real - sin[k] * common.imag, cos[k] * common.imag + sin[k] * common.real
+        real[k], imaginary[k] = x * real[k] - y * imaginary[k], x * imaginary[k] + y * real[k]
 
 
 @threaded_kernel
-def mix(state: Matrix, axes: Matrix, beta: float, first: int, count: int) -> None:
-    """`exp(iβ (z Z + x X))` on `count` qubits from `first`, where `axes[:, qubit]` is `(z, x)`."""
-    tiles = state.shape[1] // (WIDTH << count)
-    for chunk in prange(CHUNKS):
-        _mix_tiles(state, axes, beta, first, count, chunk * tiles // CHUNKS, (chunk + 1) * tiles // CHUNKS)
+def twist(state: Matrix, within: Vector, between: Vector) -> None:
+    """`state ← exp(i (within[k] + between[block])) state`, at amplitude `k` of each block."""
+    cos, sin = np.cos(within), np.sin(within)
+    for block in prange(len(between)):
+        low, high = block * BLOCK, (block + 1) * BLOCK
+        _twist_block(state[0][low:high], state[1][low:high], cos, sin, np.exp(1j * between[block]))
 
 
 @kernel
-def _slope_tiles(left: Matrix, right: Matrix, axes: Matrix, first: int, count: int, start: int, stop: int) -> float:
-    size, total = WIDTH << count, 0.0
-    p, q = np.empty((2, size)), np.empty((2, size))
-    for number in range(start, stop):
-        _copy_tile(left, p, number, first, count, False)
-        _copy_tile(right, q, number, first, count, False)
-        for qubit in range(count):
-            run, z, x = WIDTH << qubit, axes[0, first + qubit], axes[1, first + qubit]
-            for low in range(0, size, 2 * run):
-                for s in range(run):
-                    u, v = np.uint64(low + s), np.uint64(low + run + s)
-                    total += p[0, u] * (z * q[1, u] + x * q[1, v]) - p[1, u] * (z * q[0, u] + x * q[0, v])
-                    total += p[0, v] * (x * q[1, u] - z * q[1, v]) - p[1, v] * (x * q[0, u] - z * q[0, v])
+def _turn_two(numbers: Vector, start: int, length: int, run: int, turns: Matrix) -> None:
+    """Rotations by `(cos, sin) = turns[0]` and `turns[1]`, on the qubits whose pairs lie `run` and `2 run` apart."""
+    c0, s0, c1, s1 = turns[0, 0], turns[0, 1], turns[1, 0], turns[1, 1]
+    for k in range(start, start + length):
+        t, u, v, w = np.uint64(k), np.uint64(k + run), np.uint64(k + 2 * run), np.uint64(k + 3 * run)
+        a, b = c0 * numbers[t] - s0 * numbers[u], s0 * numbers[t] + c0 * numbers[u]
+        c, d = c0 * numbers[v] - s0 * numbers[w], s0 * numbers[v] + c0 * numbers[w]
+        numbers[t], numbers[u] = c1 * a - s1 * c, c1 * b - s1 * d
+        numbers[v], numbers[w] = s1 * a + c1 * c, s1 * b + c1 * d
+
+
+@kernel
+def _turn_block(numbers: Vector, lowest: Matrix, turns: Matrix) -> None:
+    turned = np.dot(numbers.reshape(-1, len(lowest)), lowest).reshape(-1)
+    for qubit in range(LOWEST_QUBITS, BLOCK_QUBITS, 2):
+        for start in range(0, BLOCK, 4 << qubit):
+            _turn_two(turned, start, 1 << qubit, 1 << qubit, turns[qubit:])
+    for k in range(BLOCK):
+        numbers[k] = turned[k]
+
+
+@threaded_kernel
+def turn(state: Matrix, lowest: Matrix, turns: Matrix) -> None:
+    """A real rotation of each qubit by `(cos, sin) = turns[qubit]`, which has a last row `(1, 0)`.
+
+    Real and imaginary parts turn alike, so they count as one more qubit, which that row leaves alone.
+    The lowest qubits' pairs lie too close to vectorise, so `lowest` holds their rotations as one matrix.
+    """
+    numbers = state.reshape(-1)
+    for block in prange(len(numbers) // BLOCK):
+        _turn_block(numbers[block * BLOCK : (block + 1) * BLOCK], lowest, turns)
+    for qubit in range(BLOCK_QUBITS, len(turns) - 1, 2):
+        for piece in prange(len(numbers) // (4 * BLOCK)):
+            above, below = divmod(np.int64(piece) * BLOCK, 1 << qubit)
+            _turn_two(numbers, (4 * above << qubit) + below, BLOCK, 1 << qubit, turns[qubit:])
+
+
+@kernel
+def _block_overlap(p: Matrix, q: Matrix, axes: Matrix, start: int) -> float:
+    total = 0.0
+    for qubit in range(axes.shape[1]):
+        run, z, x = 1 << qubit, axes[0, qubit], axes[1, qubit]
+        # A pair that spans two blocks is counted by the first.
+        for low in range(start, start + BLOCK * (not start & run), 2 * run):
+            for k in range(low, low + min(run, BLOCK)):
+                u, v = np.uint64(k), np.uint64(k + run)
+                total += p[0, u] * (z * q[1, u] + x * q[1, v]) - p[1, u] * (z * q[0, u] + x * q[0, v])
+                total += p[0, v] * (x * q[1, u] - z * q[1, v]) - p[1, v] * (x * q[0, u] - z * q[0, v])
     return total
 
 
 @threaded_kernel
-def mixer_overlaps(left: Matrix, right: Matrix, axes: Matrix, first: int, count: int) -> Vector:
-    """Parts that sum to `Im ⟨left| Σ (z Z + x X) |right⟩`, over `count` qubits from `first`."""
-    tiles, parts = left.shape[1] // (WIDTH << count), np.empty(CHUNKS)
-    for chunk in prange(CHUNKS):
-        start, stop = chunk * tiles // CHUNKS, (chunk + 1) * tiles // CHUNKS
-        parts[chunk] = _slope_tiles(left, right, axes, first, count, start, stop)
+def mixer_overlaps(left: Matrix, right: Matrix, axes: Matrix) -> Vector:
+    """Parts that sum to `Im ⟨left| Σ (z Z + x X) |right⟩`, where `axes[:, qubit]` is `(z, x)`."""
+    parts = np.empty(left.shape[1] // BLOCK)
+    for block in prange(len(parts)):
+        parts[block] = _block_overlap(left, right, axes, np.int64(block) * BLOCK)
     return parts
 
 
