@@ -9,6 +9,7 @@ import numpy as np
 from slackfree.arrays import Matrix
 from slackfree.formats.source import NUMBER, Source, quoted
 
+NAME_HEADINGS = ("item", "items", "name", "id", "label", "city", "node", "")
 Row = tuple[int, list[str]]
 
 
@@ -87,3 +88,15 @@ def read_sheet(source: Source) -> Sheet:
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     used = [column for column in range(width) if any(cells[column] for _, cells in rows)]
     return Sheet(source, delimiter, [(line, [cells[column] for column in used]) for line, cells in rows])
+
+
+def heading_key(heading: str) -> str:
+    """A heading without its case, or a unit in brackets."""
+    return re.sub(r"\s*[(\[].*", "", heading).strip(" :").lower()
+
+
+def name_column(keys: list[str], taken: list[int], body: list[Row]) -> int | None:
+    free = [column for column in range(len(keys)) if column not in taken]
+    worded = [c for c in free if not any(NUMBER.fullmatch(cells[c]) for _, cells in body)]
+    headed = [c for c in free if keys[c] in NAME_HEADINGS]
+    return next(iter([c for c in headed if c in worded] or headed or worded), None)
