@@ -25,13 +25,9 @@ def cores() -> int:
 
 
 def is_this_machine(address: str | None) -> bool:
-    if address in (None, "local"):
+    if address is None or address == "local":
         return True
-    return urlsplit(str(address) if "://" in str(address) else f"//{address}").hostname in (
-        "127.0.0.1",
-        "localhost",
-        "::1",
-    )
+    return urlsplit(address if "://" in address else f"//{address}").hostname in ("127.0.0.1", "localhost", "::1")
 
 
 def check_dask(dask: str | None) -> None:
@@ -67,13 +63,8 @@ def _dask_runner(dask: str, count: int) -> Any:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     if dask != "local":
         return DaskTaskRunner(address=dask, client_kwargs={"timeout": 15})
-    options = {
-        "n_workers": count,
-        "threads_per_worker": 1,
-        "dashboard_address": None,
-        "silence_logs": logging.CRITICAL,
-    }
-    return DaskTaskRunner(cluster_kwargs=options | {"host": "127.0.0.1"})
+    quiet = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    return DaskTaskRunner(cluster_kwargs={"n_workers": count, "threads_per_worker": 1, **quiet})
 
 
 def _connect(runner: Any, dask: str) -> Any:

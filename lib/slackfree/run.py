@@ -13,17 +13,7 @@ from slackfree.result import Result
 from slackfree.sample.backend import Backend
 from slackfree.settings import Settings
 
-_PACKAGES = (
-    "slackfree",
-    "numpy",
-    "scipy",
-    "numba",
-    "highspy",
-    "clarabel",
-    "qiskit",
-    "qiskit-aer",
-    "amazon-braket-sdk",
-)
+_PACKAGES = ("slackfree", "numpy", "scipy", "numba", "highspy", "clarabel", "qiskit", "qiskit-aer", "amazon-braket-sdk")
 
 
 @cache

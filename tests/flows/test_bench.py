@@ -1,5 +1,6 @@
 import os
 import random
+import shlex
 import signal
 import time
 from pathlib import Path
@@ -27,19 +28,7 @@ def test_tasks_are_named_and_cached_by_content_and_a_rerun_recomputes_nothing(ap
     assert set(api.task_states(api.last_flow_run(), 4).values()) == {"Completed"}
     first = rows()
 
-    more = (
-        "slackfree",
-        "bench",
-        "TSP-1",
-        "--method",
-        "bundle",
-        "--encoding",
-        "hinge",
-        "--encoding",
-        "quadratic",
-        "--backend",
-        "aer",
-    )
+    more = shlex.split("slackfree bench TSP-1 --method bundle --encoding hinge --encoding quadratic --backend aer")
     finished(*more)
     assert api.task_states(api.last_flow_run(), 6) == {
         "reference TSP-1": "Cached",
@@ -87,30 +76,9 @@ def test_two_benches_share_a_store(api, undisturbed):
 
 def test_dask_workers_share_only_a_bucket_and_one_may_die(api, bucket, undisturbed, tmp_path_factory):
     address, elsewhere = f"tcp://127.0.0.1:{free_port()}", tmp_path_factory.mktemp("elsewhere")
-    scheduler = (
-        "dask",
-        "scheduler",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        address.rpartition(":")[2],
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-    )
-    worker = (
-        "dask",
-        "worker",
-        address,
-        "--host",
-        "127.0.0.1",
-        "--nthreads",
-        1,
-        "--no-nanny",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-    )
+    loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    scheduler = ("dask", "scheduler", "--port", address.rpartition(":")[2], *loopback)
+    worker = ("dask", "worker", address, "--nthreads", 1, "--no-nanny", *loopback)
     store, quiet = slackfree.Store(bucket), {"cwd": elsewhere, "stdout": None, "stderr": None}
     with (
         started(*scheduler, **quiet),

@@ -15,13 +15,13 @@ DATA = ROOT.parent / "shared" / "data"
 
 
 def missing(what):
-    """CI installs everything, so there a missing piece is a failure."""
+    """CI installs every program, so there a missing one is a failure."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is missing")
 
 
 @pytest.fixture(scope="session")
 def data():
-    return DATA if DATA.is_dir() else missing("the folder of public data, ../shared/data,")
+    return DATA if DATA.is_dir() else pytest.skip("the folder of public data, ../shared/data, is missing")
 
 
 @pytest.fixture

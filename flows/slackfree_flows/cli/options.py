@@ -15,15 +15,12 @@ store = click.option(
     "--store", default="results", show_default=True, metavar="DIR", help="A folder, or s3://BUCKET/PREFIX."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+_format = click.option("--format", metavar="NAME", help="The file's format. By default it is found from the content.")
+_complement = click.option("--complement", is_flag=True, help="Take a graph's complement, to solve a clique instance.")
 
 
 def reading(command: F) -> F:
-    command = click.option("--complement", is_flag=True, help="Take a graph's complement, to solve a clique instance.")(
-        command
-    )
-    return click.option("--format", metavar="NAME", help="The file's format. By default it is found from the content.")(
-        command
-    )
+    return _format(_complement(command))
 
 
 def fields_of(model: type[Options], multiple: bool = False) -> Callable[[F], F]:

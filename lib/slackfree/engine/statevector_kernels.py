@@ -89,7 +89,7 @@ def turn(state: Matrix, lowest: Matrix, turns: Matrix) -> None:
         _turn_block(numbers[block * BLOCK : (block + 1) * BLOCK], lowest, turns)
     for qubit in range(BLOCK_QUBITS, len(turns) - 1, 2):
         for piece in prange(len(numbers) // (4 * BLOCK)):
-            above, below = divmod(np.int64(piece) * BLOCK, 1 << qubit)
+            above, below = divmod(int(piece) * BLOCK, 1 << qubit)
             _turn_two(numbers, (4 * above << qubit) + below, BLOCK, 1 << qubit, turns[qubit:])
 
 
@@ -112,7 +112,7 @@ def mixer_overlaps(left: Matrix, right: Matrix, axes: Matrix) -> Vector:
     """Parts that sum to `Im ⟨left| Σ (z Z + x X) |right⟩`, where `axes[:, qubit]` is `(z, x)`."""
     parts = np.empty(left.shape[1] // BLOCK)
     for block in prange(len(parts)):
-        parts[block] = _block_overlap(left, right, axes, np.int64(block) * BLOCK)
+        parts[block] = _block_overlap(left, right, axes, int(block) * BLOCK)
     return parts
 
 

@@ -28,25 +28,13 @@ def _files(names: str, data: Path | None) -> list[str]:
 
 
 def quick(data: Path | None) -> list[Part]:
-    instances = [
-        "cb-15-3-1",
-        "cb-25-5-2",
-        "cb-40-5-3",
-        "TSP-1",
-        "TSP-4",
-        "TSP-7",
-        "1tc.8",
-        "1tc.32",
-        "1dc.32",
-    ]
+    instances = ["cb-15-3-1", "cb-25-5-2", "cb-40-5-3", "TSP-1", "TSP-4", "TSP-7", "1tc.8", "1tc.32", "1dc.32"]
     return [Part(instances, _COMPARISON, "quick")]
 
 
 def paper(data: Path | None) -> list[Part]:
-    tours, graphs = (
-        [f"TSP-{number}" for number in range(1, 9)],
-        ["1tc.8", "1tc.16", "1tc.32", "1tc.64", "1et.64"],
-    )
+    tours = [f"TSP-{number}" for number in range(1, 9)]
+    graphs = ["1tc.8", "1tc.16", "1tc.32", "1tc.64", "1et.64"]
     return [Part([*_files(" ".join(SAC94), data), *tours, *graphs], _COMPARISON, "paper")]
 
 

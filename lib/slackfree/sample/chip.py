@@ -11,14 +11,14 @@ from slackfree.hashing import digest
 
 DEAD = 0.6
 """A fidelity this low marks a part that is out of service. Rigetti reports exactly 0.5 for those."""
+TYPICAL_COUPLER_ERROR = 0.012
 
 
 @dataclass(frozen=True)
 class Errors:
-    """One less the average fidelity. The defaults are typical of superconducting devices."""
+    """A qubit's: one less the average fidelity. The defaults are typical of superconducting devices."""
 
     gate: float = 0.001
-    coupler: float = 0.012
     readout: float = 0.04
 
 
@@ -86,11 +86,11 @@ def _parse(capabilities: Any) -> Chip:
             # An uncalibrated gate figure does not make a qubit useless, if it can still be read.
             qubits[label] = Errors(gate=gate if gate < 1 - DEAD else 0.05, readout=named.get("READOUT", Errors.readout))
     measured = {
-        _pair(*key.split("-")): min(map(_error, entry["twoQubitGateFidelity"]), default=Errors.coupler)
+        _pair(*key.split("-")): min(map(_error, entry["twoQubitGateFidelity"]), default=TYPICAL_COUPLER_ERROR)
         for key, entry in (calibration.get("twoQubitProperties") or {}).items()
     }
     # Where others are calibrated, a coupler without a figure is not to be trusted.
-    errors = {pair: measured.get(pair, 1.0 if measured else Errors.coupler) for pair in sorted(pairs)}
+    errors = {pair: measured.get(pair, 1.0 if measured else TYPICAL_COUPLER_ERROR) for pair in sorted(pairs)}
     couplers = {pair: error for pair, error in errors.items() if error < 1 - DEAD and set(pair) <= qubits.keys()}
     return Chip(qubits, couplers, tuple(gate.lower() for gate in paradigm.get("nativeGateSet") or ()))
 

@@ -16,7 +16,7 @@ from slackfree.engine.chain import Chain, Chains
 from slackfree.errors import InputError
 from slackfree.formats.source import load
 from slackfree.sample.backend import Backend
-from slackfree.sample.chip import Chip, Errors
+from slackfree.sample.chip import TYPICAL_COUPLER_ERROR, Chip, Errors
 from slackfree.sample.layout import Layout
 from slackfree.train.contract import Circuit
 
@@ -35,7 +35,7 @@ class Noisy(Backend):
         """
         chip, path = self.chip, layout.physical
         qubits = [chip.qubits[qubit] if chip else Errors() for qubit in path]
-        couplers = np.full(len(layout.links), Errors.coupler)
+        couplers = np.full(len(layout.links), TYPICAL_COUPLER_ERROR)
         if chip:
             for i in np.flatnonzero(layout.links):
                 couplers[i] = 1 - (1 - chip.couplers[min(path[i : i + 2]), max(path[i : i + 2])]) ** chip.gates_per_cz
@@ -52,7 +52,7 @@ class Noisy(Backend):
             batches = np.diff([*range(0, shots, 2000), shots])
             bits = np.concatenate([_faulty_chain(circuit, single, double, size, random) for size in batches])
         else:
-            live = double[layout.links].tolist() or [1.25 * Errors.coupler]
+            live = double[layout.links].tolist() or [1.25 * TYPICAL_COUPLER_ERROR]
             bits = _faulty_on_aer(circuit.to_qiskit(), median(single), median(live), shots, seed)
         return np.asarray(bits ^ (random.random(bits.shape) < readout), dtype=np.uint8)
 
