@@ -73,7 +73,10 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
 
 def picture(name: str, caption: str, figure: Figure) -> Picture:
     svg, pdf = io.BytesIO(), io.BytesIO()
+    # A figure that still has a layout engine is drawn twice for each file.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    figure.set_layout_engine("none")
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return Picture(name, caption, svg.getvalue(), pdf.getvalue())

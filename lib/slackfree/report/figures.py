@@ -38,18 +38,15 @@ def gap_figure(comparisons: list[Comparison]) -> Picture:
     """One comparison for each platform, side by side in a panel for each method."""
     methods = sorted({method for comparison in comparisons for method in comparison.methods}, key=method_order)[:12]
     columns = min(len(methods), 4)
-    figure, panels = canvas.new_figure(
-        0.8 + 1.8 * ceil(len(methods) / columns), ceil(len(methods) / columns), columns, sharey=True
-    )
+    rows = ceil(len(methods) / columns)
+    figure, panels = canvas.new_figure(0.8 + 1.8 * rows, rows, columns, sharex=True, sharey=True)
     gaps = [cell.raw_gap for c in comparisons for m in methods for cell in c.cells_of(m) if isfinite(cell.raw_gap)]
     top = max(1.0, *gaps) if gaps else 1.0
     for axes, method in zip(panels, methods, strict=False):
         for order, comparison in enumerate(comparisons):
             colour, marker = _PLATFORMS[comparison.platform]
-            cells, label = (
-                [cell for cell in comparison.cells_of(method)[:1000] if cell.scored],
-                PLATFORMS[comparison.platform],
-            )
+            label = PLATFORMS[comparison.platform]
+            cells = [cell for cell in comparison.cells_of(method)[:1000] if cell.scored]
             found = [cell for cell in cells if isfinite(cell.raw_gap)]
             points = [cell.qubits for cell in found], [cell.raw_gap for cell in found]
             axes.plot(*points, marker, color=colour, markerfacecolor="none", markersize=5, label=label)
@@ -57,6 +54,7 @@ def gap_figure(comparisons: list[Comparison]) -> Picture:
                 height = [top * (1.12 + 0.09 * order)] * len(missed)
                 axes.plot(missed, height, "x+*"[order], color=colour, markersize=5, label=f"{label}, nothing feasible")
         axes.set_title(short(method))
+        axes.tick_params(labelbottom=True)
         axes.locator_params(axis="x", nbins=4, integer=True)
     panels[0].set_ylim(min([0.0, *gaps]) - 0.06 * top, 1.38 * top)
     for axes in panels[len(methods) :]:
