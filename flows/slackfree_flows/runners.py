@@ -1,12 +1,7 @@
 """Where tasks run: a process for each core, or a Dask cluster."""
 
-import atexit
-import gc
 import logging
-import multiprocessing
 import os
-import signal
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -14,7 +9,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from slackfree.errors import InputError
-from slackfree_flows.garbage import collect_rarely
+from slackfree_flows.process_pool import process_pool
 
 # A worker for each core leaves no core for a library's own threads.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
@@ -44,17 +39,8 @@ def open_runner(dask: str | None, workers: int | None) -> Iterator[tuple[Any, in
             with _dask_runner(dask, count) as runner:
                 yield runner, max(count, sum(_connect(runner, dask).nthreads().values()))
             return
-        from prefect.task_runners import ProcessPoolTaskRunner
-
-        others = set(multiprocessing.active_children())
-        with ProcessPoolTaskRunner(max_workers=count, initializer=_follow_parent) as runner:
-            try:
-                yield runner, count
-            except BaseException:
-                # Leaving the pool would otherwise wait for every task that is running.
-                for worker in set(multiprocessing.active_children()) - others:
-                    worker.kill()
-                raise
+        with process_pool(count) as runner:
+            yield runner, count
 
 
 def _dask_runner(dask: str, count: int) -> Any:
@@ -72,20 +58,6 @@ def _connect(runner: Any, dask: str) -> Any:
         return runner.client
     except (OSError, ValueError) as error:
         raise InputError(f"--dask {dask}: no Dask scheduler answers there ({type(error).__name__}).") from None
-
-
-def _follow_parent() -> None:
-    """A worker leaves Ctrl-C to the flow, and ends when the flow's process does, even by `kill -9`."""
-    collect_rarely()
-    atexit.register(gc.freeze)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
