@@ -22,10 +22,8 @@ def check_definitions(deployments):
     assert {name: entry["schedules"][0]["active"] for name, entry in deployments.items()} == DEPLOYMENTS
     assert deployments["weekly-qpu"]["parameters"]["spending"]["max_cost"] == 0
     for entry in deployments.values():
-        assert (entry["global_concurrency_limit"]["limit"], entry["concurrency_options"]["collision_strategy"]) == (
-            1,
-            "CANCEL_NEW",
-        )
+        assert entry["global_concurrency_limit"]["limit"] == 1
+        assert entry["concurrency_options"]["collision_strategy"] == "CANCEL_NEW"
 
 
 def completed(api, deployment):

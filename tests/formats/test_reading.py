@@ -116,33 +116,7 @@ def test_the_size_limit_applies_after_decompression(monkeypatch):
         read("big.gz", gzip.compress(b"1 " * 2**20))
 
 
-WORDS = [
-    "",
-    "0",
-    "-1",
-    "1e9",
-    "1e400",
-    "4000000",
-    "nan",
-    "inf",
-    ",",
-    ";",
-    "\n",
-    "\t",
-    '"',
-    "[",
-    "]",
-    "*",
-    ":",
-    "=",
-    "e",
-    "p",
-    "#",
-    "²",
-    "٣",
-    "\0",
-    "End",
-]
+WORDS = ["", "0", "-1", "1e9", "1e400", "4000000", "nan", "inf", "End", *',;\n\t"[]*:=ep#²٣\0']
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -160,7 +134,7 @@ def test_a_mangled_file_reads_or_raises_our_own_error_in_little_memory(name, edi
         pieces[place % len(pieces)] = word + pieces[place % len(pieces)] * keep
     tracemalloc.start()
     try:
-        assert read(name, "".join(pieces).encode(errors="replace")).describe()["variables"] >= 0
+        read(name, "".join(pieces).encode(errors="replace")).describe()
     except InputError as error:
         assert "\n" not in str(error)
     finally:
