@@ -1,10 +1,17 @@
 import os
+import signal
 import socket
 import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from slackfree_flows.garbage import collect_rarely
+
+collect_rarely()
+# A background job ignores Ctrl-C and passes that on, so the commands that tests interrupt would not stop.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)

@@ -23,13 +23,13 @@ def undisturbed():
 
 
 def test_tasks_are_named_and_cached_by_content_and_a_rerun_recomputes_nothing(api):
-    process = finished("slackfree", "bench", "TSP-1", "--method", "slack", "--method", "bundle")
+    process = finished("slackfree", "bench", "TSP-1", "--method", "slack", "--method", "bundle", "--workers", 1)
     assert "25/10" in process.out and process.err == ""
     assert set(api.task_states(api.last_flow_run(), 4).values()) == {"Completed"}
     first = rows()
 
     more = shlex.split("slackfree bench TSP-1 --method bundle --encoding hinge --encoding quadratic --backend aer")
-    finished(*more)
+    finished(*more, "--workers", 1)
     assert api.task_states(api.last_flow_run(), 6) == {
         "reference TSP-1": "Cached",
         "dual TSP-1 bundle": "Cached",
@@ -48,7 +48,7 @@ def test_a_users_own_parts_run_and_one_failure_stops_nothing_else(api, monkeypat
     Path("mine.txt").write_text("4 9 1 7")
     parts = ["--format", "support.plug_ins:read_picks", "--encoding", "support.plug_ins:steep"]
     methods = ["--method", "support.plug_ins:broken", "--method", "support.plug_ins:harmonic"]
-    process = finished("slackfree", "bench", "mine.txt", *parts, *methods, status=1)
+    process = finished("slackfree", "bench", "mine.txt", *parts, *methods, "--workers", 1, status=1)
     assert process.err.count("\n") == 1 and "always fails" in process.err
     assert sorted((row["status"], row["raw_objective"]) for row in rows()) == [("failed", None), ("ok", 16)]
     assert api.last_flow_run()["state_type"] == "FAILED"
@@ -74,6 +74,7 @@ def test_two_benches_share_a_store(api, undisturbed):
     assert outcomes(rows()) == undisturbed
 
 
+@pytest.mark.slow
 def test_dask_workers_share_only_a_bucket_and_one_may_die(api, bucket, undisturbed, tmp_path_factory):
     address, elsewhere = f"tcp://127.0.0.1:{free_port()}", tmp_path_factory.mktemp("elsewhere")
     loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

@@ -11,6 +11,8 @@ from support.fixtures import ROOT
 from support.processes import Api, finished, free_port, started, until
 from support.stores import rows
 
+pytestmark = pytest.mark.slow
+
 DEPLOYMENTS = {"nightly-sweep": True, "weekly-qpu": False, "collect": True, "daily-report": True}
 
 
@@ -55,16 +57,8 @@ def test_a_worker_runs_scheduled_and_ad_hoc_runs_and_the_ui_shows_them(api, brow
     )
     with started("prefect", "worker", "start", "--pool", "slackfree", stdout=None, stderr=None):
         (scheduled,) = until(lambda: completed(api, sweep))
-        finished(
-            "prefect",
-            "deployment",
-            "run",
-            "slackfree-bench/nightly-sweep",
-            "-p",
-            'sources=["1tc.8"]',
-            "-p",
-            "fresh_seeds=false",
-        )
+        parameters = ("-p", 'sources=["1tc.8"]', "-p", "fresh_seeds=false")
+        finished("prefect", "deployment", "run", "slackfree-bench/nightly-sweep", *parameters)
         until(lambda: len(completed(api, sweep)) == 2)
     assert scheduled["auto_scheduled"]
     assert sorted((row["instance"], row["status"], row["seed"] > 0) for row in rows()) == [
