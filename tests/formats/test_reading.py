@@ -71,7 +71,7 @@ def test_labels_from_a_legacy_code_page_come_with_a_notice():
         ("a.dat", "1000000000 5 0\n1 2 3\n", "line 1: .* limit"),
         ("a.txt", "Dear reader,\nthis is a letter.\n", "not a problem|expected"),
         ("a.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
-        ("a.gz", gzip.compress(KNAPSACK.encode())[:-9], "cut short"),
+        ("a.gz", gzip.compress(KNAPSACK.encode(), mtime=0)[:-9], "cut short"),
         ("a.clq", "p edge 3 2\ne 1 2\n", "line 1: .* 2 edges, but there are 1"),
         ("a.clq", "p edge 3 1\ne 1 4\n", "line 2: there is no vertex 4"),
         ("a.clq", "p edge 1000000000 1\ne 1 2\n", "line 1: .* limit"),
