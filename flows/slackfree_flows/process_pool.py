@@ -1,7 +1,5 @@
 """Prefect's process pool, with workers that are cheap to call and that never outlive the flow."""
 
-import atexit
-import gc
 import multiprocessing
 import os
 import signal
@@ -42,7 +40,6 @@ def process_pool(workers: int) -> Iterator[Any]:
 def _start_worker(settings: dict[str, Any]) -> None:
     """A worker keeps the flow's settings for life, and leaves Ctrl-C to the flow."""
     collect_rarely()
-    atexit.register(gc.freeze)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow_parent, daemon=True).start()
     SettingsContext(**settings).__enter__()

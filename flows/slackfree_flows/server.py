@@ -1,7 +1,5 @@
 """The Prefect server that a command runs against: the configured one, or one of its own."""
 
-import atexit
-import gc
 import os
 import socket
 import subprocess
@@ -141,7 +139,6 @@ def _serve(descriptor: int, ephemeral: bool) -> None:
 
     threading.Thread(target=follow_parent, daemon=True).start()
     collect_rarely()
-    atexit.register(gc.freeze)
     import uvicorn
     from prefect.server.api.server import create_app
 

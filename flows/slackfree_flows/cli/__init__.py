@@ -1,7 +1,5 @@
 """The command line. Commands import what they need when they run, so that `--help` stays quick."""
 
-import atexit
-import gc
 import os
 import sys
 import warnings
@@ -36,8 +34,6 @@ for _command in (
 def main() -> None:
     """Exit status: 0 when the work ran, 2 for bad input or a refusal, 1 when a run failed."""
     collect_rarely()
-    # Walking every object once more, only to exit, takes a tenth of a short solve.
-    atexit.register(gc.freeze)
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
