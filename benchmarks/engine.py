@@ -16,12 +16,12 @@ from scipy import sparse
 
 import slackfree
 from slackfree import Settings, stages
+from slackfree.backends.aer import run_on_aer
+from slackfree.circuits.chain import Chain
+from slackfree.circuits.statevector import Qaoa, Simulator
+from slackfree.circuits.statevector_kernels import capped_mean
+from slackfree.devices.layout import lay_out
 from slackfree.encode.qubo import Qubo
-from slackfree.engine.chain import Chain
-from slackfree.engine.statevector import Qaoa, Simulator
-from slackfree.engine.statevector_kernels import capped_mean
-from slackfree.sample.aer import run_on_aer
-from slackfree.sample.layout import lay_out
 
 RANDOM = np.random.default_rng(0)
 

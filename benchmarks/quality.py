@@ -10,8 +10,8 @@ import time
 import duckdb
 
 import slackfree
-from slackfree.score.highs import solve_with_highs
-from slackfree.score.reference import find_reference
+from slackfree.reference.highs import solve_with_highs
+from slackfree.reference.lookup import find_reference
 from slackfree.score.scores import gap
 
 # A run with no feasible shot counts as a gap of 100.

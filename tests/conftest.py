@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from slackfree_flows.garbage import collect_rarely
+from slackfree_flows.gc_tuning import collect_rarely
 
 collect_rarely()
 # A background job ignores Ctrl-C and passes that on, so the commands that tests interrupt would not stop.

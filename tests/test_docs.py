@@ -8,7 +8,7 @@ from dataclasses import fields
 import pytest
 
 from slackfree import Result, Settings
-from slackfree.qpu.spending import Spending
+from slackfree.basics.spending import Spending
 from support.fixtures import ROOT
 from support.processes import finished
 

@@ -6,13 +6,11 @@ from prefect import flow, runtime
 from prefect.client.schemas.objects import State
 from pydantic import Field
 
-from slackfree.plan.grid import Grid
-from slackfree.plan.plan import Plan
-from slackfree.plan.work import Work
-from slackfree.qpu.spending import Spending
-from slackfree.store.store import Store
-from slackfree_flows.benchmark import run_benchmark
+from slackfree.basics import Spending
+from slackfree.plan import Grid, Plan, Work
+from slackfree.store import Store
 from slackfree_flows.refusals import as_failed_state
+from slackfree_flows.sweep import run_benchmark
 
 
 @flow(name="slackfree-bench", persist_result=False)

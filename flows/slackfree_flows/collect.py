@@ -6,11 +6,11 @@ from prefect import flow
 from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 
-from slackfree.qpu.ledger import Ledger
-from slackfree.store.store import Store
+from slackfree.backends.braket import Ledger
+from slackfree.store import Store
+from slackfree_flows.publishing import report_on
 from slackfree_flows.recorder import Recorder
 from slackfree_flows.refusals import as_failed_state
-from slackfree_flows.reporting import report_on
 from slackfree_tasks.limits import PrefectLimits
 
 
@@ -27,7 +27,7 @@ def collect(store: str = "results", wait: bool = False) -> State[Any]:
     run_ids = [entry.run_id for entry in Ledger(opened.folder).open_entries()]
     if not run_ids:
         return Completed(message="Nothing is pending.")
-    from slackfree.qpu.desk import Desk
+    from slackfree.orders.desk import Desk
 
     desk, recorder = Desk(opened, PrefectLimits()), Recorder(opened, len(run_ids))
     if wait:

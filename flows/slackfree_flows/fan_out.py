@@ -9,11 +9,10 @@ from typing import Any
 
 from prefect import Task
 
-from slackfree.errors import sentence
-from slackfree.result import Record
-from slackfree.run import Run
+from slackfree.basics import sentence
+from slackfree.pipeline import Record, Run
 from slackfree_tasks import stages
-from slackfree_tasks.cache import StoreCache
+from slackfree_tasks.cache import PlainSerializer, StoreCache
 from slackfree_tasks.job import Job
 
 Steps = Generator[Any, None, Record]
@@ -27,6 +26,7 @@ class FanOut:
     def __init__(self, runner: Any, window: int, cache: StoreCache | None, buy: Buy) -> None:
         self.runner, self.window, self.buy = runner, window, buy
         options: dict[str, Any] = {"result_storage": cache, "persist_result": cache is not None}
+        options["result_serializer"] = PlainSerializer()
         self.reference = stages.find_reference.with_options(**options)
         self.dual = stages.optimise_dual.with_options(**options)
         self.train = stages.train_circuit.with_options(**options)

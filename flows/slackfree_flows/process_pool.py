@@ -11,7 +11,7 @@ from typing import Any
 from prefect.context import SettingsContext, get_settings_context
 from prefect.task_runners import ProcessPoolTaskRunner
 
-from slackfree_flows.garbage import collect_rarely
+from slackfree_flows.gc_tuning import collect_rarely
 
 
 class _AlreadySent(SettingsContext):

@@ -8,8 +8,8 @@ from typing import Any
 from prefect import get_run_logger
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 
-from slackfree.result import Record
-from slackfree.store.store import Store
+from slackfree.pipeline import Record
+from slackfree.store import Store
 
 FLUSH_SECONDS = 2.0
 

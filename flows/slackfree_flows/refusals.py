@@ -7,7 +7,7 @@ from typing import Any, ParamSpec
 from prefect.client.schemas.objects import State
 from prefect.states import Failed
 
-from slackfree.errors import InputError, RunError
+from slackfree.basics import InputError, RunError
 
 P = ParamSpec("P")
 

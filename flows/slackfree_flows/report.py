@@ -8,9 +8,9 @@ from prefect.client.schemas.objects import State
 from prefect.states import Completed
 from pydantic import Field
 
-from slackfree.report.frame import Filters
+from slackfree.report import Filters
+from slackfree_flows.publishing import report_to
 from slackfree_flows.refusals import as_failed_state
-from slackfree_flows.reporting import report_to
 
 
 @flow(name="slackfree-report", persist_result=False)

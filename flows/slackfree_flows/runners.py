@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from typing import Any
 from urllib.parse import urlsplit
 
-from slackfree.errors import InputError
+from slackfree.basics import InputError
 from slackfree_flows.process_pool import process_pool
 
 # A worker for each core leaves no core for a library's own threads.

@@ -1,24 +1,35 @@
 """Keeping Prefect's cached task results inside the store."""
 
 import hashlib
+import json
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from prefect.cache_policies import CachePolicy
 from prefect.filesystems import WritableFileSystem
+from prefect.serializers import Serializer
 
-from slackfree.errors import RunError
-from slackfree.hashing import digest
-from slackfree.run import Run
-from slackfree.store.folder import open_folder
+from slackfree.basics import RunError, digest
+from slackfree.pipeline import Run, from_plain, to_plain
+from slackfree.store import open_folder
 
 _folder = cache(open_folder)
 
 
+class PlainSerializer(Serializer):
+    type: Literal["slackfree"] = "slackfree"
+
+    def dumps(self, obj: Any) -> bytes:
+        return json.dumps(to_plain(obj)).encode()
+
+    def loads(self, blob: bytes) -> Any:
+        return from_plain(json.loads(blob))
+
+
 class StoreCache(WritableFileSystem):
-    """The folder `cache/` of a store. Writes are atomic, and a damaged entry counts as missing."""
+    """The folder `cache/` of a store. Writes are atomic, and an entry that is damaged or does not load is a miss."""
 
     _block_type_name = "slackfree cache"
 
@@ -28,9 +39,12 @@ class StoreCache(WritableFileSystem):
         data, _ = _folder(self.location).read(f"cache/{path}") or (b"", "")
         if hashlib.sha256(data[32:]).digest() != data[:32]:
             raise FileNotFoundError(path)
-        return data[32:]
+        # Prefect would unpickle a record that asked for it, so the entry gives only the result, and never the means.
+        metadata = {"storage_key": path, "serializer": {"type": "slackfree"}}
+        return json.dumps({"metadata": metadata, "result": data[32:].decode()}).encode()
 
     def write_path(self, path: str, content: bytes, _sync: bool = True) -> None:  # type: ignore[override]
+        content = json.loads(content)["result"].encode()
         # A run loses nothing but time without its cache entry.
         with suppress(RunError):
             _folder(self.location).write(f"cache/{path}", hashlib.sha256(content).digest() + content)

@@ -1,9 +1,9 @@
 """A run, with the results of the stages that it has been through."""
 
-from slackfree.duals.dual import Dual
-from slackfree.run import Run
-from slackfree.score.reference import Reference
-from slackfree.train.trained import Trained
+from slackfree.duals import Dual
+from slackfree.pipeline import Run
+from slackfree.reference import Reference
+from slackfree.train import Trained
 
 
 class Job:

@@ -11,7 +11,7 @@ from prefect.client.schemas.actions import GlobalConcurrencyLimitCreate, GlobalC
 from prefect.concurrency.sync import rate_limit
 from prefect.exceptions import ObjectAlreadyExists, ObjectNotFound, PrefectHTTPStatusError
 
-from slackfree.qpu.limits import IN_FLIGHT, RATE, FixedLimits
+from slackfree.backends.braket import IN_FLIGHT, RATE, FixedLimits
 
 
 def limit_name(kind: str, device: str) -> str:

@@ -4,10 +4,10 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from slackfree import pipeline
-from slackfree.duals.dual import Dual
-from slackfree.result import Record
-from slackfree.score.reference import Reference
-from slackfree.train.trained import Trained
+from slackfree.duals import Dual
+from slackfree.pipeline import Record
+from slackfree.reference import Reference
+from slackfree.train import Trained
 from slackfree_tasks.cache import by_content
 from slackfree_tasks.job import Job
 

@@ -3,10 +3,10 @@
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from slackfree.qpu.desk import Desk
-from slackfree.qpu.ledger import Entry
-from slackfree.qpu.orders import write_order
-from slackfree.result import Record
+from slackfree.backends.braket import Entry
+from slackfree.orders.desk import Desk
+from slackfree.orders.order import write_order
+from slackfree.pipeline import Record
 from slackfree_tasks.job import Job
 
 

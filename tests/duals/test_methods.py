@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import slackfree
+from slackfree.basics.settings import DualSettings
 from slackfree.duals import METHODS
 from slackfree.duals.dual import optimise
-from slackfree.instances.download import SAC94
-from slackfree.settings import DualSettings
+from slackfree.plan.download import SAC94
 from support.problems import KINDS, make, optimum, points
 
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import slackfree
 from slackfree import InputError
-from slackfree.errors import Notice
-from slackfree.score.highs import solve_with_highs
+from slackfree.basics.errors import Notice
+from slackfree.reference.highs import solve_with_highs
 from support.problems import optimum
 from support.samples import KNAPSACK, LP, MPS, SAMPLES, TSPLIB
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import slackfree
 from slackfree import stages
-from slackfree.settings import DualSettings
+from slackfree.basics.settings import DualSettings
 from support.problems import KINDS, make, optimum, points, value
 
 

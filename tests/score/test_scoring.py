@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import slackfree
 from slackfree import BinaryProgram, Knapsack, stages
 from slackfree.encode.encoded import QubitMap
-from slackfree.score.highs import solve_with_highs
+from slackfree.reference.highs import solve_with_highs
 from support.problems import KINDS, make, optimum
 
 

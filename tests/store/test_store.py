@@ -11,9 +11,9 @@ import duckdb
 import pytest
 
 from slackfree import InputError, RunError, Store
-from slackfree.errors import Notice
-from slackfree.qpu.desk import Desk
-from slackfree.qpu.limits import FixedLimits
+from slackfree.backends.braket.limits import FixedLimits
+from slackfree.basics.errors import Notice
+from slackfree.orders.desk import Desk
 from slackfree.store import bucket as s3
 from slackfree.store.folder import open_folder
 from support.devices import QPU

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pyarrow.dataset
 
 from slackfree.api import prepare
-from slackfree.result import Record
+from slackfree.pipeline.result import Record
 
 
 def rows(store="results"):

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from slackfree.encode.blocks import to_blocks
 from slackfree.encode.energy import Energy
-from slackfree.engine.blocks import to_blocks
 from slackfree.train.mean_field import SHOTS, flip_costs
 from support.problems import make
 

@@ -5,7 +5,7 @@ import pytest
 
 import slackfree
 from slackfree import Settings, stages
-from slackfree.instances.download import SAC94
+from slackfree.plan.download import SAC94
 from slackfree.train import SOLVERS
 from support.problems import KINDS, make, optimum, value
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from slackfree.errors import InputError, Notice, sentence
-from slackfree_flows.cli import benching, reporting, serving, solving
-from slackfree_flows.garbage import collect_rarely
+from slackfree.basics import InputError, Notice, sentence
+from slackfree_flows.cli import problem_commands, serve_command, store_commands
+from slackfree_flows.gc_tuning import collect_rarely
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -18,17 +18,9 @@ def slackfree() -> None:
     """Constrained binary optimisation on quantum circuits, without slack qubits."""
 
 
-for _command in (
-    solving.solve,
-    solving.inspect,
-    solving.export,
-    benching.bench,
-    benching.collect,
-    benching.cancel,
-    reporting.report,
-    serving.serve,
-):
-    slackfree.add_command(_command)
+for _module in (problem_commands, store_commands, serve_command):
+    for _command in (member for member in vars(_module).values() if isinstance(member, click.Command)):
+        slackfree.add_command(_command)
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import click
 
-from slackfree.settings import Options
+from slackfree.basics import Options
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slackfree.arrays import Vector
+from slackfree.basics import Vector
 from slackfree.duals.oracle import Oracle
 
 INNER_STEPS = 5

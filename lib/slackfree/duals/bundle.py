@@ -4,7 +4,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import Matrix, Vector
+from slackfree.basics import Matrix, Vector
 from slackfree.duals.oracle import Oracle
 
 

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.arrays import Vector
-from slackfree.duals import METHODS
+from slackfree.basics import METHODS, DualSettings, Vector
 from slackfree.duals.oracle import Oracle
-from slackfree.problems.base import Problem
-from slackfree.settings import DualSettings
+from slackfree.problems import Problem
 
 
 @dataclass(frozen=True, eq=False)

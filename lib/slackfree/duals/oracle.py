@@ -1,12 +1,13 @@
 """The dual function `g`, as the methods see it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import Bits, Indices, Vector
-from slackfree.problems.base import Problem
+from slackfree.basics import Bits, Indices, Vector
+from slackfree.problems import Problem
 
 
 @dataclass(frozen=True)
@@ -84,3 +85,7 @@ class Oracle:
         values = np.where(self.problem.feasible(repaired), self.model.values(repaired) / self.scale, -np.inf)
         if values.max() > self.incumbent:
             self.incumbent, self.solution = float(values.max()), repaired[values.argmax()]
+
+
+Method = Callable[[Oracle], None]
+"""Calls `oracle.evaluate` until `oracle.done`, or until it has converged. The oracle keeps the best."""

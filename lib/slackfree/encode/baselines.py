@@ -2,20 +2,15 @@
 
 import numpy as np
 
-from slackfree.arrays import Vector
+from slackfree.basics import Vector
 from slackfree.encode.energy import Energy
-from slackfree.problems.base import Problem
-from slackfree.problems.model import Model
+from slackfree.problems import Model, Problem
 
 
 def conflict_weights(model: Model) -> Vector:
     """For each row, a little more than any one of its variables can earn."""
     pattern = model.rows.matrix.astype(bool).multiply(model.stakes)
     return np.asarray(1.2 * pattern.max(axis=1).toarray().ravel()) if pattern.nnz else np.zeros(len(model.rows))
-
-
-def slack(problem: Problem, factor: float) -> Energy:
-    return problem.slack_energy(factor)
 
 
 def penalty(problem: Problem, factor: float) -> Energy:

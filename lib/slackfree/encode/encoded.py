@@ -4,14 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slackfree.arrays import FREE, Bits, Fixing, Vector
-from slackfree.duals.dual import Dual
-from slackfree.encode import BASELINES, ENCODINGS
+from slackfree.basics import BASELINES, ENCODINGS, FREE, Bits, Fixing, Settings, Vector
+from slackfree.duals import Dual
 from slackfree.encode.energy import Energy
 from slackfree.encode.priced import Priced
-from slackfree.problems.base import Problem
-from slackfree.problems.model import Model, Rows
-from slackfree.settings import Settings
+from slackfree.encode.recipe import recipe_for
+from slackfree.problems import Model, Problem, Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +45,7 @@ def encode(problem: Problem, dual: Dual | None, fixing: Fixing, settings: Settin
         energy = BASELINES.load(settings.method)(problem, settings.penalty)
         unit = 0.1 * float(np.mean(problem.model.stakes)) if problem.variables else 0.0
         return Encoded(energy, QubitMap(fixing, settings.method == "slack"), np.full(energy.qubits, 0.5), unit or 1.0)
-    model, gains, recipe = problem.model.restricted(fixing), dual.gains[fixing == FREE], problem.recipe
+    model, gains, recipe = problem.model.restricted(fixing), dual.gains[fixing == FREE], recipe_for(problem)
     unit, joins = _unit(model, gains, recipe.flat_unit), problem.connectivity(fixing)
 
     def price(rows: Rows, multipliers: Vector, augmentation: Vector) -> Priced:

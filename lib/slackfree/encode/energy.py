@@ -8,20 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import Bits, Indices, Mask, Matrix, Sparse, Vector
+from slackfree.basics import Bits, Mask, Matrix, Sparse, Vector
 from slackfree.encode import energy_kernels
+from slackfree.encode.blocks import to_blocks
 from slackfree.encode.qubo import Qubo
-from slackfree.engine.blocks import to_blocks
-from slackfree.problems.model import Model
-
-
-@dataclass(frozen=True, eq=False)
-class Connectivity:
-    """Qubit `i` joins the nodes `ends[i]`. Each component after the first costs `weight`."""
-
-    nodes: int
-    ends: Indices
-    weight: float = 0.0
+from slackfree.problems import Connectivity, Model
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from slackfree.arrays import Bits, Indices, Matrix, Vector
-from slackfree.engine.blocks import LANES
-from slackfree.jit import kernel
+from slackfree.basics import Bits, Indices, Matrix, Vector
+from slackfree.basics.jit import kernel
+from slackfree.encode.blocks import LANES
 
 Compressed = tuple[NDArray[np.uint32], NDArray[np.uint32], Vector]
 """A CSR matrix. Unsigned indices spare the check for negative ones."""

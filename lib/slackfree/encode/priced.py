@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from slackfree.arrays import Vector
-from slackfree.encode.energy import Connectivity
-from slackfree.problems.model import Model
-from slackfree.problems.recipe import Recipe
+from slackfree.basics import Vector
+from slackfree.encode.energy import Energy
+from slackfree.encode.recipe import Recipe
+from slackfree.problems import Connectivity, Model, Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,3 +32,9 @@ class Priced:
     def floors(self) -> Vector:
         """For each row, the weight at which an average variable's excess costs one `unit`."""
         return self.unit / self.model.rows.mean_coefficients
+
+
+Encoding = Callable[[Priced], Energy]
+"""Returns an energy with one qubit for each variable of `priced.model`."""
+Baseline = Callable[[Problem, float], Energy]
+"""Encodes the whole problem without multipliers. The number is the user's factor on its weights."""

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.arrays import Sparse, Vector
-from slackfree.problems.enumeration import quadratic_table
+from slackfree.basics import Sparse, Vector
+from slackfree.problems import quadratic_table
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,32 +1,25 @@
 """The conventional encoding: slack bits turn each inequality into an equality, which is squared."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import Mask, Vector
-from slackfree.problems.integers import expansion
-from slackfree.problems.model import Model, Rows
-
-if TYPE_CHECKING:
-    from slackfree.encode.energy import Energy
+from slackfree.basics import Mask
+from slackfree.encode.baselines import conflict_weights
+from slackfree.encode.energy import Energy
+from slackfree.problems import Model, Problem, Rows, slack_sizes
 
 
-def slack_sizes(rows: Rows, wanted: Mask) -> list[Vector]:
-    """The value of each slack bit, for each wanted row. A whole capacity `c` takes `⌊log₂ c⌋ + 1`."""
-    rows = rows[wanted]
-    spans = zip(rows.limits - rows.lowest, rows.steps, strict=True)
-    return [step * np.array(expansion(round(span / step)), dtype=np.float64) for span, step in spans]
+def slack(problem: Problem, factor: float) -> Energy:
+    if hasattr(problem, "slack_energy"):
+        # A user's own problem may build the whole energy itself.
+        return problem.slack_energy(factor)  # type: ignore[no-any-return]
+    if form := problem.slack_form():
+        return Energy.of(form[0], squares=factor * form[1])
+    return with_slack_bits(problem.model, problem.needs_slack, factor)
 
 
 def with_slack_bits(model: Model, wanted: Mask, factor: float) -> Energy:
     """The weight exceeds all that the objective can gain, so the ground state is the optimum."""
-    from slackfree.encode.baselines import conflict_weights
-    from slackfree.encode.energy import Energy
-
     rows, sizes = model.rows, slack_sizes(model.rows, wanted)
     row_of = np.repeat(np.flatnonzero(wanted), [len(bits) for bits in sizes])
     added, qubits = len(row_of), len(model.profits) + len(row_of)

@@ -2,8 +2,8 @@
 
 import re
 
-from slackfree.errors import InputError
-from slackfree.formats import FORMATS, graphs, knapsacks, lp, mps, tsplib
+from slackfree.basics import FORMATS, InputError
+from slackfree.formats import graphs, knapsacks, lp, mps, tsplib
 from slackfree.formats.numbers import below_title
 from slackfree.formats.sheet import delimiter_of
 from slackfree.formats.source import NUMBER, Source

@@ -5,13 +5,11 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
-from slackfree.errors import InputError, Notice
-from slackfree.formats import FORMATS
+from slackfree.basics import FORMATS, InputError, Notice
 from slackfree.formats.detect import detect
+from slackfree.formats.generated import built_in
 from slackfree.formats.source import load
-from slackfree.instances.built_in import built_in
-from slackfree.problems.base import Problem
-from slackfree.problems.independent_set import IndependentSet
+from slackfree.problems import IndependentSet, Problem
 
 
 def read(path: str | os.PathLike[str], format: str | None = None, complement: bool = False) -> Problem:

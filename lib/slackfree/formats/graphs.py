@@ -7,9 +7,7 @@ import numpy as np
 
 from slackfree.formats.numbers import Lines, below_title
 from slackfree.formats.source import NUMBER, Source, quoted
-from slackfree.problems.base import Problem
-from slackfree.problems.checks import MAX_COEFFICIENTS, MAX_VARIABLES
-from slackfree.problems.independent_set import IndependentSet
+from slackfree.problems import MAX_COEFFICIENTS, MAX_VARIABLES, IndependentSet, Problem
 
 HEADER = re.compile(r"\s*p\s+[a-z]+\s+[0-9]", re.IGNORECASE)
 EDGE_HEADINGS = {"source", "target", "from", "to", "u", "v", "node1", "node2", "src", "dst", "weight"}

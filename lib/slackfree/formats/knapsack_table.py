@@ -6,8 +6,7 @@ import numpy as np
 
 from slackfree.formats.sheet import NAME_HEADINGS, Row, Sheet, heading_key, name_column
 from slackfree.formats.source import NUMBER, quoted
-from slackfree.problems.base import Problem
-from slackfree.problems.knapsack import Knapsack
+from slackfree.problems import Knapsack, Problem
 
 PROFITS = ("profit", "profits", "value", "values")
 _CAPACITIES = ("capacity", "capacities", "limit", "limits", "budget")

@@ -4,9 +4,7 @@ import re
 
 from slackfree.formats.numbers import Numbers, below_title
 from slackfree.formats.source import Source
-from slackfree.problems.base import Problem
-from slackfree.problems.checks import MAX_COEFFICIENTS, MAX_VARIABLES
-from slackfree.problems.knapsack import Knapsack
+from slackfree.problems import MAX_COEFFICIENTS, MAX_VARIABLES, Knapsack, Problem
 
 BLOCK = re.compile(r"\s*problem\s+\S+\.dat\s*$", re.IGNORECASE)
 

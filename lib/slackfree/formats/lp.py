@@ -11,7 +11,7 @@ import numpy as np
 from slackfree.formats.lp_tokens import RELATIONS, Tokens
 from slackfree.formats.program import Program, Row
 from slackfree.formats.source import Source
-from slackfree.problems.base import Problem
+from slackfree.problems import Problem
 
 SENSE = re.compile(r"\s*(max|min)(imi[sz]e|imum)?(\s*$|\s+\S+\s*:|\s*:|\s+[-+\[0-9]|\s+\S+\s*($|[-+]))", re.IGNORECASE)
 _SECTION = re.compile(

@@ -2,7 +2,7 @@
 
 import re
 
-from slackfree.errors import InputError
+from slackfree.basics import InputError
 from slackfree.formats.source import Source, quoted
 
 RELATIONS = {"<": -1, "<=": -1, "=<": -1, "=": 0, "==": 0, ">": 1, ">=": 1, "=>": 1}

@@ -6,7 +6,7 @@ import numpy as np
 
 from slackfree.formats.program import Program, Row, Variable
 from slackfree.formats.source import Source, quoted
-from slackfree.problems.base import Problem
+from slackfree.problems import Problem
 
 KEYWORD = re.compile(r"\s*(ROWS|COLUMNS)\s*$", re.IGNORECASE)
 _QUADRATIC = ("QUADOBJ", "QSECTION", "QMATRIX")

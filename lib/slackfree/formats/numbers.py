@@ -5,7 +5,7 @@ from itertools import dropwhile, islice
 
 import numpy as np
 
-from slackfree.arrays import Vector
+from slackfree.basics import Vector
 from slackfree.formats.source import NUMBER, Source, quoted
 
 Lines = Iterable[tuple[int, list[str]]]

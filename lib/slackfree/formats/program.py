@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import Sparse
+from slackfree.basics import Sparse
 from slackfree.formats.source import Source, quoted
-from slackfree.problems.binary import BinaryProgram
-from slackfree.problems.checks import MAX_MAGNITUDE
+from slackfree.problems import MAX_MAGNITUDE, BinaryProgram
 
 
 @dataclass

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.arrays import Matrix
+from slackfree.basics import Matrix
 from slackfree.formats.source import NUMBER, Source, quoted
 
 NAME_HEADINGS = ("item", "items", "name", "id", "label", "city", "node", "")

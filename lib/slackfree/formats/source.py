@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from slackfree.errors import InputError
-from slackfree.problems.checks import MAX_MAGNITUDE
+from slackfree.basics import InputError
+from slackfree.problems import MAX_MAGNITUDE, Problem
 
 MAX_BYTES = 256 * 2**20
 
@@ -128,3 +128,7 @@ def _decode(data: bytes, name: str) -> tuple[str, bool]:
             raise InputError(f"{name}: this is neither text nor whole {encoding.upper()}. Is it cut short?") from None
         # Digits and keywords are the same in every legacy code page, so only labels depend on this guess.
         return data.decode("cp1252", errors="replace"), True
+
+
+Reader = Callable[[Source], list[Problem]]
+"""Returns every problem in the text, or raises `source.error(line, cause)`."""

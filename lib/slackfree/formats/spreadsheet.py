@@ -8,7 +8,7 @@ from slackfree.formats.knapsack_table import PROFITS, knapsack_table
 from slackfree.formats.sheet import heading_key, read_sheet
 from slackfree.formats.source import NUMBER, Source, quoted
 from slackfree.formats.tsp_tables import AXES, city_table, distance_table, names_a_matrix
-from slackfree.problems.base import Problem
+from slackfree.problems import Problem
 
 
 def has_headings(source: Source) -> bool:

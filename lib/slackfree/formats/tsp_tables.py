@@ -6,10 +6,7 @@ import numpy as np
 
 from slackfree.formats.sheet import Row, Sheet, name_column, typed_labels
 from slackfree.formats.source import NUMBER
-from slackfree.problems.base import Problem
-from slackfree.problems.checks import MAX_CITIES
-from slackfree.problems.tsp.distances import arcs
-from slackfree.problems.tsp.problem import Tsp
+from slackfree.problems import MAX_CITIES, Problem, Tsp, arcs
 
 EARTH_KM = 6371.0
 AXES = {"x": "x", "y": "y", "lat": "lat", "latitude": "lat"} | dict.fromkeys(("lon", "lng", "long", "longitude"), "lon")

@@ -4,13 +4,10 @@ import re
 
 import numpy as np
 
-from slackfree.arrays import Matrix
+from slackfree.basics import Matrix
 from slackfree.formats.numbers import Numbers
 from slackfree.formats.source import Source, quoted
-from slackfree.problems.base import Problem
-from slackfree.problems.checks import MAX_CITIES
-from slackfree.problems.tsp.distances import METRICS, degrees
-from slackfree.problems.tsp.problem import Tsp
+from slackfree.problems import MAX_CITIES, METRICS, Problem, Tsp, degrees
 
 KEYWORD = re.compile(r"\s*(DIMENSION\s*[:=]|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION|TYPE\s*:\s*A?TSP)", re.IGNORECASE)
 _KEYS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")

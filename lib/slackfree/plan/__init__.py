@@ -1,1 +1,7 @@
-"""From what a user asks for (suites, files and a grid of settings) to a list of runs."""
+"""From what a user asks for (suites, files and a grid of settings) to the runs still to do."""
+
+from slackfree.plan.grid import Grid
+from slackfree.plan.plan import Plan
+from slackfree.plan.work import Work
+
+__all__ = ["Grid", "Plan", "Work"]

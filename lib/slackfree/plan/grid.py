@@ -6,11 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, create_model, field_validator
 
-from slackfree.duals import METHODS
-from slackfree.encode import BASELINES, ENCODINGS
-from slackfree.registry import Registry
-from slackfree.settings import Options, Settings
-from slackfree.train import SOLVERS
+from slackfree.basics import BASELINES, ENCODINGS, METHODS, SOLVERS, Options, Registry, Settings
 
 
 class _Grid(Options):

@@ -6,16 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from slackfree.errors import InputError, Notice
-from slackfree.formats.files import read_all
-from slackfree.instances.built_in import built_in
+from slackfree.backends import Backend, open_backend
+from slackfree.basics import InputError, Notice
+from slackfree.formats import built_in, read_all
+from slackfree.pipeline import Run
 from slackfree.plan.grid import Grid
 from slackfree.plan.suite_file import ENDINGS, read_suite
 from slackfree.plan.suites import SUITES, Part
-from slackfree.problems.base import Problem
-from slackfree.run import Run
-from slackfree.sample import open_backend
-from slackfree.sample.backend import Backend
+from slackfree.problems import Problem
 
 _NOT_INSTANCES = (".md", ".rst", ".json", ".py", ".pdf", ".png", *ENDINGS)
 

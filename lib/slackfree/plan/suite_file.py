@@ -7,12 +7,10 @@ from typing import Any
 
 import yaml
 
-from slackfree.errors import InputError
-from slackfree.formats.source import load
-from slackfree.instances.built_in import built_in
+from slackfree.basics import InputError, unknown
+from slackfree.formats import built_in, load
 from slackfree.plan.grid import Grid
 from slackfree.plan.suites import Part
-from slackfree.registry import unknown
 
 ENDINGS = (".toml", ".yaml", ".yml")
 _KEYS = {"name": str, "instances": list, "format": str, "complement": bool, "grid": dict}

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from slackfree.duals import METHODS
-from slackfree.instances.download import SAC94, locate
+from slackfree.basics import METHODS
+from slackfree.plan.download import SAC94, locate
 from slackfree.plan.grid import Grid
 
 

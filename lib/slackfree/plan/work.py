@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from slackfree.basics import Spending
+from slackfree.orders import quote_for
+from slackfree.pipeline import Run
 from slackfree.plan.plan import Plan
-from slackfree.qpu.quote import quote_for
-from slackfree.qpu.spending import Spending
-from slackfree.run import Run
-from slackfree.store.store import Store
+from slackfree.store import Store
 
 
 class Work:

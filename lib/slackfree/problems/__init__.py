@@ -1,1 +1,18 @@
 """The problems, each with its model, feasibility check and repair."""
+
+from slackfree.problems.base import Problem
+from slackfree.problems.binary import BinaryProgram
+from slackfree.problems.checks import MAX_CITIES, MAX_COEFFICIENTS, MAX_MAGNITUDE, MAX_VARIABLES
+from slackfree.problems.enumeration import quadratic_table, to_bits
+from slackfree.problems.independent_set import IndependentSet
+from slackfree.problems.integers import slack_sizes
+from slackfree.problems.knapsack import Knapsack
+from slackfree.problems.model import Connectivity, Model, Rows
+from slackfree.problems.tsp.distances import METRICS, arcs, degrees
+from slackfree.problems.tsp.problem import Tsp
+
+__all__ = [
+    "MAX_CITIES", "MAX_COEFFICIENTS", "MAX_MAGNITUDE", "MAX_VARIABLES", "METRICS", "BinaryProgram", "Connectivity",
+    "IndependentSet", "Knapsack", "Model", "Problem", "Rows", "Tsp", "arcs", "degrees", "quadratic_table",
+    "slack_sizes", "to_bits",
+]  # fmt: skip

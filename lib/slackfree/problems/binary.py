@@ -7,8 +7,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import Bits, Sparse, Vector
-from slackfree.errors import InputError
+from slackfree.basics import Bits, InputError, Sparse, Vector
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
 from slackfree.problems.integers import expansion, implied_bounds

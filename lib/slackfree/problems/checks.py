@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.arrays import Vector
-from slackfree.errors import InputError
+from slackfree.basics import InputError, Vector
 
 MAX_VARIABLES = 5_000_000
 MAX_CITIES = 3_000

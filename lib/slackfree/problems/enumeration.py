@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slackfree.arrays import Sparse, Vector
+from slackfree.basics import Bits, Indices, Sparse, Vector
 
 
 def subset_sums(terms: Vector, start: float = 0.0, out: Vector | None = None) -> Vector:
@@ -21,3 +21,7 @@ def quadratic_table(constant: float, linear: Vector, pairs: Sparse) -> Vector:
         upper = subset_sums(column[:i], linear[i], out=table[1 << i : 2 << i])
         upper += table[: 1 << i]
     return table
+
+
+def to_bits(indices: Indices, qubits: int) -> Bits:
+    return (indices[:, None] >> np.arange(qubits) & 1).astype(np.uint8)

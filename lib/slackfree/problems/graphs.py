@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slackfree.arrays import FREE, Fixing, Indices, Vector
+from slackfree.basics import FREE, Fixing, Indices, Vector
 
 
 def neighbours(count: int, edges: Indices) -> list[set[int]]:

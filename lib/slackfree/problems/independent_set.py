@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import FREE, Bits, Fixing, Indices, Vector
-from slackfree.errors import InputError
+from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Vector
 from slackfree.problems import checks, graphs
 from slackfree.problems.base import Problem
 from slackfree.problems.model import Model, Rows
-from slackfree.problems.recipe import Phase, Recipe
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,15 +20,6 @@ class IndependentSet(Problem):
     """Choose vertices of the most weight, no two of them joined."""
 
     kind: ClassVar[str] = "mis"
-    recipe: ClassVar[Recipe] = Recipe(
-        floor=1.0,
-        flat_unit=0.5,
-        cvar=0.1,
-        doubt=0.2,
-        independent=Phase(500, rate=0.3, heat=(1.0, 0.08), growth=0.05, decay=0.01),
-        fresh=0.5,
-        joint=Phase(800, rate=0.25, heat=(0.5, 0.05), growth=0.1, decay=0.05),
-    )
 
     weights: Vector
     edges: Indices
@@ -99,7 +88,7 @@ class IndependentSet(Problem):
 
         return drop_and_add(self.model, shots)
 
-    def with_cliques(self) -> IndependentSet:
+    def with_cliques(self) -> Self:
         return replace(self, cliques=True)
 
     def simplify(self, fixing: Fixing) -> Fixing:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slackfree.arrays import Vector
+from slackfree.basics import Mask, Vector
 from slackfree.problems.model import Rows
 
 
@@ -38,3 +38,10 @@ def implied_bounds(rows: Rows, lower: Vector, upper: Vector) -> tuple[Vector, Ve
         if np.isinf(lower).sum() + np.isinf(upper).sum() == missing:
             break
     return lower, upper
+
+
+def slack_sizes(rows: Rows, wanted: Mask) -> list[Vector]:
+    """The value of each slack bit, for each wanted row. A whole capacity `c` takes `⌊log₂ c⌋ + 1`."""
+    rows = rows[wanted]
+    spans = zip(rows.limits - rows.lowest, rows.steps, strict=True)
+    return [step * np.array(expansion(round(span / step)), dtype=np.float64) for span, step in spans]

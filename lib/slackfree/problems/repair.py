@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from slackfree.arrays import Bits, Indices, Mask, Sparse, Vector
-from slackfree.jit import kernel
+from slackfree.basics import Bits, Indices, Mask, Sparse, Vector
+from slackfree.basics.jit import kernel
 from slackfree.problems.model import Model
 
 Columns = tuple[Indices, Indices, Vector]

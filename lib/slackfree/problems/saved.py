@@ -1,13 +1,17 @@
 """A problem as JSON, so that a task's shots can be scored long after its file has moved."""
 
 import pkgutil
+import sys
 from dataclasses import fields
+from importlib.util import find_spec
+from itertools import accumulate
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from slackfree.errors import RunError
+from slackfree.basics import RunError
 from slackfree.problems.base import Problem
 
 # The built-in kinds are saved by name, so that their classes may move in a later release.
@@ -25,10 +29,16 @@ def to_json(problem: Problem) -> dict[str, Any]:
     return {"type": problem.kind if _BUILT_IN.get(problem.kind) == target else target, "fields": values}
 
 
-def from_json(saved: dict[str, Any]) -> Problem:
+def from_json(saved: dict[str, Any], store: str | None = None) -> Problem:
+    """A user's own class is imported by its name, but never from inside the `store` that gave that name."""
+    target = _BUILT_IN.get(saved["type"], saved["type"])
     try:
-        kind = pkgutil.resolve_name(_BUILT_IN.get(saved["type"], saved["type"]))
-    except (ImportError, AttributeError):
+        for module in accumulate(target.partition(":")[0].split("."), "{}.{}".format) if store else ():
+            spec = None if module in sys.modules else find_spec(module)
+            if spec and spec.origin and Path(spec.origin).resolve().is_relative_to(Path(str(store)).resolve()):
+                raise ImportError(module)
+        kind = pkgutil.resolve_name(target) if ":" in target else None
+    except (ImportError, AttributeError, ValueError):
         kind = None
     if not (isinstance(kind, type) and issubclass(kind, Problem)):
         raise RunError(f"The problem class {saved['type']} cannot be imported here.")

@@ -1,1 +1,5 @@
-"""The reduce stage: fix variables, by proof and then by guess, until the rest fit a qubit budget."""
+"""The reduce stage: variables fixed, by proof and then by guess, until the rest fit a qubit budget."""
+
+from slackfree.reduce.reduction import Reduction, reduce
+
+__all__ = ["Reduction", "reduce"]

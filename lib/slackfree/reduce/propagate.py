@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from slackfree.arrays import FREE, Fixing
-from slackfree.problems.model import Rows
+from slackfree.basics import FREE, Fixing
+from slackfree.problems import Rows
 
 
 class Propagator:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.arrays import FREE, Fixing
-from slackfree.duals.dual import Dual
-from slackfree.problems.base import Problem
+from slackfree.basics import FREE, Fixing
+from slackfree.duals import Dual
+from slackfree.problems import Problem
 from slackfree.reduce.propagate import Propagator
 
 

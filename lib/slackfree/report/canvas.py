@@ -10,8 +10,8 @@ from typing import Any
 import matplotlib.ticker
 from matplotlib.figure import Figure
 
+from slackfree.basics import printable
 from slackfree.report.cells import method_order
-from slackfree.report.table import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Shapes and dashes repeat the colours.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"

@@ -6,8 +6,7 @@ from math import comb
 
 import numpy as np
 
-from slackfree.duals import METHODS
-from slackfree.encode import BASELINES
+from slackfree.basics import BASELINES, METHODS
 from slackfree.report.frame import CELL, GAPS, Frame
 
 STATUSES = ("ok", "infeasible", "qubit_limit", "pending", "failed")

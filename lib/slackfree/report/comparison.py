@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import inf, isfinite, isnan
 from typing import Any
 
-from slackfree.hashing import digest
+from slackfree.basics import digest
 from slackfree.report.cells import method_order, natural_order
 from slackfree.report.frame import PLATFORMS, PROBLEMS, Frame, setting_title
 from slackfree.report.table import Entry, Table

@@ -8,10 +8,10 @@ from importlib.resources import files
 
 import jinja2
 
+from slackfree.basics import Folder
 from slackfree.report import markup
+from slackfree.report.assembly import Report
 from slackfree.report.canvas import Picture
-from slackfree.report.report import Report
-from slackfree.store.folder import Folder
 
 MAX_ROWS = 200
 MAX_GROUPS = 12

@@ -9,12 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slackfree.encode import BASELINES
-from slackfree.errors import InputError
-from slackfree.registry import unknown
-from slackfree.settings import Settings
-from slackfree.store.schemas import RUNS
-from slackfree.store.store import Store
+from slackfree.basics import BASELINES, InputError, Settings, unknown
+from slackfree.store import RUNS, Store
 
 Frame = Any
 """A `pandas.DataFrame`."""

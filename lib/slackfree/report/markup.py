@@ -5,7 +5,8 @@ import io
 import re
 import unicodedata
 
-from slackfree.report.table import Entry, Table, printable
+from slackfree.basics import printable
+from slackfree.report.table import Entry, Table
 
 _NUMBER = re.compile(r"-?[0-9.]+(e[+-]?[0-9]+)?")
 _TEX = {character: f"\\{character}" for character in "&%$#_{}"} | {

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
-from slackfree.instances.built_in import PAPER_CITIES, paper_tsp
+from slackfree.formats import PAPER_CITIES, paper_tsp
+from slackfree.reference import published
 from slackfree.report.comparison import Comparison
 from slackfree.report.table import Entry, Table
-from slackfree.score.reference import published
 
 TSP_NOTE = "The paper's TSP instances are unpublished, so ours match them only in size."
 

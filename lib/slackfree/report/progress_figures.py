@@ -8,7 +8,7 @@ import numpy as np
 from slackfree.report import canvas
 from slackfree.report.canvas import Picture, short
 from slackfree.report.comparison import Comparison
-from slackfree.store.store import Store
+from slackfree.store import Store
 
 PANELS = 3
 CONVERGED = 1e-4

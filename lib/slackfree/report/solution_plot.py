@@ -7,15 +7,11 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from slackfree.errors import InputError
-from slackfree.problems.base import Problem
-from slackfree.problems.binary import BinaryProgram
-from slackfree.problems.independent_set import IndependentSet
-from slackfree.problems.knapsack import Knapsack
-from slackfree.problems.tsp.problem import Tsp
+from slackfree.basics import InputError
+from slackfree.pipeline import Result
+from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, Tsp
 from slackfree.report import canvas
 from slackfree.report.canvas import BLUE, GREY, ORANGE, short
-from slackfree.result import Result
 
 ENDINGS = (".png", ".svg", ".pdf")
 MAX_LABELS = 70

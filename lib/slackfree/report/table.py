@@ -21,8 +21,3 @@ class Table:
     note: str = ""
     text_columns: int = 1
     """How many leading columns hold names, which may be users' text, rather than figures."""
-
-
-def printable(text: str) -> str:
-    """Control characters in a name could rewrite a terminal or break a row."""
-    return "".join(character if character.isprintable() else " " for character in text)

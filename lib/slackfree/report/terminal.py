@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from slackfree.report.table import Table, printable
+from slackfree.basics import printable
+from slackfree.report.table import Table
 
 MAX_ROWS = 60
 _SHORT = {

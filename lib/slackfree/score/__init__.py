@@ -1,1 +1,5 @@
-"""The score stage: shots against the original problem, the reference and the controls."""
+"""The score stage: shots against the original problem and a reference."""
+
+from slackfree.score.scores import Scores, coins, score, tally
+
+__all__ = ["Scores", "coins", "score", "tally"]

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.arrays import Bits, Indices
-from slackfree.encode.encoded import QubitMap
-from slackfree.problems.base import Problem
+from slackfree.basics import Bits, Indices
+from slackfree.encode import QubitMap
+from slackfree.problems import Problem
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,7 @@
-"""The store stage: results as Parquet, in a folder or a bucket."""
+"""Results as Parquet, in a folder or a bucket."""
+
+from slackfree.store.folder import open_folder
+from slackfree.store.schemas import RUNS
+from slackfree.store.store import FINAL, Store
+
+__all__ = ["FINAL", "RUNS", "Store", "open_folder"]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from slackfree.errors import InputError, RunError
+from slackfree.basics import InputError, RunError
 
 LEASE_SECONDS = 30.0
 """A lock whose holder has not renewed it for this long is taken over."""

@@ -6,8 +6,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from slackfree.errors import InputError
-from slackfree.result import Result
+from slackfree.basics import InputError
+from slackfree.pipeline import Result
 
 FORMAT = 1
 

@@ -4,8 +4,8 @@ import json
 import os
 from collections.abc import Iterable
 
-from slackfree.errors import InputError, RunError
-from slackfree.result import Record, Result
+from slackfree.basics import InputError, RunError
+from slackfree.pipeline import Record, Result
 from slackfree.store import schemas
 from slackfree.store.folder import open_folder
 from slackfree.store.table import Row, Table

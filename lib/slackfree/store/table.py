@@ -16,8 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from slackfree.errors import Notice
-from slackfree.store.folder import Folder
+from slackfree.basics import Folder, Notice
 from slackfree.store.schemas import FORMAT, check_format
 
 Row = dict[str, Any]

@@ -1,24 +1,7 @@
-"""The train stage: from an energy to something that can be sampled."""
+"""The train stage: from an energy to a circuit."""
 
-from __future__ import annotations
+from slackfree.basics.parts import SOLVERS
+from slackfree.train.contract import Fit, Solver, Task
+from slackfree.train.trained import Trained, narrow, train
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
-
-from slackfree.registry import Registry
-
-if TYPE_CHECKING:
-    from slackfree.train.contract import Fit, Task
-
-Solver = Callable[["Task"], "Fit"]
-"""Sees the energy and the warm start, and never the problem, an incumbent or the reference."""
-
-SOLVERS: Registry[Solver] = Registry(
-    "solver",
-    {
-        "vqe": "slackfree.train.vqe:vqe",
-        "qaoa": "slackfree.train.qaoa:qaoa",
-        "anneal": "slackfree.train.anneal:anneal",
-        "exact": "slackfree.train.exact:exact",
-    },
-)
+__all__ = ["SOLVERS", "Fit", "Solver", "Task", "Trained", "narrow", "train"]

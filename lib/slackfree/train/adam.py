@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slackfree.arrays import Matrix
+from slackfree.basics import Matrix
 
 
 class Adam:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from slackfree.arrays import Bits, Indices, Mask, Matrix, Vector
-from slackfree.encode.energy import compressed
+from slackfree.basics import Bits, Indices, Mask, Matrix, Vector
+from slackfree.basics.jit import kernel
+from slackfree.circuits import Point
+from slackfree.encode import compressed
 from slackfree.encode.energy_kernels import Compressed
-from slackfree.jit import kernel
 from slackfree.train.contract import Fit, Task
 from slackfree.train.feedback import Feedback
-from slackfree.train.point import Point
 from slackfree.train.vqe import planned_evaluations
 
 STAGES = 400

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize
 
-from slackfree.arrays import Matrix, Vector
-from slackfree.engine.chain import Chain
-from slackfree.train.contract import Circuit, Fit, Task
+from slackfree.basics import Matrix, Vector
+from slackfree.circuits import Chain, Circuit
+from slackfree.train.contract import Fit, Task
 
 STEPS = 200
 SHOTS = 1024

@@ -3,32 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol
 
 import numpy as np
 
-from slackfree.arrays import Bits, Mask, Matrix, Vector
-from slackfree.encode.energy import Connectivity, Energy
-from slackfree.problems.model import Rows
-from slackfree.problems.recipe import Phase, Recipe
-from slackfree.settings import Settings
-
-
-class Circuit(Protocol):
-    """What training produces. A classical yardstick's stands in for a circuit, and has no Qiskit form."""
-
-    @property
-    def qubits(self) -> int: ...
-
-    @property
-    def angles(self) -> Matrix:
-        """The trained parameters, a row for each layer."""
-
-    def to_qiskit(self) -> Any:
-        """A `QuantumCircuit` without measurements."""
-
-    def sample(self, shots: int, random: np.random.Generator) -> Bits:
-        """`(shots, qubits)`, where column `i` is qubit `i`."""
+from slackfree.basics import Bits, Mask, Settings, Vector
+from slackfree.circuits import Circuit
+from slackfree.encode import Energy, Phase, Recipe
+from slackfree.problems import Connectivity, Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,3 +67,7 @@ class Fit:
     """Points at which the energy was evaluated."""
     curve: list[tuple[int, float]] = field(default_factory=list)
     """Evaluations so far, and the loss."""
+
+
+Solver = Callable[[Task], Fit]
+"""Sees the energy and the warm start, and never the problem, an incumbent or the reference."""

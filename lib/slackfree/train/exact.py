@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from slackfree.arrays import Bits
-from slackfree.encode.energy import Energy
-from slackfree.engine.statevector import to_bits
-from slackfree.errors import QubitLimit
+from slackfree.basics import Bits, QubitLimit
+from slackfree.circuits import Point
+from slackfree.encode import Energy
+from slackfree.problems import to_bits
 from slackfree.train.contract import Fit, Task
 from slackfree.train.feedback import Feedback
-from slackfree.train.point import Point
 from slackfree.train.spectrum import spectrum
 
 MAX_QUBITS = 28

@@ -4,13 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from slackfree.arrays import Bits, Matrix, Vector
-from slackfree.encode import energy_kernels
-from slackfree.encode.energy import Energy, row_weights
-from slackfree.engine.blocks import to_blocks
-from slackfree.hashing import digest
-from slackfree.problems.model import Rows
-from slackfree.problems.recipe import Phase
+from slackfree.basics import Bits, Matrix, Vector, digest
+from slackfree.encode import Energy, Phase, energy_kernels, row_weights, to_blocks
+from slackfree.problems import Rows
 from slackfree.train.contract import Task
 
 MAX_BOOST = 1e6

@@ -7,9 +7,9 @@ qubit's own rows, which is far less noisy than scoring whole shots when the rows
 
 import numpy as np
 
-from slackfree.arrays import Bits, Mask, Matrix
+from slackfree.basics import Bits, Mask, Matrix
+from slackfree.basics.jit import kernel
 from slackfree.encode.energy_kernels import Terms
-from slackfree.jit import kernel
 
 SHOTS = 16
 """Shots that each circuit spends on a step. Their noise helps it out of shallow minima."""

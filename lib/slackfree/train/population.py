@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slackfree.arrays import Bits, Matrix, Vector
-from slackfree.encode.energy import Energy
-from slackfree.engine.chain import Chains
+from slackfree.basics import Bits, Matrix, Vector
+from slackfree.circuits import Chains
+from slackfree.encode import Energy
 from slackfree.train.contract import Task
 
 BLOCKS = 2

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from slackfree.arrays import Matrix, Vector
-from slackfree.encode.energy import Energy
-from slackfree.engine.statevector import Qaoa, Simulator, measure, to_bits
-from slackfree.engine.statevector_kernels import capped_mean
-from slackfree.errors import QubitLimit
+from slackfree.basics import Matrix, QubitLimit, Vector
+from slackfree.circuits import Qaoa, Simulator, measure
+from slackfree.circuits.statevector_kernels import capped_mean
+from slackfree.encode import Energy
+from slackfree.problems import to_bits
 from slackfree.train.adam import Adam
 from slackfree.train.contract import Fit, Task
 from slackfree.train.feedback import Feedback

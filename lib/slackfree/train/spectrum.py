@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slackfree.arrays import Vector
-from slackfree.encode.energy import Energy
-from slackfree.engine.blocks import to_blocks
-from slackfree.engine.statevector import to_bits
+from slackfree.basics import Vector
+from slackfree.encode import Energy, to_blocks
+from slackfree.problems import to_bits
 
 SLICE_QUBITS = 15
 

@@ -5,18 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slackfree.arrays import FREE, Bits, Vector
-from slackfree.duals.dual import Dual
-from slackfree.encode.encoded import Encoded, QubitMap, encode
-from slackfree.encode.energy import Energy
-from slackfree.errors import QubitLimit
-from slackfree.problems.base import Problem
-from slackfree.problems.model import Rows
-from slackfree.reduce.reduction import Reduction, reduce
-from slackfree.sample.chip import Chip
-from slackfree.sample.layout import Layout, lay_out
-from slackfree.settings import Settings
-from slackfree.train import SOLVERS
+from slackfree.basics import FREE, SOLVERS, Bits, QubitLimit, Settings, Vector
+from slackfree.devices import Chip, Layout, lay_out
+from slackfree.duals import Dual
+from slackfree.encode import Encoded, Energy, QubitMap, encode, recipe_for
+from slackfree.problems import Problem, Rows
+from slackfree.reduce import Reduction, reduce
 from slackfree.train.contract import Fit, Task
 
 
@@ -87,4 +81,6 @@ def _task(problem: Problem, dual: Dual | None, encoded: Encoded, layout: Layout,
         return encode(problem, dual, qubit_map.fixing, settings.model_copy(update={"encoding": "quadratic"})).energy
 
     joins = None if qubit_map.slack else problem.connectivity(qubit_map.fixing)
-    return Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, problem.recipe, settings)
+    return Task(
+        encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe_for(problem), settings
+    )

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from slackfree.arrays import Matrix
-from slackfree.encode.energy import Energy
-from slackfree.engine.blocks import LANES
-from slackfree.engine.chain import Chain, Chains
-from slackfree.problems.recipe import Phase
+from slackfree.basics import Matrix
+from slackfree.circuits import Chain, Chains
+from slackfree.encode import LANES, Energy, Phase
 from slackfree.train import mean_field
 from slackfree.train.contract import Fit, Task
 from slackfree.train.feedback import Feedback
@@ -36,8 +34,8 @@ def vqe(task: Task) -> Fit:
     energy = feedback.mean_energy()
     bits, _ = Chains(population.angles, task.links).draw(BLOCKS, population.random)
     population.checkpoint(population.angles, bits, task.judge or energy)
-    if task.judge and not task.energy.is_qubo:
-        _settle(population, task.judge)
+    if judge := _settles_on(task):
+        _settle(population, judge)
     return Fit(Chain(population.best, task.links), energy, population.evaluations, population.curve)
 
 
@@ -50,7 +48,7 @@ def planned_evaluations(task: Task) -> int:
     joint = (second + second // ROUND * judged + 1) * BLOCKS * LANES
     return (
         task.restarts * (independent + joint)
-        + (not task.energy.is_qubo) * 2 * SETTLING_STEPS * SETTLING_CIRCUITS * BLOCKS * LANES
+        + bool(_settles_on(task)) * 2 * SETTLING_STEPS * SETTLING_CIRCUITS * BLOCKS * LANES
     )
 
 
@@ -91,6 +89,11 @@ def _train_jointly(population: Population, feedback: Feedback, phase: Phase) -> 
             if task.settings.uses_feedback:
                 block, lane = np.divmod(energies.argmin(axis=1), LANES)
                 feedback.update(bits[np.arange(len(bits)), block, :, lane])
+
+
+def _settles_on(task: Task) -> Energy | None:
+    """The energy of the last phase, which a QUBO goes without."""
+    return None if task.energy.is_qubo else task.judge
 
 
 def _settle(population: Population, judge: Energy) -> None:

@@ -8,25 +8,27 @@ rows, an energy would reward short cycles inside every cluster.
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import FREE, Fixing, Vector
-from slackfree.problems.model import Rows
-from slackfree.problems.tsp.problem import Tsp
+from slackfree.basics import FREE, Fixing, Indices, Vector
+from slackfree.problems.model import Model, Rows
+from slackfree.problems.subproblem import Subproblem
 
 MAX_ENTRIES = 20_000_000
 
 
-def cluster_rows(tsp: Tsp, multipliers: Vector, fixing: Fixing) -> tuple[Rows, Vector] | None:
-    free, chosen = tsp.ends[fixing == FREE], tsp.ends[fixing == 1]
-    if len(free) * tsp.size > MAX_ENTRIES:
+def cluster_rows(
+    model: Model, one_tree: Subproblem, ends: Indices, multipliers: Vector, fixing: Fixing
+) -> tuple[Rows, Vector] | None:
+    cities, free, chosen = len(model.rows), ends[fixing == FREE], ends[fixing == 1]
+    if len(free) * cities > MAX_ENTRIES:
         return None
-    costs = multipliers[tsp.ends].sum(axis=1) - tsp.model.profits
-    tree = np.flatnonzero((tsp.subproblem().maximise(-costs) == 1) & (tsp.ends[:, 0] > 0))
-    group, formed, level = np.arange(tsp.size), np.zeros(tsp.size), 0.0
-    clusters, prices = [np.zeros((0, tsp.size), dtype=bool)], []
+    costs = multipliers[ends].sum(axis=1) - model.profits
+    tree = np.flatnonzero((one_tree.maximise(-costs) == 1) & (ends[:, 0] > 0))
+    group, formed, level = np.arange(cities), np.zeros(cities), 0.0
+    clusters, prices = [np.zeros((0, cities), dtype=bool)], []
     for edge in tree[np.argsort(costs[tree], kind="stable")]:
-        level, (first, second) = costs[edge], group[tsp.ends[edge]]
+        level, (first, second) = costs[edge], group[ends[edge]]
         for part in (first, second):
-            if (group == part).sum() > 2 and level - formed[part] > tsp.model.tolerance:
+            if (group == part).sum() > 2 and level - formed[part] > model.tolerance:
                 clusters.append((group == part)[None])
                 prices.append(level - formed[part])
         group[group == second], formed[first] = first, level
@@ -35,5 +37,5 @@ def cluster_rows(tsp: Tsp, multipliers: Vector, fixing: Fixing) -> tuple[Rows, V
     rows = Rows.at_most(sparse.csr_array(members[:, free].all(axis=2)), limits)
     # Shift the degrees' multipliers so that the last tree edge, and the first city's second, break even.
     shifted = multipliers - level / 2
-    shifted[0] -= np.sort(costs[: tsp.size - 1])[1] - level
+    shifted[0] -= np.sort(costs[: cities - 1])[1] - level
     return rows, np.append(shifted, prices)

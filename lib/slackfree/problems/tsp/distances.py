@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from slackfree.arrays import Matrix
+from slackfree.basics import Matrix
 
 
 def _norms(points: Matrix, order: float = 2) -> Matrix:

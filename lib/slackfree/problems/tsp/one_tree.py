@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.arrays import Bits, Indices, Matrix, Vector
-from slackfree.jit import kernel
+from slackfree.basics import Bits, Indices, Matrix, Vector
+from slackfree.basics.jit import kernel
 
 
 @dataclass(frozen=True)

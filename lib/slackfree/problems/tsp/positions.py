@@ -3,13 +3,12 @@
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import Bits, Indices, Matrix
-from slackfree.encode.energy import Energy
+from slackfree.basics import Bits, Indices, Matrix, Vector
 from slackfree.problems.model import Model, Rows
 
 
-def position_energy(distances: Matrix, penalty: float) -> Energy:
-    """Tour length, plus squared penalties that make the qubits a permutation matrix."""
+def position_model(distances: Matrix) -> tuple[Model, Vector]:
+    """Tour length, and the weights of the squared rows that make the qubits a permutation matrix."""
     n = len(distances)
     legs = sparse.kron(distances, np.roll(np.eye(n), 1, axis=1))
     once = sparse.vstack([sparse.kron(np.eye(n), np.ones((1, n))), sparse.kron(np.ones((1, n)), np.eye(n))])
@@ -18,8 +17,7 @@ def position_energy(distances: Matrix, penalty: float) -> Energy:
     rows = Rows(once, np.ones(2 * n), np.ones(2 * n, dtype=bool))
     model = Model(np.zeros(n * n), rows, -sparse.csr_array(sparse.triu(legs + legs.T, 1)))
     # Leaving a city out saves at most two legs and breaks two rows.
-    weight = penalty * (1.05 * float(np.abs(distances).max()) or 1.0)
-    return Energy.of(model, squares=np.full(2 * n, weight))
+    return model, np.full(2 * n, 1.05 * float(np.abs(distances).max()) or 1.0)
 
 
 def edges_of(positions: Bits, ends: Indices) -> Bits:

@@ -4,21 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from scipy import sparse
 
-from slackfree.arrays import FREE, Bits, Fixing, Indices, Mask, Matrix, Vector
-from slackfree.errors import InputError
+from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Mask, Matrix, Vector
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
-from slackfree.problems.model import Model, Rows
-from slackfree.problems.recipe import Phase, Recipe
-
-if TYPE_CHECKING:
-    from slackfree.duals.subproblem import Subproblem
-    from slackfree.encode.energy import Connectivity, Energy
+from slackfree.problems.model import Connectivity, Model, Rows
+from slackfree.problems.subproblem import Subproblem
+from slackfree.problems.tsp.positions import edges_of, position_model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,14 +22,6 @@ class Tsp(Problem):
     """Find the shortest round trip. The model holds the degree rows; subtours are ruled out apart."""
 
     kind: ClassVar[str] = "tsp"
-    recipe: ClassVar[Recipe] = Recipe(
-        markup=1.5,
-        floor=2.0,
-        flat_unit=0.03,
-        cvar=0.06,
-        independent=None,
-        joint=Phase(2500, rate=0.7, heat=(0.2, 0.25), growth=0.37, decay=0.025, price_rate=0.1),
-    )
 
     distances: Matrix
     labels: tuple[int | str, ...] = ()
@@ -151,10 +139,9 @@ class Tsp(Problem):
     def hidden_rows(self, multipliers: Vector, fixing: Fixing) -> tuple[Rows, Vector] | None:
         from slackfree.problems.tsp.clusters import cluster_rows
 
-        return cluster_rows(self, multipliers, fixing)
+        return cluster_rows(self.model, self.subproblem(), self.ends, multipliers, fixing)
 
     def connectivity(self, fixing: Fixing) -> Connectivity:
-        from slackfree.encode.energy import Connectivity
         from slackfree.problems.tsp.tours import components
 
         groups = components(self.size, self.ends[fixing == 1])
@@ -195,12 +182,8 @@ class Tsp(Problem):
     def slack_names(self) -> list[str]:
         return [f"city {label} at step {step + 1}" for label in self.labels for step in range(self.size)]
 
-    def slack_energy(self, penalty: float) -> Energy:
-        from slackfree.problems.tsp.positions import position_energy
-
-        return position_energy(self.distances, penalty)
+    def slack_form(self) -> tuple[Model, Vector]:
+        return position_model(self.distances)
 
     def from_slack(self, shots: Bits) -> Bits:
-        from slackfree.problems.tsp.positions import edges_of
-
         return edges_of(shots.reshape(-1, self.size, self.size), self.ends)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from slackfree.arrays import Bits, Indices, Matrix
-from slackfree.jit import kernel
+from slackfree.basics import Bits, Indices, Matrix
+from slackfree.basics.jit import kernel
 
 
 @kernel

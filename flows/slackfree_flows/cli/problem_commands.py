@@ -1,0 +1,84 @@
+"""Commands on one problem. None of them needs a server."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from slackfree.basics import InputError, RunError, Settings, Spending
+from slackfree_flows.cli import options
+
+
+@click.command()
+@click.argument("file")
+@options.fields_of(Settings)
+@options.reading
+@options.as_json
+@click.option("--plot", type=Path, metavar="FILE", help="Draw the answer, as PNG, SVG or PDF.")
+@options.fields_of(Spending)
+@options.store
+def solve(
+    file: str, format: str | None, complement: bool, as_json: bool, plot: Path | None, store: str, **chosen: Any
+) -> None:
+    """Solve one problem.
+
+    FILE#K is the K-th problem of a file. A built-in name also serves: TSP-1 to TSP-8, 1tc.64 and its kin,
+    or cb-ITEMS-RESOURCES-SEED. Only a paid backend uses the store.
+    """
+    from slackfree.api import prepare, solve_run
+    from slackfree.formats import read
+
+    spending = Spending(**options.given(Spending, chosen))
+    run = prepare(read(file, format, complement), **options.given(Settings, chosen))
+    if plot:
+        from slackfree.report import solution_plot
+
+        solution_plot.check_ending(plot)
+        _check_place(plot)
+    result = solve_run(run, spending, store)
+    click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result))
+    if plot:
+        solution_plot.plot(run.problem, result, plot)
+    if result.status == "failed":
+        raise RunError(result.error)
+
+
+@click.command()
+@click.argument("file")
+@options.reading
+@options.as_json
+def inspect(file: str, format: str | None, complement: bool, as_json: bool) -> None:
+    """Describe a problem without solving it."""
+    from slackfree.basics import printable
+    from slackfree.formats import read
+
+    facts = read(file, format, complement).describe()
+    lines = (f"{name.replace('_', ' '):<13} {printable(str(value))}" for name, value in facts.items())
+    click.echo(json.dumps(facts) if as_json else "\n".join(lines))
+
+
+@click.command()
+@click.argument("file")
+@click.option(
+    "--as", "kind", type=click.Choice(["lp", "qasm"]), required=True, help="The QUBO, or the trained circuit."
+)
+@click.option("-o", "--out", type=Path, required=True, metavar="OUT", help="The file to write.")
+@options.fields_of(Settings)
+@options.reading
+def export(file: str, kind: str, out: Path, format: str | None, complement: bool, **chosen: Any) -> None:
+    """Write a QUBO as an LP file, or a trained circuit as OpenQASM 3. Comments map qubits to variables."""
+    from slackfree.api import Export
+    from slackfree.formats import read
+
+    _check_place(out)
+    if out.exists() and Path(file).exists() and out.samefile(file):
+        raise InputError(f"{out} is the problem's own file; choose another name.")
+    exported = Export(read(file, format, complement), **options.given(Settings, chosen))
+    out.write_text(exported.to_lp() if kind == "lp" else exported.to_qasm(), encoding="utf-8")
+    click.echo(f"Wrote {exported.qubits:,} qubits to {out}.")
+
+
+def _check_place(path: Path) -> None:
+    if path.is_dir() or not path.absolute().parent.is_dir():
+        raise InputError(f"{path}: name a file in a folder that exists.")

@@ -1,0 +1,186 @@
+"""Commands on a store."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+import click
+
+from slackfree.basics import InputError, RunError, Settings, Spending
+from slackfree_flows.cli import options
+from slackfree_flows.prefect_server import configured_url, prefect_server, quieten
+
+_DAY = click.DateTime(["%Y-%m-%d"])
+
+
+@click.command()
+@click.argument("sources", nargs=-1, metavar="[SUITE|FILE|FOLDER]...")
+@options.fields_of(Settings, multiple=True)
+@click.option("--seeds", metavar="N", help="Run this many consecutive seeds.")
+@click.option("--data", metavar="DIR", help="The folder that holds a suite's instance files.")
+@options.store
+@options.reading
+@click.option("--workers", type=click.IntRange(1, 4096), metavar="N", help="Worker processes. By default, one a core.")
+@click.option("--dask", metavar="local|ADDRESS", help="Start a Dask cluster, or join one.")
+@options.fields_of(Spending)
+def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int | None, **chosen: Any) -> None:
+    """Run a grid of settings on many instances, as a Prefect flow.
+
+    A SUITE is quick (the default), paper, scale, or a TOML or YAML file. An option given several times
+    adds to the grid. The same command resumes.
+    """
+    quieten()
+    from slackfree.plan import Grid, Plan, Work
+    from slackfree.report import load
+    from slackfree.store import Store
+
+    grid, spending = Grid(**options.given(Grid, chosen)), Spending(**options.given(Spending, chosen))
+    reading = {name: chosen[name] for name in ("data", "format", "complement")}
+    work = Work(Plan(sources, grid, **reading), Store(store), spending)
+    if spending.dry_run:
+        click.echo(work.listing())
+        return
+    from slackfree_flows.runners import check_dask, is_this_machine
+
+    check_dask(dask)
+    if not is_this_machine(dask) and not configured_url():
+        raise InputError(
+            "Workers on other machines report to Prefect, so PREFECT_API_URL must name a server they reach."
+        )
+    with _progress(len(work.unfinished)) as show, prefect_server(preload="slackfree_flows.bench"):
+        from slackfree_flows import bench as flow
+        from slackfree_flows.sweep import CALLER, Caller
+
+        CALLER.set(Caller(work, show))
+        state = flow.bench(
+            list(sources or ["quick"]), grid, store=store, spending=spending, dask=dask, workers=workers,
+            return_state=True, **reading,
+        )  # fmt: skip
+    _raise_if_stopped(state)
+    frame = load([work.store], run_ids=list(work.suites))
+    show_tables(frame)
+    click.echo(f"\n{state.message}\nReport: {work.store.report_location}/index.html")
+    _conclude(frame)
+
+
+@click.command()
+@options.store
+@click.option("--wait", is_flag=True, help="Keep polling until nothing is pending.")
+def collect(store: str, wait: bool) -> None:
+    """Complete pending QPU runs."""
+    quieten()
+    from slackfree.backends.braket import Ledger
+    from slackfree.report import load
+
+    opened = existing_store(store)
+    if not (run_ids := Ledger(opened.folder).run_ids("open")):
+        click.echo("Nothing is pending.")
+        return
+    with prefect_server(preload="slackfree_flows.collect"):
+        from slackfree_flows import collect as flow
+
+        state = flow.collect(store, wait, return_state=True)
+    _raise_if_stopped(state)
+    click.echo(state.message)
+    _conclude(load([opened], run_ids=run_ids))
+
+
+@click.command()
+@click.argument("run_ids", nargs=-1, metavar="[RUN_ID]...")
+@options.store
+def cancel(run_ids: tuple[str, ...], store: str) -> None:
+    """Cancel QPU tasks that are still queued: all of the store's, or those of these runs."""
+    from slackfree.backends.braket import Ledger
+
+    opened, count = existing_store(store), 0
+    pending = Ledger(opened.folder).run_ids("open")
+    for run_id in set(run_ids) - set(pending):
+        raise InputError(f"{run_id} is no pending run of {store}.")
+    if pending:
+        from slackfree.backends.braket import FixedLimits
+        from slackfree.orders.desk import Desk
+
+        desk = Desk(opened, FixedLimits())
+        count = len(list(desk.cancel(run_ids or None)))
+        desk.advance([])
+    click.echo(f"Cancelled {count:,} of {len(run_ids or pending):,} pending tasks.")
+
+
+@click.command()
+@click.option(
+    "--store", "locations", multiple=True, metavar="DIR", help="May be given several times. [default: results]"
+)
+@click.option("--out", metavar="DIR", help="Where the report goes. [default: STORE/report]")
+@click.option("--suite", multiple=True, metavar="NAME", help="Only runs of this suite.")
+@click.option("--problem", multiple=True, metavar="NAME", help="Only mdkp, tsp, mis or binary.")
+@click.option("--backend", multiple=True, metavar="NAME", help="Only this backend, or kind of backend.")
+@click.option("--since", type=_DAY, metavar="YYYY-MM-DD", help="Only runs from this day on (UTC).")
+@click.option("--until", type=_DAY, metavar="YYYY-MM-DD", help="Only runs up to this day.")
+def report(
+    locations: tuple[str, ...],
+    out: str | None,
+    since: datetime | None,
+    until: datetime | None,
+    **names: tuple[str, ...],
+) -> None:
+    """Turn stored runs into tables, figures and one HTML page."""
+    from slackfree.report import Filters, assemble, load, write_report
+    from slackfree.store import open_folder
+
+    stores = [existing_store(location) for location in locations or ["results"]]
+    folder = open_folder(out or stores[0].report_location)
+    filters = Filters(**names, since=since.date() if since else None, until=until.date() if until else None)
+    if (frame := load(stores, filters)).empty:
+        filtered = since or until or any(names.values())
+        click.echo("No stored run matches these filters." if filtered else "The store holds no runs yet.")
+        return
+    whole = assemble(stores, frame)
+    page = write_report(whole, folder)
+    show_tables(frame)
+    click.echo(f"\n{whole.census}\nReport: {page}")
+
+
+def existing_store(location: str) -> Any:
+    from slackfree.store import Store
+
+    store = Store(location)
+    if not store.folder.exists():
+        raise InputError(f"{location}: there is no such store; slackfree bench makes one.")
+    return store
+
+
+def show_tables(frame: Any) -> None:
+    from slackfree.report import comparisons, show, summarise
+
+    if not frame.empty:
+        show(comparison.table() for comparison in comparisons(summarise(frame)))
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Runs", total=total)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _raise_if_stopped(state: Any) -> None:
+    if state.name == "Refused":
+        raise InputError(state.message)
+    if not (state.is_completed() or state.name == "RunsFailed"):
+        raise RunError(state.message)
+
+
+def _conclude(frame: Any) -> None:
+    if pending := int((frame.status == "pending").sum()):
+        held = int(((frame.status == "pending") & frame.task_arn.isna()).sum())
+        unsent = f" and sends the {held:,} not yet sent" if held else ""
+        click.echo(f"{pending:,} pending: slackfree collect completes them{unsent}.")
+    if len(failed := frame[frame.status == "failed"]):
+        first = failed.iloc[0]
+        raise RunError(f"{len(failed):,} failed, such as {first.instance} with {first.method}: {first.error}")

@@ -1,0 +1,122 @@
+"""A run's energy and circuit, in the forms that other tools take."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Literal
+
+from slackfree import pipeline
+from slackfree.api.foreign_shots import as_shots
+from slackfree.api.lp_file import lp_text
+from slackfree.api.solving import ProblemLike, prepare
+from slackfree.basics import FREE, InputError, digest, printable
+from slackfree.devices import lay_out
+from slackfree.encode import QubitMap, Qubo, encode
+from slackfree.pipeline import Result, before_shots, with_shots
+from slackfree.train import Trained, narrow
+
+
+class Export:
+    """Takes `solve`'s options. Nothing is sampled or bought, and only the circuit's forms train anything.
+
+    Qubit `i` is `q<i>` in an LP file, key `i` in a dictionary, and stands for `variables[i]`.
+    """
+
+    def __init__(self, problem: ProblemLike, **options: Any) -> None:
+        self._run = run = prepare(problem, **options)
+        self._hinge_chosen = options.get("encoding") == "hinge"
+        self._dual = pipeline.dual_of(run)
+        self._reduction, self.qubits, limit = narrow(run.problem, self._dual, run.settings, run.width)
+        if limit:
+            raise InputError(limit)
+        if not self.qubits:
+            raise InputError(f"{run.problem.name}: every variable is fixed, so there is nothing to export.")
+
+    @property
+    def variables(self) -> list[str]:
+        """What each qubit stands for."""
+        problem = self._run.problem
+        if self._run.settings.method == "slack":
+            return problem.slack_names()
+        return [
+            name for name, fixed in zip(problem.variable_names(), self._reduction.fixing, strict=True) if fixed == FREE
+        ]
+
+    @property
+    def fixed(self) -> dict[str, int]:
+        """The variables that have no qubit, and their values."""
+        names = self._run.problem.variable_names()
+        return {name: int(value) for name, value in zip(names, self._reduction.fixing, strict=True) if value != FREE}
+
+    @cached_property
+    def qubo(self) -> Qubo:
+        """With the weights derived from the dual, before any feedback. The default encoding is `quadratic`."""
+        settings = self._run.settings
+        if settings.encoding == "hinge" and not self._hinge_chosen:
+            settings = settings.model_copy(update={"encoding": "quadratic"})
+        energy = encode(self._run.problem, self._dual, self._reduction.fixing, settings).energy
+        if not energy.is_qubo:
+            raise InputError(f"The {settings.encoding} encoding is no QUBO; choose --encoding quadratic or lagrangian.")
+        return energy.to_qubo()
+
+    def to_dict(self) -> tuple[dict[tuple[int, int], float], float]:
+        """`(Q, offset)`, as `dimod.BinaryQuadraticModel.from_qubo` takes them."""
+        pairs = self.qubo.pairs.tocoo()
+        terms = {(i, i): value for i, value in enumerate(self.qubo.linear.tolist())}
+        places = zip(pairs.row.tolist(), pairs.col.tolist(), strict=True)
+        return terms | dict(zip(places, pairs.data.tolist(), strict=True)), self.qubo.constant
+
+    def to_pauli(self) -> Any:
+        from qiskit.quantum_info import SparsePauliOp
+
+        constant, fields, couplings = self.qubo.ising()
+        pairs = couplings.tocoo()
+        terms = [("", [], constant), *(("Z", [i], field) for i, field in enumerate(fields))]
+        terms += [("ZZ", [i, j], value) for i, j, value in zip(pairs.row, pairs.col, pairs.data, strict=True)]
+        return SparsePauliOp.from_sparse_list(terms, self.qubits)
+
+    def to_lp(self) -> str:
+        return "".join(f"\\ {line}\n" for line in self._legend("q{}")) + lp_text(self.qubo)
+
+    def to_qiskit(self) -> Any:
+        """The trained circuit, with qubit `i` measured into bit `i`."""
+        assert self._trained.fit is not None
+        circuit = self._trained.fit.circuit.to_qiskit().measure_all(inplace=False)
+        circuit.metadata = {"variables": self.variables}
+        return circuit
+
+    def to_qasm(self) -> str:
+        """OpenQASM 3."""
+        from qiskit import qasm3
+
+        version, _, rest = str(qasm3.dumps(self.to_qiskit())).partition("\n")
+        return "\n".join([version, *(f"// {line}" for line in self._legend("q[{}]")), rest])
+
+    def score(self, samples: Any, order: Literal["qubit0-first", "qiskit"] | None = None) -> Result:
+        """Score shots measured elsewhere: an array `(shots, qubits)`, a Qiskit `BitArray`, or counts.
+
+        Bit strings need `order`: `qiskit` has qubit 0 on the right, and Braket has it first.
+        """
+        shots = as_shots(samples, self.qubits, order)
+        settings = self._run.settings.model_copy(update={"shots": len(shots), "backend": "external"})
+        run, qubit_map = (
+            replace(self._run, settings=settings),
+            QubitMap(self._reduction.fixing, settings.method == "slack"),
+        )
+        warm = encode(run.problem, self._dual, qubit_map.fixing, settings).warm
+        untrained = Trained(self._reduction, qubit_map, self.qubits, warm, lay_out(None, 0), None, None, 0.0)
+        record = before_shots(run, self._dual, untrained, pipeline.reference_for(run))
+        result = with_shots(record, run.problem, qubit_map, shots, 0.0).result
+        return replace(result, run_id=digest(result.run_id, shots), platform="external")
+
+    @cached_property
+    def _trained(self) -> Trained:
+        trained = pipeline.trained_for(self._run, self._dual)
+        if trained.limit:
+            raise InputError(trained.limit)
+        return trained
+
+    def _legend(self, pattern: str) -> list[str]:
+        lines = [f"slackfree: {self._run.problem.name}, method {self._run.settings.method}"]
+        lines += [f"{pattern.format(i)} = {name}" for i, name in enumerate(self.variables)]
+        lines += [f"fixed to 1: {name}" for name, value in self.fixed.items() if value]
+        return [printable(line) for line in lines + ["Every other variable is fixed to 0."] * bool(self.fixed)]

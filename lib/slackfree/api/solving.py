@@ -1,0 +1,49 @@
+"""`solve`: one problem through every stage, with no server."""
+
+import os
+from typing import Any
+
+from slackfree.backends import Backend, open_backend
+from slackfree.basics import InputError, Settings, Spending
+from slackfree.formats import read
+from slackfree.pipeline import Result, Run, compute
+from slackfree.problems import Problem
+
+ProblemLike = Problem | str | os.PathLike[str]
+
+
+def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run:
+    """Check the options and open the backend: a name, a `Backend`, or any Qiskit `SamplerV2`."""
+    if not isinstance(problem, Problem | str | os.PathLike):
+        raise InputError(f"Expected a problem or a path, not a {type(problem).__name__}; see slackfree.read.")
+    problem = problem if isinstance(problem, Problem) else read(problem)
+    if isinstance(backend, str):
+        settings = Settings(backend=backend, **options)
+        opened = open_backend(backend)
+    else:
+        from slackfree.backends.sampler import Sampler
+
+        opened = backend if isinstance(backend, Backend) else Sampler(backend)
+        settings = Settings(**options).model_copy(update={"backend": opened.identity or type(opened).__name__})
+        settings.check_solver_fits_backend()
+    opened.check(settings)
+    return Run(problem, settings, opened)
+
+
+def solve(problem: ProblemLike, *, store: str | os.PathLike[str] = "results", **options: Any) -> Result:
+    """Solve one problem. The options are the fields of `Settings` and, for paid backends, of `Spending`.
+
+    Only a paid backend uses `store`, for the ledger that keeps a task from being bought twice.
+    """
+    spending = Spending(**{name: options.pop(name) for name in Spending.model_fields if name in options})
+    return solve_run(prepare(problem, **options), spending, store)
+
+
+def solve_run(run: Run, spending: Spending, store: str | os.PathLike[str]) -> Result:
+    if not run.backend.paid:
+        return (
+            run.result("pending", note="Dry run: this backend is free.") if spending.dry_run else compute(run)[1].result
+        )
+    from slackfree.orders.single import buy
+
+    return buy(run, spending, store)

@@ -1,0 +1,29 @@
+"""Qiskit Aer."""
+
+from typing import Any
+
+import numpy as np
+from qiskit_aer import AerSimulator
+
+from slackfree.backends.backend import Backend
+from slackfree.basics import Bits, RunError
+from slackfree.circuits import Chain, Circuit
+from slackfree.devices import Layout
+
+
+class Aer(Backend):
+    def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
+        method = "matrix_product_state" if isinstance(circuit, Chain) else "statevector"
+        return run_on_aer(circuit.to_qiskit(), shots, seed, method=method)
+
+
+def run_on_aer(circuit: Any, shots: int, seed: int, **options: Any) -> Bits:
+    # Aer knows every gate used here, and transpiling against its MPS target would stop at 63 qubits.
+    measured = circuit.measure_all(inplace=False)
+    # Aer seeds shot k with seed + k, so neighbouring seeds must be spread apart.
+    spread = int(np.random.default_rng([seed, 3]).integers(2**31))
+    result = AerSimulator(**options).run(measured, shots=shots, seed_simulator=spread, memory=True).result()
+    if not result.success:
+        raise RunError(f"Aer could not run the circuit ({result.status}).")
+    # Qiskit writes qubit 0 on the right.
+    return np.array([[bit == "1" for bit in shot[::-1]] for shot in result.get_memory()], dtype=np.uint8)

@@ -1,0 +1,41 @@
+"""The contract of a backend."""
+
+from abc import ABC, abstractmethod
+from typing import Literal
+
+from slackfree.basics import BACKENDS, Bits, InputError, Settings, split_backend
+from slackfree.circuits import Circuit
+from slackfree.devices import Chip, Layout
+
+
+class Backend(ABC):
+    platform: Literal["simulator", "emulated", "hardware"] = "simulator"
+    paid = False
+    chip: Chip | None = None
+    """The qubits and couplers that circuits must fit, if there are such."""
+    identity: str | None = None
+    """Stands for the backend's name in a run's id, where the name is a path whose content may change."""
+
+    def __init__(self, argument: str = "") -> None:
+        if argument:
+            raise InputError(f"The {type(self).__name__.lower()} backend takes nothing after a colon.")
+
+    def width(self, settings: Settings) -> int | None:
+        """The most qubits that it takes, or None for no limit."""
+        return None if self.chip is None else len(self.chip.qubits)
+
+    def check(self, settings: Settings) -> None:
+        """Refuse settings that it cannot run, before any work starts."""
+        if settings.qubits == "device" and self.width(settings) is None:
+            raise InputError(f"--qubits device needs a backend of fixed size, and {settings.backend} has none.")
+
+    @abstractmethod
+    def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
+        """`(shots, qubits)`, where column `i` is the circuit's qubit `i`."""
+
+
+def open_backend(name: str) -> Backend:
+    """Read whatever the backend needs, once. The result can be sent to a worker."""
+    kind, argument = split_backend(name)
+    backend: Backend = BACKENDS.load(kind)(argument)
+    return backend

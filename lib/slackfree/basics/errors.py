@@ -1,0 +1,28 @@
+"""The errors that users see. Each carries one sentence."""
+
+
+class InputError(ValueError):
+    """Bad input or a refusal. The command line prints the sentence and exits with status 2."""
+
+
+class RunError(RuntimeError):
+    """Work that started and could not finish. The command line exits with status 1."""
+
+
+class QubitLimit(Exception):
+    """A solver cannot hold this many qubits. The run becomes a `qubit_limit` row, not a failure."""
+
+
+class Notice(UserWarning):
+    """Something that the user should know, and that does not stop the work."""
+
+
+def printable(text: str) -> str:
+    """Control characters in a name could rewrite a terminal or break a row."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def sentence(error: BaseException) -> str:
+    """Describe any error on one line."""
+    text = " ".join(str(error).split())
+    return text if isinstance(error, InputError | RunError) else f"{type(error).__name__}: {text}"

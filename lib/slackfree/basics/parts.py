@@ -1,0 +1,81 @@
+"""The built-in parts by name. Settings are checked against these, and a part is imported only when it is used."""
+
+from typing import Any
+
+from slackfree.basics.registry import Registry
+
+FORMATS: Registry[Any] = Registry(
+    "format",
+    {
+        "sac94": "slackfree.formats.knapsacks:sac94",
+        "orlib": "slackfree.formats.knapsacks:orlib",
+        "mknap2": "slackfree.formats.knapsacks:mknap2",
+        "dimacs": "slackfree.formats.graphs:dimacs",
+        "pace": "slackfree.formats.graphs:dimacs",
+        "metis": "slackfree.formats.graphs:metis",
+        "edgelist": "slackfree.formats.graphs:edge_list",
+        "tsplib": "slackfree.formats.tsplib:tsplib",
+        "csv": "slackfree.formats.spreadsheet:spreadsheet",
+        "lp": "slackfree.formats.lp:lp",
+        "mps": "slackfree.formats.mps:mps",
+    },
+)
+
+METHODS: Registry[Any] = Registry(
+    "method",
+    {
+        "subgradient": "slackfree.duals.subgradient:subgradient",
+        "stochastic": "slackfree.duals.stochastic:stochastic",
+        "dual-averaging": "slackfree.duals.dual_averaging:dual_averaging",
+        "bundle": "slackfree.duals.bundle:bundle",
+        "cutting-plane": "slackfree.duals.cutting_plane:cutting_plane",
+        "augmented": "slackfree.duals.augmented:augmented",
+    },
+)
+
+ENCODINGS: Registry[Any] = Registry(
+    "encoding",
+    {
+        "hinge": "slackfree.encode.hinge:hinge",
+        "quadratic": "slackfree.encode.quadratic:quadratic",
+        "lagrangian": "slackfree.encode.lagrangian:lagrangian",
+    },
+)
+
+BASELINES: Registry[Any] = Registry(
+    "baseline",
+    {
+        "slack": "slackfree.encode.slack:slack",
+        "penalty": "slackfree.encode.baselines:penalty",
+        "unbalanced": "slackfree.encode.baselines:unbalanced",
+    },
+)
+
+SOLVERS: Registry[Any] = Registry(
+    "solver",
+    {
+        "vqe": "slackfree.train.vqe:vqe",
+        "qaoa": "slackfree.train.qaoa:qaoa",
+        "anneal": "slackfree.train.anneal:anneal",
+        "exact": "slackfree.train.exact:exact",
+    },
+)
+
+BACKENDS: Registry[Any] = Registry(
+    "backend",
+    {
+        "local": "slackfree.backends.local:Local",
+        "aer": "slackfree.backends.aer:Aer",
+        "noisy": "slackfree.backends.noisy:Noisy",
+        "braket": "slackfree.backends.braket:open_braket",
+    },
+)
+
+UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented"})
+"""Methods that draw no random numbers, so that one dual serves every seed."""
+
+
+def split_backend(name: str) -> tuple[str, str]:
+    """`KIND:ARGUMENT`, unless the whole is a user's `module:attribute`."""
+    kind, _, argument = name.partition(":")
+    return (kind, argument) if kind in BACKENDS.built_in or kind in BACKENDS.targets else (name, "")

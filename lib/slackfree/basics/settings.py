@@ -1,0 +1,149 @@
+"""Everything that decides a run's result, other than the problem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Protocol, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from slackfree.basics.errors import InputError
+from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, METHODS, SOLVERS, UNSEEDED, split_backend
+from slackfree.basics.registry import unknown
+
+_ALWAYS_NAMED = frozenset({
+    "method", "encoding", "solver", "backend", "qubits", "depth", "shots", "seed", "optimizer", "steps", "restarts",
+    "cvar", "penalty", "feedback", "rows", "dual_calls", "compiler", "reference_seconds",
+})  # fmt: skip
+"""The first release's ids hold these even at their defaults. Never add to them."""
+
+
+class Options(BaseModel):
+    """Frozen, validated options whose errors are one sentence."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(self._explain(error)) from None
+
+    @classmethod
+    def _explain(cls, error: ValidationError) -> str:
+        first = error.errors()[0]
+        if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
+            return str(cause)
+        name = str(first["loc"][0])
+        if first["type"] == "extra_forbidden":
+            return unknown("setting", name, cls.model_fields)
+        return f"{first['input']!r} is no value for {name}: {first['msg'].replace('Input', 'it', 1)}."
+
+
+class Settings(Options):
+    method: str = "subgradient"
+    """A dual method (subgradient, stochastic, dual-averaging, bundle, cutting-plane, augmented) or a
+    baseline (slack, penalty, unbalanced)."""
+    encoding: str = "hinge"
+    """How multipliers become an energy: hinge, quadratic or lagrangian. A baseline is its own encoding."""
+    solver: str = "vqe"
+    """vqe or qaoa, or a classical yardstick: anneal or exact."""
+    backend: str = "local"
+    """Where the final shots come from: local, aer, noisy[:DEVICE.json], braket:local or braket:ARN."""
+    qubits: Annotated[int, Field(ge=1)] | Literal["device"] | None = None
+    """Reduce the problem to at most this many qubits; 'device' takes the number from the backend."""
+    depth: Annotated[int, Field(ge=0, le=50)] = 1
+    """CZ layers for vqe (0 to 4), or layers for qaoa."""
+    shots: Annotated[int, Field(ge=1, le=1_000_000)] = 1000
+    """Final shots, for the circuit and for each control."""
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    """Seeds every random choice."""
+    optimizer: Literal["gradient", "cobyla"] = "gradient"
+    """gradient: analytic gradients from the warm start. cobyla: the conventional loop, from a cold start."""
+    steps: Annotated[int, Field(ge=0, le=10_000_000)] | None = None
+    """Optimiser steps in each phase. By default they follow the problem's type and size."""
+    restarts: Annotated[int, Field(ge=1, le=1024)] | None = None
+    """Circuits trained side by side; the one with the lowest trained energy is sampled."""
+    cvar: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The share of lowest energies whose mean is minimised."""
+    penalty: Annotated[float, Field(gt=0, le=1e9)] = 1.0
+    """A factor on every penalty weight derived from the data."""
+    feedback: bool | None = None
+    """Let violations in training move weights and add subtour cuts. By default on for hinge and quadratic."""
+    rows: Literal["edges", "cliques"] = "edges"
+    """A graph's constraints. Cliques give a stronger bound."""
+    dual_calls: Annotated[int, Field(ge=1, le=1_000_000)] = 1000
+    """The most oracle calls that the dual method may make."""
+    compiler: Literal["native", "service"] = "native"
+    """Who turns a circuit into a QPU's gates: slackfree, verbatim, or the Braket service."""
+    reference_seconds: Annotated[float, Field(ge=0)] = 5.0
+    """HiGHS's time limit where no optimum is known. 0 asks for no search."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _baseline_is_its_own_encoding(cls, values: dict[str, Any]) -> dict[str, Any]:
+        method, encoding = values.get("method"), values.get("encoding", "hinge")
+        if isinstance(method, str) and method in BASELINES.built_in and isinstance(encoding, str):
+            ENCODINGS.check(encoding, also=[method])
+            return values | {"encoding": method}
+        return values
+
+    @model_validator(mode="after")
+    def _known_and_compatible(self) -> Settings:
+        METHODS.check(self.method, also=BASELINES.built_in)
+        if not self.is_baseline:
+            ENCODINGS.check(self.encoding)
+        SOLVERS.check(self.solver)
+        BACKENDS.check(split_backend(self.backend)[0])
+        if self.solver == "vqe" and self.depth > 4:
+            raise InputError(f"The vqe solver takes a depth of 0 to 4, not {self.depth}.")
+        self.check_solver_fits_backend()
+        return self
+
+    def check_solver_fits_backend(self) -> None:
+        if self.solver in ("anneal", "exact") and self.backend != "local":
+            raise InputError(f"The {self.solver} solver has no circuit to send to {self.backend}.")
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.method in BASELINES.built_in
+
+    @property
+    def uses_feedback(self) -> bool:
+        return self.encoding in ("hinge", "quadratic") if self.feedback is None else self.feedback
+
+    @property
+    def dual(self) -> DualSettings:
+        return DualSettings(self.method, self.rows, self.dual_calls, 0 if self.method in UNSEEDED else self.seed)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """What names a run. A later setting counts only away from its default, so adding one changes no id."""
+        fields = type(self).model_fields
+        return {name: value for name, value in self if name in _ALWAYS_NAMED or value != fields[name].default}
+
+    @property
+    def training(self) -> dict[str, Any]:
+        """The settings that the trained circuit depends on, given the qubits that it is laid on."""
+        later = ("backend", "shots", "compiler", "reference_seconds")
+        return {name: value for name, value in self.identity.items() if name not in later}
+
+
+class _HasCliques(Protocol):
+    def with_cliques(self) -> Self: ...
+
+
+P = TypeVar("P", bound=_HasCliques)
+
+
+@dataclass(frozen=True)
+class DualSettings:
+    """The part of the settings that the dual depends on, so that one dual serves many runs."""
+
+    method: str = "subgradient"
+    rows: str = "edges"
+    calls: int = 1000
+    seed: int = 0
+
+    def formulate(self, problem: P) -> P:
+        return problem.with_cliques() if self.rows == "cliques" else problem

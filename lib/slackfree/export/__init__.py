@@ -1,1 +1,0 @@
-"""Handing energies and circuits to other tools, and scoring what they measure."""

@@ -1,0 +1,77 @@
+"""The fields of `solve --json`, and of the rows of the store."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Fields:
+    """docs/results.md describes each field. Objectives and bounds are in the user's sense and units."""
+
+    run_id: str
+    instance: str
+    problem: str
+    sense: str
+    variables: int
+    size: int
+    constraints: int
+    model_id: str
+    suites: list[str] = field(default_factory=list)
+
+    method: str
+    encoding: str
+    solver: str
+    backend: str
+    platform: str
+    depth: int
+    shots: int
+    seed: int
+
+    status: str
+    error: str | None = None
+    note: str | None = None
+
+    qubits: int | None = None
+    slack_qubits: int
+    fixed_by_proof: int | None = None
+    fixed_by_guess: int | None = None
+    optimum_kept: bool | None = None
+
+    dual_id: str | None = None
+    dual_bound: float | None = None
+    closed_by_dual: bool = False
+    oracle_calls: int | None = None
+
+    reference: float | None = None
+    reference_proven: bool = False
+    reference_source: str | None = None
+    model_infeasible: bool = False
+
+    raw_objective: float | None = None
+    raw_gap: float | None = None
+    raw_solution: Any = None
+    feasible_share: float | None = None
+    optimum_share: float | None = None
+    repaired_objective: float | None = None
+    repaired_gap: float | None = None
+    repaired_solution: Any = None
+
+    uniform_raw_gap: float | None = None
+    uniform_repaired_gap: float | None = None
+    warm_raw_gap: float | None = None
+    warm_repaired_gap: float | None = None
+
+    circuit_depth: int | None = None
+    two_qubit_gates: int | None = None
+    cost_usd: float = 0.0
+    task_arn: str | None = None
+
+    training_samples: int = 0
+    seconds_dual: float = 0.0
+    seconds_train: float = 0.0
+    seconds_sample: float = 0.0
+    seconds_score: float = 0.0
+
+    created: str
+    settings: Any
+    versions: Any

@@ -1,0 +1,109 @@
+"""Assembling a run's row, and the details that are stored beside it."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from slackfree.basics import FREE, Bits
+from slackfree.circuits import Chain
+from slackfree.duals import Dual
+from slackfree.encode import QubitMap
+from slackfree.pipeline.result import Record
+from slackfree.pipeline.run import Run
+from slackfree.problems import Problem
+from slackfree.reference import Reference
+from slackfree.score import coins, score, tally
+from slackfree.train import Trained
+
+
+def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Reference) -> Record:
+    """A `pending` record with all but the circuit's own shots, or a final `qubit_limit` one."""
+    started, problem, reduction, fit = time.perf_counter(), run.problem, trained.reduction, trained.fit
+    facts: dict[str, Any] = {
+        "qubits": trained.qubits,
+        "fixed_by_proof": reduction.by_proof,
+        "fixed_by_guess": reduction.by_guess,
+        "optimum_kept": reduction.by_guess == 0,
+        "reference": reference.value,
+        "reference_proven": reference.proven and reference.value is not None,
+        "reference_source": reference.source,
+        "model_infeasible": reference.proven and reference.value is None,
+        "seconds_train": trained.seconds,
+        "training_samples": fit.evaluations if fit else 0,
+        "note": trained.limit,
+    }
+    if facts["model_infeasible"]:
+        facts["note"] = "The model has no feasible point."
+    elif not trained.qubits:
+        facts["note"] = "Every variable is fixed, so no circuit ran."
+    if dual is not None:
+        facts |= {"dual_id": run.dual_id, "closed_by_dual": dual.closed, "seconds_dual": dual.seconds}
+        facts |= {"dual_bound": dual.bound and problem.sign * dual.bound, "oracle_calls": dual.calls}
+    if fit and isinstance(fit.circuit, Chain):
+        facts |= {"circuit_depth": fit.circuit.depth, "two_qubit_gates": fit.circuit.two_qubit_gates}
+    elif fit and run.settings.solver == "qaoa":
+        circuit = fit.circuit.to_qiskit()
+        facts |= {"circuit_depth": circuit.depth(), "two_qubit_gates": circuit.num_nonlocal_gates()}
+    if not trained.limit:
+        for control, chances in (("uniform", np.full(trained.qubits, 0.5)), ("warm", trained.warm)):
+            shots = coins(chances, run.settings.shots, run.settings.seed)
+            scores = score(problem, trained.qubit_map, shots, reference.value)
+            facts |= {f"{control}_raw_gap": scores.raw.gap, f"{control}_repaired_gap": scores.repaired.gap}
+    result = run.result(
+        "qubit_limit" if trained.limit else "pending", seconds_score=time.perf_counter() - started, **facts
+    )
+    return Record(result, _trace(problem, dual), _parameters(trained))
+
+
+def with_shots(record: Record, problem: Problem, qubit_map: QubitMap, shots: Bits, seconds: float) -> Record:
+    started, before = time.perf_counter(), record.result
+    scores = score(problem, qubit_map, shots, before.reference)
+    distinct, counts = tally(shots)
+    beaten = scores.repaired.gap is not None and scores.repaired.gap < 0
+    result = replace(
+        before,
+        status="infeasible" if scores.raw.objective is None else "ok",
+        reference_proven=before.reference_proven and not beaten,
+        feasible_share=scores.feasible_share,
+        optimum_share=scores.optimum_share,
+        seconds_sample=seconds,
+        seconds_score=before.seconds_score + time.perf_counter() - started,
+        **{
+            f"{form}_{name}": value
+            for form in ("raw", "repaired")
+            for name, value in vars(getattr(scores, form)).items()
+        },
+    )
+    strings = [(shot + ord("0")).tobytes().decode() for shot in distinct]
+    return replace(record, result=result, counts={"bitstrings": strings, "counts": counts.tolist()})
+
+
+def _trace(problem: Problem, dual: Dual | None) -> dict[str, Any]:
+    """The calls at which the bound improved, and the last."""
+    if dual is None:
+        return {}
+    kept = np.flatnonzero((np.diff(dual.trace, prepend=np.inf) < 0) | (np.arange(len(dual.trace)) == dual.calls - 1))
+    bounds = problem.sign * dual.trace[kept]
+    return {"calls": (kept + 1).tolist(), "bounds": bounds.tolist(), "multipliers": dual.multipliers.tolist()}
+
+
+def _parameters(trained: Trained) -> dict[str, Any]:
+    if (fit := trained.fit) is None:
+        return {}
+    energy, fixing = fit.energy, trained.reduction.fixing
+    return {
+        "angles": fit.circuit.angles.tolist(),
+        "links": trained.layout.links.tolist(),
+        "physical_qubits": list(trained.layout.physical),
+        "warm": trained.warm.tolist(),
+        "free_variables": np.flatnonzero(fixing == FREE).tolist(),
+        "fixed_ones": np.flatnonzero(fixing == 1).tolist(),
+        "prices": energy.prices.tolist(),
+        "hinges": energy.hinges.tolist(),
+        "squares": energy.squares.tolist(),
+        "component_weight": energy.connectivity and energy.connectivity.weight,
+        "curve_samples": [samples for samples, _ in fit.curve],
+        "curve_losses": [loss for _, loss in fit.curve],
+    }

@@ -1,0 +1,82 @@
+"""A problem with its settings, and the names that follow from their content."""
+
+import platform
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from functools import cache, cached_property
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from slackfree.backends import Backend
+from slackfree.basics import ALGORITHMS, Settings, digest
+from slackfree.pipeline.result import Result
+from slackfree.problems import Problem
+
+_PACKAGES = ("slackfree", "numpy", "scipy", "numba", "highspy", "clarabel", "qiskit", "qiskit-aer", "amazon-braket-sdk")
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"algorithms": str(ALGORITHMS), "python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            found[package] = version(package)
+        except PackageNotFoundError:
+            continue
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    problem: Problem
+    settings: Settings
+    backend: Backend
+    suites: tuple[str, ...] = ()
+
+    def _hash(self, *parts: Any) -> str:
+        return digest(ALGORITHMS, self.problem.fingerprint, *parts)
+
+    @cached_property
+    def id(self) -> str:
+        backend = self.backend.identity or self.settings.backend
+        return self._hash(self.problem.known, self.settings.identity | {"backend": backend})
+
+    @property
+    def dual_id(self) -> str | None:
+        return None if self.settings.is_baseline else self._hash("dual", asdict(self.settings.dual))
+
+    @property
+    def training_id(self) -> str:
+        chip = self.backend.chip
+        return self._hash("train", self.settings.training, chip and chip.fingerprint, self.width)
+
+    @property
+    def reference_id(self) -> str:
+        return self._hash("reference", self.problem.known, self.settings.reference_seconds)
+
+    @property
+    def width(self) -> int | None:
+        return self.backend.width(self.settings)
+
+    @property
+    def title(self) -> str:
+        settings = self.settings
+        how = settings.method if settings.is_baseline else f"{settings.method}/{settings.encoding}"
+        return f"{self.problem.name} {how} seed {settings.seed}"
+
+    def result(self, status: str, **outcome: Any) -> Result:
+        """The row's fields that are known before any work, with whatever is known since."""
+        problem, settings = self.problem, self.settings.model_dump()
+        return Result(
+            run_id=self.id,
+            **problem.describe(),
+            model_id=problem.model.fingerprint,
+            suites=list(self.suites),
+            platform=self.backend.platform,
+            status=status,
+            created=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
+            settings=settings,
+            versions=dict(versions()),
+            **{name: settings[name] for name in ("method", "encoding", "solver", "backend", "depth", "shots", "seed")},
+            **outcome,
+        )

@@ -1,0 +1,82 @@
+"""One result, for a person to read."""
+
+from html import escape
+from textwrap import shorten
+from typing import Any
+
+from slackfree.basics import printable
+from slackfree.pipeline.fields import Fields
+
+_SOURCES = {"file": "stated in the file", "highs": "HiGHS"}
+
+
+def lines(result: Fields) -> list[tuple[str, str]]:
+    r, found = result, []
+
+    def gap(value: float | None) -> str:
+        return "nothing feasible" if value is None else f"{value:.2f}%"
+
+    def answer(objective: float | None, its_gap: float | None) -> str:
+        if objective is None:
+            return "no feasible shot"
+        return f"{objective:.10g}" + ("" if its_gap is None else f" (gap {gap(its_gap)})")
+
+    how = r.method if r.method == r.encoding else f"{r.method}, {r.encoding}"
+    where = r.backend + (" (emulated noise, not hardware)" if r.platform == "emulated" else "")
+    found.append(("Run", f"{how}, {r.solver} at depth {r.depth}, {r.shots:,} shots on {where}, seed {r.seed}"))
+    sampled = r.feasible_share is not None
+    if r.feasible_share is not None:
+        found.append(("Raw answer", f"{answer(r.raw_objective, r.raw_gap)}; {r.feasible_share:.1%} of shots feasible"))
+        if r.raw_solution is not None:
+            found.append(("Solution", _solution(r.raw_solution)))
+        found.append(("Repaired", answer(r.repaired_objective, r.repaired_gap)))
+    else:
+        found.append(("Status", r.status.replace("_", " ")))
+    if r.reference is not None:
+        source = _SOURCES.get(str(r.reference_source), r.reference_source)
+        found.append(
+            (
+                "Reference",
+                f"{r.reference:.10g} ({'optimal' if r.reference_proven else 'not proved'}; {source})",
+            )
+        )
+    if r.dual_bound is not None:
+        closed = "; the dual alone proves the optimum" if r.closed_by_dual else ""
+        found.append(("Dual bound", f"{r.dual_bound:.8g}{closed}"))
+    if r.qubits is not None:
+        saved = f" ({1 - r.qubits / r.slack_qubits:.0%} saved)" if r.qubits < r.slack_qubits else ""
+        found.append(("Qubits", f"{r.qubits:,}, against {r.slack_qubits:,} with slack{saved}"))
+    if r.fixed_by_proof or r.fixed_by_guess:
+        kept = "the optimum is certain to survive" if r.optimum_kept else "the optimum may be lost"
+        found.append(("Fixed", f"{r.fixed_by_proof:,} variables by proof, {r.fixed_by_guess:,} by guess; {kept}"))
+    if sampled and r.reference is not None:
+        found.append(("Fair coins", f"gap {gap(r.uniform_raw_gap)} raw, {gap(r.uniform_repaired_gap)} repaired"))
+        found.append(("Warm start", f"gap {gap(r.warm_raw_gap)} raw, {gap(r.warm_repaired_gap)} repaired"))
+    if r.task_arn:
+        found.append(("QPU task", f"{r.task_arn} (USD {r.cost_usd:.2f})"))
+    found += [(label, text) for label, text in (("Note", r.note), ("Error", r.error)) if text]
+    return [(label, printable(text).replace("gap nothing", "nothing")) for label, text in found]
+
+
+def _solution(solution: Any) -> str:
+    if isinstance(solution, dict):
+        parts = [f"{name}={value}" for name, value in solution.items() if value] or ["all zero"]
+    else:
+        parts = [str(label) for label in solution] or ["nothing chosen"]
+    return shorten(", ".join(parts), 400, placeholder=" … (--json gives all of it)")
+
+
+def _title(result: Fields) -> str:
+    return printable(f"{result.instance}: {result.problem}, {result.sense}, {result.variables:,} variables")
+
+
+def as_text(result: Fields) -> str:
+    return "\n".join([_title(result), *(f"  {label:<11} {text}" for label, text in lines(result))])
+
+
+def as_html(result: Fields) -> str:
+    rows = "".join(
+        f'<tr><th style="text-align:left">{label}</th><td style="text-align:left">{escape(text)}</td></tr>'
+        for label, text in lines(result)
+    )
+    return f"<table><caption>{escape(_title(result))}</caption>{rows}</table>"

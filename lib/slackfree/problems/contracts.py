@@ -1,0 +1,103 @@
+"""What single stages ask of a problem. Each default suits any model, and a problem may sharpen it."""
+
+from abc import ABC, abstractmethod
+from typing import Self
+
+import numpy as np
+
+from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Vector
+from slackfree.problems.integers import slack_sizes
+from slackfree.problems.model import Connectivity, Model, Rows
+from slackfree.problems.subproblem import Subproblem, unconstrained
+
+
+class Modelled(ABC):
+    @property
+    @abstractmethod
+    def model(self) -> Model:
+        """The problem as a maximisation. Implement it with `functools.cached_property`."""
+
+    @property
+    def variables(self) -> int:
+        return len(self.model.profits)
+
+    def variable_names(self) -> list[str]:
+        return [f"x{index + 1}" for index in range(self.variables)]
+
+
+class Priceable(Modelled):
+    """For the dual stage."""
+
+    def subproblem(self) -> Subproblem:
+        """What is left to maximise once the rows are priced."""
+        return unconstrained(self.model)
+
+    def centred(self, multipliers: Vector) -> Vector:
+        """Of the multipliers that give the same bound as these, those that suit an encoding best."""
+        return multipliers
+
+    def improve(self, solution: Bits) -> Bits:
+        """Search near a feasible solution. Only the dual stage's incumbent uses this, never a shot."""
+        return solution
+
+    def with_cliques(self) -> Self:
+        """The same problem with stronger rows, where it has any."""
+        return self
+
+
+class Reducible:
+    """For the reduce stage."""
+
+    def simplify(self, fixing: Fixing) -> Fixing:
+        """Fix more variables by arguments that keep at least one optimum."""
+        return fixing
+
+    def guesses(self, gains: Vector, fixing: Fixing) -> tuple[Indices, Bits]:
+        """The free variables from most to least decided, and the value to guess for each."""
+        free = np.flatnonzero(fixing == FREE)
+        order = free[np.argsort(-np.abs(gains[free]), kind="stable")]
+        return order, (gains[order] > 0).astype(np.uint8)
+
+
+class Encodable:
+    """For the encode stage: what a problem requires beyond its model's rows."""
+
+    def hidden_rows(self, multipliers: Vector, fixing: Fixing) -> tuple[Rows, Vector] | None:
+        """What the subproblem enforces by itself, as rows over the free variables, with multipliers.
+
+        The multipliers cover the model's rows and then these, and give the same bound as those given.
+        """
+        return None
+
+    def connectivity(self, fixing: Fixing) -> Connectivity | None:
+        """A requirement on the free variables that no short list of rows expresses."""
+        return None
+
+    def cuts(self, solution: Bits) -> Rows | None:
+        """Rows outside the model that every feasible point satisfies and this solution breaks."""
+        return None
+
+
+class SlackBaseline(Modelled):
+    """For the baseline that the savings are measured against: by default, slack bits after the variables."""
+
+    @property
+    def slack_qubits(self) -> int:
+        return self.variables + sum(map(len, slack_sizes(self.model.rows, self.needs_slack)))
+
+    @property
+    def needs_slack(self) -> Mask:
+        """Rows to which the slack baseline gives slack bits."""
+        return ~self.model.rows.equal & ~self.model.rows.packing
+
+    def slack_names(self) -> list[str]:
+        """What each of the slack baseline's qubits stands for."""
+        return self.variable_names() + [f"slack bit {bit + 1}" for bit in range(self.slack_qubits - self.variables)]
+
+    def from_slack(self, shots: Bits) -> Bits:
+        """Turn shots of the slack baseline's qubits into shots of the variables."""
+        return shots[:, : self.variables]
+
+    def slack_form(self) -> tuple[Model, Vector] | None:
+        """Another model in place of that, of equalities alone, with a weight for each row's square."""
+        return None

@@ -1,1 +1,0 @@
-"""Buying shots from Amazon Braket: within a budget, within limits, and at most once."""

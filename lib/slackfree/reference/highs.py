@@ -1,0 +1,63 @@
+"""Solving a problem with HiGHS."""
+
+import time
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from slackfree.basics import Bits
+from slackfree.problems import Model, Problem, Rows
+
+MAX_COEFFICIENTS = 300_000
+"""Past this size HiGHS overruns its time limit in presolve, and finds nothing of use within it."""
+
+
+def solve_with_highs(problem: Problem, seconds: float) -> tuple[Bits | None, bool]:
+    """The best feasible solution found, and whether that answer (or its absence) is proved."""
+    deadline, model = time.monotonic() + seconds, problem.model
+    if model.rows.matrix.nnz + 7 * model.pairs.nnz > MAX_COEFFICIENTS:
+        return None, False
+    highs = _linearised(model)
+    while (left := deadline - time.monotonic()) > 0:
+        highs.setOptionValue("time_limit", left)
+        highs.run()
+        status = highs.getModelStatus()
+        if not highs.getSolution().value_valid:
+            return None, status == highspy.HighsModelStatus.kInfeasible
+        solution = np.round(highs.getSolution().col_value[: problem.variables]).astype(np.uint8)
+        if problem.feasible(solution[None])[0]:
+            return solution, status == highspy.HighsModelStatus.kOptimal
+        # A subtour, or a point that is feasible only within HiGHS's tolerance: cut it off and go on.
+        only_this = Rows.at_most(2.0 * solution[None] - 1, np.array([solution.sum() - 1.0]))
+        _add(highs, problem.cuts(solution) or only_this)
+    return None, False
+
+
+def _linearised(model: Model) -> Any:
+    """Each product `x_i x_j` becomes a variable `y` with `y <= x_i`, `y <= x_j` and `y >= x_i + x_j - 1`."""
+    pairs, n = model.pairs.tocoo(), len(model.profits)
+    costs = np.append(model.profits, pairs.data)
+    count, sizes = len(costs), np.abs(costs[costs != 0])
+    highs = highspy.Highs()
+    highs.silent()
+    for option, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-9}.items():
+        highs.setOptionValue(option, value)
+    highs.addVars(count, np.zeros(count), np.ones(count))
+    highs.changeColsCost(count, np.arange(count), -costs / sizes.min(initial=1.0).clip(1e-6))
+    highs.changeColsIntegrality(n, np.arange(n), np.ones(n, dtype=np.uint8))
+    _add(highs, model.rows)
+    unit = sparse.eye_array(count, format="csr")
+    first, second, product = unit[pairs.row], unit[pairs.col], unit[n:]
+    links = sparse.vstack([product - first, product - second, first + second - product])
+    _add(highs, Rows.at_most(links, np.repeat([0.0, 0.0, 1.0], pairs.nnz)))
+    return highs
+
+
+def _add(highs: Any, rows: Rows) -> None:
+    # HiGHS's tolerances are absolute, so rows of tiny numbers are scaled up.
+    scale = 1 / np.minimum(rows.mean_coefficients, 1.0)
+    matrix, limits = sparse.csr_array(sparse.diags_array(scale) @ rows.matrix), scale * rows.limits
+    lower = np.where(rows.equal, limits, -np.inf)
+    highs.addRows(len(rows), lower, limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)

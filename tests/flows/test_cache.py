@@ -1,0 +1,62 @@
+import base64
+import hashlib
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from prefect.results import ResultRecord, ResultStore
+
+from slackfree import RunError
+from slackfree.api import prepare
+from slackfree.basics import SOLVERS
+from slackfree.pipeline import dual_of, from_plain, reference_for, sample_and_score, to_plain, trained_for
+from slackfree.problems import saved
+from slackfree_tasks.cache import PlainSerializer, StoreCache
+
+
+@pytest.mark.parametrize("solver", SOLVERS.built_in)
+def test_cached_stages_give_the_same_shots(solver):
+    run = prepare("1tc.8", solver=solver, steps=5)
+    values = [dual := dual_of(run), trained_for(run, dual), reference_for(run)]
+    back = from_plain(json.loads(json.dumps(to_plain(values))))
+    assert sample_and_score(run, *back).counts == sample_and_score(run, *values).counts
+    assert np.array_equal(back[0].gains, dual.gains)
+
+
+class Trap:
+    def __reduce__(self):
+        return Path.touch, (Path("sprung"),)
+
+
+PICKLED = {"metadata": {"serializer": {"type": "pickle"}}, "result": base64.b64encode(pickle.dumps(Trap())).decode()}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PICKLED,
+        {"value": ["pathlib", "Path", {}]},
+        {"value": ["slackfree.store.store", "Store", {}]},
+        {"value": ["slackfree.duals.dual", "Dual", {"gone": 1}]},
+        {"array": ["O", [1], "AAAAAAAAAAA="]},
+    ],
+)
+def test_an_entry_that_does_not_load_is_a_miss_and_runs_nothing(content, tmp_path):
+    cache, data = StoreCache(location=str(tmp_path)), json.dumps(content).encode()
+    (tmp_path / "cache").mkdir()
+    (tmp_path / "cache/bad").write_bytes(hashlib.sha256(data).digest() + data)
+    cache.write_path("good", ResultRecord(metadata={"serializer": PlainSerializer()}, result=[1.5]).serialize())
+    store = ResultStore(result_storage=cache, serializer=PlainSerializer())
+    assert store.read("good").result == [1.5]
+    assert not store.exists("bad") and not Path("sprung").exists()
+
+
+def test_an_order_cannot_name_code_inside_its_store(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    Path("theirs").mkdir()
+    Path("theirs/trap.py").write_text("open('sprung', 'w').close()")
+    with pytest.raises(RunError, match="cannot be imported"):
+        saved.from_json({"type": "theirs.trap:Mine", "fields": {}}, "theirs")
+    assert not Path("sprung").exists()
