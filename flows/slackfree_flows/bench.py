@@ -1,6 +1,6 @@
 """The benchmark flow."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from prefect import flow, runtime
 from prefect.client.schemas.objects import State
@@ -26,6 +26,9 @@ def bench(
     workers: Annotated[int, Field(ge=1, le=4096)] | None = None,
     format: str | None = None,
     complement: bool = False,
+    sense: Literal["max", "min"] | None = None,
+    text_encoding: str | None = None,
+    radius: float | None = None,
 ) -> State[Any]:
     """Run every instance under every setting of a grid, and store the results. Stored runs are skipped.
 
@@ -40,9 +43,13 @@ def bench(
         workers: Worker processes. By default, one for each core.
         format: The instance files' format, if it is not to be found from their content.
         complement: Take each graph's complement, to solve clique instances.
+        sense: Maximise or minimise each program, whatever its file says.
+        text_encoding: The files' encoding, where it is not UTF-8.
+        radius: Read tables of sites as graphs, which join those that are at most this far apart.
     """
     if fresh_seeds:
         grid = grid.model_copy(update={"seed": [1000 * int(runtime.flow_run.scheduled_start_time.timestamp())]})
+    more = {"sense": sense, "text_encoding": text_encoding, "radius": radius}
     return run_benchmark(
-        lambda: Work(Plan(sources, grid, data, format, complement), Store(store), spending), dask, workers
+        lambda: Work(Plan(sources, grid, data, format, complement, **more), Store(store), spending), dask, workers
     )

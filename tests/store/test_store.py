@@ -92,13 +92,13 @@ def test_a_full_disk_is_one_sentence_and_loses_nothing(monkeypatch):
 
 def test_a_newer_format_is_refused_and_left_alone(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("slackfree.store.schemas.FORMAT", 2)
-        patch.setattr("slackfree.store.table.FORMAT", 2)
+        patch.setattr("slackfree.store.schemas.FORMAT", 99)
+        patch.setattr("slackfree.store.table.FORMAT", 99)
         Store().add([record()])
-    with pytest.raises(InputError, match="format 2"):
+    with pytest.raises(InputError, match="format 99"):
         Store()
     Path("results/format.json").unlink()
-    with pytest.raises(InputError, match="format 2"):
+    with pytest.raises(InputError, match="format 99"):
         Store().results()
     assert len(rows()) == 1
 

@@ -9,18 +9,19 @@ from slackfree.basics import Options
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_METAVARS = {"max_cost": "USD", "task_fee": "USD", "qubits": "N|device", "bucket": "NAME"}
+_METAVARS = {
+    "max_cost": "USD",
+    "task_fee": "USD",
+    "qubits": "N|device",
+    "rounds": "N|auto",
+    "time_limit": "SECONDS",
+    "radius": "R",
+}
 
 store = click.option(
     "--store", default="results", show_default=True, metavar="DIR", help="A folder, or s3://BUCKET/PREFIX."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
-_format = click.option("--format", metavar="NAME", help="The file's format. By default it is found from the content.")
-_complement = click.option("--complement", is_flag=True, help="Take a graph's complement, to solve a clique instance.")
-
-
-def reading(command: F) -> F:
-    return _format(_complement(command))
 
 
 def fields_of(model: type[Options], multiple: bool = False) -> Callable[[F], F]:
@@ -33,8 +34,9 @@ def fields_of(model: type[Options], multiple: bool = False) -> Callable[[F], F]:
                 flags = f"--{flag}" if field.default is False else f"--{flag}/--no-{flag}"
                 command = click.option(flags, name, is_flag=True, default=None, help=text)(command)
                 continue
-            metavar = "|".join(get_args(field.annotation)) if get_origin(field.annotation) is Literal else None
-            metavar = metavar or _METAVARS.get(name, "NAME" if field.annotation is str else "N")
+            kinds = (field.annotation, *get_args(field.annotation))
+            choices = "|".join(word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind))
+            metavar = _METAVARS.get(name) or choices or ("NAME" if str in kinds else "N")
             text += "" if field.default is None else f" [default: {field.default}]"
             command = click.option(f"--{flag}", name, multiple=multiple, metavar=metavar, help=text)(command)
         return command

@@ -6,21 +6,19 @@ from typing import Any
 
 import click
 
-from slackfree.basics import InputError, RunError, Settings, Spending
+from slackfree.basics import InputError, Reading, RunError, Settings, Spending
 from slackfree_flows.cli import options
 
 
 @click.command()
 @click.argument("file")
 @options.fields_of(Settings)
-@options.reading
+@options.fields_of(Reading)
 @options.as_json
 @click.option("--plot", type=Path, metavar="FILE", help="Draw the answer, as PNG, SVG or PDF.")
 @options.fields_of(Spending)
 @options.store
-def solve(
-    file: str, format: str | None, complement: bool, as_json: bool, plot: Path | None, store: str, **chosen: Any
-) -> None:
+def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any) -> None:
     """Solve one problem.
 
     FILE#K is the K-th problem of a file. A built-in name also serves: TSP-1 to TSP-8, 1tc.64 and its kin,
@@ -30,7 +28,7 @@ def solve(
     from slackfree.formats import read
 
     spending = Spending(**options.given(Spending, chosen))
-    run = prepare(read(file, format, complement), **options.given(Settings, chosen))
+    run = prepare(read(file, **options.given(Reading, chosen)), **options.given(Settings, chosen))
     if plot:
         from slackfree.report import solution_plot
 
@@ -46,14 +44,14 @@ def solve(
 
 @click.command()
 @click.argument("file")
-@options.reading
+@options.fields_of(Reading)
 @options.as_json
-def inspect(file: str, format: str | None, complement: bool, as_json: bool) -> None:
+def inspect(file: str, as_json: bool, **chosen: Any) -> None:
     """Describe a problem without solving it."""
     from slackfree.basics import printable
     from slackfree.formats import read
 
-    facts = read(file, format, complement).describe()
+    facts = read(file, **options.given(Reading, chosen)).describe()
     lines = (f"{name.replace('_', ' '):<13} {printable(str(value))}" for name, value in facts.items())
     click.echo(json.dumps(facts) if as_json else "\n".join(lines))
 
@@ -65,8 +63,8 @@ def inspect(file: str, format: str | None, complement: bool, as_json: bool) -> N
 )
 @click.option("-o", "--out", type=Path, required=True, metavar="OUT", help="The file to write.")
 @options.fields_of(Settings)
-@options.reading
-def export(file: str, kind: str, out: Path, format: str | None, complement: bool, **chosen: Any) -> None:
+@options.fields_of(Reading)
+def export(file: str, kind: str, out: Path, **chosen: Any) -> None:
     """Write a QUBO as an LP file, or a trained circuit as OpenQASM 3. Comments map qubits to variables."""
     from slackfree.api import Export
     from slackfree.formats import read
@@ -74,7 +72,7 @@ def export(file: str, kind: str, out: Path, format: str | None, complement: bool
     _check_place(out)
     if out.exists() and Path(file).exists() and out.samefile(file):
         raise InputError(f"{out} is the problem's own file; choose another name.")
-    exported = Export(read(file, format, complement), **options.given(Settings, chosen))
+    exported = Export(read(file, **options.given(Reading, chosen)), **options.given(Settings, chosen))
     out.write_text(exported.to_lp() if kind == "lp" else exported.to_qasm(), encoding="utf-8")
     click.echo(f"Wrote {exported.qubits:,} qubits to {out}.")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from slackfree.basics import InputError, RunError, Settings, Spending
+from slackfree.basics import InputError, Reading, RunError, Settings, Spending
 from slackfree_flows.cli import options
 from slackfree_flows.prefect_server import configured_url, prefect_server, quieten
 
@@ -20,7 +20,7 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 @click.option("--seeds", metavar="N", help="Run this many consecutive seeds.")
 @click.option("--data", metavar="DIR", help="The folder that holds a suite's instance files.")
 @options.store
-@options.reading
+@options.fields_of(Reading)
 @click.option("--workers", type=click.IntRange(1, 4096), metavar="N", help="Worker processes. By default, one a core.")
 @click.option("--dask", metavar="local|ADDRESS", help="Start a Dask cluster, or join one.")
 @options.fields_of(Spending)
@@ -36,7 +36,7 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
     from slackfree.store import Store
 
     grid, spending = Grid(**options.given(Grid, chosen)), Spending(**options.given(Spending, chosen))
-    reading = {name: chosen[name] for name in ("data", "format", "complement")}
+    reading = {"data": chosen["data"], **Reading(**options.given(Reading, chosen)).model_dump()}
     work = Work(Plan(sources, grid, **reading), Store(store), spending)
     if spending.dry_run:
         click.echo(work.listing())

@@ -4,19 +4,19 @@ import os
 from typing import Any
 
 from slackfree.backends import Backend, open_backend
-from slackfree.basics import InputError, Settings, Spending
+from slackfree.basics import Reading, Settings, Spending
 from slackfree.formats import read
 from slackfree.pipeline import Result, Run, compute
 from slackfree.problems import Problem
 
-ProblemLike = Problem | str | os.PathLike[str]
+ProblemLike = Any
+"""A `Problem`, or whatever `read` takes."""
 
 
 def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run:
     """Check the options and open the backend: a name, a `Backend`, or any Qiskit `SamplerV2`."""
-    if not isinstance(problem, Problem | str | os.PathLike):
-        raise InputError(f"Expected a problem or a path, not a {type(problem).__name__}; see slackfree.read.")
-    problem = problem if isinstance(problem, Problem) else read(problem)
+    reading = {name: options.pop(name) for name in Reading.model_fields if name in options}
+    problem = problem if isinstance(problem, Problem) and not reading else read(problem, **reading)
     if isinstance(backend, str):
         settings = Settings(backend=backend, **options)
         opened = open_backend(backend)

@@ -78,6 +78,13 @@ class Settings(Options):
     """Who turns a circuit into a QPU's gates: slackfree, verbatim, or the Braket service."""
     reference_seconds: Annotated[float, Field(ge=0)] = 5.0
     """HiGHS's time limit where no optimum is known. 0 asks for no search."""
+    rounds: Annotated[int, Field(ge=1, le=1_000_000)] | Literal["auto"] = 1
+    """Cores to solve in turn, each around the current point. solve on a free backend takes auto, which goes on
+    until the bound proves the answer or progress stalls."""
+    time_limit: Annotated[float, Field(gt=0)] | None = None
+    """Start no round after this long, and return the best point so far."""
+    ansatz: Literal["auto", "chain", "conserving"] = "auto"
+    """vqe's circuit. conserving cannot break the one-hot and exactly-k rows that it holds."""
 
     @model_validator(mode="before")
     @classmethod
@@ -125,7 +132,7 @@ class Settings(Options):
     @property
     def training(self) -> dict[str, Any]:
         """The settings that the trained circuit depends on, given the qubits that it is laid on."""
-        later = ("backend", "shots", "compiler", "reference_seconds")
+        later = ("backend", "shots", "compiler", "reference_seconds", "time_limit")
         return {name: value for name, value in self.identity.items() if name not in later}
 
 

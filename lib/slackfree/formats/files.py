@@ -4,31 +4,37 @@ import os
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from slackfree.basics import FORMATS, InputError, Notice
+from slackfree.basics import FORMATS, InputError, Notice, Reading
 from slackfree.formats.detect import detect
 from slackfree.formats.generated import built_in
 from slackfree.formats.source import load
 from slackfree.problems import IndependentSet, Problem
 
 
-def read(path: str | os.PathLike[str], format: str | None = None, complement: bool = False) -> Problem:
+def read(path: str | os.PathLike[str], format: str | None = None, complement: bool = False, **more: Any) -> Problem:
     """One problem. `FILE#K` is the K-th of a file, from 1; a built-in instance's name also serves.
 
     `format` overrides the format found from the content. `complement` turns a clique instance into the
-    equivalent independent set instance.
+    equivalent independent set instance. `more` takes the other fields of `Reading`.
     """
-    problems = read_all(path, format, complement)
+    problems = read_all(path, format, complement, **more)
     if len(problems) > 1:
         name, count = Path(path).name, len(problems)
         raise InputError(f"{name} holds {count} problems; choose one as {name}#1 to {name}#{count}.")
     return problems[0]
 
 
-def read_all(path: str | os.PathLike[str], format: str | None = None, complement: bool = False) -> list[Problem]:
+def read_all(
+    path: str | os.PathLike[str], format: str | None = None, complement: bool = False, **more: Any
+) -> list[Problem]:
     """Every problem that `path` names."""
+    Reading(format=format, complement=complement, **more)
     if format:
         FORMATS.check(format)
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected a problem or a path, not a {type(path).__name__}; see slackfree.read.")
     text = os.fspath(path)
     file, mark, number = text.rpartition("#")
     # os.path.exists, unlike Path.exists, is simply false for a name that is too long.

@@ -75,3 +75,11 @@ class Fields:
     created: str
     settings: Any
     versions: Any
+
+    read_as: str | None = None
+    rounds: int | None = None
+    start_gap: float | None = None
+    training_raw_gap: float | None = None
+    held_rows: int | None = None
+    held_share: float | None = None
+    unloaded_share: float | None = None

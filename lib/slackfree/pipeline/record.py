@@ -14,8 +14,8 @@ from slackfree.pipeline.result import Record
 from slackfree.pipeline.run import Run
 from slackfree.problems import Problem
 from slackfree.reference import Reference
-from slackfree.score import coins, score, tally
-from slackfree.train import Trained
+from slackfree.score import score, tally
+from slackfree.train import CONTROLS, Trained, control_shots
 
 
 def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Reference) -> Record:
@@ -47,8 +47,9 @@ def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Refer
         circuit = fit.circuit.to_qiskit()
         facts |= {"circuit_depth": circuit.depth(), "two_qubit_gates": circuit.num_nonlocal_gates()}
     if not trained.limit:
-        for control, chances in (("uniform", np.full(trained.qubits, 0.5)), ("warm", trained.warm)):
-            shots = coins(chances, run.settings.shots, run.settings.seed)
+        for control in CONTROLS:
+            random = np.random.default_rng([run.settings.seed, 4])
+            shots = control_shots(control, trained.warm, trained.held, run.settings.shots, random)
             scores = score(problem, trained.qubit_map, shots, reference.value)
             facts |= {f"{control}_raw_gap": scores.raw.gap, f"{control}_repaired_gap": scores.repaired.gap}
     result = run.result(

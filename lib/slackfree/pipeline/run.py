@@ -70,6 +70,7 @@ class Run:
         return Result(
             run_id=self.id,
             **problem.describe(),
+            read_as=problem.read_as,
             model_id=problem.model.fingerprint,
             suites=list(self.suites),
             platform=self.backend.platform,

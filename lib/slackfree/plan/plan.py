@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from slackfree.backends import Backend, open_backend
 from slackfree.basics import InputError, Notice
@@ -28,13 +29,15 @@ class Plan:
         data: str | None = None,
         format: str | None = None,
         complement: bool = False,
+        **more: Any,
     ) -> None:
         self.entries: list[tuple[Problem, Grid, tuple[str, ...]]] = []
         self.backends: dict[str, Backend] = {}
         for source in sources or ["quick"]:
             for part in _parts(source, Path(data).expanduser() if data else None):
-                options = (part.format or format, part.complement or complement)
-                problems = [p for entry in part.instances for file in _files(entry) for p in read_all(file, *options)]
+                released = {"format": part.format or format, "complement": part.complement or complement}
+                reading = more | part.reading | released
+                problems = [p for entry in part.instances for file in _files(entry) for p in read_all(file, **reading)]
                 self._add(problems, grid.over(part.grid), part.suite)
         names: dict[tuple[str, float | None], str] = {}
         for problem, _, _ in self.entries:

@@ -2,6 +2,7 @@
 
 import glob
 import tomllib
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,9 @@ from slackfree.plan.grid import Grid
 from slackfree.plan.suites import Part
 
 ENDINGS = (".toml", ".yaml", ".yml")
-_KEYS = {"name": str, "instances": list, "format": str, "complement": bool, "grid": dict}
+_KEYS: dict[str, type] = {"name": str, "instances": list, "format": str, "complement": bool, "grid": dict}
+_READING = {"sense": str, "text_encoding": str, "radius": Real}
+_KEYS |= _READING
 
 
 def read_suite(path: Path, data: Path | None) -> Part:
@@ -33,6 +36,7 @@ def read_suite(path: Path, data: Path | None) -> Part:
         content.get("name", path.stem),
         content.get("format"),
         content.get("complement", False),
+        {key: content[key] for key in _READING if key in content},
     )
 
 

@@ -1,8 +1,9 @@
 """Named sets of instances with a grid of settings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from slackfree.basics import METHODS
 from slackfree.plan.download import SAC94, locate
@@ -18,6 +19,8 @@ class Part:
     suite: str | None = None
     format: str | None = None
     complement: bool = False
+    reading: dict[str, Any] = field(default_factory=dict)
+    """Further fields of `Reading`."""
 
 
 _COMPARISON = Grid(method=["slack", *METHODS.built_in], encoding=["lagrangian", "hinge"])

@@ -23,6 +23,8 @@ class Problem(Priceable, Reducible, Encodable, SlackBaseline):
     name: str = "problem"
     known: float | None = None
     """The optimum that the file states, in the user's sense. Only scoring may look at it."""
+    read_as: str | None = None
+    """How its file was read, in one line."""
 
     @property
     def sense(self) -> Literal["max", "min"]:
@@ -44,8 +46,13 @@ class Problem(Priceable, Reducible, Encodable, SlackBaseline):
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the content, without the name and the known optimum."""
-        content = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in ("name", "known")}
+        """A hash of the content. A field with the metadata `later` counts only where it is not None."""
+        content = {
+            field.name: value
+            for field in fields(self)
+            if field.name not in ("name", "known", "read_as")
+            and ((value := getattr(self, field.name)) is not None or not field.metadata.get("later"))
+        }
         return digest(self.kind, content)
 
     def describe(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import pyarrow as pa
 from slackfree.basics import InputError
 from slackfree.pipeline import Result
 
-FORMAT = 1
+FORMAT = 2
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 _COLUMNS: dict[Any, Any] = {**_TYPES, **{kind | None: column for kind, column in _TYPES.items()}}
@@ -30,6 +30,16 @@ PARAMETERS = pa.schema(
     }
 )
 COUNTS = pa.schema({"run_id": pa.string(), "bitstrings": pa.list_(pa.string()), "counts": _INTEGERS})
+ROUNDS = pa.schema(
+    {
+        **dict.fromkeys(("round_id", "run_id"), pa.string()),
+        **dict.fromkeys(("round", "qubits", "cores", "shots", "broken_rows", "training_samples"), pa.int64()),
+        **dict.fromkeys(("raw_objective", "raw_gap", "uniform_raw_gap", "warm_raw_gap"), pa.float64()),
+        **dict.fromkeys(("training_raw_gap", "cost_usd", "seconds"), pa.float64()),
+        "moved": pa.bool_(),
+        "task_arn": pa.string(),
+    }
+)
 
 
 def to_row(result: Result) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The store: four tables and a format version."""
+"""The store: five tables and a format version."""
 
 import json
 import os
@@ -20,6 +20,7 @@ class Store:
         self.traces = Table(folder, "traces", schemas.TRACES, 200)
         self.parameters = Table(folder, "parameters", schemas.PARAMETERS, 200)
         self.counts = Table(folder, "counts", schemas.COUNTS, 200)
+        self.rounds = Table(folder, "rounds", schemas.ROUNDS, 5000)
         try:
             found = folder.read("format.json")
         except RunError as error:
@@ -53,6 +54,8 @@ class Store:
         self.traces.put(traces, _first_filled)
         self.parameters.put([{"run_id": r.result.run_id, **r.parameters} for r in records], _newest_filled)
         self.counts.put([{"run_id": r.result.run_id, **r.counts} for r in records], _first_filled)
+        rounds = [{"run_id": r.result.run_id, **row} for r in records for row in r.rounds]
+        self.rounds.put([row | {"round_id": f"{row['run_id']}-{row['round']}"} for row in rounds], _newest_filled)
         self.runs.put([schemas.to_row(record.result) for record in records], _finished_wins)
 
     def finished(self) -> dict[str, list[str]]:

@@ -103,9 +103,7 @@ class Table:
         try:
             file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
             stated = int((file.schema_arrow.metadata or {}).get(_VERSION, FORMAT))
-            rows = (
-                file.read(use_threads=False).select(self.schema.names).cast(self.schema) if stated <= FORMAT else None
-            )
+            rows = self._widened(file.read(use_threads=False)) if stated <= FORMAT else None
         except (pa.ArrowException, OSError, KeyError, ValueError) as error:
             if isinstance(error, MemoryError):
                 raise
@@ -116,6 +114,13 @@ class Table:
         if len(rows) >= self.capacity:
             self._full[name] = rows[self.key]
         return _Segment(rows, version)
+
+    def _widened(self, rows: Any) -> Any:
+        """Columns that came after the file was written are null in it."""
+        for column in self.schema:
+            if column.name not in rows.schema.names and column.name != self.key:
+                rows = rows.append_column(column, pa.nulls(len(rows), column.type))
+        return rows.select(self.schema.names).cast(self.schema)
 
     def _set_aside(self, name: str, data: bytes, version: str) -> None:
         aside = f"damaged/{name.replace('/', '-')}.{version[:8]}"

@@ -2,6 +2,10 @@
 
 from slackfree.basics.parts import SOLVERS
 from slackfree.train.contract import Fit, Solver, Task
-from slackfree.train.trained import Trained, narrow, train
+from slackfree.train.controls import CONTROLS, control_shots, held_rows
+from slackfree.train.trained import Trained, narrow, train, train_encoded
 
-__all__ = ["SOLVERS", "Fit", "Solver", "Task", "Trained", "narrow", "train"]
+__all__ = [
+    "CONTROLS", "SOLVERS", "Fit", "Solver", "Task", "Trained", "control_shots", "held_rows", "narrow", "train",
+    "train_encoded",
+]  # fmt: skip

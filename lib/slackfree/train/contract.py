@@ -67,6 +67,8 @@ class Fit:
     """Points at which the energy was evaluated."""
     curve: list[tuple[int, float]] = field(default_factory=list)
     """Evaluations so far, and the loss."""
+    seen: Bits | None = None
+    """The best feasible point among those evaluated. It is a control, and never reaches an angle."""
 
 
 Solver = Callable[[Task], Fit]

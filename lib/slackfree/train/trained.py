@@ -8,10 +8,11 @@ import numpy as np
 from slackfree.basics import FREE, SOLVERS, Bits, QubitLimit, Settings, Vector
 from slackfree.devices import Chip, Layout, lay_out
 from slackfree.duals import Dual
-from slackfree.encode import Encoded, Energy, QubitMap, encode, recipe_for
+from slackfree.encode import Encoded, Energy, QubitMap, Recipe, encode, recipe_for
 from slackfree.problems import Problem, Rows
 from slackfree.reduce import Reduction, reduce
 from slackfree.train.contract import Fit, Task
+from slackfree.train.controls import held_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,8 @@ class Trained:
     limit: str | None
     """Why there are too many qubits, if there are."""
     seconds: float
+    held: Rows | None = None
+    """Rows over the qubits that the circuit cannot break."""
 
 
 def narrow(
@@ -52,23 +55,42 @@ def train(
     """Train for a backend with this `chip`, which takes at most `width` qubits. A baseline has no dual."""
     started = time.perf_counter()
     reduction, qubits, limit = narrow(problem, dual, settings, width)
-    fit, warm, layout = None, np.empty(0), lay_out(None, 0)
-    if qubits and not limit:
+    if limit or not qubits:
+        qubit_map = QubitMap(reduction.fixing, settings.method == "slack")
+        trained = Trained(reduction, qubit_map, qubits, np.empty(0), lay_out(None, 0), None, limit, 0.0)
+    else:
         encoded = encode(problem, dual, reduction.fixing, settings)
-        warm, layout = encoded.warm, lay_out(chip, qubits)
-        try:
-            fit = SOLVERS.load(settings.solver)(_task(problem, dual, encoded, layout, settings))
-        except QubitLimit as error:
-            limit = str(error)
-        else:
-            # Dropping the cached arrays and most of the curve keeps the value small enough to pass around.
-            stride = len(fit.curve) // 60 + 1
-            fit = replace(fit, energy=replace(fit.energy), curve=fit.curve[:-1:stride] + fit.curve[-1:])
-    qubit_map = QubitMap(reduction.fixing, settings.method == "slack")
-    return Trained(reduction, qubit_map, qubits, warm, layout, fit, limit, time.perf_counter() - started)
+        trained = train_encoded(problem, dual, reduction, encoded, settings, chip, recipe_for(problem))
+    return replace(trained, seconds=time.perf_counter() - started)
 
 
-def _task(problem: Problem, dual: Dual | None, encoded: Encoded, layout: Layout, settings: Settings) -> Task:
+def train_encoded(
+    problem: Problem,
+    dual: Dual | None,
+    reduction: Reduction,
+    encoded: Encoded,
+    settings: Settings,
+    chip: Chip | None,
+    recipe: Recipe,
+) -> Trained:
+    """Lay out and train the qubits that a reduction, or a round's core, leaves."""
+    started, qubits, fit, limit = time.perf_counter(), encoded.energy.qubits, None, None
+    layout = lay_out(chip, qubits)
+    try:
+        fit = SOLVERS.load(settings.solver)(_task(problem, dual, encoded, layout, settings, recipe))
+    except QubitLimit as error:
+        limit = str(error)
+    else:
+        # Dropping the cached arrays and most of the curve keeps the value small enough to pass around.
+        stride = len(fit.curve) // 60 + 1
+        fit = replace(fit, energy=replace(fit.energy), curve=fit.curve[:-1:stride] + fit.curve[-1:])
+    seconds, held = time.perf_counter() - started, held_rows(encoded.energy, settings)
+    return Trained(reduction, encoded.qubit_map, qubits, encoded.warm, layout, fit, limit, seconds, held)
+
+
+def _task(
+    problem: Problem, dual: Dual | None, encoded: Encoded, layout: Layout, settings: Settings, recipe: Recipe
+) -> Task:
     qubit_map = encoded.qubit_map
 
     def cuts(shot: Bits) -> Rows | None:
@@ -81,6 +103,4 @@ def _task(problem: Problem, dual: Dual | None, encoded: Encoded, layout: Layout,
         return encode(problem, dual, qubit_map.fixing, settings.model_copy(update={"encoding": "quadratic"})).energy
 
     joins = None if qubit_map.slack else problem.connectivity(qubit_map.fixing)
-    return Task(
-        encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe_for(problem), settings
-    )
+    return Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe, settings)
