@@ -31,9 +31,9 @@ class Oracle:
     whatever the user's units. A method minimises `g` over `λ >= lower`.
     """
 
-    def __init__(self, problem: Problem, calls: int, seed: int) -> None:
+    def __init__(self, problem: Problem, calls: int | None, seed: int) -> None:
         model = self.model = problem.model
-        self.problem, self.subproblem, self.calls = problem, problem.subproblem(), calls
+        self.problem, self.subproblem, self.calls = problem, problem.subproblem(), calls or 1000
         self.random = np.random.default_rng([seed, 1])
         self.size = len(model.rows)
         self.lower = np.where(model.rows.equal, -np.inf, 0.0)
