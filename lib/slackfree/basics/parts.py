@@ -30,6 +30,7 @@ METHODS: Registry[Any] = Registry(
         "bundle": "slackfree.duals.bundle:bundle",
         "cutting-plane": "slackfree.duals.cutting_plane:cutting_plane",
         "augmented": "slackfree.duals.augmented:augmented",
+        "lp": "slackfree.duals.lp:lp",
     },
 )
 
@@ -71,7 +72,7 @@ BACKENDS: Registry[Any] = Registry(
     },
 )
 
-UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented"})
+UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented", "lp"})
 """Methods that draw no random numbers, so that one dual serves every seed."""
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal, Protocol, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -42,8 +42,8 @@ class Options(BaseModel):
 
 class Settings(Options):
     method: str = "subgradient"
-    """A dual method (subgradient, stochastic, dual-averaging, bundle, cutting-plane, augmented) or a
-    baseline (slack, penalty, unbalanced)."""
+    """A dual method (subgradient, stochastic, dual-averaging, bundle, cutting-plane, augmented, lp) or a
+    baseline (slack, penalty, unbalanced). A general program takes lp unless one is named."""
     encoding: str = "hinge"
     """How multipliers become an energy: hinge, quadratic or lagrangian. A baseline is its own encoding."""
     solver: str = "vqe"
@@ -72,8 +72,8 @@ class Settings(Options):
     """Let violations in training move weights and add subtour cuts. By default on for hinge and quadratic."""
     rows: Literal["edges", "cliques"] = "edges"
     """A graph's constraints. Cliques give a stronger bound."""
-    dual_calls: Annotated[int, Field(ge=1, le=1_000_000)] = 1000
-    """The most oracle calls that the dual method may make."""
+    dual_calls: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    """The most oracle calls that the dual method may make. By default the problem's size sets them."""
     compiler: Literal["native", "service"] = "native"
     """Who turns a circuit into a QPU's gates: slackfree, verbatim, or the Braket service."""
     reference_seconds: Annotated[float, Field(ge=0)] = 5.0
@@ -127,7 +127,8 @@ class Settings(Options):
     def identity(self) -> dict[str, Any]:
         """What names a run. A later setting counts only away from its default, so adding one changes no id."""
         fields = type(self).model_fields
-        return {name: value for name, value in self if name in _ALWAYS_NAMED or value != fields[name].default}
+        named = {name: value for name, value in self if name in _ALWAYS_NAMED or value != fields[name].default}
+        return named | {"dual_calls": self.dual.identity["calls"]}
 
     @property
     def training(self) -> dict[str, Any]:
@@ -149,8 +150,13 @@ class DualSettings:
 
     method: str = "subgradient"
     rows: str = "edges"
-    calls: int = 1000
+    calls: int | None = None
     seed: int = 0
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """The first release's ids write the default number of calls as 1000, so that number itself is set apart."""
+        return asdict(self) | {"calls": {None: 1000, 1000: "1000"}.get(self.calls, self.calls)}
 
     def formulate(self, problem: P) -> P:
         return problem.with_cliques() if self.rows == "cliques" else problem

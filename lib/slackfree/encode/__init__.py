@@ -2,7 +2,7 @@
 
 from slackfree.basics.parts import BASELINES, ENCODINGS
 from slackfree.encode.blocks import LANES, from_blocks, to_blocks
-from slackfree.encode.encoded import Encoded, QubitMap, encode
+from slackfree.encode.encoded import Encoded, QubitMap, encode, typical_gain
 from slackfree.encode.energy import Energy, compressed, row_weights
 from slackfree.encode.priced import Baseline, Encoding, Priced
 from slackfree.encode.qubo import Qubo
@@ -10,5 +10,5 @@ from slackfree.encode.recipe import Phase, Recipe, recipe_for
 
 __all__ = [
     "BASELINES", "ENCODINGS", "LANES", "Baseline", "Encoded", "Encoding", "Energy", "Phase", "Priced", "QubitMap",
-    "Qubo", "Recipe", "compressed", "encode", "from_blocks", "recipe_for", "row_weights", "to_blocks",
+    "Qubo", "Recipe", "compressed", "encode", "from_blocks", "recipe_for", "row_weights", "to_blocks", "typical_gain",
 ]  # fmt: skip

@@ -1,7 +1,7 @@
 """A problem with its settings, and the names that follow from their content."""
 
 import platform
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
@@ -43,7 +43,7 @@ class Run:
 
     @property
     def dual_id(self) -> str | None:
-        return None if self.settings.is_baseline else self._hash("dual", asdict(self.settings.dual))
+        return None if self.settings.is_baseline else self._hash("dual", self.settings.dual.identity)
 
     @property
     def training_id(self) -> str:

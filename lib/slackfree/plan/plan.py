@@ -36,7 +36,7 @@ class Plan:
         for source in sources or ["quick"]:
             for part in _parts(source, Path(data).expanduser() if data else None):
                 released = {"format": part.format or format, "complement": part.complement or complement}
-                reading = more | part.reading | released
+                reading: dict[str, Any] = more | part.reading | released
                 problems = [p for entry in part.instances for file in _files(entry) for p in read_all(file, **reading)]
                 self._add(problems, grid.over(part.grid), part.suite)
         names: dict[tuple[str, float | None], str] = {}
