@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Vector
+from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Matrix, Vector
 from slackfree.problems import checks, graphs
 from slackfree.problems.base import Problem
 from slackfree.problems.model import Model, Rows
@@ -27,6 +27,8 @@ class IndependentSet(Problem):
     labels: tuple[int | str, ...] = ()
     cliques: bool = False
     """Whether the rows are cliques that cover the edges, rather than the edges."""
+    sites: Matrix | None = field(default=None, metadata={"later": True})
+    """Each vertex's x and y, in any unit, if the edges join exactly the vertices that are near each other."""
 
     def __post_init__(self) -> None:
         weights = checks.numbers(self.weights, "vertex weights", (None,))
@@ -40,6 +42,25 @@ class IndependentSet(Problem):
             raise InputError(f"Vertex {labels[int(loops[0, 0])]} is joined to itself; remove that edge.")
         distinct = np.unique(np.sort(edges.astype(np.int64), axis=1), axis=0)
         checks.settle(self, weights=weights, edges=distinct, labels=labels)
+        if self.sites is not None:
+            checks.settle(self, sites=checks.numbers(self.sites, "sites", (len(weights), 2)))
+
+    @classmethod
+    def from_sites(
+        cls, sites: Any, radius: float, weights: Any = None, labels: tuple[int | str, ...] = (), name: str = "sites"
+    ) -> IndependentSet:
+        """The unit-disk graph, which joins sites that are at most `radius` apart."""
+        from scipy.spatial import KDTree
+
+        points = checks.numbers(sites, "sites", (None, 2))
+        if not 0 < radius <= checks.MAX_MAGNITUDE:
+            raise InputError(f"The radius must be positive and finite, not {radius:g}.")
+        # Rounding must not decide a pair that is exactly the radius apart.
+        tree, reach = KDTree(points), radius * (1 + 1e-9) + 4 * np.spacing(np.abs(points).max(initial=0))
+        if tree.count_neighbors(tree, reach) - len(points) > checks.MAX_COEFFICIENTS:
+            raise InputError(f"A radius of {radius:g} joins more pairs than the size limit allows.")
+        weights = np.ones(len(points)) if weights is None else weights
+        return cls(weights, tree.query_pairs(reach, output_type="ndarray"), labels, sites=points, name=name)
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str = "weight", name: str = "graph") -> IndependentSet:
@@ -56,7 +77,7 @@ class IndependentSet(Problem):
             raise InputError(f"{self.name}: the complement of {count:,} vertices is past the size limit.")
         apart = np.triu(np.ones((count, count), dtype=bool), 1)
         apart[self.edges[:, 0], self.edges[:, 1]] = False
-        return replace(self, edges=np.argwhere(apart), name=f"{self.name}-complement", known=None)
+        return replace(self, edges=np.argwhere(apart), name=f"{self.name}-complement", known=None, sites=None)
 
     @cached_property
     def model(self) -> Model:
