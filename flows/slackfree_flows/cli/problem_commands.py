@@ -51,7 +51,8 @@ def inspect(file: str, as_json: bool, **chosen: Any) -> None:
     from slackfree.basics import printable
     from slackfree.formats import read
 
-    facts = read(file, **options.given(Reading, chosen)).describe()
+    problem = read(file, **options.given(Reading, chosen))
+    facts = problem.describe() | {"read_as": problem.read_as}
     lines = (f"{name.replace('_', ' '):<13} {printable(str(value))}" for name, value in facts.items())
     click.echo(json.dumps(facts) if as_json else "\n".join(lines))
 

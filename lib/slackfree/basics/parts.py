@@ -18,6 +18,12 @@ FORMATS: Registry[Any] = Registry(
         "csv": "slackfree.formats.spreadsheet:spreadsheet",
         "lp": "slackfree.formats.lp:lp",
         "mps": "slackfree.formats.mps:mps",
+        "qubo": "slackfree.formats.qubo:qubo",
+        "qubo-matrix": "slackfree.formats.qubo:matrix",
+        "qubo-triplets": "slackfree.formats.qubo:triplets",
+        "qs": "slackfree.formats.qubo:qs",
+        "maxcut": "slackfree.formats.max_cut:max_cut",
+        "marketsplit": "slackfree.formats.market_split:market_split",
     },
 )
 

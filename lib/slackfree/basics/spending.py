@@ -24,3 +24,5 @@ class Spending(Options):
     """Tasks created per second on each device: 2 at first, and then whatever was last set."""
     in_flight: Annotated[int, Field(ge=1)] | None = None
     """Unfinished tasks on each device: 20 at first, and then whatever was last set."""
+    rebuy: bool = False
+    """After an upgrade, buy stored paid runs anew. Otherwise their stored rows stand, whatever max_cost allows."""

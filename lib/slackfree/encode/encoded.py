@@ -38,15 +38,17 @@ class Encoded:
     """The scale of temperatures and weights."""
 
 
-def encode(problem: Problem, dual: Dual | None, fixing: Fixing, settings: Settings) -> Encoded:
-    """A baseline has no dual."""
+def encode(
+    problem: Problem, dual: Dual | None, fixing: Fixing, settings: Settings, whole: Model | None = None
+) -> Encoded:
+    """A baseline has no dual. `whole` is the problem's model with its rows in another form."""
     problem = settings.dual.formulate(problem)
     if dual is None:
         energy = BASELINES.load(settings.method)(problem, settings.penalty)
         unit = 0.1 * float(np.mean(problem.model.stakes)) if problem.variables else 0.0
         return Encoded(energy, QubitMap(fixing, settings.method == "slack"), np.full(energy.qubits, 0.5), unit or 1.0)
-    model, gains, recipe = problem.model.restricted(fixing), dual.gains[fixing == FREE], recipe_for(problem)
-    unit, joins = _unit(model, gains, recipe.flat_unit), problem.connectivity(fixing)
+    model, gains, recipe = (whole or problem.model).restricted(fixing), dual.gains[fixing == FREE], recipe_for(problem)
+    unit, joins = typical_gain(model, gains, recipe.flat_unit), problem.connectivity(fixing)
 
     def price(rows: Rows, multipliers: Vector, augmentation: Vector) -> Priced:
         live = rows.equal | (rows.highest > rows.limits)
@@ -63,7 +65,7 @@ def encode(problem: Problem, dual: Dual | None, fixing: Fixing, settings: Settin
     return Encoded(ENCODINGS.load(settings.encoding)(priced), QubitMap(fixing), warm, unit)
 
 
-def _unit(model: Model, gains: Vector, flat_unit: float) -> float:
+def typical_gain(model: Model, gains: Vector, flat_unit: float) -> float:
     """The mean reduced cost of the least decided variables: two for each row, and twenty more.
 
     Where the dual decides nothing, as on most graphs, a share of the objective's coefficients stands in.

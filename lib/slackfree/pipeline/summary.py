@@ -23,6 +23,7 @@ def lines(result: Fields) -> list[tuple[str, str]]:
 
     how = r.method if r.method == r.encoding else f"{r.method}, {r.encoding}"
     where = r.backend + (" (emulated noise, not hardware)" if r.platform == "emulated" else "")
+    found += [("Read as", r.read_as)] if r.read_as else []
     found.append(("Run", f"{how}, {r.solver} at depth {r.depth}, {r.shots:,} shots on {where}, seed {r.seed}"))
     sampled = r.feasible_share is not None
     if r.feasible_share is not None:

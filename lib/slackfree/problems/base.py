@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from slackfree.basics import Bits, Mask, digest
+from slackfree.basics import Bits, Mask, Vector, digest
 from slackfree.problems.contracts import Encodable, Priceable, Reducible, SlackBaseline
 
 
@@ -69,6 +69,10 @@ class Problem(Priceable, Reducible, Encodable, SlackBaseline):
     def label(self, solution: Bits) -> Any:
         """The solution in the file's own terms, ready for JSON."""
         return (np.flatnonzero(solution) + 1).tolist()
+
+    def values(self, shots: Bits) -> Vector:
+        """In the model's sense. Where variables take no qubits, the model only bounds these from above."""
+        return self.model.values(shots)
 
     def feasible(self, shots: Bits) -> Mask:
         return np.asarray(~self.model.rows.violations(shots).any(axis=1))

@@ -59,7 +59,7 @@ def score(problem: Problem, qubit_map: QubitMap, shots: Bits, reference: float |
     chunk = max(1, 2_000_000 // max(problem.variables, len(model.rows), 1))
     for start in range(0, len(distinct), chunk):
         for row, points in zip(values, forms(distinct[start : start + chunk]), strict=True):
-            row[start : start + chunk] = np.where(problem.feasible(points), model.values(points), -np.inf)
+            row[start : start + chunk] = np.where(problem.feasible(points), problem.values(points), -np.inf)
 
     def best(form: int) -> Best:
         index = int(values[form].argmax())
