@@ -51,6 +51,12 @@ class Energy:
     def is_qubo(self) -> bool:
         return self.connectivity is None and not self.hinges.any()
 
+    @cached_property
+    def is_exact(self) -> bool:
+        """Whether it is the negated objective on every feasible point."""
+        loose = ~self.model.rows.equal
+        return not (self.prices[loose].any() or self.squares[loose].any())
+
     def stiffened(self) -> Energy:
         """With hinges so steep that every feasible point lies below every other."""
         worth = float(self.model.stakes.sum()) or 1.0
@@ -61,10 +67,14 @@ class Energy:
         return self.of_blocks(to_blocks(shots))[: len(shots)]
 
     def of_blocks(self, blocks: Bits) -> Vector:
-        energies = energy_kernels.energies(blocks, self.terms, self.weights)
+        return self.with_values(blocks)[0]
+
+    def with_values(self, blocks: Bits) -> tuple[Vector, Vector]:
+        """The energies, and the objective's values."""
+        energies, values = energy_kernels.evaluate(blocks, self.terms, self.weights)
         if (joins := self.connectivity) is not None:
             energies += joins.weight * energy_kernels.extra_components(blocks, joins.nodes, joins.ends)
-        return energies
+        return energies, values
 
     @cached_property
     def terms(self) -> energy_kernels.Terms:

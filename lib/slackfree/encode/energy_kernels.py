@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from slackfree.basics import Bits, Indices, Matrix, Vector
+from slackfree.basics import Bits, Indices, Mask, Matrix, Vector
 from slackfree.basics.jit import kernel
 from slackfree.encode.blocks import LANES
 
@@ -12,16 +12,20 @@ Compressed = tuple[NDArray[np.uint32], NDArray[np.uint32], Vector]
 Terms = tuple[float, Vector, Compressed, Compressed, Vector]
 
 
-@kernel
 def energies(blocks: Bits, terms: Terms, weights: Matrix) -> Vector:
+    return evaluate(blocks, terms, weights)[0]
+
+
+@kernel
+def evaluate(blocks: Bits, terms: Terms, weights: Matrix) -> tuple[Vector, Vector]:
     """`constant + linear·x + xᵀ pairs x + Σ_j r_j (slope_j + square_j r_j)`, with `r = rows @ x - limits`.
 
     `weights[:, group, j]` holds the slope where `r > 0`, the slope elsewhere, and the square's weight. The
-    blocks are shared equally among the groups.
+    blocks are shared equally among the groups. Returns the energies, and the objective's values.
     """
     constant, linear, pairs, rows, limits = terms
     n = blocks.shape[1]
-    result = np.empty(len(blocks) * LANES)
+    result, objective = np.empty(len(blocks) * LANES), np.empty(len(blocks) * LANES)
     x, total, running = np.empty((n, LANES)), np.empty(LANES), np.empty(LANES)
     for block in range(len(blocks)):
         group = block * weights.shape[1] // len(blocks)
@@ -37,6 +41,8 @@ def energies(blocks: Bits, terms: Terms, weights: Matrix) -> Vector:
                 j, value = columns[k], values[k]
                 for s in range(LANES):
                     total[s] += value * x[i, s] * x[j, s]
+        for s in range(LANES):
+            objective[block * LANES + s] = -total[s]
         starts, columns, values = rows
         for row in range(len(limits)):
             over, under, square = weights[0, group, row], weights[1, group, row], weights[2, group, row]
@@ -59,6 +65,25 @@ def energies(blocks: Bits, terms: Terms, weights: Matrix) -> Vector:
                 total[s] += r * ((over if r > 0 else under) + square * r)
         for s in range(LANES):
             result[block * LANES + s] = total[s]
+    return result, objective
+
+
+@kernel
+def sound(blocks: Bits, terms: Terms, equal: Mask, tolerance: Vector) -> Mask:
+    """Whether each shot keeps every row."""
+    _, _, _, (starts, columns, values), limits = terms
+    result, running = np.ones(len(blocks) * LANES, dtype=np.bool_), np.empty(LANES)
+    for block in range(len(blocks)):
+        for row in range(len(limits)):
+            for s in range(LANES):
+                running[s] = -limits[row]
+            for k in range(starts[row], starts[row + 1]):
+                j, value = columns[k], values[k]
+                for s in range(LANES):
+                    running[s] += value * blocks[block, j, s]
+            high, low = tolerance[row], -tolerance[row] if equal[row] else -np.inf
+            for s in range(LANES):
+                result[block * LANES + s] &= (running[s] <= high) & (running[s] >= low)
     return result
 
 

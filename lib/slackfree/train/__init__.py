@@ -3,9 +3,10 @@
 from slackfree.basics.parts import SOLVERS
 from slackfree.train.contract import Fit, Solver, Task
 from slackfree.train.controls import CONTROLS, control_shots, held_rows
+from slackfree.train.seen import Seen
 from slackfree.train.trained import Trained, narrow, train, train_encoded
 
 __all__ = [
-    "CONTROLS", "SOLVERS", "Fit", "Solver", "Task", "Trained", "control_shots", "held_rows", "narrow", "train",
+    "CONTROLS", "SOLVERS", "Fit", "Seen", "Solver", "Task", "Trained", "control_shots", "held_rows", "narrow", "train",
     "train_encoded",
 ]  # fmt: skip

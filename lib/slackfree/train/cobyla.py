@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 from slackfree.basics import Matrix, Vector
 from slackfree.circuits import Chain, Circuit
 from slackfree.train.contract import Fit, Task
+from slackfree.train.seen import Seen
 
 STEPS = 200
 SHOTS = 1024
@@ -19,10 +20,12 @@ def cold_chain(task: Task) -> Fit:
 
 def cobyla(task: Task, shape: tuple[int, int], build: Callable[[Matrix], Circuit]) -> Fit:
     """COBYLA on a sampled CVaR, from uniformly random angles."""
-    random, curve = task.random(), list[tuple[int, float]]()
+    random, curve, seen = task.random(), list[tuple[int, float]](), Seen(task)
 
     def loss(angles: Vector) -> float:
-        energies = np.sort(task.energy(build(angles.reshape(shape)).sample(SHOTS, random)))
+        shots = build(angles.reshape(shape)).sample(SHOTS, random)
+        seen.offer(shots)
+        energies = np.sort(task.energy(shots))
         curve.append(((len(curve) + 1) * SHOTS, float(energies[: max(1, round(task.cvar * SHOTS))].mean())))
         return curve[-1][1]
 
@@ -31,4 +34,4 @@ def cobyla(task: Task, shape: tuple[int, int], build: Callable[[Matrix], Circuit
     if steps and len(angles):
         # COBYLA spends one evaluation on each angle before it can take a step.
         angles = minimize(loss, angles, method="COBYLA", options={"maxiter": max(steps, len(angles) + 2)}).x
-    return Fit(build(angles.reshape(shape)), task.energy, len(curve) * SHOTS, curve)
+    return Fit(build(angles.reshape(shape)), task.energy, len(curve) * SHOTS, curve, seen.point)

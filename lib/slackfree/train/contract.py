@@ -27,6 +27,8 @@ class Task:
     """The energy itself if it is a QUBO, or else the quadratic encoding of the same qubits."""
     recipe: Recipe
     settings: Settings
+    worth: Callable[[Bits], Vector] | None = None
+    """Each shot's objective value, or -inf if it is infeasible, where slack bits keep the energy from telling."""
 
     def random(self) -> np.random.Generator:
         return np.random.default_rng([self.settings.seed, 2])

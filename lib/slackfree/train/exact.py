@@ -1,5 +1,7 @@
 """A yardstick: the energy's true ground state, which shows what the encoding alone is worth."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from slackfree.basics import Bits, QubitLimit
@@ -22,12 +24,16 @@ def exact(task: Task) -> Fit:
         energy = feedback.mean_energy()
         ground, count = _ground_state(energy)
         evaluations += count
+        feedback.seen.offer(ground[None])
         if not task.settings.uses_feedback or not _breaks(task, energy, ground):
             break
         # A large enumeration is slow, so it gets fewer and longer strides.
         for _ in range(1 if qubits <= 22 else 6):
             feedback.update(ground[None])
-    return Fit(Point(ground), energy, evaluations)
+    if evaluations >= 1 << qubits and task.worth is None:
+        # Every point was evaluated, so the best feasible one was too.
+        feedback.seen.offer(_ground_state(replace(task.energy, connectivity=task.connectivity).stiffened())[0][None])
+    return Fit(Point(ground), energy, evaluations, seen=feedback.seen.point)
 
 
 def _ground_state(energy: Energy) -> tuple[Bits, int]:

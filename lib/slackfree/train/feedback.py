@@ -8,6 +8,7 @@ from slackfree.basics import Bits, Matrix, Vector, digest
 from slackfree.encode import Energy, Phase, energy_kernels, row_weights, to_blocks
 from slackfree.problems import Rows
 from slackfree.train.contract import Task
+from slackfree.train.seen import Seen
 
 MAX_BOOST = 1e6
 MAX_CUTS = 40
@@ -22,15 +23,18 @@ class Feedback:
         self.shifts = np.zeros_like(self.boosts)
         self.join_boosts = np.ones(circuits)
         self.known_cuts: set[str] = set()
+        self.seen = Seen(task)
         self._refresh()
 
     def energies(self, bits: Bits) -> Matrix:
         """From `(circuit, block, qubit, lane)` to `(circuit, shot)`."""
         blocks = bits.reshape(-1, *bits.shape[2:])
-        energies = energy_kernels.energies(blocks, self.base.terms, self.weights).reshape(len(bits), -1)
+        flat, values = energy_kernels.evaluate(blocks, self.base.terms, self.weights)
+        energies = flat.reshape(len(bits), -1)
         if (joins := self.base.connectivity) is not None:
             extra = energy_kernels.extra_components(blocks, joins.nodes, joins.ends).reshape(len(bits), -1)
             energies += joins.weight * self.join_boosts[:, None] * extra
+        self.seen.sift(blocks, self.base, flat, values)
         return energies
 
     def update(self, best: Bits) -> None:

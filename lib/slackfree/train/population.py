@@ -8,6 +8,7 @@ from slackfree.basics import Bits, Matrix, Vector
 from slackfree.circuits import Chains
 from slackfree.encode import Energy
 from slackfree.train.contract import Task
+from slackfree.train.seen import Seen
 
 BLOCKS = 2
 """Each circuit draws this many blocks of 64 shots in a step."""
@@ -25,15 +26,10 @@ def independent_angles(chances: Matrix, depth: int) -> Matrix:
     return angles
 
 
-def energies_of(energy: Energy, bits: Bits) -> Matrix:
-    """From `(circuit, block, qubit, lane)` to `(circuit, shot)`."""
-    return energy.of_blocks(bits.reshape(-1, *bits.shape[2:])).reshape(len(bits), -1)
-
-
 class Population:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, seen: Seen) -> None:
         depth = task.settings.depth
-        self.task, self.random = task, task.random()
+        self.task, self.seen, self.random = task, seen, task.random()
         self.best, self.best_score = independent_angles(task.warm, depth), (np.inf, 0.0)
         self.pace = np.append(np.full(depth, INNER_PACE / max(depth, 1)), 1.0)[:, None]
         self.evaluations = 0
@@ -64,13 +60,20 @@ class Population:
         self.evaluations += energies.size
         return bits, energies
 
+    def judged(self, judge: Energy, bits: Bits) -> Matrix:
+        """From `(circuit, block, qubit, lane)` to `(circuit, shot)`."""
+        blocks = bits.reshape(-1, *bits.shape[2:])
+        energies, values = judge.with_values(blocks)
+        self.seen.sift(blocks, judge, energies, values)
+        return energies.reshape(len(bits), -1)
+
     def record(self, energies: Matrix) -> None:
         count = max(1, round(self.task.cvar * energies.shape[1]))
         self.curve.append((self.evaluations, float(np.sort(energies, axis=1)[:, :count].mean())))
 
     def checkpoint(self, angles: Matrix, bits: Bits, judge: Energy) -> None:
         """Keep the circuit with the lowest CVaR of `judge`; at a tie, the one more sure of its best shot."""
-        energies = np.sort(energies_of(judge, bits), axis=1)
+        energies = np.sort(self.judged(judge, bits), axis=1)
         self.evaluations += energies.size
         tails: Vector = energies[:, :3].mean(axis=1)
         doubts = -(energies == energies[:, :1]).mean(axis=1)

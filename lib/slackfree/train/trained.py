@@ -102,5 +102,10 @@ def _task(
             return encoded.energy
         return encode(problem, dual, qubit_map.fixing, settings.model_copy(update={"encoding": "quadratic"})).energy
 
+    def worth(shots: Bits) -> Vector:
+        lifted = qubit_map.lift(problem, shots)
+        return np.where(problem.feasible(lifted), problem.model.values(lifted), -np.inf)
+
     joins = None if qubit_map.slack else problem.connectivity(qubit_map.fixing)
-    return Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe, settings)
+    task = Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe, settings)
+    return replace(task, worth=worth) if qubit_map.slack else task

@@ -8,7 +8,7 @@ from slackfree.encode import LANES, Energy, Phase
 from slackfree.train import mean_field
 from slackfree.train.contract import Fit, Task
 from slackfree.train.feedback import Feedback
-from slackfree.train.population import BLOCKS, Population, energies_of, independent_angles
+from slackfree.train.population import BLOCKS, Population, independent_angles
 
 ROUND = 5
 """Steps between two looks at the restarts, for checkpoints and for feedback."""
@@ -22,7 +22,8 @@ def vqe(task: Task) -> Fit:
         from slackfree.train.cobyla import cold_chain
 
         return cold_chain(task)
-    population, feedback = Population(task), Feedback(task, task.restarts)
+    feedback = Feedback(task, task.restarts)
+    population = Population(task, feedback.seen)
     if task.settings.steps == 0:
         return Fit(Chain(population.best, task.links), task.energy, 0)
     chances = np.tile(task.warm, (task.restarts, 1))
@@ -36,7 +37,9 @@ def vqe(task: Task) -> Fit:
     population.checkpoint(population.angles, bits, task.judge or energy)
     if judge := _settles_on(task):
         _settle(population, judge)
-    return Fit(Chain(population.best, task.links), energy, population.evaluations, population.curve)
+    return Fit(
+        Chain(population.best, task.links), energy, population.evaluations, population.curve, feedback.seen.point
+    )
 
 
 def planned_evaluations(task: Task) -> int:
@@ -58,9 +61,11 @@ def _train_independent(population: Population, feedback: Feedback, phase: Phase,
     for step, heat in enumerate(task.unit * np.geomspace(*phase.heat, task.steps(phase)), 1):
         bits, _ = Chains(independent_angles(chances, 0), task.links).draw(1, population.random)
         energy = feedback.base
-        costs, broken, residuals = mean_field.flip_costs(
+        costs, broken, residuals, worth = mean_field.flip_costs(
             bits[:, 0], energy.terms, feedback.weights, energy.model.rows.equal
         )
+        circuit, lane = np.nonzero((worth > feedback.seen.value) | (task.worth is not None))
+        feedback.seen.offer(bits[circuit, 0, :, lane])
         population.evaluations += mean_field.SHOTS * costs.size
         if step % ROUND == 0:
             population.record(feedback.energies(bits))
@@ -101,5 +106,5 @@ def _settle(population: Population, judge: Energy) -> None:
     population.start(np.tile(population.best, (SETTLING_CIRCUITS, 1, 1)), jitter=0.0)
     for cvar in np.geomspace(0.06, 0.95, SETTLING_STEPS):
         before = population.angles
-        bits, _ = population.step(lambda bits: energies_of(judge, bits), cvar, heat=0.0, rate=0.3)
+        bits, _ = population.step(lambda bits: population.judged(judge, bits), cvar, heat=0.0, rate=0.3)
         population.checkpoint(before, bits, judge)
