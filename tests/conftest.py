@@ -2,14 +2,24 @@ import os
 import signal
 import socket
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from slackfree_flows.gc_tuning import collect_rarely
+from slackfree_flows.prefect_server import quieten
 
 collect_rarely()
+# Prefect reads its settings as it is imported, which may be while tests are collected.
+PREFECT_HOME = tempfile.TemporaryDirectory(prefix="prefect-", ignore_cleanup_errors=True)
+for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+    del os.environ[name]
+os.environ |= {"PREFECT_HOME": PREFECT_HOME.name, "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false"}
+quieten()
+# Each of the many commands that tests start would otherwise compile the project's source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # A background job ignores Ctrl-C and passes that on, so the commands that tests interrupt would not stop.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -18,12 +28,12 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-pytest_plugins = ["support.fixtures"]
+pytest_plugins = ["support.fixtures", "support.scheduling"]
 
 
 @pytest.fixture(scope="session", autouse=True)
 def isolated(tmp_path_factory):
-    """No test sees the user's AWS or Prefect set-up, or reaches past this machine."""
+    """No test sees the user's AWS set-up, or reaches past this machine."""
     home = tmp_path_factory.mktemp("home")
     connect = socket.socket.connect
 
@@ -35,9 +45,7 @@ def isolated(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch, socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         nowhere = f"http://127.0.0.1:{closed.getsockname()[1]}"
-        for name in [
-            name for name in os.environ if name.startswith(("AWS_", "BRAKET_", "AMZN_", "PREFECT_", "SLACKFREE_"))
-        ]:
+        for name in [name for name in os.environ if name.startswith(("AWS_", "BRAKET_", "AMZN_", "SLACKFREE_"))]:
             patch.delenv(name)
         for name, value in {
             "AWS_ENDPOINT_URL": nowhere,
@@ -47,11 +55,6 @@ def isolated(tmp_path_factory):
             "AWS_EC2_METADATA_DISABLED": "true",
             "AWS_CONFIG_FILE": home / "none",
             "AWS_SHARED_CREDENTIALS_FILE": home / "none",
-            "PREFECT_HOME": home / "prefect",
-            "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-            "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-            "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
-            "DO_NOT_TRACK": "1",
             "SLACKFREE_SAC94_URL": nowhere,
             "SLACKFREE_CACHE": home / "cache",
             "SLACKFREE_SETTLE_SECONDS": "0.3",

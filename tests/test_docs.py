@@ -26,11 +26,13 @@ def test_python_examples_run(page, tmp_path):
     finished("python", "example.py", env=os.environ | {"PYTHONPATH": str(tmp_path)})
 
 
-def test_the_tutorial_runs(api, tmp_path):
+def test_the_tutorial_runs(api, cli, tmp_path):
     tutorial = ROOT / "docs/tutorial.md"
     (tmp_path / "hike.csv").write_text(blocks(tutorial, "csv")[0])
     commands = [shlex.split(line, comments=True) for block in blocks(tutorial, "sh") for line in block.splitlines()]
-    printed = [finished(*command).out for command in commands]
+    outcomes = [cli(*arguments) for program, *arguments in commands if program == "slackfree"]
+    assert [outcome.status for outcome in outcomes] == [0] * len(commands), outcomes
+    printed = [outcome.out for outcome in outcomes]
     for shown in blocks(tutorial, "text"):
         assert any(shown.splitlines()[0] in out for out in printed)
     assert (tmp_path / "results/report/index.html").exists()

@@ -104,6 +104,11 @@ def _own_server(port: int | None, preload: str | None) -> Iterator[str]:
             environment |= {
                 f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in ("EVENT_PERSISTER", "TRIGGERS")
             }
+            # The catalogue of block types serves the UI, and a server that has one registers it.
+            environment |= {
+                f"PREFECT_SERVER_{name}": "false"
+                for name in ("REGISTER_BLOCKS_ON_START", "MEMOIZE_BLOCK_AUTO_REGISTRATION")
+            }
         # Two servers must not migrate a new database at once.
         starting = FileLock(home / "slackfree-server.lock")
         starting.acquire()

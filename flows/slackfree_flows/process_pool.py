@@ -1,16 +1,17 @@
-"""Prefect's process pool, with workers that are cheap to call and that never outlive the flow."""
+"""Prefect's process pool, with workers that are cheap to start and to call, and that never outlive the flow."""
 
 import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from prefect.context import SettingsContext, get_settings_context
+from prefect.context import SettingsContext, get_settings_context, refresh_global_settings_context
 from prefect.task_runners import ProcessPoolTaskRunner
 
+from slackfree_flows.fork_server import fork_context
 from slackfree_flows.gc_tuning import collect_rarely
 
 
@@ -24,10 +25,14 @@ class _AlreadySent(SettingsContext):
 @contextmanager
 def process_pool(workers: int) -> Iterator[Any]:
     context, others = get_settings_context(), set(multiprocessing.active_children())
+    inherited = (context.serialize(), dict(os.environ))
     with (
-        ProcessPoolTaskRunner(workers, initializer=_start_worker, initargs=(context.serialize(),)) as runner,
+        ProcessPoolTaskRunner(workers, initializer=_start_worker, initargs=inherited) as runner,
         _AlreadySent(profile=context.profile, settings=context.settings),
     ):
+        # Prefect has no option for this. Should it rename its executor, each worker imports for itself again.
+        with suppress(AttributeError):
+            runner._executor._mp_context = fork_context()  # type: ignore[union-attr]
         try:
             yield runner
         except BaseException:
@@ -37,11 +42,15 @@ def process_pool(workers: int) -> Iterator[Any]:
             raise
 
 
-def _start_worker(settings: dict[str, Any]) -> None:
+def _start_worker(settings: dict[str, Any], environment: dict[str, str]) -> None:
     """A worker keeps the flow's settings for life, and leaves Ctrl-C to the flow."""
     collect_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow_parent, daemon=True).start()
+    # The fork server may be older than the flow, and Prefect's background threads read the global settings.
+    os.environ.clear()
+    os.environ.update(environment)
+    refresh_global_settings_context()
     SettingsContext(**settings).__enter__()
 
 

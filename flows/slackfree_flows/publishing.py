@@ -1,51 +1,57 @@
 """The end of every flow: the store's report, and the flow run's artifacts."""
 
+from __future__ import annotations
+
 from prefect.artifacts import create_image_artifact, create_markdown_artifact, create_table_artifact
 
-from slackfree.report import Filters, Frame, Report, assemble, data_url, load, markdown_text, write_report
+from slackfree import report as reporting
 from slackfree.store import Store, open_folder
 
 MAX_TABLES = 12
 MAX_ROWS = 100
 
 
-def publish(report: Report, page: str | None = None) -> None:
+def publish(report: reporting.Report, page: str | None = None) -> None:
     """The raw tables, and each problem's two main figures, which travel inside their artifacts."""
     lines = [
         report.census,
         *(f"- {s.heading}: best is {s.best} at {s.gap:.2f}%, which {s.verdict}." for s in report.leaders),
     ]
     lines += [f"The whole store's report is {page}"] if page else []
-    create_markdown_artifact("\n\n".join(map(markdown_text, lines)), key="summary", description="Summary")
+    create_markdown_artifact("\n\n".join(map(reporting.markdown_text, lines)), key="summary", description="Summary")
     tables = report.general + [group[0] for section in report.sections for group in section.tables]
     for table in tables[:MAX_TABLES]:
         rows = [
             {heading: e.text + e.marks for heading, e in zip(table.headings, row, strict=True)}
             for row in table.rows[:MAX_ROWS]
         ]
-        create_table_artifact(rows, key=table.name.lower(), description=markdown_text(f"{table.title}. {table.note}"))
+        create_table_artifact(
+            rows, key=table.name.lower(), description=reporting.markdown_text(f"{table.title}. {table.note}")
+        )
     for picture in (picture for section in report.sections for picture in section.pictures[:2]):
-        create_image_artifact(data_url(picture), key=picture.name.lower(), description=markdown_text(picture.caption))
+        create_image_artifact(
+            reporting.data_url(picture), key=picture.name.lower(), description=reporting.markdown_text(picture.caption)
+        )
 
 
-def report_on(store: Store, run_ids: list[str]) -> Frame:
+def report_on(store: Store, run_ids: list[str]) -> reporting.Frame:
     """Rewrite the whole store's report, publish these runs' part, and return their rows."""
-    everything = load([store])
+    everything = reporting.load([store])
     if everything.empty:
         return everything
-    whole = assemble([store], everything)
-    page = write_report(whole, open_folder(store.report_location))
+    whole = reporting.assemble([store], everything)
+    page = reporting.write_report(whole, open_folder(store.report_location))
     frame = everything[everything.run_id.isin(run_ids)]
     if len(frame):
-        publish(whole if len(frame) == len(everything) else assemble([store], frame, brief=True), page)
+        publish(whole if len(frame) == len(everything) else reporting.assemble([store], frame, brief=True), page)
     return frame
 
 
-def report_to(locations: list[str], out: str | None, filters: Filters) -> str:
+def report_to(locations: list[str], out: str | None, filters: reporting.Filters) -> str:
     stores = [Store(location) for location in locations]
-    if (frame := load(stores, filters)).empty:
+    if (frame := reporting.load(stores, filters)).empty:
         return "There are no runs to report."
-    report = assemble(stores, frame)
-    page = write_report(report, open_folder(out or stores[0].report_location))
+    report = reporting.assemble(stores, frame)
+    page = reporting.write_report(report, open_folder(out or stores[0].report_location))
     publish(report, page)
     return f"{report.census} Report: {page}"

@@ -9,10 +9,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from slackfree.basics import InputError
-from slackfree_flows.process_pool import process_pool
-
-# A worker for each core leaves no core for a library's own threads.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+from slackfree_flows.fork_server import threads_for
 
 
 def cores() -> int:
@@ -34,11 +31,13 @@ def check_dask(dask: str | None) -> None:
 def open_runner(dask: str | None, workers: int | None) -> Iterator[tuple[Any, int]]:
     """A started task runner, and how many tasks it runs at once."""
     count = workers or cores()
-    with _environment(_ONE_THREAD if count > 1 else {}):
+    with threads_for(count):
         if dask:
             with _dask_runner(dask, count) as runner:
                 yield runner, max(count, sum(_connect(runner, dask).nthreads().values()))
             return
+        from slackfree_flows.process_pool import process_pool
+
         with process_pool(count) as runner:
             yield runner, count
 
@@ -58,14 +57,3 @@ def _connect(runner: Any, dask: str) -> Any:
         return runner.client
     except (OSError, ValueError) as error:
         raise InputError(f"--dask {dask}: no Dask scheduler answers there ({type(error).__name__}).") from None
-
-
-@contextmanager
-def _environment(values: dict[str, str]) -> Iterator[None]:
-    added = {name: value for name, value in values.items() if name not in os.environ}
-    os.environ.update(added)
-    try:
-        yield
-    finally:
-        for name in added:
-            os.environ.pop(name, None)

@@ -10,26 +10,24 @@ import pytest
 
 import slackfree
 from slackfree.store.schemas import to_row
-from support.fixtures import ROOT
 from support.processes import finished, free_port, started, until
 from support.stores import outcomes, rows
 
-SWEEP = ("slackfree", "bench", "cb-14-2-1", "--seeds", 16, "--steps", 400)
+SWEEP = ("slackfree", "bench", "cb-14-2-1", "--seeds", 16, "--steps", 100)
 
 
 @pytest.fixture(scope="module")
 def undisturbed():
-    return outcomes(to_row(slackfree.solve("cb-14-2-1", seed=seed, steps=400)) for seed in range(16))
+    return outcomes(to_row(slackfree.solve("cb-14-2-1", seed=seed, steps=100)) for seed in range(16))
 
 
-def test_tasks_are_named_and_cached_by_content_and_a_rerun_recomputes_nothing(api):
-    process = finished("slackfree", "bench", "TSP-1", "--method", "slack", "--method", "bundle", "--workers", 1)
-    assert "25/10" in process.out and process.err == ""
+def test_tasks_are_named_and_cached_by_content_and_a_rerun_recomputes_nothing(api, cli):
+    assert "25/10" in cli("bench", "TSP-1", "--method", "slack", "--method", "bundle", "--workers", 1).success()
     assert set(api.task_states(api.last_flow_run(), 4).values()) == {"Completed"}
     first = rows()
 
-    more = shlex.split("slackfree bench TSP-1 --method bundle --encoding hinge --encoding quadratic --backend aer")
-    finished(*more, "--workers", 1)
+    more = shlex.split("bench TSP-1 --method bundle --encoding hinge --encoding quadratic --backend aer")
+    cli(*more, "--workers", 1).success()
     assert api.task_states(api.last_flow_run(), 6) == {
         "reference TSP-1": "Cached",
         "dual TSP-1 bundle": "Cached",
@@ -39,22 +37,21 @@ def test_tasks_are_named_and_cached_by_content_and_a_rerun_recomputes_nothing(ap
         "score TSP-1 bundle/quadratic seed 0": "Completed",
     }
     before = rows()
-    assert "2 were already stored" in finished(*more).out and not api.parts("task_runs", api.last_flow_run())
+    assert "2 were already stored" in cli(*more).success() and not api.parts("task_runs", api.last_flow_run())
     assert rows() == before and before[:2] == first and len(before) == 4
 
 
-def test_a_users_own_parts_run_and_one_failure_stops_nothing_else(api, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(ROOT / "tests"))
+def test_a_users_own_parts_run_and_one_failure_stops_nothing_else(api, cli):
     Path("mine.txt").write_text("4 9 1 7")
     parts = ["--format", "support.plug_ins:read_picks", "--encoding", "support.plug_ins:steep"]
     methods = ["--method", "support.plug_ins:broken", "--method", "support.plug_ins:harmonic"]
-    process = finished("slackfree", "bench", "mine.txt", *parts, *methods, "--workers", 1, status=1)
-    assert process.err.count("\n") == 1 and "always fails" in process.err
+    process = cli("bench", "mine.txt", *parts, *methods, "--workers", 1)
+    assert process.status == 1 and process.err.count("\n") == 1 and "always fails" in process.err
     assert sorted((row["status"], row["raw_objective"]) for row in rows()) == [("failed", None), ("ok", 16)]
     assert api.last_flow_run()["state_type"] == "FAILED"
 
 
-def test_kill_9_and_ctrl_c_on_the_embedded_server_lose_and_double_nothing(undisturbed):
+def test_kill_9_and_ctrl_c_on_the_embedded_server_lose_and_double_nothing(undisturbed, embedded_url):
     for number, signal_sent in enumerate((signal.SIGKILL, signal.SIGINT)):
         cached = len(list(Path().glob("results/cache/train-*")))
         with started(*SWEEP) as process:
@@ -68,9 +65,11 @@ def test_kill_9_and_ctrl_c_on_the_embedded_server_lose_and_double_nothing(undist
     assert finished(*SWEEP).err == "" and outcomes(rows()) == undisturbed
 
 
-def test_two_benches_share_a_store(api, undisturbed):
-    with started(*SWEEP, "--workers", 1) as first, started(*SWEEP, "--workers", 1) as second:
-        assert [process.communicate(timeout=300)[1] for process in (first, second)] == ["", ""]
+def test_two_benches_share_a_store(api, cli, undisturbed):
+    with started(*SWEEP, "--workers", 1) as rival:
+        until(Path("results").exists)
+        cli(*SWEEP[1:], "--workers", 1).success()
+        assert rival.communicate(timeout=300)[1] == ""
     assert outcomes(rows()) == undisturbed
 
 

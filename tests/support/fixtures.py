@@ -1,5 +1,7 @@
+import contextvars
 import os
 import shutil
+import subprocess
 import sys
 import warnings
 from dataclasses import dataclass
@@ -12,6 +14,12 @@ from support.braket_stand_in import StandIn
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"
+_HOLD_A_SERVER = """
+from slackfree_flows.prefect_server import prefect_server
+with prefect_server() as url:
+    print(url, flush=True)
+    input()
+"""
 
 
 def missing(what):
@@ -48,15 +56,29 @@ def bucket(monkeypatch):
 
 @pytest.fixture(scope="session")
 def prefect_url(isolated, tmp_path_factory):
+    """Prefect's whole server, with its scheduler and UI."""
     with processes.prefect_server(tmp_path_factory.mktemp("server")) as url:
         yield url
 
 
+@pytest.fixture(scope="session")
+def embedded_url(isolated):
+    """The light server that commands start for themselves. Later ones find its database already migrated."""
+    with processes.started("python", "-c", _HOLD_A_SERVER, stdin=subprocess.PIPE) as holder:
+        yield holder.stdout.readline().strip() or pytest.fail(holder.stderr.read())
+
+
 @pytest.fixture
-def api(prefect_url, monkeypatch):
-    """A real Prefect server, which commands started from the test will use."""
-    monkeypatch.setenv("PREFECT_API_URL", prefect_url)
-    return processes.Api(prefect_url)
+def api(request):
+    """A real Prefect server, which commands use, in this process or started from it."""
+    from prefect.context import refresh_global_settings_context
+
+    url = request.getfixturevalue("prefect_url" if request.node.get_closest_marker("slow") else "embedded_url")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PREFECT_API_URL", url)
+        refresh_global_settings_context()
+        yield processes.Api(url)
+    refresh_global_settings_context()
 
 
 @dataclass
@@ -64,6 +86,10 @@ class Outcome:
     status: int
     out: str
     err: str
+
+    def success(self):
+        assert (self.status, self.err) == (0, ""), self
+        return self.out
 
     def refusal(self):
         assert (self.status, self.out) == (2, ""), self
@@ -73,14 +99,14 @@ class Outcome:
 
 @pytest.fixture
 def cli(monkeypatch, capfd):
-    """The command line in this process, for commands that start no flow."""
+    """The command line in this process, which spares seconds of imports. A command that starts a flow needs `api`."""
     from slackfree_flows.cli import main
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["slackfree", *map(str, arguments)])
         capfd.readouterr()
         with warnings.catch_warnings(action="always"), pytest.raises(SystemExit) as stopped:
-            main()
+            contextvars.copy_context().run(main)
         return Outcome(stopped.value.code or 0, *capfd.readouterr())
 
     return run
@@ -94,8 +120,10 @@ def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser") or missing("Chromium")
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(
-            executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1"]
-        )
+            executable_path=program,
+            args=["--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1", "--disable-background-networking",
+                  "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-component-update", "--disable-sync"],
+        )  # fmt: skip
         page = chromium.new_page()
         page.errors, page.asked = [], []
         page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))

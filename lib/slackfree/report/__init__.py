@@ -1,14 +1,30 @@
-"""Tables, figures and a page from stored rows. Nothing is recomputed."""
+"""Tables, figures and a page from stored rows. Nothing is recomputed.
 
-from slackfree.report.assembly import Report, assemble, census
-from slackfree.report.cells import summarise
-from slackfree.report.comparison import comparisons
-from slackfree.report.files import data_url, write_report
-from slackfree.report.frame import Filters, Frame, load
-from slackfree.report.markup import markdown_text
-from slackfree.report.terminal import show
+A name is imported when it is first used, so that workers wait for neither pandas nor Matplotlib.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from slackfree.report.assembly import Report, assemble
+    from slackfree.report.cells import summarise
+    from slackfree.report.comparison import comparisons
+    from slackfree.report.files import data_url, write_report
+    from slackfree.report.frame import Filters, load
+    from slackfree.report.markup import markdown_text
+    from slackfree.report.table import Frame, census
+    from slackfree.report.terminal import show
 
 __all__ = [
     "Filters", "Frame", "Report", "assemble", "census", "comparisons", "data_url", "load", "markdown_text", "show",
     "summarise", "write_report",
 ]  # fmt: skip
+_LIGHTEST_FIRST = ("table", "markup", "frame", "cells", "comparison", "terminal", "assembly", "files")
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(name)
+    modules = (vars(import_module(f"{__name__}.{module}")) for module in _LIGHTEST_FIRST)
+    return next(names[name] for names in modules if name in names)

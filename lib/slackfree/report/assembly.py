@@ -9,10 +9,10 @@ from slackfree.report import canvas, figures, progress_figures, statistics
 from slackfree.report.canvas import Picture
 from slackfree.report.cells import summarise
 from slackfree.report.comparison import Comparison, comparisons
-from slackfree.report.frame import PROBLEMS, Frame
+from slackfree.report.frame import PROBLEMS
 from slackfree.report.overview import Standing, leaders, overview_table, standing
 from slackfree.report.paper import headline_table, paper_table
-from slackfree.report.table import Table
+from slackfree.report.table import Frame, Table, census
 from slackfree.store import Store
 
 
@@ -39,11 +39,6 @@ class Report:
     @property
     def pictures(self) -> list[Picture]:
         return [picture for section in self.sections for picture in section.pictures]
-
-
-def census(frame: Frame) -> str:
-    counts = ", ".join(f"{count:,} {status.replace('_', ' ')}" for status, count in frame.status.value_counts().items())
-    return f"{len(frame):,} run{'s' * (len(frame) != 1)}: {counts}"
 
 
 def assemble(stores: Sequence[Store], frame: Frame, brief: bool = False) -> Report:

@@ -7,7 +7,8 @@ from math import comb
 import numpy as np
 
 from slackfree.basics import BASELINES, METHODS
-from slackfree.report.frame import CELL, GAPS, Frame
+from slackfree.report.frame import CELL, GAPS
+from slackfree.report.table import Frame
 
 STATUSES = ("ok", "infeasible", "qubit_limit", "pending", "failed")
 INFEASIBLE_GAP = 100.0

@@ -7,8 +7,8 @@ from typing import Any
 
 from slackfree.basics import digest
 from slackfree.report.cells import method_order, natural_order
-from slackfree.report.frame import PLATFORMS, PROBLEMS, Frame, setting_title
-from slackfree.report.table import Entry, Table
+from slackfree.report.frame import PLATFORMS, PROBLEMS, setting_title
+from slackfree.report.table import Entry, Frame, Table
 
 LEGEND = (
     "Median over seeds; a seed with no feasible shot ranks last. --: no feasible shot. Q.L: over the qubit "

@@ -4,16 +4,13 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from slackfree.basics import BASELINES, InputError, Settings, unknown
+from slackfree.report.table import Frame
 from slackfree.store import RUNS, Store
-
-Frame = Any
-"""A `pandas.DataFrame`."""
 
 GAPS = (
     "raw_gap",

@@ -3,8 +3,7 @@
 from math import ceil, isnan, log
 
 from slackfree.report.comparison import Comparison, without_gap
-from slackfree.report.frame import Frame
-from slackfree.report.table import Entry, Table
+from slackfree.report.table import Entry, Frame, Table
 
 _HEADINGS = [
     "instance", "method", "seeds", "feasible", "median", "interval from", "to", "confidence (%)", "mean",

@@ -1,6 +1,10 @@
 """A table of text, ready for any output format."""
 
 from dataclasses import dataclass
+from typing import Any
+
+Frame = Any
+"""A `pandas.DataFrame`."""
 
 
 @dataclass(frozen=True)
@@ -21,3 +25,8 @@ class Table:
     note: str = ""
     text_columns: int = 1
     """How many leading columns hold names, which may be users' text, rather than figures."""
+
+
+def census(frame: Frame) -> str:
+    counts = ", ".join(f"{count:,} {status.replace('_', ' ')}" for status, count in frame.status.value_counts().items())
+    return f"{len(frame):,} run{'s' * (len(frame) != 1)}: {counts}"
