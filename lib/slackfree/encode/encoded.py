@@ -36,6 +36,8 @@ class Encoded:
     """The chance of 1 for each qubit before training. Without a dual it is a half."""
     unit: float
     """The scale of temperatures and weights."""
+    ranking: Energy | None = None
+    """In a round, the weighted energy that its shots will be judged by."""
 
 
 def encode(
