@@ -35,15 +35,17 @@ def publish(report: reporting.Report, page: str | None = None) -> None:
 
 
 def report_on(store: Store, run_ids: list[str]) -> reporting.Frame:
-    """Rewrite the whole store's report, publish these runs' part, and return their rows."""
+    """Bring the whole store's report up to date, publish these runs' part, and return their rows."""
     everything = reporting.load([store])
     if everything.empty:
         return everything
-    whole = reporting.assemble([store], everything)
-    page = reporting.write_report(whole, open_folder(store.report_location))
+    folder, whole = open_folder(store.report_location), None
+    if not reporting.shows(folder, everything):
+        reporting.write_report(whole := reporting.assemble([store], everything), folder)
     frame = everything[everything.run_id.isin(run_ids)]
     if len(frame):
-        publish(whole if len(frame) == len(everything) else reporting.assemble([store], frame, brief=True), page)
+        part = whole if whole and len(frame) == len(everything) else reporting.assemble([store], frame, brief=True)
+        publish(part, f"{folder.location}/index.html")
     return frame
 
 

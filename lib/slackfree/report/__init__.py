@@ -13,14 +13,15 @@ if TYPE_CHECKING:
     from slackfree.report.files import data_url, write_report
     from slackfree.report.frame import Filters, load
     from slackfree.report.markup import markdown_text
+    from slackfree.report.stamp import is_current, shows
     from slackfree.report.table import Frame, census
     from slackfree.report.terminal import show
 
 __all__ = [
-    "Filters", "Frame", "Report", "assemble", "census", "comparisons", "data_url", "load", "markdown_text", "show",
-    "summarise", "write_report",
+    "Filters", "Frame", "Report", "assemble", "census", "comparisons", "data_url", "is_current", "load",
+    "markdown_text", "show", "shows", "summarise", "write_report",
 ]  # fmt: skip
-_LIGHTEST_FIRST = ("table", "markup", "frame", "cells", "comparison", "terminal", "assembly", "files")
+_LIGHTEST_FIRST = ("table", "markup", "frame", "stamp", "cells", "comparison", "terminal", "assembly", "files")
 
 
 def __getattr__(name: str) -> Any:

@@ -12,6 +12,7 @@ from slackfree.report.comparison import Comparison, comparisons
 from slackfree.report.frame import PROBLEMS
 from slackfree.report.overview import Standing, leaders, overview_table, standing
 from slackfree.report.paper import headline_table, paper_table
+from slackfree.report.stamp import stamp_of
 from slackfree.report.table import Frame, Table, census
 from slackfree.store import Store
 
@@ -31,6 +32,7 @@ class Report:
     general: list[Table]
     sections: list[Section]
     versions: list[str]
+    stamp: str = ""
 
     @property
     def tables(self) -> list[Table]:
@@ -65,6 +67,7 @@ def assemble(stores: Sequence[Store], frame: Frame, brief: bool = False) -> Repo
         general=[table for table in general if table and table.rows],
         sections=sections,
         versions=[", ".join(map(" ".join, json.loads(text).items())) for text in frame.versions.unique()],
+        stamp=stamp_of(frame),
     )
 
 

@@ -12,6 +12,7 @@ from slackfree.basics import Folder
 from slackfree.report import markup
 from slackfree.report.assembly import Report
 from slackfree.report.canvas import Picture
+from slackfree.report.stamp import STAMP
 
 MAX_ROWS = 200
 MAX_GROUPS = 12
@@ -46,10 +47,12 @@ def write_report(report: Report, folder: Folder) -> str:
     with suppress(ValueError, TypeError):
         earlier = set(json.loads((folder.read(".work/files.json") or (b"[]", ""))[0]))
     written = []
+    folder.write(STAMP, b"")
     for name, content in _contents(report):
         folder.write(name, content)
         written.append(name)
     for name in earlier.intersection(folder.names("tables") + folder.names("figures")).difference(written):
         folder.remove(name)
     folder.write(".work/files.json", json.dumps(written).encode())
+    folder.write(STAMP, "\n".join([report.stamp, *written]).encode())
     return f"{folder.location}/index.html"
