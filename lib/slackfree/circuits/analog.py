@@ -1,0 +1,75 @@
+"""An analog program for neutral atoms. Lengths are in µm, times in µs and frequencies in rad/µs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slackfree.basics import Bits, Indices, InputError, Matrix, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Pulse:
+    """Each waveform is linear between its points."""
+
+    times: Vector
+    rabi: Vector
+    detuning: Vector
+    local: Vector
+    """Added to an atom's detuning, times its entry in the pattern."""
+
+
+@dataclass(frozen=True, eq=False)
+class Analog:
+    """H = Ω/2 Σ Xₖ - Σ (Δ + hₖ Δ_local) nₖ + Σ C6 nⱼnₖ / dⱼₖ⁶, from the state with no atom excited."""
+
+    sites: Matrix
+    """`(copies, qubits, 2)`. Each copy of a core is the first one, shifted."""
+    cores: Indices
+    """Each qubit's core. Cores and copies lie so far apart that they are simulated one by one."""
+    pattern: Vector
+    """Each qubit's hₖ."""
+    pulse: Pulse
+    c6: float
+    radius: float
+    """Two atoms nearer than this are never both excited."""
+
+    @property
+    def qubits(self) -> int:
+        return len(self.cores)
+
+    @property
+    def copies(self) -> int:
+        return len(self.sites)
+
+    @property
+    def parts(self) -> tuple[Indices, ...]:
+        """The qubits of each core."""
+        return tuple(np.flatnonzero(self.cores == core) for core in np.unique(self.cores))
+
+    @property
+    def angles(self) -> Matrix:
+        """Nothing is trained, so these are the pulse: a row each for times, Ω, Δ and the local detuning."""
+        return np.array([self.pulse.times, self.pulse.rabi, self.pulse.detuning, self.pulse.local])
+
+    def blockaded(self, qubits: Indices) -> Any:
+        """Which of these qubits' atoms are within the radius of each other."""
+        return distances(self.sites[0, qubits]) < self.radius
+
+    def sample(self, shots: int, random: np.random.Generator) -> Bits:
+        """`(shots * copies, qubits)`: every run of the machine measures each copy."""
+        from slackfree.circuits.blockade import draw
+
+        return draw(self, np.ones((shots * self.copies, self.qubits), dtype=bool), random)
+
+    def to_qiskit(self) -> Any:
+        raise InputError("The adiabatic solver drives atoms, and has no gate circuit; choose --solver vqe or qaoa.")
+
+
+def distances(sites: Matrix) -> Matrix:
+    """Between all pairs, and infinite from a site to itself."""
+    apart = np.hypot(*(sites[:, None] - sites).T)
+    np.fill_diagonal(apart, np.inf)
+    return np.asarray(apart)
