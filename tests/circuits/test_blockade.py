@@ -9,7 +9,6 @@ from scipy.linalg import hadamard
 from slackfree.backends.atom_noise import faulty_atoms
 from slackfree.backends.braket.analog import read_atoms, run_on_sdk
 from slackfree.basics import QubitLimit
-from slackfree.circuits.blockade import draw, evolve
 from slackfree.formats.sites import king_lattice
 from slackfree.problems import IndependentSet
 from support.atoms import DEVICE, from_action, placed
@@ -24,7 +23,7 @@ def shares(shots):
 
 
 def chances(program):
-    sets, found = evolve(program, np.arange(program.qubits))
+    sets, found = program.evolve(np.arange(program.qubits))
     return np.bincount(sets, found, 1 << program.qubits)
 
 
@@ -63,7 +62,7 @@ def test_all_states_expose_a_weak_blockade_that_the_subspace_hides():
     graph = IndependentSet.from_sites([(0, 0), (1, 1), (2, 0), (3, 0)], 1.5)
     program = placed(graph)[1]
     weak = replace(program, sites=1.2 * program.sites, radius=1.2 * program.radius)
-    sets, found = evolve(weak, np.arange(graph.size))
+    sets, found = weak.evolve(np.arange(graph.size))
     assert (
         optimum_chance(graph, weak) < 0.3 < 0.85 < found[np.bitwise_count(sets) == np.bitwise_count(sets).max()].sum()
     )
@@ -96,7 +95,7 @@ def test_too_many_states_are_refused_before_any_evolution(side):
 def test_an_empty_site_blocks_nothing_and_is_never_chosen():
     program = placed(IndependentSet.from_sites([(0, 0), (1, 0), (2, 0)], 1))[1]
     loaded = np.repeat([[1, 1, 1], [0, 1, 0], [0, 0, 0]], 500, axis=0).astype(bool)
-    shots = draw(program, loaded, np.random.default_rng(0)).reshape(3, 500, 3)
+    shots = program.draw(loaded, np.random.default_rng(0)).reshape(3, 500, 3)
     assert shots.mean(axis=1) == pytest.approx(np.array([[1, 0, 1], [0, 1, 0], [0, 0, 0]]), abs=0.05)
 
 

@@ -7,18 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.basics import Bits, Indices, InputError, Matrix, Vector
-
-
-@dataclass(frozen=True, eq=False)
-class Pulse:
-    """Each waveform is linear between its points."""
-
-    times: Vector
-    rabi: Vector
-    detuning: Vector
-    local: Vector
-    """Added to an atom's detuning, times its entry in the pattern."""
+from slackfree.basics import Bits, Indices, InputError, Mask, Matrix, Vector
+from slackfree.circuits import blockade
+from slackfree.circuits.pulse import Pulse
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,15 +45,30 @@ class Analog:
         """Nothing is trained, so these are the pulse: a row each for times, Ω, Δ and the local detuning."""
         return np.array([self.pulse.times, self.pulse.rabi, self.pulse.detuning, self.pulse.local])
 
-    def blockaded(self, qubits: Indices) -> Any:
+    def blockaded(self, qubits: Indices) -> Mask:
         """Which of these qubits' atoms are within the radius of each other."""
         return distances(self.sites[0, qubits]) < self.radius
 
+    def evolve(self, qubits: Indices) -> tuple[Indices, Vector]:
+        """With only these atoms: the sets that the blockade allows, as integers, and the chance of each."""
+        interactions = self.c6 / distances(self.sites[0, qubits]) ** 6
+        return blockade.evolve(self.blockaded(qubits), interactions, self.pattern[qubits], self.pulse)
+
+    def draw(self, loaded: Mask, random: np.random.Generator) -> Bits:
+        """A shot for each row of `loaded`, `(shots, qubits)`. An empty site blocks nothing, and is never excited."""
+        shots = np.zeros(loaded.shape, dtype=np.uint8)
+        for core in self.parts:
+            _, first, which = np.unique(loaded[:, core] @ (1 << np.arange(len(core))), True, True)
+            for index, row in enumerate(first):
+                if len(atoms := core[loaded[row, core]]):
+                    (sets, chances), rows = self.evolve(atoms), np.flatnonzero(which == index)
+                    drawn = random.choice(sets, len(rows), p=chances)
+                    shots[np.ix_(rows, atoms)] = drawn[:, None] >> np.arange(len(atoms)) & 1
+        return shots
+
     def sample(self, shots: int, random: np.random.Generator) -> Bits:
         """`(shots * copies, qubits)`: every run of the machine measures each copy."""
-        from slackfree.circuits.blockade import draw
-
-        return draw(self, np.ones((shots * self.copies, self.qubits), dtype=bool), random)
+        return self.draw(np.ones((shots * self.copies, self.qubits), dtype=bool), random)
 
     def to_qiskit(self) -> Any:
         raise InputError("The adiabatic solver drives atoms, and has no gate circuit; choose --solver vqe or qaoa.")

@@ -5,11 +5,13 @@ Pairs beyond the radius keep their real interaction. A set is an integer, whose 
 
 from itertools import pairwise
 from math import ceil
+from typing import Any
 
 import numpy as np
 
-from slackfree.basics import Bits, Indices, Mask, QubitLimit, Vector
-from slackfree.circuits.analog import Analog, distances
+from slackfree.basics import Indices, Mask, Matrix, QubitLimit, Vector
+from slackfree.circuits.blockade_kernels import add_atoms, rotate
+from slackfree.circuits.pulse import Pulse
 
 MAX_ATOMS = 62
 MAX_STATES = 5_000_000
@@ -35,21 +37,24 @@ def subspace(blockaded: Mask) -> tuple[Indices, Indices]:
     )
 
 
-def evolve(program: Analog, qubits: Indices) -> tuple[Indices, Vector]:
-    """The allowed sets of these qubits' atoms, and the chance of each after the pulse."""
-    from slackfree.circuits.blockade_kernels import add_atoms, rotate
+def _runs(sets: Indices, atom: int, block: int) -> Any:
+    """Adding an atom keeps the order, so the n-th set with room for it pairs with the n-th set that has it."""
+    lower, upper = np.flatnonzero(sets & (block | atom) == 0), np.flatnonzero(sets & atom)
+    breaks = np.flatnonzero((lower[1:] - lower[:-1] > 1) | (upper[1:] - upper[:-1] > 1)) + 1
+    first, last = np.concatenate([[0], breaks]), np.concatenate([breaks, [len(lower)]])
+    return np.column_stack([lower[first], upper[first], last - first]).astype(np.uint32)
 
-    sets, blocks = subspace(program.blockaded(qubits))
-    # Adding an atom keeps the order, so the n-th set with room for it pairs with the n-th set that has it.
-    lower = [np.flatnonzero(sets & (block | 1 << atom) == 0).astype(np.uint32) for atom, block in enumerate(blocks)]
-    upper = [np.flatnonzero(sets & 1 << atom).astype(np.uint32) for atom in range(len(qubits))]
-    pairs = np.cumsum([0, *map(len, lower)]), np.concatenate(lower), np.concatenate(upper)
-    interactions = program.c6 / distances(program.sites[0, qubits]) ** 6
+
+def evolve(blockaded: Mask, interactions: Matrix, pattern: Vector, pulse: Pulse) -> tuple[Indices, Vector]:
+    """The allowed sets of atoms, and the chance of each after the pulse."""
+    sets, blocks = subspace(blockaded)
+    runs = [_runs(sets, 1 << atom, block) for atom, block in enumerate(blocks)]
+    pairs = np.cumsum([0, *map(len, runs)]), np.concatenate(runs)
     tails, shares = np.zeros((2, len(sets)))
-    add_atoms(tails, shares, *pairs, sets, interactions, program.pattern[qubits])
-    pulse, sizes = program.pulse, np.bitwise_count(sets)
+    add_atoms(tails, shares, *pairs, sets, interactions, pattern)
+    sizes = np.bitwise_count(sets)
     fastest = max(np.abs(pulse.detuning).max(), np.abs(pulse.detuning + pulse.local).max(), 3 * pulse.rabi.max())
-    state = np.zeros(len(sets), dtype=np.complex128)
+    state = np.zeros(len(sets), dtype=np.complex64)
     state[0] = 1
     for before, after in pairwise(range(len(pulse.times))):
         if not pulse.rabi[before:].any():
@@ -63,22 +68,8 @@ def evolve(program: Analog, qubits: Indices) -> tuple[Indices, Vector]:
         # They act between the rotations, and for half a step at each end.
         change = np.exp(-1j * tau * (end - start) / steps)
         state *= np.exp(-0.5j * tau * start)
-        rotate(state, np.exp(-1j * tau * start) * change, change, *pairs, angles)
+        phase = np.exp(-1j * tau * start) * change
+        rotate(state, phase.astype(np.complex64), change.astype(np.complex64), *pairs, angles)
         state *= np.exp(0.5j * tau * end)
-    chances = state.real**2 + state.imag**2
+    chances = np.abs(state).astype(np.float64) ** 2
     return sets, chances / chances.sum()
-
-
-def draw(program: Analog, loaded: Mask, random: np.random.Generator) -> Bits:
-    """A shot for each row of `loaded`, `(shots, qubits)`. An empty site blocks nothing, and is never excited."""
-    shots = np.zeros(loaded.shape, dtype=np.uint8)
-    for core in program.parts:
-        _, first, which = np.unique(loaded[:, core] @ (1 << np.arange(len(core))), True, True)
-        for index, row in enumerate(first):
-            if len(atoms := core[loaded[row, core]]):
-                sets, chances = evolve(program, atoms)
-                rows = np.flatnonzero(which == index)
-                shots[np.ix_(rows, atoms)] = (
-                    random.choice(sets, len(rows), p=chances)[:, None] >> np.arange(len(atoms)) & 1
-                )
-    return shots

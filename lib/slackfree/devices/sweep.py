@@ -40,8 +40,8 @@ def sweep(sites: Matrix, joined: Mask, device: AtomDevice, weighted: bool = Fals
     times = np.array([0, rise, end - fall, end])
     drive, detuning, lowered = np.array([[0, rabi, rabi, 0], [first, first, last, last], [0, 0, 0, 0]])
     if local:
-        # Even a weightless atom keeps enough detuning to pay for one tail.
-        depth = min(last - tail, -local.low)
+        # Even a weightless atom keeps the detuning that pays for the tails of a typical chosen atom.
+        depth = min(max(last - TAILS / 2 * tail, last / 2), -local.low)
         # The local detuning must end at 0, which changes nothing once the drive is off.
         stop = end - max(step, depth / local.slew) - grid
         resonance = rise + (stop - fall - rise) * first / (first - last)
