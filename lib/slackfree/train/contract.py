@@ -29,6 +29,8 @@ class Task:
     settings: Settings
     worth: Callable[[Bits], Vector] | None = None
     """Each shot's objective value, or -inf if it is infeasible, where slack bits keep the energy from telling."""
+    ranking: Energy | None = None
+    """In a round, the weighted energy that its shots will be judged by."""
 
     def random(self) -> np.random.Generator:
         return np.random.default_rng([self.settings.seed, 2])
@@ -53,7 +55,7 @@ class Task:
         """
         if self.energy.is_qubo and not self.settings.uses_feedback:
             return None
-        return replace(self.energy, connectivity=self.connectivity).stiffened()
+        return self.ranking or replace(self.energy, connectivity=self.connectivity).stiffened()
 
     @property
     def cvar(self) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slackfree.basics import FREE, SOLVERS, Bits, QubitLimit, Settings, Vector
+from slackfree.basics import FREE, SOLVERS, Bits, Indices, QubitLimit, Settings, Vector
 from slackfree.devices import Chip, Layout, lay_out
 from slackfree.duals import Dual
 from slackfree.encode import Encoded, Energy, QubitMap, Recipe, encode, recipe_for
@@ -29,6 +29,9 @@ class Trained:
     seconds: float
     held: Rows | None = None
     """Rows over the qubits that the circuit cannot break."""
+    parts: tuple[Indices, ...] = ()
+    """Where it holds several cores, the columns of the shots that belong to each. `qubits` is then the widest."""
+    note: str | None = None
 
 
 def narrow(
@@ -108,4 +111,4 @@ def _task(
 
     joins = None if qubit_map.slack else problem.connectivity(qubit_map.fixing)
     task = Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe, settings)
-    return replace(task, worth=worth) if qubit_map.slack else task
+    return replace(task, worth=worth if qubit_map.slack else None, ranking=encoded.ranking)
