@@ -34,7 +34,7 @@ def test_fixing_by_proof_never_loses_the_optimum(kind, seed, calls, rows):
 
 @pytest.mark.parametrize("name", ["cb-100-5-1", "1dc.64"])
 def test_a_core_fits_the_budget_and_lifts_to_a_solution_of_the_whole(name):
-    result = slackfree.solve(name, qubits=12, reference_seconds=0)
+    result = slackfree.solve(name, qubits=12, rounds=1, reference_seconds=0)
     assert 0 < result.qubits <= 12 and result.fixed_by_guess > 0 and not result.optimum_kept
     assert result.qubits + result.fixed_by_proof + result.fixed_by_guess == result.variables
     assert value(slackfree.read(name), result.raw_solution) == result.raw_objective

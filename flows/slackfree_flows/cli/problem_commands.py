@@ -1,6 +1,9 @@
 """Commands on one problem. None of them needs a server."""
 
 import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +29,7 @@ def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any
     """
     from slackfree.api import prepare, solve_run
     from slackfree.formats import read
+    from slackfree.pipeline import INTERRUPTED
 
     spending = Spending(**options.given(Spending, chosen))
     run = prepare(read(file, **options.given(Reading, chosen)), **options.given(Settings, chosen))
@@ -34,12 +38,15 @@ def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any
 
         solution_plot.check_ending(plot)
         _check_place(plot)
-    result = solve_run(run, spending, store)
+    with _status() as show:
+        result = solve_run(run, spending, store, show)
     click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result))
     if plot:
         solution_plot.plot(run.problem, result, plot)
     if result.status == "failed":
         raise RunError(result.error)
+    if (result.note or "").endswith(INTERRUPTED):
+        raise click.exceptions.Exit(130)
 
 
 @click.command()
@@ -76,6 +83,21 @@ def export(file: str, kind: str, out: Path, **chosen: Any) -> None:
     exported = Export(read(file, **options.given(Reading, chosen)), **options.given(Settings, chosen))
     out.write_text(exported.to_lp() if kind == "lp" else exported.to_qasm(), encoding="utf-8")
     click.echo(f"Wrote {exported.qubits:,} qubits to {out}.")
+
+
+@contextmanager
+def _status() -> Iterator[Callable[[str], None]]:
+    """One changing line on a terminal, and nothing in a pipe."""
+    if not sys.stderr.isatty():
+        yield lambda line: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = (SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting")
+        yield lambda line: bar.update(task, description=line)
 
 
 def _check_place(path: Path) -> None:

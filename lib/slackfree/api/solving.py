@@ -1,12 +1,13 @@
 """`solve`: one problem through every stage, with no server."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from slackfree.backends import Backend, open_backend
 from slackfree.basics import Reading, Settings, Spending
 from slackfree.formats import read
-from slackfree.pipeline import Result, Run, compute
+from slackfree.pipeline import Result, Run, Show, completed, compute
 from slackfree.problems import Problem
 
 ProblemLike = Any
@@ -39,10 +40,13 @@ def solve(problem: ProblemLike, *, store: str | os.PathLike[str] = "results", **
     return solve_run(prepare(problem, **options), spending, store)
 
 
-def solve_run(run: Run, spending: Spending, store: str | os.PathLike[str]) -> Result:
+def solve_run(run: Run, spending: Spending, store: str | os.PathLike[str], show: Show = lambda line: None) -> Result:
+    run = replace(run, settings=completed(run.settings, run.problem, run.backend, alone=True))
     if not run.backend.paid:
         return (
-            run.result("pending", note="Dry run: this backend is free.") if spending.dry_run else compute(run)[1].result
+            run.result("pending", note="Dry run: this backend is free.")
+            if spending.dry_run
+            else compute(run, show)[1].result
         )
     from slackfree.orders.single import buy
 

@@ -1,4 +1,4 @@
-"""Names for the array types that the stages pass to each other."""
+"""The array types that the stages pass to each other."""
 
 from typing import Any, TypeAlias
 
@@ -17,3 +17,13 @@ Sparse: TypeAlias = Any
 """A `scipy.sparse.csr_array`."""
 
 FREE = -1
+
+
+def tally(shots: Bits) -> tuple[Bits, Indices]:
+    """The distinct shots, most frequent first, and their counts."""
+    if not shots.shape[1]:
+        return shots[:1], np.array([len(shots)])
+    packed = np.ascontiguousarray(np.packbits(shots, axis=1))
+    _, first, counts = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_counts=True)
+    order = np.argsort(-counts, kind="stable")
+    return shots[first[order]], counts[order]

@@ -78,6 +78,9 @@ BACKENDS: Registry[Any] = Registry(
     },
 )
 
+PLANNERS: Registry[Any] = Registry("planner", {})
+"""Solvers that choose their own cores. They run in rounds, even if in one only."""
+
 UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented", "lp"})
 """Methods that draw no random numbers, so that one dual serves every seed."""
 

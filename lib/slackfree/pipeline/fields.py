@@ -83,3 +83,5 @@ class Fields:
     held_rows: int | None = None
     held_share: float | None = None
     unloaded_share: float | None = None
+    continuous: int | None = None
+    error_rate: float | None = None

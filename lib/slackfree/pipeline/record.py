@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.basics import FREE, Bits
+from slackfree.basics import FREE, Bits, Indices, tally
 from slackfree.circuits import Chain
 from slackfree.duals import Dual
 from slackfree.encode import QubitMap
 from slackfree.pipeline.result import Record
 from slackfree.pipeline.run import Run
-from slackfree.problems import Problem
+from slackfree.problems import Problem, Rows
 from slackfree.reference import Reference
-from slackfree.score import score, tally
+from slackfree.score import score
 from slackfree.train import CONTROLS, Trained, control_shots
 
 
-def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Reference) -> Record:
+def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Reference, controls: bool = True) -> Record:
     """A `pending` record with all but the circuit's own shots, or a final `qubit_limit` one."""
     started, problem, reduction, fit = time.perf_counter(), run.problem, trained.reduction, trained.fit
     facts: dict[str, Any] = {
@@ -32,7 +32,9 @@ def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Refer
         "model_infeasible": reference.proven and reference.value is None,
         "seconds_train": trained.seconds,
         "training_samples": fit.evaluations if fit else 0,
-        "note": trained.limit,
+        "note": trained.limit or trained.note,
+        "rounds": int(not trained.limit),
+        "held_rows": len(trained.held or ()),
     }
     if facts["model_infeasible"]:
         facts["note"] = "The model has no feasible point."
@@ -46,7 +48,9 @@ def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Refer
     elif fit and run.settings.solver == "qaoa":
         circuit = fit.circuit.to_qiskit()
         facts |= {"circuit_depth": circuit.depth(), "two_qubit_gates": circuit.num_nonlocal_gates()}
-    if not trained.limit:
+    if fit and fit.seen is not None:
+        facts["training_raw_gap"] = score(problem, trained.qubit_map, fit.seen[None], reference.value).raw.gap
+    if controls and not trained.limit:
         for control in CONTROLS:
             random = np.random.default_rng([run.settings.seed, 4])
             shots = control_shots(control, trained.warm, trained.held, run.settings.shots, random)
@@ -58,10 +62,11 @@ def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Refer
     return Record(result, _trace(problem, dual), _parameters(trained))
 
 
-def with_shots(record: Record, problem: Problem, qubit_map: QubitMap, shots: Bits, seconds: float) -> Record:
+def with_shots(
+    record: Record, problem: Problem, qubit_map: QubitMap, shots: Bits, seconds: float, held: Rows | None = None
+) -> Record:
     started, before = time.perf_counter(), record.result
     scores = score(problem, qubit_map, shots, before.reference)
-    distinct, counts = tally(shots)
     beaten = scores.repaired.gap is not None and scores.repaired.gap < 0
     result = replace(
         before,
@@ -69,6 +74,7 @@ def with_shots(record: Record, problem: Problem, qubit_map: QubitMap, shots: Bit
         reference_proven=before.reference_proven and not beaten,
         feasible_share=scores.feasible_share,
         optimum_share=scores.optimum_share,
+        held_share=held.kept_share(shots) if held else None,
         seconds_sample=seconds,
         seconds_score=before.seconds_score + time.perf_counter() - started,
         **{
@@ -77,8 +83,11 @@ def with_shots(record: Record, problem: Problem, qubit_map: QubitMap, shots: Bit
             for name, value in vars(getattr(scores, form)).items()
         },
     )
-    strings = [(shot + ord("0")).tobytes().decode() for shot in distinct]
-    return replace(record, result=result, counts={"bitstrings": strings, "counts": counts.tolist()})
+    return replace(record, result=result, counts=counted(*tally(shots)))
+
+
+def counted(distinct: Bits, counts: Indices) -> dict[str, Any]:
+    return {"bitstrings": [(shot + ord("0")).tobytes().decode() for shot in distinct], "counts": counts.tolist()}
 
 
 def _trace(problem: Problem, dual: Dual | None) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from slackfree.backends import Backend
-from slackfree.basics import ALGORITHMS, Settings, digest
+from slackfree.basics import ALGORITHMS, PLANNERS, Settings, digest
 from slackfree.pipeline.result import Result
 from slackfree.problems import Problem
 
@@ -57,6 +57,12 @@ class Run:
     @property
     def width(self) -> int | None:
         return self.backend.width(self.settings)
+
+    @property
+    def in_rounds(self) -> bool:
+        """Whether it may take the loop of rounds. `Search.needed` then says whether it does."""
+        settings = self.settings
+        return not settings.is_baseline and (settings.rounds != 1 or settings.solver in PLANNERS.built_in)
 
     @property
     def title(self) -> str:

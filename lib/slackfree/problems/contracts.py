@@ -1,7 +1,7 @@
 """What single stages ask of a problem. Each default suits any model, and a problem may sharpen it."""
 
 from abc import ABC, abstractmethod
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -47,6 +47,9 @@ class Priceable(Modelled):
 
 class Reducible:
     """For the reduce stage."""
+
+    widest: ClassVar[int] = 2500
+    """With more variables than this, it gets a qubit budget even if the user names none."""
 
     def simplify(self, fixing: Fixing) -> Fixing:
         """Fix more variables by arguments that keep at least one optimum."""

@@ -84,6 +84,18 @@ class Rows:
         excess = np.where(self.equal, np.abs(residuals), residuals)
         return np.where(excess > self.tolerance, excess, 0.0)
 
+    def kept_share(self, shots: Bits) -> float:
+        return float(np.mean(~self.violations(shots).any(axis=1)))
+
+    def tightened(self) -> Rows:
+        """The same binary points, with no coefficient larger than the most by which its row can be broken."""
+        terms, excess = self.matrix.tocoo(), self.highest - self.limits
+        cap = np.where(self.equal | (excess <= 0), np.inf, excess)[terms.row]
+        clipped = terms.data.clip(-cap, cap)
+        limits = self.limits - np.bincount(terms.row, (terms.data - clipped).clip(min=0), len(self))
+        matrix = sparse.csr_array((clipped, self.matrix.indices, self.matrix.indptr), self.matrix.shape)
+        return Rows(matrix, limits, self.equal)
+
     def restricted(self, fixing: Fixing) -> Rows:
         """The same rows over the free variables alone."""
         return Rows(self.matrix[:, fixing == FREE], self.limits - self.matrix @ (fixing == 1), self.equal)

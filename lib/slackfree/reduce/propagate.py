@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from slackfree.basics import FREE, Fixing
+from slackfree.basics import FREE, Bits, Fixing, Indices, Sparse, Vector
+from slackfree.basics.jit import kernel
 from slackfree.problems import Rows
+
+Compressed = tuple[Indices, Indices, Vector]
 
 
 class Propagator:
@@ -11,46 +14,75 @@ class Propagator:
 
     def __init__(self, rows: Rows, fixing: Fixing) -> None:
         rows = rows + Rows.at_most(-rows.matrix, -rows.limits)[rows.equal]
-        self.by_row, self.by_column = rows.matrix, rows.matrix.tocsc()
+        self.by_row, self.by_column = _compressed(rows.matrix), _compressed(rows.matrix.tocsc())
         self.fixing = fixing.copy()
         rest = rows.restricted(fixing)
         self.room = rest.limits - rest.lowest + rows.tolerance
-        self.free = int((fixing == FREE).sum())
         self.widest = np.zeros(len(rows))
-        np.maximum.at(self.widest, self.by_column.indices, np.abs(self.by_column.data))
+        np.maximum.at(self.widest, self.by_column[1], np.abs(self.by_column[2]))
+
+    @property
+    def free(self) -> int:
+        return int((self.fixing == FREE).sum())
 
     def settle(self) -> bool:
-        """Fix all that is forced now. False, with nothing changed, if the rows cannot all hold."""
-        tight = np.flatnonzero(self.room < self.widest).tolist()
-        return bool((self.room >= 0).all()) and self._apply([pair for row in tight for pair in self._forced(row)])
+        """Fix all that is forced now. False if the rows cannot all hold."""
+        starts, variables, weights = self.by_row
+        forced = (self.fixing[variables] == FREE) & (np.abs(weights) > np.repeat(self.room, np.diff(starts)))
+        return bool((self.room >= 0).all()) and self._fix(variables[forced], weights[forced] < 0, False, 0)
 
     def fix(self, variable: int, value: int) -> bool:
         """Fix one variable and all that follows. False, with nothing changed, if that breaks a row."""
-        return self._apply([(variable, value)])
+        return self._fix(np.array([variable]), np.array([value]), False, 0)
 
-    def _forced(self, row: int) -> list[tuple[int, int]]:
-        span = slice(self.by_row.indptr[row], self.by_row.indptr[row + 1])
-        variables, weights = self.by_row.indices[span], self.by_row.data[span]
-        forced = (self.fixing[variables] == FREE) & (np.abs(weights) > self.room[row])
-        return list(zip(variables[forced].tolist(), (weights[forced] < 0).tolist(), strict=True))
+    def guess(self, variables: Indices, values: Bits, keep: int) -> None:
+        """In order, until `keep` are free. A guess that breaks a row gives way to its opposite, or else stays free."""
+        self._fix(variables, values, True, keep)
 
-    def _apply(self, waiting: list[tuple[int, int]]) -> bool:
-        undo = []
-        while waiting:
-            variable, value = waiting.pop()
-            if self.fixing[variable] != FREE:
-                continue
-            span = slice(self.by_column.indptr[variable], self.by_column.indptr[variable + 1])
-            rows, weights = self.by_column.indices[span], self.by_column.data[span]
-            undo.append((variable, rows, self.room[rows]))
-            used = np.maximum(weights if value else -weights, 0)
-            self.fixing[variable] = value
-            self.room[rows] -= used
-            if (self.room[rows] < 0).any():
-                for changed, its_rows, room in reversed(undo):
-                    self.fixing[changed], self.room[its_rows] = FREE, room
-                return False
-            for row in rows[(used > 0) & (self.room[rows] < self.widest[rows])]:
-                waiting += self._forced(row)
-        self.free -= len(undo)
-        return True
+    def _fix(self, variables: Indices, values: Bits, either: bool, keep: int) -> bool:
+        state = (self.fixing, self.room, self.widest, self.by_row, self.by_column)
+        return _fix_each(variables.astype(np.int64), values.astype(np.int64), either, self.free - keep, *state)
+
+
+def _compressed(matrix: Sparse) -> Compressed:
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(np.float64)
+
+
+@kernel
+def _fix_each(
+    variables: Indices,
+    values: Indices,
+    either: bool,
+    wanted: int,
+    fixing: Fixing,
+    room: Vector,
+    widest: Vector,
+    by_row: Compressed,
+    by_column: Compressed,
+) -> bool:
+    """Fix each variable with all that it forces, or undo all of that. `trail` is both the queue and the record."""
+    (row_starts, members, terms), (starts, rows, weights) = by_row, by_column
+    trail, kept = np.empty(len(fixing), dtype=np.int64), True
+    for index in range(len(variables)):
+        for attempt in range(1 + either):
+            if wanted <= 0 or fixing[variables[index]] != FREE:
+                break
+            trail[0], fixing[variables[index]] = variables[index], values[index] ^ attempt
+            done, end, broken = 0, 1, False
+            while done < end and not broken:
+                variable, done = trail[done], done + 1
+                for k in range(starts[variable], starts[variable + 1]):
+                    row, used = rows[k], max(weights[k] if fixing[variable] else -weights[k], 0.0)
+                    room[row] -= used
+                    broken |= room[row] < 0
+                    if used > 0 and 0 <= room[row] < widest[row]:
+                        for m in range(row_starts[row], row_starts[row + 1]):
+                            if fixing[members[m]] == FREE and abs(terms[m]) > room[row]:
+                                trail[end], fixing[members[m]], end = members[m], terms[m] < 0, end + 1
+            for place in range(end if broken else 0):
+                variable = trail[place]
+                for k in range(starts[variable], starts[variable + 1] if place < done else 0):
+                    room[rows[k]] += max(weights[k] if fixing[variable] else -weights[k], 0.0)
+                fixing[variable] = FREE
+            wanted, kept = wanted - (0 if broken else end), kept and not broken
+    return kept

@@ -9,6 +9,9 @@ from slackfree.duals import Dual
 from slackfree.problems import Problem
 from slackfree.reduce.propagate import Propagator
 
+MAX_SIMPLIFIED = 200_000
+"""A problem's own rules take Python's time and memory for each variable, so larger ones go without."""
+
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
@@ -26,13 +29,12 @@ def reduce(problem: Problem, dual: Dual, qubits: int) -> Reduction:
     fixing = _consequences(problem, _by_reduced_cost(problem, dual))
     proved = int((fixing != FREE).sum())
     propagator = Propagator(problem.model.rows, fixing)
-    for variable, value in zip(*problem.guesses(dual.gains, fixing), strict=True):
-        if propagator.free <= qubits:
-            break
-        # A guess that breaks a row gives way to its opposite; if both do, the variable stays free.
-        if not propagator.fix(variable, value):
-            propagator.fix(variable, 1 - value)
-    return Reduction(propagator.fixing, proved, problem.variables - propagator.free - proved)
+    propagator.guess(*problem.guesses(dual.gains, fixing), qubits)
+    # Where no guess keeps the rows, the most decided are fixed all the same, and rounds can mend what that breaks.
+    order, values = problem.guesses(dual.gains, fixing := propagator.fixing)
+    excess = max(propagator.free - qubits, 0)
+    fixing[order[:excess]] = values[:excess]
+    return Reduction(fixing, proved, int((fixing != FREE).sum()) - proved)
 
 
 def _by_reduced_cost(problem: Problem, dual: Dual) -> Fixing:
@@ -49,6 +51,8 @@ def _consequences(problem: Problem, fixing: Fixing) -> Fixing:
     while True:
         propagator = Propagator(problem.model.rows, fixing)
         propagator.settle()
+        if problem.variables > MAX_SIMPLIFIED:
+            return propagator.fixing
         simpler = problem.simplify(propagator.fixing)
         if np.array_equal(simpler, fixing):
             return fixing

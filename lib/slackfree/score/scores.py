@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.basics import Bits, Indices
+from slackfree.basics import Bits, tally
 from slackfree.encode import QubitMap
 from slackfree.problems import Problem
 
@@ -26,16 +26,6 @@ class Scores:
     """The share of shots that are feasible and at least as good as the reference."""
 
 
-def tally(shots: Bits) -> tuple[Bits, Indices]:
-    """The distinct shots, most frequent first, and their counts."""
-    if not shots.shape[1]:
-        return shots[:1], np.array([len(shots)])
-    packed = np.ascontiguousarray(np.packbits(shots, axis=1))
-    _, first, counts = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_counts=True)
-    order = np.argsort(-counts, kind="stable")
-    return shots[first[order]], counts[order]
-
-
 def gap(problem: Problem, objective: float, reference: float | None) -> float | None:
     """In percent of the reference, or of 1 where the reference is 0. Positive is worse."""
     if reference is None:
@@ -46,6 +36,15 @@ def gap(problem: Problem, objective: float, reference: float | None) -> float | 
         if abs(shortfall) <= problem.model.tolerance / 100 + 1e-13 * abs(reference)
         else 100 * shortfall / (abs(reference) or 1)
     )
+
+
+def best_of(problem: Problem, points: Bits, reference: float | None) -> Best:
+    """The best feasible one of a few points over all the variables."""
+    values = np.where(problem.feasible(points), problem.values(points), -np.inf)
+    if values.max() == -np.inf:
+        return Best()
+    objective = problem.sign * float(values.max()) + 0.0
+    return Best(objective, gap(problem, objective, reference), problem.label(points[values.argmax()]))
 
 
 def score(problem: Problem, qubit_map: QubitMap, shots: Bits, reference: float | None) -> Scores:
@@ -62,12 +61,7 @@ def score(problem: Problem, qubit_map: QubitMap, shots: Bits, reference: float |
             row[start : start + chunk] = np.where(problem.feasible(points), problem.values(points), -np.inf)
 
     def best(form: int) -> Best:
-        index = int(values[form].argmax())
-        if values[form, index] == -np.inf:
-            return Best()
-        objective = problem.sign * float(values[form, index]) + 0.0
-        solution = forms(distinct[index : index + 1])[form][0]
-        return Best(objective, gap(problem, objective, reference), problem.label(solution))
+        return best_of(problem, forms(distinct[[values[form].argmax()]])[form], reference)
 
     feasible = values[0] > -np.inf
     optimal = None

@@ -22,6 +22,7 @@ class Tsp(Problem):
     """Find the shortest round trip. The model holds the degree rows; subtours are ruled out apart."""
 
     kind: ClassVar[str] = "tsp"
+    widest: ClassVar[int] = 1000
 
     distances: Matrix
     labels: tuple[int | str, ...] = ()

@@ -1,0 +1,47 @@
+"""The settings that follow from the problem and the backend, where the user left them open."""
+
+import warnings
+from typing import Any
+
+from slackfree.backends import Backend
+from slackfree.basics import PLANNERS, Notice, Settings
+from slackfree.problems import Problem
+
+OWN_BUDGET = 100
+STATE_VECTOR_BUDGET = 20
+
+
+def completed(settings: Settings, problem: Problem, backend: Backend, alone: bool = False) -> Settings:
+    """`alone` is for `solve`, which takes as many rounds as help where they are free."""
+    named, changes = settings.model_fields_set, dict[str, Any]()
+    if settings.is_baseline:
+        return settings
+    if "method" not in named and problem.kind == "binary":
+        changes["method"] = "lp"
+    width, qubits, solver = backend.width(settings), settings.qubits, settings.solver
+    if qubits is None and width is None and problem.variables > problem.widest and solver not in PLANNERS.built_in:
+        qubits = changes["qubits"] = OWN_BUDGET if solver in ("vqe", "anneal") else STATE_VECTOR_BUDGET
+        _say(f"{problem.name} has {problem.variables:,} variables, too many to train whole; it gets --qubits {qubits}.")
+    most = min(filter(None, [width, _most_qubits(solver)]), default=None)
+    asked = width if qubits == "device" else qubits
+    if most and asked and min(asked, problem.variables) > most:
+        changes["qubits"] = most if most == width else min(most, STATE_VECTOR_BUDGET)
+        _say(f"{solver} on {settings.backend} holds {most} qubits at most, so the budget is {changes['qubits']}.")
+    if alone and "rounds" not in named and not backend.paid and (qubits or solver in PLANNERS.built_in):
+        changes["rounds"] = "auto"
+    # They stay unnamed, so that a stored run of the same command is recognised whatever it defaulted to.
+    return Settings.model_construct(named, **dict(settings) | changes) if changes else settings
+
+
+def _most_qubits(solver: str) -> int | None:
+    if solver == "qaoa":
+        from slackfree.train.qaoa import most_qubits
+
+        return most_qubits()
+    from slackfree.train.exact import MAX_QUBITS
+
+    return MAX_QUBITS if solver == "exact" else None
+
+
+def _say(text: str) -> None:
+    warnings.warn(text, Notice, stacklevel=1)

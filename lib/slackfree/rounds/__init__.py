@@ -1,0 +1,7 @@
+"""Rounds: a sequence of cores, each around a current point that only a measured shot moves."""
+
+from slackfree.rounds.progress import Entry, Progress, Round
+from slackfree.rounds.search import Search
+from slackfree.rounds.walk import Walk
+
+__all__ = ["Entry", "Progress", "Round", "Search", "Walk"]

@@ -1,0 +1,85 @@
+"""The weighted energy by which rounds judge a point, whether or not it is feasible."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector
+from slackfree.duals import Dual
+from slackfree.encode import Energy, recipe_for, typical_gain
+from slackfree.problems import Model, Problem, Rows
+
+
+class Landscape:
+    """`-f(x) + λ·r + Σ w_j v_j`, with prices `λ` on equalities alone. One last weight is for extra components.
+
+    Big coefficients are tightened first, since a weight means little on a row that one variable breaks by a million.
+    """
+
+    def __init__(self, problem: Problem, dual: Dual) -> None:
+        self.problem, self.dual, self.rows = problem, dual, problem.model.rows.tightened()
+        self.model = replace(problem.model, rows=self.rows)
+        self.columns: Sparse = self.rows.matrix.tocsc()
+        self.row_of = self.columns.indices
+        self.column_of = np.repeat(np.arange(problem.variables, dtype=np.int32), np.diff(self.columns.indptr))
+        self.prices = dual.multipliers * self.rows.equal
+        self.unit = typical_gain(self.model, dual.gains, recipe_for(problem).flat_unit)
+        self.connected = problem.connectivity(np.zeros(problem.variables, dtype=np.int8)) is not None
+
+    @cached_property
+    def first_weights(self) -> Vector:
+        floors = self.unit / self.rows.mean_coefficients
+        return np.append(1.25 * (self.dual.multipliers - self.prices) + floors, self.unit)
+
+    @cached_property
+    def widest(self) -> Vector:
+        """The most that one flip moves each row."""
+        widest = np.zeros(len(self.rows))
+        np.maximum.at(widest, self.row_of, np.abs(self.columns.data))
+        return widest
+
+    def residuals(self, point: Bits) -> Vector:
+        return np.asarray(self.rows.matrix @ point - self.rows.limits)
+
+    def broken(self, point: Bits) -> Mask:
+        """For each weight, whether the point pays it."""
+        joins = self.problem.connectivity(point.astype(np.int8))
+        return np.append(self.rows.violations(point[None])[0] > 0, joins is not None and joins.nodes > 1)
+
+    def profits(self, point: Bits) -> Vector:
+        """The objective's slope at this point."""
+        pairs = self.model.pairs
+        return self.model.profits + (pairs @ point + pairs.T @ point if pairs.nnz else 0.0)
+
+    def gains(self, point: Bits) -> Vector:
+        """Reduced costs: the dual's own, unless the objective's slope depends on the point."""
+        if not self.model.pairs.nnz:
+            return self.dual.gains
+        gains = self.profits(point) - self.columns.T @ self.dual.multipliers
+        return np.asarray(gains)
+
+    def touched(self, core: Indices) -> Indices:
+        return np.unique(self.columns[:, core].indices)
+
+    def around(self, point: Bits, core: Indices) -> tuple[Model, Indices]:
+        """The model over the sorted `core`, with the rest at the point, and which rows the core touches."""
+        rest, columns = point.copy(), self.columns[:, core]
+        rest[core] = 0
+        touched = np.unique(columns.indices)
+        rows = Rows(columns.tocsr()[touched], -self.residuals(rest)[touched], self.rows.equal[touched])
+        value = float(self.model.values(rest[None])[0])
+        return Model(self.profits(rest)[core], rows, self.model.pairs[core][:, core], value), touched
+
+    def energy(self, point: Bits, core: Indices, weights: Vector) -> Energy:
+        """Over the core. It lacks the constant cost of the rows that the core does not touch."""
+        model, touched = self.around(point, core)
+        joins = self.problem.connectivity(fixing_of(point, core))
+        joins = joins and replace(joins, weight=float(weights[-1]))
+        return Energy.of(model, self.prices[touched], weights[touched], connectivity=joins)
+
+
+def fixing_of(point: Bits, core: Indices) -> Fixing:
+    fixing = point.astype(np.int8)
+    fixing[core] = FREE
+    return fixing

@@ -1,0 +1,63 @@
+"""All that a run carries from one round to the next. It has a plain form, so a run can wait in a store."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slackfree.basics import Bits, Indices
+from slackfree.rounds.walk import Walk
+from slackfree.train import Trained
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """A circuit that is ready for its shots."""
+
+    trained: Trained
+    released: float
+    seed: int
+    """For a simulator's shots."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One finished round. Values are the best so far, in the model's sense, and -inf before any feasible point."""
+
+    qubits: int
+    cores: int
+    shots: int
+    moved: bool
+    broken_rows: int
+    value: float
+    controls: tuple[float, ...]
+    seen: float
+    """The best point that training saw."""
+    training_samples: int
+    seconds_train: float
+    seconds_sample: float
+    held_share: float | None
+    unloaded_share: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """The round that gave the best point, or the last one if none did. Its circuit and counts are stored."""
+
+    trained: Trained
+    shots: Bits
+    counts: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    walk: Walk
+    controls: tuple[Walk, ...]
+    """The same loop, fed by each control's coins."""
+    start: float = -np.inf
+    """The value of the first point."""
+    history: tuple[Entry, ...] = ()
+    witness: Witness | None = None
+
+    @property
+    def number(self) -> int:
+        return len(self.history)
