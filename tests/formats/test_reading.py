@@ -88,11 +88,9 @@ def test_labels_from_a_legacy_code_page_come_with_a_notice():
         ("a.csv", "city,x,y\na,1,5,2\nb,1,2\nc,3,4\n", "line 2: .* more cells"),
         ("a.csv", "city,x,y\na,1,5\nb,1,2\nc,3,4\nTotal,5,11\n", "line 5: .* a total"),
         ("a.lp", LP.replace("End\n", ""), "without 'End'"),
-        ("a.lp", LP.replace(" a b\n", " a\n"), "line 2: variable 'b' is continuous"),
         ("a.lp", LP.replace(" 0 <= c <= 2\n", ""), "'c' is unbounded"),
         ("a.lp", LP.replace("2.5 b", "nan b"), "line 2"),
         ("a.lp", LP.replace("a + b <= 1", "a <= 1 - b"), "line 4: expected one number"),
-        ("a.lp", LP.replace("a + b <= 1", "[ a * b ] <= 1"), "line 4: .*quadratic constraints"),
         ("a.mps", MPS.replace("x room", "x space"), "line 9: row 'space'"),
     ],
 )

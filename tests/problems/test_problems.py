@@ -93,7 +93,7 @@ def test_networkx_graphs_and_sparse_arrays_keep_their_meaning():
         (lambda: IndependentSet([1, 1], [(0, 2)]), "0 to 1"),
         (lambda: Tsp([[0, 1, 2], [1, 0, 3], [2, 4, 0]]), "asymmetric"),
         (lambda: Tsp.from_networkx(networkx.path_graph(3)), "complete"),
-        (lambda: BinaryProgram([1, 1], [[1, -1]], row_upper=0, upper=np.inf, names=("p", "q")), "'p' is unbounded"),
+        (lambda: BinaryProgram([-1, 0], [[1, -1]], row_upper=0, upper=np.inf, names=("p", "q")), "'p' is unbounded"),
     ],
 )
 def test_bad_arrays_are_refused_with_their_cause(build, cause):

@@ -83,3 +83,11 @@ def optimum(problem):
         solutions = [[label for label, bit in zip(problem.labels, x, strict=True) if bit] for x in points(problem.size)]
     values = [found for solution in solutions if (found := value(problem, solution)) is not None]
     return (max if problem.sense == "max" else min)(values)
+
+
+def best_point(problem):
+    """The optimum and its labelled solution, from every setting of the problem's bits."""
+    shots = points(problem.variables)
+    shots = shots[problem.feasible(shots)]
+    values = problem.values(shots)
+    return problem.sign * values.max(), problem.label(shots[values.argmax()])

@@ -1,15 +1,19 @@
 """Finding a file's format from its content. The file's ending only breaks ties."""
 
 import re
+from itertools import pairwise
 
-from slackfree.basics import FORMATS, InputError
-from slackfree.formats import graphs, knapsacks, lp, mps, tsplib
+from slackfree.basics import FORMATS
+from slackfree.formats import graphs, knapsacks, lp, mps, qubo, tsplib
 from slackfree.formats.numbers import below_title
-from slackfree.formats.sheet import delimiter_of
+from slackfree.formats.shapes import by_shape, of_table, reads
+from slackfree.formats.sheet import delimiter_of, read_sheet
 from slackfree.formats.source import NUMBER, Source
-from slackfree.formats.spreadsheet import has_headings
+from slackfree.formats.spreadsheet import has_headings, names_edges
 
 _KEYWORDS = {
+    "qubo": qubo.QBSOLV,
+    "qs": qubo.QS,
     "tsplib": tsplib.KEYWORD,
     "dimacs": re.compile(graphs.HEADER.pattern + r"|\s*e\s+\d+\s+\d+\s*$", re.IGNORECASE),
     "mps": mps.KEYWORD,
@@ -23,27 +27,34 @@ _ENDINGS = {
     "tsplib": (".tsp", ".atsp"),
     "lp": (".lp",),
     "mps": (".mps",),
+    "qubo": (".qubo",),
+    "qs": (".qs",),
 }
 
 
 def detect(source: Source) -> str:
-    start = source.lines[:2000]
-    for name, keyword in _KEYWORDS.items():
-        if any(keyword.match(line) for line in start):
-            return name
-    hinted = next((name for name, endings in _ENDINGS.items() if source.suffix in endings), None)
+    start = [line[:1000] for line in source.lines[:2000] if line.strip()]
+    # A program's variables and rows may bear any other format's keywords, so programs come first.
+    if any(mps.KEYWORD.match(a) and re.match(r"\s*[NLGE]\s+\S+\s*$", b, re.IGNORECASE) for a, b in pairwise(start)):
+        return "mps"
     ended = any(line.strip().lower() == "end" for line in source.lines[-100:])
     constrained = any(re.match(r"\s*(subject\s+to|s\.t\.|st\b)", line, re.IGNORECASE) for line in start)
     if (ended or constrained) and any(lp.SENSE.match(line) for line in start):
         return "lp"
+    for name, keyword in _KEYWORDS.items():
+        if any(keyword.match(line) for line in start):
+            return name
+    hinted = next((name for name, endings in _ENDINGS.items() if source.suffix in endings), None)
+    if hinted in ("qubo", "qs"):
+        return hinted
     if _is_table(source):
-        return "csv"
-    lines = [words for _, words in below_title(source.words())]
-    if lines and 2 * sum(bool(NUMBER.fullmatch(words[0])) for words in lines) > len(lines):
-        return _by_shape(source, lines, hinted)
+        return "csv" if has_headings(source) or names_edges(source) else of_table(source, read_sheet(source).rows)
+    rows = list(below_title(source.words()))
+    if rows and 2 * sum(bool(NUMBER.fullmatch(words[0])) for _, words in rows) > len(rows):
+        return by_shape(source, rows, hinted)
     if hinted and hinted != "sac94":
         return hinted
-    raise source.error(None, f"this is not a problem in a known format ({', '.join(FORMATS.built_in)}).")
+    raise source.error(1, f"this is not a problem in a known format ({', '.join(FORMATS.built_in)}).")
 
 
 def _is_table(source: Source) -> bool:
@@ -54,48 +65,4 @@ def _is_table(source: Source) -> bool:
     lines = [line.strip() for line in source.lines[:200] if line.strip()]
     if delimiter == ",":
         return 2 * sum(bool(re.search(r",\D|\D,|,\d+,", line)) for line in lines) > len(lines)
-    return delimiter == "\t" and all(line.count("\t") > 1 for line in lines[-3:]) and _reads(source, "csv")
-
-
-def _by_shape(source: Source, lines: list[list[str]], hinted: str | None) -> str:
-    """Tell apart the formats that are nothing but numbers."""
-    first = lines[0]
-    if len(first) == 1:
-        return "sac94" if hinted == "sac94" and _reads(source, "sac94") and not _reads(source, "orlib") else "orlib"
-    fits = [name for name in ("sac94", "metis") if _reads(source, name)]
-    pairs = [words for words in lines if len(words) == 2 or (len(words) > 2 and words[2].startswith("{"))]
-    if len(pairs) == len(lines) and hinted not in ("sac94", "metis"):
-        fits.append("edgelist")
-        if hinted != "edgelist" and len(fits) == 1 and _looks_like_counts(lines):
-            raise source.error(
-                None,
-                f"the first line, {' '.join(first)!r}, may be an edge or the counts of vertices and edges; "
-                "delete it, or pass --format edgelist if it is an edge.",
-            )
-    if hinted in fits or (not fits and hinted in ("sac94", "metis", "edgelist")):
-        return str(hinted)
-    if len(fits) > 1:
-        raise source.error(None, f"the numbers fit both {fits[0]} and {fits[1]}; choose with --format.")
-    if fits:
-        return fits[0]
-    # Nothing fits: choose the reader whose complaint will make the most sense.
-    if 2 * len(pairs) > len(lines) and len(first) == 2:
-        return "edgelist"
-    if len(first) == 3 and all(len(words) == 3 for words in lines) and len(lines) > 1 and first[0] != "3":
-        return "edgelist"
-    return "metis" if len(first) == 2 else "sac94"
-
-
-def _reads(source: Source, name: str) -> bool:
-    try:
-        FORMATS.load(name)(source)
-    except InputError:
-        return False
-    return True
-
-
-def _looks_like_counts(lines: list[list[str]]) -> bool:
-    (vertices, edges, *_), rest = lines[0], lines[1:]
-    if edges != str(len(rest)) or not re.fullmatch("[0-9]{1,18}", vertices):
-        return False
-    return len({word for words in rest for word in words[:2]}) <= int(vertices)
+    return delimiter == "\t" and all(line.count("\t") > 1 for line in lines[-3:]) and reads(source, "csv")

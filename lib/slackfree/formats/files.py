@@ -1,20 +1,26 @@
-"""Reading a path, `FILE#K` or a built-in instance's name."""
+"""Reading a path, `FILE#K`, a built-in instance's name, or another package's model."""
 
 import os
 import warnings
-from dataclasses import replace
+from copy import copy
 from pathlib import Path
 from typing import Any
 
 from slackfree.basics import FORMATS, InputError, Notice, Reading
 from slackfree.formats.detect import detect
 from slackfree.formats.generated import built_in
-from slackfree.formats.source import load
-from slackfree.problems import IndependentSet, Problem
+from slackfree.formats.in_memory import from_memory
+from slackfree.formats.program import decapitalised
+from slackfree.formats.source import Source, load
+from slackfree.formats.text import doubt_of_guess, doubt_of_twins
+from slackfree.problems import BinaryProgram, IndependentSet, Problem
+
+_KINDS = {"mdkp": "a knapsack", "mis": "a graph, for an independent set", "tsp": "a TSP"}
 
 
-def read(path: str | os.PathLike[str], format: str | None = None, complement: bool = False, **more: Any) -> Problem:
-    """One problem. `FILE#K` is the K-th of a file, from 1; a built-in instance's name also serves.
+def read(path: Any, format: str | None = None, complement: bool = False, **more: Any) -> Problem:
+    """One problem. `FILE#K` is the K-th of a file, from 1. A built-in instance's name also serves, and so does a
+    model of qiskit-optimization, docplex, dimod or PuLP.
 
     `format` overrides the format found from the content. `complement` turns a clique instance into the
     equivalent independent set instance. `more` takes the other fields of `Reading`.
@@ -26,47 +32,95 @@ def read(path: str | os.PathLike[str], format: str | None = None, complement: bo
     return problems[0]
 
 
-def read_all(
-    path: str | os.PathLike[str], format: str | None = None, complement: bool = False, **more: Any
-) -> list[Problem]:
+def read_all(path: Any, format: str | None = None, complement: bool = False, **more: Any) -> list[Problem]:
     """Every problem that `path` names."""
-    Reading(format=format, complement=complement, **more)
+    reading = Reading(format=format, complement=complement, **more)
     if format:
         FORMATS.check(format)
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected a problem or a path, not a {type(path).__name__}; see slackfree.read.")
-    text = os.fspath(path)
+    if isinstance(path, str | os.PathLike):
+        problems = _named(os.fspath(path), reading)
+    elif format or reading.text_encoding:
+        raise InputError(f"A format or a text encoding applies to a file, not to a {type(path).__name__}.")
+    else:
+        problems = [path if isinstance(path, Problem) else from_memory(path, reading)]
+    return [_as_asked(problem, reading) for problem in problems]
+
+
+def _named(text: str, reading: Reading) -> list[Problem]:
     file, mark, number = text.rpartition("#")
     # os.path.exists, unlike Path.exists, is simply false for a name that is too long.
     exists = os.path.exists(text)  # noqa: PTH110
     if not exists and (generated := built_in(text)):
-        problems = [generated]
-    elif exists or not mark:
-        problems = _parse(Path(text), format)
-    else:
-        problems = _parse(Path(file), format)
-        if number not in map(str, range(1, len(problems) + 1)):
-            raise InputError(f"{Path(file).name} has no problem #{number}; it holds #1 to #{len(problems)}.")
-        problems = [problems[int(number) - 1]]
-    return [_complement(problem) for problem in problems] if complement else problems
+        if reading.radius:
+            raise InputError(f"{text}: --radius applies to a CSV table with the columns 'x' and 'y'.")
+        return [_titled(generated, generated.name, f"{_kind(generated)}, built in")]
+    if exists or not mark:
+        return _parse(Path(text), reading)
+    problems = _parse(Path(file), reading)
+    if number not in map(str, range(1, len(problems) + 1)):
+        raise InputError(f"{Path(file).name} has no problem #{number}; it holds #1 to #{len(problems)}.")
+    return [problems[int(number) - 1]]
 
 
-def _parse(path: Path, format: str | None) -> list[Problem]:
-    source = load(path.expanduser())
+def _parse(path: Path, reading: Reading) -> list[Problem]:
+    source = load(path.expanduser(), reading)
     try:
-        problems = FORMATS.load(format or detect(source))(source)
+        format = reading.format or ("csv" if reading.radius else detect(source))
+        problems = FORMATS.load(format)(source)
     except InputError as error:
-        if str(error).startswith(source.name):
-            raise
-        raise source.error(None, str(error)[0].lower() + str(error)[1:]) from None
-    if source.guessed_encoding and not all(name.isascii() for name in problems[0].variable_names()):
-        warnings.warn(f"{source.name} is not UTF-8, so its labels were read as Windows-1252.", Notice, stacklevel=4)
-    if len(problems) == 1:
-        return [replace(problems[0], name=source.stem)]
-    return [replace(problem, name=f"{source.stem}#{k}") for k, problem in enumerate(problems, 1)]
+        text = str(error) if str(error).startswith(source.name) else f"{source.name}: {decapitalised(str(error))}"
+        hint = " The file is not UTF-8; --text-encoding names its encoding."
+        raise InputError(text + hint * source.guessed_encoding) from None
+    _warn(source, problems[0])
+    encoding = "Windows-1252, a guess" if source.guessed_encoding else reading.text_encoding
+    return [
+        _titled(
+            problem,
+            source.stem if len(problems) == 1 else f"{source.stem}#{k}",
+            (problem.read_as or f"{_kind(problem)} (--format {format})")
+            + (f"; text in {encoding}" if encoding else ""),
+        )
+        for k, problem in enumerate(problems, 1)
+    ]
 
 
-def _complement(problem: Problem) -> Problem:
+def _kind(problem: Problem) -> str:
+    return _KINDS.get(problem.kind, f"a {problem.kind} problem")
+
+
+def _titled(problem: Problem, name: str, read_as: str) -> Problem:
+    """Unlike `dataclasses.replace`, this does not check a large problem all over again."""
+    titled = copy(problem)
+    object.__setattr__(titled, "name", name)
+    object.__setattr__(titled, "read_as", read_as)
+    return titled
+
+
+def _warn(source: Source, problem: Problem) -> None:
+    program = isinstance(problem, BinaryProgram)
+    labels = getattr(problem, "names" if program else "labels", None) or ()
+    doubts = [doubt_of_guess(map(str, labels or problem.variable_names()))] if source.guessed_encoding else []
+    # In a program, `x` beside `X` is ordinary.
+    if not program or not all(map(str.isascii, labels)):
+        doubts.append(doubt_of_twins(label for label in labels if isinstance(label, str)))
+    for doubt in filter(None, doubts):
+        source.notice(None, doubt)
+    more = len(source.notices) - 5
+    for notice in source.notices[:5] + [f"{source.name}: and {more:,} more notices."] * (more > 0):
+        warnings.warn(notice, Notice, stacklevel=6)
+
+
+def _as_asked(problem: Problem, reading: Reading) -> Problem:
+    if reading.sense not in (None, problem.sense):
+        raise InputError(
+            f"{problem.name}: --sense applies to a program or a QUBO as it is read, "
+            f"and this is {_kind(problem)} whose sense is {problem.sense}."
+        )
+    if reading.radius and getattr(problem, "sites", None) is None:
+        raise InputError(f"{problem.name}: --radius applies to a CSV table with the columns 'x' and 'y'.")
+    if not reading.complement:
+        return problem
     if not isinstance(problem, IndependentSet):
         raise InputError(f"{problem.name}: --complement applies to graphs, and this is a {problem.kind} problem.")
-    return problem.complement()
+    other = problem.complement()
+    return _titled(other, other.name, f"the complement of {problem.read_as or 'a graph'}")

@@ -2,6 +2,7 @@
 
 `TSP-1` to `TSP-8` follow the paper's recipe. `1tc.N`, `1et.N`, `1dc.N` and `1zc.N` are Sloane's graphs.
 `cb-ITEMS-RESOURCES-SEED` is a knapsack in the style of Chu and Beasley.
+`king-SIDE-SEED` is a king's lattice with holes.
 """
 
 import re
@@ -10,6 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
+from slackfree.formats.sites import king_named
 from slackfree.problems import METRICS, IndependentSet, Knapsack, Problem, Tsp
 
 PAPER_CITIES = (5, 6, 6, 7, 7, 8, 9, 10)
@@ -22,7 +24,7 @@ def built_in(name: str) -> Problem | None:
         return code_graph(found[1], int(found[2]))
     if found := re.fullmatch(r"cb-([1-9][0-9]{0,4})-([1-9][0-9]?)-([0-9]{1,6})", name):
         return chu_beasley(*map(int, found.groups()))
-    return None
+    return king_named(name)
 
 
 def paper_tsp(number: int) -> Tsp:

@@ -96,6 +96,18 @@ def metis(source: Source) -> list[Problem]:
     return [IndependentSet(weights, np.array(sorted(edges)))]
 
 
+def refuse_counts(source: Source, lines: list[list[str]], way_out: str) -> None:
+    """Refuse a list of edges whose first line could be its counts."""
+    (vertices, edges, *_), rest = lines[0], lines[1:]
+    if edges != str(len(rest)) or not re.fullmatch("[0-9]{1,18}", vertices):
+        return
+    if len({word for words in rest for word in words[:2]}) <= int(vertices):
+        first = quoted(" ".join(lines[0]))
+        raise source.error(
+            1, f"the first line, {first}, may be an edge or the counts of vertices and edges; {way_out}."
+        )
+
+
 def edge_list(source: Source) -> list[Problem]:
     """Two labels a line. A third column, and direction, are ignored."""
     lines = [(line, re.sub(r"\{.*\}", "", " ".join(words)).split()) for line, words in source.words()]
@@ -123,7 +135,7 @@ def from_pairs(source: Source, lines: Lines) -> IndependentSet:
         ends = [int(word) if re.fullmatch("[0-9]{1,18}", word) else word for word in words[:2]]
         pairs.append((line, ends))
     if not pairs:
-        raise source.error(None, "there are no edges.")
+        raise source.error(len(source.lines), "there are no edges.")
     labels = sorted({end for _, ends in pairs for end in ends}, key=lambda label: (isinstance(label, str), label))
     index = {label: position for position, label in enumerate(labels)}
     edges = [_edge(source, line, index[u], index[v]) for line, (u, v) in pairs]

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from slackfree.formats.separators import is_number
 from slackfree.formats.sheet import NAME_HEADINGS, Row, Sheet, heading_key, name_column
-from slackfree.formats.source import NUMBER, quoted
+from slackfree.formats.source import quoted
 from slackfree.problems import Knapsack, Problem
 
 PROFITS = ("profit", "profits", "value", "values")
@@ -32,7 +33,7 @@ def knapsack_table(sheet: Sheet, keys: list[str], body: list[Row]) -> Problem:
         column
         for column, key in enumerate(keys)
         if column not in (profit, named) and key not in NAME_HEADINGS
-        and any(NUMBER.fullmatch(cells[column]) for _, cells in body)
+        and any(is_number(cells[column]) for _, cells in body)
     ]  # fmt: skip
     for column in resources:
         if not limits[0][1][column]:

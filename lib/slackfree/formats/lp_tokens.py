@@ -1,6 +1,7 @@
 """A cursor over the words of one section of an LP file."""
 
 import re
+from itertools import count
 
 from slackfree.basics import InputError
 from slackfree.formats.source import Source, quoted
@@ -10,7 +11,7 @@ RELATIONS = {"<": -1, "<=": -1, "=<": -1, "=": 0, "==": 0, ">": 1, ">=": 1, "=>"
 _NUMBER = r"(?:[0-9]+(?:,[0-9]+|\.?[0-9]*)|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 # A name may hold indices in square brackets, as Gurobi writes them.
 _NAME = r"[^-+*^/:<>=\[\]\s0-9.,](?:[^-+*^:<>=\[\]\s]|\[[^\[\]\s]*\])*"
-_TOKEN = re.compile(rf"(?P<number>{_NUMBER})|(?P<name>{_NAME})|(?P<mark>=[<>]|[<>=]=?|\S)")
+_TOKEN = re.compile(rf"(?P<number>{_NUMBER})|(?P<name>{_NAME})|(?P<mark><?->|=[<>]|[<>=]=?|\S)")
 
 
 class Tokens:
@@ -20,8 +21,14 @@ class Tokens:
         """The line of the last token taken."""
         self.tokens: list[tuple[str, str | None, int]] = []
 
-    def add(self, line: int, text: str) -> None:
-        self.tokens += [(found[0], found.lastgroup, line) for found in _TOKEN.finditer(text)]
+    def add(self, line: int, text: str) -> list[str]:
+        """Returns the names in the text."""
+        tokens = [(found[0], found.lastgroup, line) for found in _TOKEN.finditer(text)]
+        self.tokens += tokens
+        return [word for word, kind, _ in tokens if kind == "name"]
+
+    def last(self) -> str:
+        return self.tokens[-1][0] if self.tokens else ""
 
     def __bool__(self) -> bool:
         return self.position < len(self.tokens)
@@ -35,8 +42,8 @@ class Tokens:
         self.position += 1
         return word
 
-    def peek(self) -> str:
-        return self._ahead()[0]
+    def peek(self, offset: int = 0) -> str:
+        return self._ahead(offset)[0]
 
     def expected(self, what: str) -> InputError:
         word, _, line = self._ahead()
@@ -56,12 +63,15 @@ class Tokens:
 
     def at_limit(self) -> bool:
         """Whether a signed number and a relation come next."""
-        offset = int(self.peek() in ("+", "-"))
+        offset = next(offset for offset in count() if self.peek(offset) not in ("+", "-"))
         word, kind, _ = self._ahead(offset)
         return (kind == "number" or word.lower() in ("inf", "infinity")) and self._ahead(offset + 1)[0] in RELATIONS
 
     def on_same_line(self) -> bool:
         return bool(self) and self._ahead()[2] == self.line
+
+    def next_line(self) -> int:
+        return self._ahead()[2]
 
     def skip_label(self) -> None:
         if self.at_label():

@@ -1,120 +1,75 @@
-"""The MPS format, free or fixed, with names that hold no spaces."""
+"""The MPS format, free or fixed, with names that hold no spaces: its sections, and its sense."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
-from slackfree.formats.program import Program, Row, Variable
+from slackfree.formats.mps_entries import Entries, blocks
+from slackfree.formats.mps_sections import QUADRATIC, Sections
 from slackfree.formats.source import Source, quoted
 from slackfree.problems import Problem
 
 KEYWORD = re.compile(r"\s*(ROWS|COLUMNS)\s*$", re.IGNORECASE)
-_QUADRATIC = ("QUADOBJ", "QSECTION", "QMATRIX")
-_SECTIONS = ("OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", *_QUADRATIC, "ENDATA")
-_UNSUPPORTED = ("SOS", "QCMATRIX", "INDICATORS", "OBJNAME", "LAZYCONS", "USERCUTS")
+_PLAIN = ("ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "SOS", "INDICATORS", "ENDATA")
+_NAMING = (*QUADRATIC, "OBJNAME")
+_UNSUPPORTED = ("GENCONS", "PWLOBJ", "SETS", "CSECTION", "SCENARIOS")
+_WAY = r"(MAX|MIN)(?:IMI[SZ]E|IMI[SZ]ATION|IMUM)?"
+_SENSE = re.compile(rf"((?:OBJ(?:ECT(?:IVE)?)?[-_ ]?)?SENSE?)? ?[:=]? ?(?:{_WAY})?", re.IGNORECASE)
+_COMMENT = re.compile(rf"\s*\*\s*(?:[a-z_ ]*(?:sense|direction)\s*[:=]?\s*)?{_WAY}\W*$", re.IGNORECASE)
+_FIRST_WORDS = {*_PLAIN, *_NAMING, *_UNSUPPORTED}
 
 
 def mps(source: Source) -> list[Problem]:
-    reader, section = _Reader(source), ""
-    for line, words in source.words(()):
-        key = words[0].upper()
-        if key.startswith("*"):
-            continue
-        if key in _UNSUPPORTED and len(words) <= 2:
-            raise source.error(line, f"the {key} section is not supported.")
-        if key in _SECTIONS and (len(words) == 1 or key in ("OBJSENSE", "QSECTION")):
-            section, words = key, words[1:] if key == "OBJSENSE" else []
-        if section == "ENDATA":
-            return [reader.finish()]
-        if section and words:
-            reader.read(section, line, words)
+    sections, section = Sections(source), ""
+    senses: list[str] = []
+    for block in blocks(source):
+        done = 0
+        for k in [*_candidates(block, section), len(block)]:
+            words = block.entry(k) if k < len(block) else []
+            key, sense = _heading(words)
+            if words and not key:
+                continue
+            if section and k > done:
+                sections.read(section, block[done:k])
+            if key in _UNSUPPORTED:
+                raise block.error(k, f"the {key} section is not supported; write its constraints as linear rows.")
+            if key == "ENDATA":
+                return [_finish(source, sections, senses)]
+            if key:
+                section, done = key, k + 1
+                senses += [sense] if sense else []
+                sections.open(key, words[1:], int(block.lines[k]))
     raise source.error(len(source.lines), "the file ends without ENDATA. Is it cut short?")
 
 
-class _Reader:
-    def __init__(self, source: Source) -> None:
-        self.source, self.program = source, Program(source)
-        self.rows: dict[str, tuple[str, Row]] = {}
-        self.sides: dict[str, dict[str, float]] = {"RHS": {}, "RANGES": {}}
-        self.bounded: set[int] = set()
-        self.integers = self.has_objective = False
+def _candidates(block: Entries, section: str) -> list[int]:
+    """The entries that may be headings. None has more than three words, and one of three is about the sense."""
+    short = np.flatnonzero(block.counts <= 2)
+    before_rows = section in ("", "OBJSENSE", "OBJNAME") or (len(block) and block.lines[0] == 1)
+    threes = np.flatnonzero(block.counts == 3)[:20].tolist() if before_rows else []
+    return sorted([k for k, word in zip(short.tolist(), block[short].word(0), strict=True) if len(word) > 2] + threes)
 
-    def read(self, section: str, line: int, words: list[str]) -> None:
-        program = self.program
-        if section == "OBJSENSE" and words[0].upper()[:3] in ("MAX", "MIN"):
-            program.maximise = words[0].upper().startswith("MAX")
-        elif section == "ROWS" and len(words) == 2 and words[0].upper() in ("N", "L", "G", "E"):
-            self._row(line, words[0].upper(), words[1])
-        elif section == "COLUMNS" and len(words) == 3 and words[1].upper() == "'MARKER'":
-            self.integers = words[2].upper() == "'INTORG'"
-        elif section == "COLUMNS" and len(words) in (3, 5):
-            variable = program.variable(words[0], line)
-            variable.integer = self.integers
-            for name, value in self._pairs(line, words[1:]):
-                if variable.index in self.rows[name][1].terms:
-                    raise self.source.error(line, f"{quoted(words[0])} appears twice in row {quoted(name)}.")
-                self.rows[name][1].terms[variable.index] = value
-        elif section in self.sides and 2 <= len(words) <= 5:
-            self.sides[section].update(self._pairs(line, words[len(words) % 2 :]))
-        elif section == "BOUNDS" and 2 <= len(words) <= 4:
-            self._bound(line, words[0].upper(), words[1:])
-        elif section in _QUADRATIC and len(words) == 3:
-            i, j = (self._variable(name, line).index for name in words[:2])
-            # The objective is ½xᵀQx. QMATRIX lists all of Q, the others one triangle.
-            share = 0.5 if i == j or section == "QMATRIX" else 1.0
-            program.products[i, j] += share * self.source.number(words[2], line, "a coefficient")
-        else:
-            raise self.source.error(line, f"{quoted(' '.join(words))} is no entry of the {section} section.")
 
-    def _row(self, line: int, kind: str, name: str) -> None:
-        if name in self.rows:
-            raise self.source.error(line, f"row {quoted(name)} is declared twice.")
-        # The first N row is the objective. Any later one constrains nothing.
-        self.rows[name] = kind, self.program.objective if kind == "N" and not self.has_objective else Row()
-        self.has_objective |= kind == "N"
+def _heading(words: list[str]) -> tuple[str, str]:
+    """The section that these words open, if any, and the sense that they state."""
+    key = words[0].upper() if words else ""
+    if key in _FIRST_WORDS and len(words) <= 1 + (key not in _PLAIN):
+        return key, ""
+    found = _SENSE.fullmatch(" ".join(words))
+    return ("OBJSENSE", (found[2] or "").upper()) if found and (found[1] or found[2]) else ("", "")
 
-    def _pairs(self, line: int, words: list[str]) -> list[tuple[str, float]]:
-        for name in words[::2]:
-            if name not in self.rows:
-                raise self.source.error(line, f"row {quoted(name)} is not declared under ROWS.")
-        values = [self.source.number(word, line, "a coefficient") for word in words[1::2]]
-        return list(zip(words[::2], values, strict=True))
 
-    def _variable(self, name: str, line: int) -> Variable:
-        if name not in self.program.variables:
-            raise self.source.error(line, f"variable {quoted(name)} is not declared under COLUMNS.")
-        return self.program.variables[name]
-
-    def _bound(self, line: int, kind: str, words: list[str]) -> None:
-        bare = {"FR": (-np.inf, np.inf), "MI": (-np.inf, None), "PL": (None, np.inf), "BV": (0.0, 1.0)}
-        lower: float | None
-        upper: float | None
-        if kind in bare:
-            named = len(words) > 1 and words[1] in self.program.variables
-            variable, (lower, upper) = self._variable(words[named], line), bare[kind]
-        elif kind in ("UP", "UI", "LO", "LI", "FX") and len(words) > 1:
-            variable, value = self._variable(words[-2], line), self.program.bound(words[-1], line)
-            lower, upper = None if kind[0] == "U" else value, None if kind[0] == "L" else value
-        else:
-            raise self.source.error(line, f"expected a supported bound and its value, found {quoted(kind)}.")
-        variable.lower = variable.lower if lower is None else lower
-        variable.upper = variable.upper if upper is None else upper
-        variable.integer |= kind in ("BV", "UI", "LI")
-        self.bounded.add(variable.index)
-
-    def finish(self) -> Problem:
-        for name, (kind, row) in self.rows.items():
-            side, span = self.sides["RHS"].get(name, 0.0), self.sides["RANGES"].get(name)
-            if row is self.program.objective:
-                self.program.constant = -side
-            elif kind != "N":
-                other = side + (span or 0.0)
-                if kind != "E":
-                    other = side + (1 if kind == "G" else -1) * (np.inf if span is None else abs(span))
-                row.lower, row.upper = min(side, other), max(side, other)
-                self.program.rows.append(row)
-        for variable in self.program.variables.values():
-            # By the format's convention, an integer with no bound at all is binary.
-            if variable.integer and variable.index not in self.bounded:
-                variable.upper = 1.0
-        return self.program.build()
+def _finish(source: Source, sections: Sections, senses: list[str]) -> Problem:
+    """A section outranks a comment such as PuLP's `*SENSE:Maximize`."""
+    head = list(takewhile(lambda line: not KEYWORD.match(line), source.lines[:2000]))
+    commented = [found[1].upper() for line in head if len(line) < 200 and (found := _COMMENT.match(line))]
+    if len(set(senses)) > 1 and not source.reading.sense:
+        raise source.error(None, "the file states both senses; choose one with --sense max or --sense min.")
+    if stated := senses or commented:
+        return sections.program(f"an MPS file{'' if senses else ' with its sense in a comment'}", stated[0] == "MAX")
+    if not source.reading.sense:
+        doubt = next((line.strip() for line in head if re.search(r"\bmaximi[sz]", line, re.IGNORECASE)), None)
+        despite = f" despite {quoted(doubt)}" if doubt else ""
+        source.notice(None, f"the file states no sense, so it is minimised{despite}; --sense max maximises it.")
+    return sections.program("an MPS file that states no sense", False)

@@ -1,14 +1,16 @@
-"""A program as the LP and MPS readers collect it, term by term."""
+"""A program as a reader collects it, term by term, and the step from there to a `BinaryProgram`."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Sparse
+from slackfree.basics import InputError, Sparse
 from slackfree.formats.source import Source, quoted
-from slackfree.problems import MAX_MAGNITUDE, BinaryProgram
+from slackfree.problems import MAX_MAGNITUDE, BinaryProgram, Unsuitable
 
 
 @dataclass
@@ -25,6 +27,17 @@ class Row:
     terms: defaultdict[int, float] = field(default_factory=lambda: defaultdict(float))
     lower: float = -np.inf
     upper: float = np.inf
+    products: defaultdict[tuple[int, int], float] = field(default_factory=lambda: defaultdict(float))
+    condition: tuple[int, int] | None = None
+    """The binary variable, and its value, under which alone the row binds."""
+    place: int | str = 0
+    """Its line in a file, or its name in a model."""
+
+    def limited(self, direction: int, value: float) -> Self:
+        """The direction is -1 for at most, 0 for equal and 1 for at least."""
+        self.lower = max(self.lower, value) if direction >= 0 else self.lower
+        self.upper = min(self.upper, value) if direction <= 0 else self.upper
+        return self
 
 
 class Program:
@@ -32,51 +45,121 @@ class Program:
         self.source = source
         self.variables: dict[str, Variable] = {}
         self.rows: list[Row] = []
+        self.sets: list[list[int]] = []
+        self.shown = 0
+        """How many variables are the source's own, if some were added."""
         self.objective = Row()
-        self.products: defaultdict[tuple[int, int], float] = defaultdict(float)
+        self.products = self.objective.products
         self.constant, self.maximise = 0.0, False
 
     def variable(self, name: str, line: int) -> Variable:
-        if name.lower() in ("nan", "inf", "infinity"):
-            raise self.source.error(line, f"expected a finite number or a variable, found {name!r}.")
         if name not in self.variables:
+            if name.lower() in ("nan", "inf", "infinity"):
+                raise self.source.error(line, f"expected a finite number or a variable, found {name!r}.")
             self.variables[name] = Variable(len(self.variables), line)
         return self.variables[name]
 
-    def bound(self, word: str, line: int) -> float:
-        """A number that may be infinite. By convention 1e20 and more is."""
-        if word.lower().lstrip("+-") in ("inf", "infinity"):
-            return float(word)
-        value = self.source.number(word, line, "a bound", np.inf)
-        if abs(value) >= 1e20:
-            return float(np.sign(value) * np.inf)
-        return self.source.number(word, line, "a bound", MAX_MAGNITUDE)
+    def declare(self, name: str, lower: float | None, upper: float | None, integer: bool) -> int:
+        """A variable of a model in memory. Returns its index."""
+        if name in self.variables:
+            raise self.source.error(None, f"two variables are named {quoted(name)}.")
+        bounds = -np.inf if lower is None else lower, np.inf if upper is None else upper
+        self.variables[name] = Variable(len(self.variables), 0, *bounds, integer)
+        return len(self.variables) - 1
 
-    def build(self) -> BinaryProgram:
-        for name, variable in self.variables.items():
-            if not variable.integer and variable.lower != variable.upper:
-                raise self.source.error(
-                    variable.line,
-                    f"variable {quoted(name)} is continuous; only binary and bounded integer ones are supported.",
-                )
-        count = len(self.variables)
+    def converse(self, row: Row) -> list[Row]:
+        """The rows that make an indicator two-way: where its condition fails, so does `row`."""
+        assert row.condition is not None
+        whole = [variable.integer for variable in self.variables.values()]
+        if row.products or not all(whole[i] and value == round(value) for i, value in row.terms.items()):
+            raise placed(self.source, row.place, "a two-way indicator needs whole numbers and integer variables.")
+        switch, value = row.condition
+        other = replace(row, lower=-np.inf, upper=np.inf, condition=(switch, 1 - value))
+        sides = [(1, np.floor(row.upper) + 1), (-1, np.ceil(row.lower) - 1)]
+        rows = [replace(other).limited(*side) for side in sides if np.isfinite(side[1])]
+        if len(rows) < 2:
+            return rows
+        # The sum then lies above or below, and a further bit for each says which.
+        self.shown = self.shown or len(self.variables)
+        ways = [self.declare(f"{way} row {len(self.rows) + 1}", 0, 1, True) for way in ("above", "below")]
+        choice = replace(other, terms=defaultdict(float, dict.fromkeys(ways, 1.0)), lower=1.0)
+        return [*(replace(side, condition=(way, 1)) for side, way in zip(rows, ways, strict=True)), choice]
+
+    def bound(self, word: str, line: int) -> float:
+        return bound(self.source, word, line)
+
+    def build(self, what: str = "a program", **more: Any) -> BinaryProgram:
+        count, variables, rows = len(self.variables), self.variables.values(), list(enumerate(self.rows))
         objective = np.zeros(count)
         objective[list(self.objective.terms)] = list(self.objective.terms.values())
-        terms = {(j, i): value for j, row in enumerate(self.rows) for i, value in row.terms.items()}
-        return BinaryProgram(
-            objective,
-            _matrix(terms, len(self.rows), count),
+        return built(
+            self.source,
+            what,
+            self.maximise,
+            [variable.line for variable in variables],
+            [row.place for row in self.rows],
+            objective=objective,
+            matrix=matrix_of({(j, i): value for j, row in rows for i, value in row.terms.items()}, len(rows), count),
             row_lower=[row.lower for row in self.rows],
             row_upper=[row.upper for row in self.rows],
-            quadratic=_matrix(self.products, count, count),
+            quadratic=matrix_of(self.products, count, count),
             constant=self.constant,
-            lower=[variable.lower for variable in self.variables.values()],
-            upper=[variable.upper for variable in self.variables.values()],
-            maximise=self.maximise,
+            lower=[variable.lower for variable in variables],
+            upper=[variable.upper for variable in variables],
             names=tuple(self.variables),
+            continuous=[not variable.integer for variable in variables],
+            row_products=[(j, *pair, value) for j, row in rows for pair, value in row.products.items() if value],
+            indicators=[(j, *row.condition) for j, row in rows if row.condition],
+            sos=sets_of(self.sets, count),
+            **{"labels": tuple(self.variables)[: self.shown]} | more,
         )
 
 
-def _matrix(entries: dict[tuple[int, int], float], rows: int, columns: int) -> Sparse:
+def bound(source: Source, word: str, line: int) -> float:
+    """A number that may be infinite. One past the largest magnitude is some tool's way to say so."""
+    if word.lower() in {f"{sign}{name}" for sign in ("", "+", "-") for name in ("inf", "infinity")}:
+        return float(word)
+    value = source.number(word, line, "a bound", np.inf)
+    return value if abs(value) <= MAX_MAGNITUDE else float(np.sign(value) * np.inf)
+
+
+def lower_for_negative_upper(source: Source, line: int, name: str) -> float:
+    """Solvers take a negative upper bound to lift the default lower bound of zero."""
+    source.notice(line, f"{quoted(name)} has a negative upper bound and no lower one, so it has no lower bound.")
+    return -np.inf
+
+
+def built(
+    source: Source,
+    what: str,
+    maximise: bool,
+    column_lines: Sequence[int] = (),
+    row_places: Sequence[int | str] = (),
+    **fields: Any,
+) -> BinaryProgram:
+    """`what` says how the source was read. The user's `--sense` outranks the file's."""
+    chosen = source.reading.sense
+    maximise = chosen == "max" if chosen else maximise
+    how = f"{what}, {'maximised' if maximise else 'minimised'}{' by --sense' if chosen else ''}"
+    try:
+        return BinaryProgram(**fields, maximise=maximise, read_as=how)
+    except Unsuitable as error:
+        places, index = (column_lines, error.column) if error.row is None else (row_places, error.row)
+        raise placed(source, places[index] if places and index is not None else 0, decapitalised(str(error))) from None
+
+
+def placed(source: Source, place: int | str, cause: str) -> InputError:
+    return source.error(None, f"in {quoted(place)}, {cause}") if isinstance(place, str) else source.error(place, cause)
+
+
+def decapitalised(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:]
+
+
+def matrix_of(entries: dict[tuple[int, int], float], rows: int, columns: int) -> Sparse:
     places = np.array(list(entries), dtype=np.int64).reshape(-1, 2)
     return sparse.csr_array((list(entries.values()), tuple(places.T)), shape=(rows, columns))
+
+
+def sets_of(sets: list[list[int]], columns: int) -> Sparse:
+    return matrix_of({(j, i): 1.0 for j, members in enumerate(sets) for i in members}, len(sets), columns)

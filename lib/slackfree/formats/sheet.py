@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from slackfree.basics import Matrix
-from slackfree.formats.source import NUMBER, Source, quoted
+from slackfree.formats.separators import is_number, plain_numbers
+from slackfree.formats.source import Source, quoted
 
 NAME_HEADINGS = ("item", "items", "name", "id", "label", "city", "node", "")
 Row = tuple[int, list[str]]
@@ -21,22 +22,9 @@ class Sheet:
 
     def numbers(self, rows: list[Row], columns: list[int], what: str) -> Matrix:
         cells = [(line, cells[column]) for line, cells in rows for column in columns]
-        commas = any("," in cell and not re.search(r",[0-9]{3}$", cell) for _, cell in cells)
-        plain = []
-        for line, cell in cells:
-            if commas and "." in cell:
-                raise self.source.error(line, f"{quoted(cell)} has a point, while other numbers have decimal commas.")
-            # Among semicolons a comma is a decimal mark, so there a point might mark thousands.
-            if (
-                self.delimiter == ";"
-                and re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", cell)
-                and not _has_decimal_points(cells)
-            ):
-                raise self.source.error(
-                    line, f"the point in {cell!r} may mark decimals or thousands; write it without one."
-                )
-            plain.append(self.source.number(cell.replace(",", ".") if commas else cell, line, what))
-        return np.array(plain).reshape(len(rows), len(columns))
+        plain = plain_numbers(self.source, cells, self.delimiter)
+        values = [self.source.number(word, line, what) for (line, _), word in zip(cells, plain, strict=True)]
+        return np.array(values).reshape(len(rows), len(columns))
 
     def labels(self, rows: list[Row], column: int | None) -> tuple[int | str, ...]:
         if column is None:
@@ -47,10 +35,6 @@ class Sheet:
                 raise self.source.error(line, f"the name {quoted(cells[column])} is empty or used twice.")
             seen.add(cells[column])
         return typed_labels([cells[column] for _, cells in rows])
-
-
-def _has_decimal_points(cells: list[tuple[int, str]]) -> bool:
-    return any("." in cell and not re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", cell) for _, cell in cells)
 
 
 def typed_labels(names: list[str]) -> tuple[int | str, ...]:
@@ -73,15 +57,11 @@ def read_sheet(source: Source) -> Sheet:
     except csv.Error as error:
         raise source.error(reader.line_num, f"this is not valid CSV ({error}).") from None
     # A title or a note fills one cell. A comment starts with # and holds no number.
-    rows = [
-        row
-        for row in rows
-        if any(row[1]) and not (row[1][0].startswith("# ") and not any(map(NUMBER.fullmatch, row[1])))
-    ]
+    rows = [row for row in rows if any(row[1]) and not (row[1][0].startswith("# ") and not any(map(is_number, row[1])))]
     while rows and sum(map(bool, rows[0][1])) < 2:
         rows.pop(0)
     if len(rows) < 2:
-        raise source.error(None, "expected a table with a header and at least one row.")
+        raise source.error(1, "expected a table with a header and at least one row.")
     width = max(len(cells) for _, cells in rows)
     if width * len(rows) > 20 * sum(len(cells) for _, cells in rows):
         raise source.error(max(rows, key=lambda row: len(row[1]))[0], "this row is far longer than the others.")
@@ -97,6 +77,6 @@ def heading_key(heading: str) -> str:
 
 def name_column(keys: list[str], taken: list[int], body: list[Row]) -> int | None:
     free = [column for column in range(len(keys)) if column not in taken]
-    worded = [c for c in free if not any(NUMBER.fullmatch(cells[c]) for _, cells in body)]
+    worded = [c for c in free if not any(is_number(cells[c]) for _, cells in body)]
     headed = [c for c in free if keys[c] in NAME_HEADINGS]
     return next(iter([c for c in headed if c in worded] or headed or worded), None)

@@ -1,17 +1,17 @@
 """The one place where bytes become lines of text and words become numbers."""
 
 import bz2
-import codecs
 import gzip
 import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from slackfree.basics import InputError
+from slackfree.basics import InputError, Reading
+from slackfree.formats.text import decode, lines_of
 from slackfree.problems import MAX_MAGNITUDE, Problem
 
 MAX_BYTES = 256 * 2**20
@@ -22,15 +22,7 @@ _PACKERS: dict[bytes, Callable[..., Any]] = {
     b"BZh9": bz2.open,
 }
 _PACKED = (".gz", ".xz", ".bz2")
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# Word processors swap in these spaces and minus signs; joined files leave marks; DOS ends with Ctrl-Z.
-_PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
-NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -38,6 +30,8 @@ class Source:
     name: str
     lines: list[str]
     guessed_encoding: bool = False
+    reading: Reading = field(default_factory=Reading)
+    notices: list[str] = field(default_factory=list)
 
     @property
     def _unpacked(self) -> Path:
@@ -54,6 +48,10 @@ class Source:
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
+
+    def notice(self, line: int | None, text: str) -> None:
+        """Held back until the file has been read, so that a reading which is only tried says nothing."""
+        self.notices.append(str(self.error(line, text)))
 
     def words(self, comments: tuple[str, ...] = ("#", "%", "//")) -> Iterator[tuple[int, list[str]]]:
         """The number and words of each line that holds anything before its comment."""
@@ -84,18 +82,16 @@ def quoted(word: str) -> str:
     return repr(word if len(word) <= 30 else word[:27] + "...")
 
 
-def load(path: Path) -> Source:
-    data = _contents(path)
-    text, guessed = _decode(data, path.name)
-    if "\0" in text or data.startswith((b"PK\x03\x04", b"%PDF")):
+def load(path: Path, reading: Reading | None = None) -> Source:
+    data, reading = _contents(path), reading or Reading()
+    if data.startswith((b"PK\x03\x04", b"%PDF")):
         raise InputError(f"{path.name}: this is not a text file; save the problem as text or CSV.")
-    if not text.strip():
+    text, guessed = decode(data, path.name, reading.text_encoding)
+    if "\0" in text:
+        raise InputError(f"{path.name}: this is not a text file; save the problem as text or CSV.")
+    if not text or text.isspace():
         raise InputError(f"{path.name}: the file is empty.")
-    return Source(
-        path.name,
-        re.split(r"\r*\n|\r", text if text.isascii() and "\x1a" not in text else text.translate(_PLAIN)),
-        guessed,
-    )
+    return Source(path.name, lines_of(text), guessed, reading)
 
 
 def _contents(path: Path) -> bytes:
@@ -113,21 +109,6 @@ def _contents(path: Path) -> bytes:
     if len(data) > MAX_BYTES:
         raise InputError(f"{path.name}: the text is past the limit of {MAX_BYTES >> 20} MB.")
     return data
-
-
-def _decode(data: bytes, name: str) -> tuple[str, bool]:
-    """The text, and whether its encoding is a guess."""
-    encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
-    start = data[:400]
-    if encoding is None and start.count(0) > len(start) // 3:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding or "utf-8-sig"), False
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"{name}: this is neither text nor whole {encoding.upper()}. Is it cut short?") from None
-        # Digits and keywords are the same in every legacy code page, so only labels depend on this guess.
-        return data.decode("cp1252", errors="replace"), True
 
 
 Reader = Callable[[Source], list[Problem]]

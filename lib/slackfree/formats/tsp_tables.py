@@ -1,11 +1,12 @@
 """A TSP as a CSV table: cities with coordinates, or a distance matrix."""
 
+import re
 from collections import Counter
 
 import numpy as np
 
+from slackfree.formats.separators import is_number
 from slackfree.formats.sheet import Row, Sheet, name_column, typed_labels
-from slackfree.formats.source import NUMBER
 from slackfree.problems import MAX_CITIES, Problem, Tsp, arcs
 
 EARTH_KM = 6371.0
@@ -28,7 +29,7 @@ def city_table(sheet: Sheet, line: int, keys: list[str], axes: dict[str, int], b
 
 def names_a_matrix(header: list[str], body: list[Row]) -> bool:
     """Its names stand above and at the left. A matrix without names also repeats itself so, but starts with 0."""
-    if NUMBER.fullmatch(header[0]):
+    if is_number(header[0]):
         return False
     return len(header) > 2 and len(body) > 1 and all(cells[0] in header[1:] for _, cells in body)
 
@@ -39,11 +40,11 @@ def distance_table(sheet: Sheet, rows: list[Row]) -> Problem:
     above = (
         names_a_matrix(first, rows[1:])
         or len(rows) == width + 1
-        or (len(rows) == width and not NUMBER.fullmatch(first[0]) and first[0] not in ("", "-"))
+        or (len(rows) == width and not is_number(first[0]) and first[0] not in ("", "-"))
     )
     body = rows[above:]
     if width - len(body) not in (0, 1) or (
-        width > len(body) and not above and NUMBER.fullmatch(first[0]) and float(first[0].replace(",", ".")) == 0
+        width > len(body) and not above and is_number(first[0]) and not re.search("^[^eE]*[1-9]", first[0])
     ):
         raise source.error(
             body[-1][0], f"a table of distances must be square, and this has {len(body)} rows of {width} cells."

@@ -2,7 +2,7 @@
 
 from slackfree.problems.base import Problem
 from slackfree.problems.binary import BinaryProgram
-from slackfree.problems.checks import MAX_CITIES, MAX_COEFFICIENTS, MAX_MAGNITUDE, MAX_VARIABLES
+from slackfree.problems.checks import MAX_CITIES, MAX_COEFFICIENTS, MAX_MAGNITUDE, MAX_VARIABLES, Unsuitable
 from slackfree.problems.enumeration import quadratic_table, to_bits
 from slackfree.problems.independent_set import IndependentSet
 from slackfree.problems.integers import slack_sizes
@@ -13,6 +13,6 @@ from slackfree.problems.tsp.problem import Tsp
 
 __all__ = [
     "MAX_CITIES", "MAX_COEFFICIENTS", "MAX_MAGNITUDE", "MAX_VARIABLES", "METRICS", "BinaryProgram", "Connectivity",
-    "IndependentSet", "Knapsack", "Model", "Problem", "Rows", "Tsp", "arcs", "degrees", "quadratic_table",
+    "IndependentSet", "Knapsack", "Model", "Problem", "Rows", "Tsp", "Unsuitable", "arcs", "degrees", "quadratic_table",
     "slack_sizes", "to_bits",
 ]  # fmt: skip

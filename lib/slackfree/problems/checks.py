@@ -3,13 +3,22 @@
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from slackfree.basics import InputError, Vector
+from slackfree.basics import InputError, Mask, Sparse, Vector
 
 MAX_VARIABLES = 5_000_000
 MAX_CITIES = 3_000
 MAX_COEFFICIENTS = 50_000_000
 MAX_MAGNITUDE = 1e15
+
+
+class Unsuitable(InputError):
+    """A fault of one variable or one row of a program. A reader adds the line that it came from."""
+
+    def __init__(self, cause: str, column: int | None = None, row: int | None = None) -> None:
+        super().__init__(cause)
+        self.column, self.row = column, row
 
 
 def numbers(values: Any, what: str, shape: tuple[int | None, ...]) -> Vector:
@@ -42,3 +51,51 @@ def labels(given: Any, count: int, what: str) -> tuple[int | str, ...]:
     if len(plain) != count or len(set(plain)) != count:
         raise InputError(f"The {count} {what} need {count} distinct labels, not {len(set(plain))}.")
     return plain
+
+
+def tidy(values: Any) -> Sparse:
+    """One form for equal matrices, so that they hash alike."""
+    tidied = sparse.csr_array(values, dtype=np.float64, copy=True)
+    tidied.sum_duplicates()
+    tidied.eliminate_zeros()
+    return tidied
+
+
+def matrix(values: Any, what: str, rows: int | None, columns: int) -> Sparse:
+    if values is None:
+        return sparse.csr_array((rows or 0, columns))
+    if not sparse.issparse(values):
+        return tidy(numbers(values, what, (rows, columns)))
+    if values.shape != (rows or values.shape[0], columns):
+        raise InputError(f"The {what} have shape {values.shape}, which does not fit {columns} variables.")
+    tidied = tidy(values)
+    numbers(tidied.data, what, (None,))
+    return tidied
+
+
+def bounds(values: Any, what: str, count: int, absent: float) -> Vector:
+    """A bound past the largest magnitude, on the side of `absent`, is some tool's way to say that there is none."""
+    try:
+        array = np.broadcast_to(np.asarray(values, dtype=np.float64), count).copy()
+    except (TypeError, ValueError):
+        raise InputError(f"The {what} must be one number, or {count}.") from None
+    array[np.sign(absent) * array > MAX_MAGNITUDE] = absent
+    numbers(array[array != absent], what, (None,))
+    return array
+
+
+def mask(values: Any, what: str, count: int) -> Mask:
+    """A flag for each variable, or one for all."""
+    flags = np.asarray(False if values is None else values)
+    if flags.shape not in ((), (count,)) or not np.isin(flags, (0, 1)).all():
+        raise InputError(f"{what.capitalize()} must be True or False for each of the {count} variables.")
+    return np.broadcast_to(flags.astype(bool), count).copy()
+
+
+def entries(values: Any, what: str, ends: tuple[float, ...]) -> Vector | None:
+    """A table whose columns are indices below `ends`, or any numbers where the end is infinite. None if empty."""
+    table = numbers([] if values is None else values, what, (None, len(ends)))
+    indices = table[:, np.isfinite(ends)]
+    if np.any((indices < 0) | (indices != np.round(indices))) or np.any(table >= ends):
+        raise InputError(f"The {what} name a row or a variable that does not exist.")
+    return table if len(table) else None

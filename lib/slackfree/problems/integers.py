@@ -1,5 +1,8 @@
 """Turning bounded integers into bits."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from slackfree.basics import Mask, Vector
@@ -12,26 +15,39 @@ def expansion(span: int) -> list[int]:
     return [*powers, span - sum(powers)] if span > 0 else []
 
 
-def implied_bounds(rows: Rows, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
-    """Round the bounds inwards, and replace infinite ones by what the rows imply."""
-    fixed = lower == upper
-    lower, upper = (
-        np.where(fixed, lower, np.ceil(lower - 1e-9)),
-        np.where(fixed, upper, np.floor(upper + 1e-9)),
-    )
+def inwards(lower: Vector, upper: Vector, whole: Mask | bool) -> tuple[Vector, Vector]:
+    """Round the bounds of the variables that take whole values."""
+    return np.where(whole, np.ceil(lower - 1e-9), lower), np.where(whole, np.floor(upper + 1e-9), upper)
+
+
+def room_for_terms(rows: Rows, ends: Callable[[Any], Vector]) -> tuple[Any, Vector]:
+    """The terms of the rows as inequalities, and the value of each one's variable at which its row is just met.
+
+    The row's other variables stand at `ends(terms)`. The value is NaN where one of those is infinite.
+    """
     rows = rows + Rows.at_most(-rows.matrix, -rows.limits)[rows.equal]
     terms = rows.matrix.tocoo()
-    row, column, weight = terms.row, terms.col, terms.data
+    sizes = terms.data * ends(terms)
+    endless = np.isinf(sizes)
+    sizes[endless] = 0.0
+    usable = np.bincount(terms.row, endless, len(rows))[terms.row] == endless
+    reach = (rows.limits[terms.row] - np.bincount(terms.row, sizes, len(rows))[terms.row] + sizes) / terms.data
+    return terms, np.where(usable, reach, np.nan)
+
+
+def implied_bounds(rows: Rows, lower: Vector, upper: Vector, whole: Mask | bool = True) -> tuple[Vector, Vector]:
+    """Round the bounds inwards, and replace infinite ones by what the rows imply."""
+    lower, upper = inwards(lower, upper, whole & (lower != upper))
+
+    def least(terms: Any) -> Vector:
+        return np.asarray(np.where(terms.data > 0, lower[terms.col], upper[terms.col]))
+
     while missing := np.isinf(lower).sum() + np.isinf(upper).sum():
-        least = weight * np.where(weight > 0, lower[column], upper[column])
-        endless = np.isinf(least)
-        least[endless] = 0.0
-        # A term is limited by a row only if all the row's other terms have a least value.
-        usable = np.bincount(row, endless, len(rows))[row] == endless
-        reach = (rows.limits[row] - np.bincount(row, least, len(rows))[row] + least) / weight
+        terms, reach = room_for_terms(rows, least)
         most, fewest = np.full(len(lower), np.inf), np.full(len(lower), -np.inf)
-        np.minimum.at(most, column[usable & (weight > 0)], np.floor(reach + 1e-9)[usable & (weight > 0)])
-        np.maximum.at(fewest, column[usable & (weight < 0)], np.ceil(reach - 1e-9)[usable & (weight < 0)])
+        np.fmin.at(most, terms.col[terms.data > 0], reach[terms.data > 0])
+        np.fmax.at(fewest, terms.col[terms.data < 0], reach[terms.data < 0])
+        fewest, most = inwards(fewest, most, whole)
         # An implied bound past the stated one means no feasible point, which the rows will then show.
         upper = np.where(np.isinf(upper), np.maximum(most, lower), upper)
         lower = np.where(np.isinf(lower), np.minimum(fewest, upper), lower)

@@ -1,0 +1,105 @@
+"""A program as its author states it, checked but not yet turned into bits."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from slackfree.basics import InputError, Mask, Sparse, Vector
+from slackfree.problems import checks
+from slackfree.problems.base import Problem
+from slackfree.problems.checks import Unsuitable
+
+_LATER = {"later": True}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Statement(Problem):
+    objective: Vector
+    matrix: Sparse = None
+    row_lower: Any = -np.inf
+    row_upper: Any = np.inf
+    quadratic: Sparse = None
+    constant: float = 0.0
+    lower: Any = 0.0
+    upper: Any = 1.0
+    maximise: bool = False
+    names: tuple[str, ...] = ()
+    continuous: Any = field(default=None, metadata=_LATER)
+    """True for each variable that may take any value between its bounds."""
+    row_products: Any = field(default=None, metadata=_LATER)
+    """Each `(row, i, j, weight)` adds `weight·x[i]·x[j]` to a row."""
+    indicators: Any = field(default=None, metadata=_LATER)
+    """Each `(row, i, value)` makes a row bind only where the binary `x[i]` has that value."""
+    sos: Sparse = field(default=None, metadata=_LATER)
+    """Each row marks a set of variables of which at most one is other than zero."""
+    spins: Any = field(default=None, metadata=_LATER)
+    """True for each variable that is -1 or 1."""
+    labels: tuple[int | str, ...] | None = field(default=None, metadata=_LATER)
+    """What a solution calls the variables, if not `names`. It leaves out any past the last label."""
+
+    def __post_init__(self) -> None:
+        objective = checks.numbers(self.objective, "objective's coefficients", (None,))
+        if not (count := len(objective)):
+            raise InputError("A program needs at least one variable.")
+        matrix = checks.matrix(self.matrix, "rows' coefficients", None, count)
+        rows, spins = matrix.shape[0], checks.mask(self.spins, "spins", count)
+        names = tuple(map(str, checks.labels(self.names, count, "variables"))) if len(self.names) else ()
+        sos = checks.matrix(self.sos, "SOS1 sets", None, count).astype(bool).astype(np.float64)
+        checks.settle(
+            self,
+            objective=objective,
+            matrix=matrix,
+            row_lower=checks.bounds(self.row_lower, "rows' lower bounds", rows, -np.inf),
+            row_upper=checks.bounds(self.row_upper, "rows' upper bounds", rows, np.inf),
+            quadratic=checks.matrix(self.quadratic, "quadratic coefficients", count, count),
+            constant=float(checks.numbers(self.constant, "objective's constant terms", ())),
+            lower=np.where(spins, -1.0, checks.bounds(self.lower, "lower bounds", count, -np.inf)),
+            upper=np.where(spins, 1.0, checks.bounds(self.upper, "upper bounds", count, np.inf)),
+            names=names or tuple(f"x{index + 1}" for index in range(count)),
+            row_products=checks.entries(self.row_products, "rows' products", (rows, count, count, np.inf)),
+            indicators=checks.entries(self.indicators, "indicators", (rows, count, 2)),
+            sos=sos if sos.nnz else None,
+            spins=spins if spins.any() else None,
+            labels=checks.labels(self.labels, min(len(self.labels), count), "variables") if self.labels else None,
+        )
+        self._settle_continuous(checks.mask(self.continuous, "continuous", count) & ~spins)
+
+    def _settle_continuous(self, continuous: Mask) -> None:
+        """A variable that its bounds or a row of its own fix, such as a writer's constant one, is not continuous."""
+        alone = (np.diff(self.matrix.indptr) == 1) & (self.row_lower == self.row_upper)
+        for table in (self.row_products, self.indicators):
+            alone[[] if table is None else table[:, 0].astype(np.int64)] = False
+        terms = self.matrix[alone]
+        columns, values = terms.indices, self.row_upper[alone] / terms.data
+        fixed = continuous[columns] & (self.lower[columns] <= values) & (values <= self.upper[columns])
+        self.lower[columns[fixed]] = self.upper[columns[fixed]] = values[fixed]
+        without_integers, continuous = continuous.all(), continuous & (self.lower != self.upper)
+        checks.settle(self, continuous=continuous if continuous.any() else None)
+        if without_integers and continuous.any():
+            raise InputError("This model has no integer variable, so nothing goes on qubits; use an LP solver.")
+        factors = [*self.quadratic.nonzero(), *(() if self.row_products is None else self.row_products.T[1:3])]
+        for column in np.intersect1d(np.concatenate(factors), np.flatnonzero(continuous)).astype(np.int64):
+            raise Unsuitable(
+                f"Variable {self.names[column]!r} is continuous and in a quadratic term; only integers may be.", column
+            )
+
+    @property
+    def is_continuous(self) -> Mask:
+        return np.zeros(self.size, dtype=bool) if self.continuous is None else np.asarray(self.continuous)
+
+    @property
+    def is_binary(self) -> Mask:
+        return np.asarray(~self.is_continuous & np.isin(self.lower, (0, 1)) & np.isin(self.upper, (0, 1)))
+
+    @property
+    def sense(self) -> Literal["max", "min"]:
+        return "max" if self.maximise else "min"
+
+    @property
+    def size(self) -> int:
+        return len(self.objective)
+
+    @property
+    def constraints(self) -> int:
+        return int(self.matrix.shape[0])
