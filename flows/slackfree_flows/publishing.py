@@ -15,7 +15,7 @@ def publish(report: reporting.Report, page: str | None = None) -> None:
     """The raw tables, and each problem's two main figures, which travel inside their artifacts."""
     lines = [
         report.census,
-        *(f"- {s.heading}: best is {s.best} at {s.gap:.2f}%, which {s.verdict}." for s in report.leaders),
+        *(f"{heading}. {text}" for heading, text in report.findings),
     ]
     lines += [f"The whole store's report is {page}"] if page else []
     create_markdown_artifact("\n\n".join(map(reporting.markdown_text, lines)), key="summary", description="Summary")

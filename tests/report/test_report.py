@@ -14,9 +14,10 @@ from scipy.stats import binom
 from slackfree import Store
 from slackfree.api import prepare
 from slackfree.pipeline import compute
-from slackfree.report.cells import interval_rank
+from slackfree.report import assemble, load, write_report
+from slackfree.report.intervals import interval_rank
+from slackfree.store import open_folder
 from support.fixtures import missing
-from support.processes import finished
 from support.samples import SAMPLES
 from support.stores import record
 
@@ -47,8 +48,9 @@ def full(tmp_path_factory):
         for method in ("stochastic", "bundle")
         for seed in range(5 + k)
     )
+    store.add([compute(prepare("cb-12-2-1", qubits=4, rounds=3, steps=5))[1]])
     store.add([record("1tc.8", 25.0), record("1tc.16", status="qubit_limit"), record("1tc.32", None)])
-    finished("slackfree", "report", "--store", store.folder.location)
+    write_report(assemble([store], load([store])), open_folder(store.report_location))
     return Path(store.folder.location)
 
 
@@ -76,19 +78,18 @@ def test_graphs_show_rsq_the_papers_marks_and_its_figures(full):
 
 
 def test_hostile_names_stay_text_in_every_format(full):
-    report = full / "report"
-    assert {row["instance"] for row in table("mdkp-simulator-hinge-" + variant(report) + "-raw", report)} == {
-        n.replace("=", "'=") for n in NAMES
-    }
-    html = MarkdownIt("commonmark").enable("table").render(next(report.glob("tables/mdkp-sim*-raw.md")).read_text())
+    report, name = full / "report", hostile(full)
+    assert {row["instance"] for row in table(f"{name}-raw", report)} == {n.replace("=", "'=") for n in NAMES}
+    html = MarkdownIt("commonmark").enable("table").render((report / f"tables/{name}-raw.md").read_text())
     cells = [row[0] for row in ElementTree.fromstring(f"<div>{html}</div>").iterfind(".//tbody/tr")]
     assert {cell.text for cell in cells} == set(NAMES) and not any(len(cell) for cell in cells)
     labels = {node.text for node in ElementTree.parse(next(report.glob("figures/mdkp-*-qubits.svg"))).iter()}
     assert set(NAMES) <= labels
 
 
-def variant(report):
-    return next(report.glob("tables/mdkp-simulator-*-raw.csv")).name.split("-")[3]
+def hostile(full):
+    """The name of the comparison that holds those instances."""
+    return next(full.glob("report/figures/mdkp-*-qubits.svg")).stem.removesuffix("-qubits")
 
 
 def test_the_latex_compiles_with_names_as_text(full):
@@ -100,7 +101,7 @@ def test_the_latex_compiles_with_names_as_text(full):
         text=True,
     )
     assert run.returncode == 0, run.stdout[-1500:]
-    assert r"a\_b\%\&" in next(full.glob("report/tables/mdkp-sim*-raw.tex")).read_text()
+    assert r"a\_b\%\&" in (full / f"report/tables/{hostile(full)}-raw.tex").read_text()
 
 
 @pytest.mark.parametrize("width", [1280, 375])
@@ -117,7 +118,9 @@ def test_the_page_works_offline_and_fits_the_screen(full, browser, width):
 
 def test_every_figure_is_svg_and_pdf(full):
     figures = list(full.glob("report/figures/*.svg"))
-    assert {path.stem.rpartition("-")[2] for path in figures} == {"qubits", "gap", "time", "shots", "dual", "training"}
+    assert {path.stem.rpartition("-")[2] for path in figures} == {
+        "qubits", "gap", "time", "shots", "dual", "training", "profile", "rounds"
+    }  # fmt: skip
     assert all(path.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for path in figures)
 
 

@@ -3,18 +3,25 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
-from slackfree.report import canvas, figures, progress_figures, statistics
+from slackfree.report import canvas, figures, progress_figures, ranking, statistics
+from slackfree.report.atoms_table import atoms_table
 from slackfree.report.canvas import Picture
 from slackfree.report.cells import summarise
+from slackfree.report.circuit_table import circuit_table, trials
 from slackfree.report.comparison import Comparison, comparisons
+from slackfree.report.findings import circuit_finding, finding
 from slackfree.report.frame import PROBLEMS
+from slackfree.report.histories import Histories
 from slackfree.report.overview import Standing, leaders, overview_table, standing
 from slackfree.report.paper import headline_table, paper_table
+from slackfree.report.rounds_figure import rounds_figure, runs_in_rounds
 from slackfree.report.stamp import stamp_of
 from slackfree.report.table import Frame, Table, census
 from slackfree.store import Store
+
+MAX_ROUNDS_FIGURES = 4
+"""For each problem."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,8 @@ class Report:
     sections: list[Section]
     versions: list[str]
     stamp: str = ""
+    findings: Sequence[tuple[str, str]] = ()
+    """The opening: a few sentences under each heading."""
 
     @property
     def tables(self) -> list[Table]:
@@ -45,21 +54,31 @@ class Report:
 
 def assemble(stores: Sequence[Store], frame: Frame, brief: bool = False) -> Report:
     """`frame` holds the rows to report, and must not be empty. A brief report has two figures a problem."""
-    compared = list(comparisons(summarise(frame)))
-    standings = [entry for comparison in compared if (entry := standing(comparison))]
-    first = leaders(standings)
-    histories = None if brief else progress_figures.Histories(stores, [entry.comparison for entry in first])
-    problems = list(dict.fromkeys(comparison.problem for comparison in compared))
+    cells, circuits = summarise(frame), trials(frame)
+    compared = list(comparisons(cells))
+    standings = {comparison.name: entry for comparison in compared if (entry := standing(comparison))}
+    every = list(standings.values())
+    first = leaders(every)
+    # Duals are the same on every platform, so each problem's first leader stands for them.
+    main = {entry.comparison.problem: entry for entry in reversed(first)}
+    in_rounds = {problem: [] if brief else _in_rounds(every, problem) for problem in main}
+    run_ids = [run for entries in in_rounds.values() for entry in entries for run in runs_in_rounds(entry)]
+    histories = Histories(stores, [entry.comparison for entry in main.values()], run_ids)
+    races = {entry.comparison.name: ranking.races(entry.comparison, histories) for entry in main.values()}
     sections = []
-    for problem, group in groupby(sorted(compared, key=lambda c: problems.index(c.problem)), lambda c: c.problem):
+    for problem in dict.fromkeys(comparison.problem for comparison in compared):
+        tables = [_tables(c, standings.get(c.name), races.get(c.name, [])) for c in compared if c.problem == problem]
+        pictures: list[Picture | None] = []
         with canvas.styled():
-            pictures = _pictures(
-                [entry.comparison for entry in first if entry.comparison.problem == problem], histories
-            )
-        sections.append(
-            Section(PROBLEMS.get(problem, problem), [_tables(comparison) for comparison in group], pictures)
-        )
-    general = [overview_table(standings), statistics.spending_table(frame), statistics.failures_table(frame)]
+            if platforms := [entry.comparison for entry in first if entry.comparison.problem == problem]:
+                pictures += [figures.qubits_figure(platforms[0]), figures.gap_figure(platforms)]
+            if platforms and not brief:
+                pictures += [rounds_figure(entry, histories) for entry in in_rounds[problem]]
+                pictures += _details(main[problem], platforms, histories, races[platforms[0].name])
+        sections.append(Section(PROBLEMS.get(problem, problem), tables, [p for p in pictures if p]))
+    general = [overview_table(every), circuit_table(circuits), atoms_table(cells)]
+    general += [statistics.spending_table(frame), statistics.failures_table(frame)]
+    findings = [(entry.heading, finding(entry, every, races.get(entry.comparison.name, []))) for entry in first]
     days = " to ".join(dict.fromkeys([frame.created.min()[:10], frame.created.max()[:10]]))
     return Report(
         census=f"{census(frame)}. Made {days}; USD {frame.cost_usd.sum():,.2f} spent.",
@@ -68,22 +87,34 @@ def assemble(stores: Sequence[Store], frame: Frame, brief: bool = False) -> Repo
         sections=sections,
         versions=[", ".join(map(" ".join, json.loads(text).items())) for text in frame.versions.unique()],
         stamp=stamp_of(frame),
+        findings=[(heading, text) for heading, text in (*findings, ("Circuits", circuit_finding(circuits))) if text],
     )
 
 
-def _tables(comparison: Comparison) -> list[Table]:
-    tables = [headline_table(comparison), comparison.table("repaired"), statistics.statistics_table(comparison)]
-    return [table for table in (*tables, paper_table(comparison)) if table]
+def _in_rounds(standings: list[Standing], problem: str) -> list[Standing]:
+    """Those that cost money come first, and then those of the most instances."""
+    found = [entry for entry in standings if entry.comparison.problem == problem and runs_in_rounds(entry)]
+    found.sort(key=lambda entry: (not any(cell.cost_usd for cell in entry.leader.cells), -entry.instances))
+    return found[:MAX_ROUNDS_FIGURES]
 
 
-def _pictures(platforms: list[Comparison], histories: progress_figures.Histories | None) -> list[Picture]:
+def _tables(comparison: Comparison, entry: Standing | None, races: list[ranking.Race]) -> list[Table]:
+    tables = [
+        headline_table(comparison),
+        entry and ranking.ranking_table(entry),
+        ranking.bounds_table(comparison, races),
+    ]
+    tables += [comparison.table("repaired"), statistics.statistics_table(comparison)]
+    return [table for table in (*tables, statistics.optimum_table(comparison), paper_table(comparison)) if table]
+
+
+def _details(
+    main: Standing, platforms: list[Comparison], histories: Histories, races: list[ranking.Race]
+) -> list[Picture | None]:
     """Of the leading settings on each platform. Other settings are drawn by filtering the report to them."""
-    if not platforms:
-        return []
-    main = platforms[0]
-    pictures = [figures.qubits_figure(main), figures.gap_figure(platforms)]
-    if histories is None:
-        return pictures
-    pictures += [draw(comparison) for draw in (figures.time_figure, figures.shots_figure) for comparison in platforms]
-    progress = (progress_figures.dual_figure(main, histories), progress_figures.training_figure(main, histories))
-    return pictures + [picture for picture in progress if picture]
+    return [
+        progress_figures.dual_figure(main.comparison, histories),
+        progress_figures.profile_figure(main, races),
+        *(draw(comparison) for draw in (figures.time_figure, figures.shots_figure) for comparison in platforms),
+        progress_figures.training_figure(main.comparison, histories),
+    ]

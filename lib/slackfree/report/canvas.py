@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -12,11 +12,12 @@ from matplotlib.figure import Figure
 
 from slackfree.basics import printable
 from slackfree.report.cells import method_order
+from slackfree.report.table import cautions
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Shapes and dashes repeat the colours.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 GREY = "#666666"
-_COLOURS = ("#000000", GREY, "#999933", BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
+_COLOURS = ("#000000", GREY, "#999933", BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#332288")
 _DASHES = ("-", "--", "-.", ":")
 _STYLE: Any = {
     "font.size": 9, "axes.titlesize": 9, "axes.spines.top": False, "axes.spines.right": False, "axes.grid": True,
@@ -53,6 +54,8 @@ def logarithmic(axis: Any) -> None:
     low, high = axis.get_view_interval()
     if high < 30 * low:
         axis.set_major_locator(matplotlib.ticker.LogLocator(subs=(1, 2, 5)))
+    else:
+        axis.set_major_locator(matplotlib.ticker.LogLocator(numticks=5))
 
 
 def line_style(method: str) -> dict[str, Any]:
@@ -62,6 +65,11 @@ def line_style(method: str) -> dict[str, Any]:
 
 def short(name: str) -> str:
     return printable(name if len(name) <= 28 else f"{name[:17]}…{name[-10:]}")
+
+
+def caveats(cells: Sequence[Any]) -> str:
+    """For the caption of a figure that draws these cells' gaps."""
+    return "".join(f" {sentence}" for sentence in cautions(cells))
 
 
 def legend_above(figure: Figure, columns: int = 4) -> None:

@@ -1,6 +1,6 @@
 """The paper's tables: a row for each instance, and a column for each method."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import inf, isfinite, isnan
 from typing import Any
@@ -12,9 +12,10 @@ from slackfree.report.table import Entry, Frame, Table
 
 LEGEND = (
     "Median over seeds; a seed with no feasible shot ranks last. --: no feasible shot. Q.L: over the qubit "
-    "limit. (k/n): k of n seeds gave a feasible shot. *: the dual alone proved the optimum. †: a control "
-    "(fair coins or the untrained warm start) did as well."
+    "limit. (k/n): k of n seeds gave a feasible shot. *: the dual alone proved the optimum. †: fair coins or the "
+    "untrained warm start did as well. ‡: training had already seen as good a point."
 )
+REPAIRED = "Median over seeds, after classical repair. --: nothing feasible. Q.L: over the qubit limit."
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Comparison:
     def figure(self, gap: float) -> str:
         if isnan(gap):
             return "n/a"
-        return "--" if gap == inf else f"{100 - gap if self.metric == 'RSQ' else gap:.2f}"
+        return "--" if gap == inf else f"{100 - gap if self.metric == 'RSQ' else gap:z.2f}"
 
     def entries(self, cells: dict[str, Any], form: str) -> list[Entry]:
         gaps = {method: getattr(cell, f"{form}_gap") for method, cell in cells.items()}
@@ -57,7 +58,7 @@ class Comparison:
                 entries.append(Entry(""))
                 continue
             text = self.figure(gaps[method]) if cell.scored else without_gap(cell)
-            marks = "*" * cell.closed_by_dual + "†" * cell.control_matched
+            marks = "*" * cell.closed_by_dual + "†" * cell.coins_matched + "‡" * cell.training_matched
             marks += f" ({cell.ok}/{cell.runs})" if 0 < cell.ok < cell.runs else ""
             entries.append(Entry(text, isfinite(gaps[method]) and text == best, marks if form == "raw" else ""))
         return entries
@@ -65,22 +66,32 @@ class Comparison:
     def control(self, cells: dict[str, Any], column: str) -> Entry:
         """The best that any slack-free method's control did, which is the hardest test for the circuits."""
         free = [cell for cell in cells.values() if not cell.baseline] or list(cells.values())
-        gaps = [getattr(cell, column) for cell in free if cell.scored]
-        return Entry(self.figure(min(gaps)) if gaps else "")
+        scored = [cell for cell in free if cell.scored]
+        if gaps := [gap for cell in scored if not isnan(gap := getattr(cell, column))]:
+            return Entry(self.figure(min(gaps)))
+        return Entry(without_training(scored) if scored else "")
 
     def table(self, form: str = "raw") -> Table:
+        return self.plain_table(form).flagged(cells.values() for cells in self.rows.values())
+
+    def plain_table(self, form: str) -> Table:
+        controls = (f"uniform_{form}_gap", f"warm_{form}_gap", "training_raw_gap")
         rows = [
             [
                 Entry(label),
                 Entry(qubit_counts(cells)),
                 *self.entries(cells, form),
-                self.control(cells, f"uniform_{form}_gap"),
-                self.control(cells, f"warm_{form}_gap"),
+                *(self.control(cells, column) for column in controls),
             ]
             for label, cells in self.rows.items()
         ]
-        headings = ["instance", "qubits S/NS", *self.methods, "coins", "warm start"]
-        return Table(f"{self.name}-{form}", f"{self.title}: {form} {self.metric} (%)", headings, rows, LEGEND)
+        raw = form == "raw"
+        headings = ["instance", "qubits S/NS", *self.methods, "coins", "warm start", "training" + ", raw" * (not raw)]
+        title = f"{self.title}: {form} {self.metric} (%)"
+        return Table(f"{self.name}-{form}", title, headings, rows, LEGEND if raw else REPAIRED, detail=not raw)
+
+    def cells(self) -> list[Any]:
+        return [cells[method] for cells in self.rows.values() for method in self.methods if method in cells]
 
     def cells_of(self, method: str) -> list[Any]:
         return [cells[method] for cells in self.rows.values() if method in cells]
@@ -96,6 +107,10 @@ def without_gap(cell: Any) -> str:
         if count:
             return text
     return "Q.L"
+
+
+def without_training(cells: Iterable[Any]) -> str:
+    return "not recorded" if any(cell.unrecorded for cell in cells) else "untrained"
 
 
 def slack_free_qubits(cells: dict[str, Any]) -> int:

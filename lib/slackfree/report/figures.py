@@ -63,7 +63,10 @@ def gap_figure(comparisons: list[Comparison]) -> Picture:
     figure.supylabel("raw gap (%)", size=9)
     canvas.legend_above(figure, 3)
     caption = "Raw gap against qubits, a point for each instance; crosses above the points have no gap. "
-    return canvas.picture(f"{comparisons[0].name}-gap", caption + "; ".join(c.title for c in comparisons) + ".", figure)
+    caption += (
+        "; ".join(c.title for c in comparisons) + "." + canvas.caveats([x for c in comparisons for x in c.cells()])
+    )
+    return canvas.picture(f"{comparisons[0].name}-gap", caption, figure)
 
 
 def _by_method(comparison: Comparison, columns: int) -> tuple[Any, list[Any], dict[str, list[Any]]]:
@@ -102,4 +105,5 @@ def shots_figure(comparison: Comparison) -> Picture:
         axes.set(xlabel=f"{title} shots (%)", xlim=(-4, 104))
     canvas.legend_above(figure)
     caption = f"The chance that one shot is feasible, and that it is optimal. {comparison.title}."
+    caption += canvas.caveats(comparison.cells())
     return canvas.picture(f"{comparison.name}-shots", caption, figure)

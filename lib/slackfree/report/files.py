@@ -13,6 +13,7 @@ from slackfree.report import markup
 from slackfree.report.assembly import Report
 from slackfree.report.canvas import Picture
 from slackfree.report.stamp import STAMP
+from slackfree.report.table import cautions
 
 MAX_ROWS = 200
 MAX_GROUPS = 12
@@ -26,6 +27,8 @@ def data_url(picture: Picture) -> str:
 def page(report: Report) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["data_url"] = data_url
+    environment.filters["cautions"] = cautions
+    environment.filters["kind"] = lambda name: name.rpartition("-")[2]
     template = environment.from_string(files("slackfree.report").joinpath("page.html").read_text(encoding="utf-8"))
     return template.render(report=report, max_rows=MAX_ROWS, max_groups=MAX_GROUPS)
 

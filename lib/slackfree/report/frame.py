@@ -1,14 +1,16 @@
 """Stored runs as one data frame, with the keys that say which rows may be pooled."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from slackfree.basics import BASELINES, InputError, Settings, unknown
+from slackfree.basics import BASELINES, SOLVERS, InputError, Settings, unknown
 from slackfree.report.table import Frame
 from slackfree.store import RUNS, Store
 
@@ -19,7 +21,11 @@ GAPS = (
     "uniform_repaired_gap",
     "warm_raw_gap",
     "warm_repaired_gap",
+    "training_raw_gap",
 )
+CONTROLS = {"uniform_raw_gap": "coins", "warm_raw_gap": "warm start", "training_raw_gap": "training"}
+INFEASIBLE_GAP = 100.0
+"""What a run without a feasible shot adds to a mean."""
 CELL = ["problem", "platform", "variant", "encoding", "label", "method"]
 """Rows that agree on these differ in their seed alone."""
 PROBLEMS = {
@@ -71,33 +77,61 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
     if frame.empty:
         return frame
     frame["baseline"] = frame.method.isin(list(BASELINES.built_in))
-    frame["variant"] = [
-        _variant(*texts) for texts in zip(frame.settings.tolist(), frame.versions.tolist(), strict=True)
-    ]
+    algorithms = _mapped(frame.versions, lambda text: int(json.loads(text)["algorithms"]))
+    # Rows of older algorithms are named as such only beside newer ones.
+    older = _mapped(algorithms, lambda version: f"algorithms={version}").where(algorithms < algorithms.max(), "")
+    settings = frame.settings.str.replace(r'"seed": \d+', '"seed": 0', regex=True)
+    # The first release wrote its default number of calls out.
+    settings = settings.where(
+        algorithms > 1, settings.str.replace(r'"dual_calls": 1000\b', '"dual_calls": null', regex=True)
+    )
+    for column, hidden in (("variant", ()), ("design", ("backend", "solver", "ansatz"))):
+        changed = _mapped(settings, partial(_changed, hidden=hidden))
+        frame[column] = (changed + ", " + older).str.strip(", ")
     # Two different instances may share a name, and must not share a row of a table.
     shared = frame.groupby("instance").model_id.transform("nunique") > 1
     frame["label"] = frame.instance.where(~shared, frame.instance + " (" + frame.model_id.str[:6] + ")")
     frame["scored"] = frame.status.isin(["ok", "infeasible"]) & frame.reference.notna()
+    # A null means that training saw nothing feasible only if its solver keeps the record.
+    kept = frame.training_raw_gap.notna() | ((algorithms > 1) & frame.solver.isin(list(SOLVERS.built_in)))
+    trained = (frame.training_samples > 0) | frame.training_raw_gap.notna()
+    frame["unrecorded"] = frame.scored & trained & ~kept
     for column in GAPS:
         # Finding nothing feasible ranks below every answer, so such a run can never drop out of a median.
         frame[column] = frame[column].astype(float).fillna(np.inf).where(frame.scored)
+    frame["training_raw_gap"] = frame.training_raw_gap.where(trained & kept)
+    frame["all_shots"] = frame.shots * frame.rounds.fillna(1).clip(lower=1)
+    frame["unproved"] = frame.scored & ~frame.reference_proven
+    frame["mixed"] = frame.continuous.fillna(0) > 0
     return frame
+
+
+def _mapped(column: Any, function: Callable[[Any], Any]) -> Any:
+    return column.map({value: function(value) for value in column.unique()})
 
 
 _DEFAULTS = Settings().model_dump()
 
 
-def _variant(settings: str, versions: str) -> str:
+def _changed(settings: str, hidden: tuple[str, ...]) -> str:
     """The settings that are not the default, other than those that a table shows by itself."""
-    changed = [
+    return ", ".join(
         f"{name}={value}"
         for name, value in json.loads(settings).items()
-        if name not in ("method", "encoding", "seed") and value != _DEFAULTS.get(name)
-    ]
-    algorithms = json.loads(versions)["algorithms"]
-    return ", ".join(changed + ([] if algorithms == "1" else [f"algorithms={algorithms}"]))
+        if name not in ("method", "encoding", "seed", *hidden) and value != _DEFAULTS.get(name)
+    )
+
+
+def for_means(frame: Frame, keys: list[str]) -> Frame:
+    """Each gap as it counts in a mean over the rows that share these keys.
+
+    Where only some of them trained, the others are level with that control, so that they never count as beating it.
+    """
+    trained = frame.training_raw_gap.notna().groupby([frame[key] for key in keys]).transform("any")
+    frame = frame.assign(training_raw_gap=frame.training_raw_gap.fillna(frame.raw_gap.where(trained)))
+    return frame.assign(**{f"mean_{name}": frame[name].replace(np.inf, INFEASIBLE_GAP) for name in GAPS})
 
 
 def setting_title(problem: str, platform: str, variant: str, encoding: str = "") -> str:
-    parts = [PROBLEMS.get(problem, problem), PLATFORMS[platform], encoding, variant]
+    parts = [PROBLEMS.get(problem, problem), PLATFORMS.get(platform), encoding, variant]
     return ", ".join(part for part in parts if part)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import unicodedata
+from functools import cache, lru_cache
 
 from slackfree.basics import printable
 from slackfree.report.table import Entry, Table
@@ -11,7 +12,8 @@ from slackfree.report.table import Entry, Table
 _NUMBER = re.compile(r"-?[0-9.]+(e[+-]?[0-9]+)?")
 _TEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-    ">": r"\textgreater{}", "|": r"\textbar{}", "†": r"\dag{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": "{}`{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "†": r"\dag{}", "‡": r"\ddag{}",
+    "[": "{[}", "]": "{]}", "*": "{*}", "`": "{}`{}",
 }  # fmt: skip
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,landscape,margin=12mm]{geometry}
@@ -23,10 +25,12 @@ _PREAMBLE = r"""\documentclass{article}
 def as_csv(table: Table) -> str:
     """A spreadsheet would run a cell that starts like a formula, so such a cell gets a leading apostrophe."""
 
+    @cache
     def text(value: str) -> str:
         value = printable(value)
         return f"'{value}" if value.lstrip().startswith(tuple("=+-@")) else value
 
+    @cache
     def figure(value: str) -> str:
         return "infeasible" if value == "--" else value if _NUMBER.fullmatch(value) else text(value)
 
@@ -38,6 +42,7 @@ def as_csv(table: Table) -> str:
     return out.getvalue()
 
 
+@lru_cache(maxsize=4096)
 def markdown_text(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&~$!#@:])", r"\\\1", printable(text))
 
@@ -53,6 +58,7 @@ def as_markdown(table: Table) -> str:
     return f"### {markdown_text(table.title)}\n\n{body}\n\n{markdown_text(table.note)}".rstrip() + "\n"
 
 
+@lru_cache(maxsize=4096)
 def _tex(text: str) -> str:
     """Plain pdfLaTeX has few letters beyond ASCII, so accents are dropped and other scripts shown by code."""
     if _NUMBER.fullmatch(text) or text == "--":

@@ -1,37 +1,106 @@
 """What a reader wants first: qubits saved, the best method, and whether it beat the controls."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from math import isnan, nan
 from statistics import fmean
+from typing import Any
 
-from slackfree.report.comparison import Comparison, slack_free_qubits
-from slackfree.report.frame import PLATFORMS, PROBLEMS
-from slackfree.report.table import Entry, Table
+from slackfree.report.comparison import Comparison, without_training
+from slackfree.report.frame import CONTROLS, INFEASIBLE_GAP, setting_title
+from slackfree.report.intervals import Lead
+from slackfree.report.table import Table, entries, listed, number
+
+MEANS = "Mean gaps in percent. A run with no feasible shot counts as 100."
+_NAMES = {"coins": "fair coins", "warm start": "the warm start", "training": "training"}
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """One method's scored cells. Gaps are means over instances of means over seeds."""
+
+    cells: list[Any]
+
+    @property
+    def method(self) -> str:
+        return str(self.cells[0].method)
+
+    @cached_property
+    def gap(self) -> float:
+        return self.mean("raw_gap")
+
+    def mean(self, column: str) -> float:
+        """An instance that needed no training is level with that control, unless none was trained."""
+        gaps = [getattr(cell, f"mean_{column}") for cell in self.cells]
+        if all(map(isnan, gaps)):
+            return nan
+        return fmean(cell.mean_raw_gap if isnan(gap) else gap for cell, gap in zip(self.cells, gaps, strict=True))
+
+    @cached_property
+    def controls(self) -> dict[str, float]:
+        return {name: self.mean(column) for column, name in CONTROLS.items()}
+
+    def control_texts(self) -> list[str]:
+        return [number(gap) or without_training(self.cells) for gap in self.controls.values()]
+
+    @property
+    def matched_by(self) -> list[str]:
+        return [_NAMES[name] for name, gap in self.controls.items() if round(gap, 2) <= round(self.gap, 2)]
+
+    @property
+    def verdict(self) -> str:
+        if self.gap == INFEASIBLE_GAP and not any(cell.ok for cell in self.cells):
+            return "has no feasible shot"
+        if self.matched_by:
+            return f"is no better than {listed(self.matched_by, 'or')}"
+        if any(cell.unrecorded for cell in self.cells):
+            return "beats the coins; training was not recorded"
+        return "beats both controls, untrained" if isnan(self.controls["training"]) else "beats all three controls"
+
+    @cached_property
+    def runs(self) -> dict[tuple[str, int], float]:
+        return {(c.label, s): gap for c in self.cells for s, gap in zip(c.seeds, c.gaps, strict=True) if not isnan(gap)}
+
+    def lead_over(self, other: "Entrant") -> Lead:
+        return Lead.of([other.runs[key] - gap for key, gap in self.runs.items() if key in other.runs])
 
 
 @dataclass(frozen=True)
 class Standing:
-    """The best methods of one comparison. Gaps are means over instances of means over seeds."""
+    """The methods of one comparison that were scored on the same, largest set of instances, best first."""
 
     comparison: Comparison
-    methods: list[str]
-    instances: int
-    closed: int
-    qubits: int
-    slack_qubits: int
-    gap: float
-    coins: float
-    warm: float
-    coins_repaired: float
+    contenders: list[Entrant]
+    """The dual methods, or the baselines where none ran."""
+    baselines: list[Entrant]
+
+    @property
+    def leader(self) -> Entrant:
+        return self.contenders[0]
 
     @property
     def heading(self) -> str:
-        return (
-            f"{PROBLEMS.get(self.comparison.problem, self.comparison.problem)}, {PLATFORMS[self.comparison.platform]}"
-        )
+        return setting_title(self.comparison.problem, self.comparison.platform, "")
+
+    @property
+    def gap(self) -> float:
+        return self.leader.gap
+
+    @property
+    def instances(self) -> int:
+        return len(self.leader.cells)
+
+    def total(self, column: str) -> int:
+        return round(sum(value for cell in self.leader.cells if not isnan(value := getattr(cell, column))))
 
     @property
     def saved(self) -> float:
-        return 100 * (1 - self.qubits / self.slack_qubits) if self.slack_qubits else 0.0
+        """By the leading method itself."""
+        return 100 * (1 - self.total("qubits") / slack) if (slack := self.total("slack_qubits")) else 0.0
+
+    @property
+    def methods(self) -> list[str]:
+        return [entrant.method for entrant in self.contenders if round(entrant.gap, 2) == round(self.gap, 2)]
 
     @property
     def best(self) -> str:
@@ -39,57 +108,43 @@ class Standing:
 
     @property
     def verdict(self) -> str:
-        beaten = [round(self.gap, 2) < round(control, 2) for control in (self.coins, self.warm)]
-        if all(beaten):
-            return "beats both controls"
-        return (
-            "beats neither control"
-            if not any(beaten)
-            else f"beats only {'fair coins' if beaten[0] else 'the warm start'}"
-        )
+        return self.leader.verdict
 
 
 def standing(comparison: Comparison) -> Standing | None:
-    """Only methods that were scored on the same, largest set of instances compete."""
-    scored = {method: [cell for cell in comparison.cells_of(method) if cell.scored] for method in comparison.methods}
-    labels = [cell.label for cell in max(scored.values(), key=len)]
-    if not labels:
+    scored = [Entrant(cells) for m in comparison.methods if (cells := [c for c in comparison.cells_of(m) if c.scored])]
+    if not scored:
         return None
-    means = {
-        m: fmean(c.mean_raw_gap for c in cells) for m, cells in scored.items() if [c.label for c in cells] == labels
-    }
-    best = [method for method, mean in means.items() if round(mean, 2) == round(min(means.values()), 2)]
-    cells = next((scored[method] for method in best if not scored[method][0].baseline), scored[best[0]])
-    return Standing(
-        comparison,
-        best,
-        instances=len(cells),
-        closed=sum(cell.closed_by_dual for cell in cells),
-        qubits=sum(slack_free_qubits(comparison.rows[label]) for label in labels),
-        slack_qubits=round(sum(cell.slack_qubits for cell in cells)),
-        gap=fmean(cell.mean_raw_gap for cell in cells),
-        coins=fmean(cell.mean_uniform_raw_gap for cell in cells),
-        warm=fmean(cell.mean_warm_raw_gap for cell in cells),
-        coins_repaired=fmean(cell.mean_uniform_repaired_gap for cell in cells),
-    )
+    duals = [entrant for entrant in scored if not entrant.cells[0].baseline]
+    labels = [cell.label for cell in max(duals or scored, key=lambda entrant: len(entrant.cells)).cells]
+    wanted, level = set(labels), []
+    for entrant in scored:
+        if len(cells := [cell for cell in entrant.cells if cell.label in wanted]) == len(labels):
+            level.append(Entrant(cells))
+    # Of methods that tie, the one with the strongest controls leads, which is the hardest test.
+    level.sort(key=lambda e: (round(e.gap, 2), -len(e.matched_by), round(e.controls["warm start"], 2)))
+    baselines = [entrant for entrant in level if duals and entrant.cells[0].baseline]
+    return Standing(comparison, [e for e in level if not (duals and e.cells[0].baseline)], baselines)
 
 
 def leaders(standings: list[Standing]) -> list[Standing]:
     """For each problem and platform, the settings that cover the most instances, and then do best."""
-    ranked = sorted(standings, key=lambda entry: (-entry.instances, round(entry.gap, 2)))
+    ranked = sorted(standings, key=lambda s: (s.leader.cells[0].baseline, -s.instances, round(s.gap, 2)))
     first = {entry.heading: entry for entry in reversed(ranked)}
     return [first[heading] for heading in dict.fromkeys(entry.heading for entry in standings)]
 
 
 def overview_table(standings: list[Standing]) -> Table:
-    headings = ["settings", "best method", "against the controls", "instances", "qubits saved (%)"]
-    headings += ["raw gap", "coins", "warm start", "coins repaired"]
+    headings = ["settings", "best method", "against the controls", "instances", "qubits saved (%)", "raw gap"]
+    headings += [*CONTROLS.values(), "coins repaired", "best baseline"]
     rows = [
-        [
-            *map(Entry, (s.comparison.title, s.best, s.verdict, str(s.instances), f"{s.saved:.0f}")),
-            *(Entry(f"{gap:.2f}") for gap in (s.gap, s.coins, s.warm, s.coins_repaired)),
-        ]
+        entries(
+            s.comparison.title, s.best, s.verdict.removeprefix("is "), s.instances, f"{s.saved:z.0f}", number(s.gap),
+            *s.leader.control_texts(), number(s.leader.mean("uniform_repaired_gap")),
+            number(s.baselines[0].gap) if s.baselines else "",
+        )
         for s in standings
-    ]
-    note = "Mean gaps in percent. A run with no feasible shot counts as 100."
-    return Table("overview", "The best method under each set of settings", headings, rows, note, text_columns=3)
+    ]  # fmt: skip
+    note = f"{MEANS} Qubits saved are the named method's own. Baselines, such as slack, have the last column."
+    table = Table("overview", "The best dual method under each set of settings", headings, rows, note, text_columns=3)
+    return table.flagged(s.leader.cells for s in standings)

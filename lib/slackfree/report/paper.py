@@ -36,7 +36,7 @@ def _note(comparison: Comparison) -> str:
 
 def headline_table(comparison: Comparison) -> Table:
     """The raw table, with the best repaired result and the paper's best beside it."""
-    table, theirs = comparison.table(), _theirs(comparison)
+    table, theirs = comparison.plain_table("raw"), _theirs(comparison)
     rows = []
     for row, (label, cells) in zip(table.rows, comparison.rows.items(), strict=True):
         extra = [comparison.control(cells, "repaired_gap"), comparison.control(cells, "uniform_repaired_gap")]
@@ -46,7 +46,8 @@ def headline_table(comparison: Comparison) -> Table:
             extra.append(Entry("" if label not in theirs else "--" if best is None else f"{best:.2f}"))
         rows.append(row + extra)
     headings = [*table.headings, "best repaired", "coins repaired", *["paper's best"] * bool(theirs)]
-    return replace(table, headings=headings, rows=rows, note=table.note + f" {_note(comparison)}" * bool(theirs))
+    table = replace(table, headings=headings, rows=rows, note=table.note + f" {_note(comparison)}" * bool(theirs))
+    return table.flagged(cells.values() for cells in comparison.rows.values())
 
 
 def paper_table(comparison: Comparison) -> Table | None:
@@ -58,7 +59,9 @@ def paper_table(comparison: Comparison) -> Table | None:
     rows = []
     for label, figures in theirs.items():
         ours = dict(zip(comparison.methods, comparison.entries(comparison.rows[label], "raw"), strict=True))
-        rows.append([Entry(label), *(Entry(text) for m in methods for text in (ours[m].text, figures[m]))])
-    headings = ["instance", *(f"{method}{whose}" for method in methods for whose in ("", " (paper)"))]
+        pairs = (Entry(text) for m in methods for text in (ours[m].text, figures[m]))
+        rows.append([Entry(label), *pairs, comparison.control(comparison.rows[label], "training_raw_gap")])
+    headings = ["instance", *(f"{method}{whose}" for method in methods for whose in ("", " (paper)")), "training"]
     title = f"{comparison.title}: raw {comparison.metric} (%) beside the paper's"
-    return Table(f"{comparison.name}-paper", title, headings, rows, _note(comparison))
+    table = Table(f"{comparison.name}-paper", title, headings, rows, _note(comparison), detail=True)
+    return table.flagged(comparison.rows[label].values() for label in theirs)

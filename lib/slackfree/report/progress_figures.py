@@ -1,6 +1,5 @@
 """Figures drawn from the stored traces: how the dual and the training went."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,60 +7,81 @@ import numpy as np
 from slackfree.report import canvas
 from slackfree.report.canvas import Picture, short
 from slackfree.report.comparison import Comparison
-from slackfree.store import Store
+from slackfree.report.histories import PANELS, Histories, bounded
+from slackfree.report.overview import Standing
+from slackfree.report.ranking import CLOSE, Race, distances
 
-PANELS = 3
 CONVERGED = 1e-4
 """Percent. Smaller distances from the best bound are drawn at this level."""
 
 
-class Histories:
-    """Traces and training curves for the largest instances of each comparison, read in one pass."""
-
-    def __init__(self, stores: Sequence[Store], comparisons: list[Comparison]) -> None:
-        cells = [cell for comparison in comparisons for row in _largest(comparison).values() for cell in row]
-        duals, runs = [cell.dual_id for cell in cells], [cell.run_id for cell in cells]
-        self.traces: dict[str, Any] = {}
-        self.curves: dict[str, Any] = {}
-        for store in stores:
-            self.traces |= {
-                r["dual_id"]: r
-                for r in store.traces.read(["dual_id", "calls", "bounds"], duals).to_pylist()
-                if r["calls"]
-            }
-            rows = store.parameters.read(["run_id", "curve_samples", "curve_losses"], runs).to_pylist()
-            self.curves |= {row["run_id"]: row for row in rows if row["curve_samples"]}
-
-
 def _largest(comparison: Comparison) -> dict[str, list[Any]]:
-    rows = {
-        label: [
-            cells[m] for m in comparison.methods if m in cells and cells[m].scored and isinstance(cells[m].dual_id, str)
-        ]
-        for label, cells in comparison.rows.items()
-    }
-    ranked = sorted((label for label in rows if rows[label]), key=lambda label: rows[label][0].variables)
-    return {label: rows[label] for label in ranked[-PANELS:]}
+    return bounded(comparison, PANELS)
 
 
 def dual_figure(comparison: Comparison, histories: Histories) -> Picture | None:
     rows = {label: [c for c in cells if c.dual_id in histories.traces] for label, cells in _largest(comparison).items()}
     if not (rows := {label: cells for label, cells in rows.items() if cells}):
         return None
-    figure, panels = canvas.new_figure(3.0, 1, len(rows), sharey=True)
-    for axes, (label, cells) in zip(panels, rows.items(), strict=True):
-        traces = [histories.traces[cell.dual_id] for cell in cells]
-        best = (min if cells[0].sense == "max" else max)(trace["bounds"][-1] for trace in traces)
-        for cell, trace in zip(cells, traces, strict=True):
-            distance = 100 * np.abs(np.array(trace["bounds"]) - best) / (abs(best) or 1)
-            axes.step(trace["calls"], np.maximum(distance, CONVERGED), where="post", **canvas.line_style(cell.method))
-        axes.set(title=short(label), xlabel="oracle calls")
-        canvas.logarithmic(axes.xaxis)
+    figure, panels = canvas.new_figure(4.4, 2, len(rows), sharey=True)
+    for column, (label, cells) in enumerate(rows.items()):
+        pair = panels[column :: len(rows)]
+        for cell, away in zip(cells, distances(cells, histories), strict=True):
+            for axes, effort in zip(pair, histories.effort(cell), strict=True):
+                style = canvas.line_style(cell.method) | {"marker": "o", "markersize": 3, "markevery": [-1]}
+                axes.step(effort, np.maximum(away, CONVERGED), where="post", **style)
+        pair[0].set_title(short(label))
+        for axes, name in zip(pair, ("oracle calls", "seconds"), strict=True):
+            axes.set_xlabel(name)
+            canvas.logarithmic(axes.xaxis)
     canvas.logarithmic(panels[0].yaxis)
-    panels[0].set_ylabel("distance from the best bound (%)")
-    canvas.legend_above(figure, 3)
-    caption = f"Dual bound against oracle calls, on the largest instances at their lowest seed. {comparison.title}."
+    figure.supylabel("distance from the best bound (%)", size=9)
+    canvas.legend_above(figure)
+    caption = (
+        "Dual bound against oracle calls and seconds, on the largest instances at their lowest seed. A method's "
+        f"whole time is shared evenly among its calls. {comparison.title}."
+    )
     return canvas.picture(f"{comparison.name}-dual", caption, figure)
+
+
+def profile(costs: dict[str, list[float]]) -> dict[str, Any]:
+    """Dolan and Moré's ratios: each method's cost on each instance over the least, sorted. A miss is infinite."""
+    table = np.array(list(costs.values()))
+    with np.errstate(invalid="ignore"):
+        ratios = np.where(np.isfinite(table), table / table.min(axis=0), np.inf)
+    return dict(zip(costs, np.sort(ratios, axis=1), strict=True))
+
+
+def profile_figure(standing: Standing, races: list[Race]) -> Picture | None:
+    entrants = standing.contenders + standing.baselines
+    contests = {
+        "oracle calls to the bound": {race.method: race.calls for race in races},
+        "seconds to the bound": {race.method: race.seconds for race in races},
+        "seconds to the optimum": {e.method: [cell.seconds_99 for cell in e.cells] for e in entrants},
+    }
+    if (
+        not (contests := {title: costs for title, costs in contests.items() if len(costs) > 1})
+        or standing.instances < 2
+    ):
+        return None
+    figure, panels = canvas.new_figure(3.0, 1, len(contests), sharey=True)
+    for axes, (title, costs) in zip(panels, contests.items(), strict=True):
+        profiles = profile(costs)
+        end = 2 * max(ratios[np.isfinite(ratios)].max(initial=1) for ratios in profiles.values())
+        for method, ratios in profiles.items():
+            factors = np.unique([1, *ratios[ratios < end], end])
+            shares = 100 * np.searchsorted(ratios, factors, side="right") / len(ratios)
+            axes.step(factors, shares, where="post", **canvas.line_style(method))
+        axes.set(title=title, xlabel="times the best method's", xlim=(0.9, end), ylim=(-3, 103))
+        canvas.logarithmic(axes.xaxis)
+    panels[0].set_ylabel("instances (%)")
+    canvas.legend_above(figure)
+    caption = (
+        "Performance profiles: the share of instances on which a method is within a factor of the best one, so "
+        f"higher is better. The bound is the best found, within {CLOSE}%, and the optimum is at 99% certainty. "
+        f"{standing.comparison.title}.{canvas.caveats(standing.leader.cells)}"
+    )
+    return canvas.picture(f"{standing.comparison.name}-profile", caption, figure)
 
 
 def training_figure(comparison: Comparison, histories: Histories) -> Picture | None:

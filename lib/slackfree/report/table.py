@@ -1,14 +1,20 @@
 """A table of text, ready for any output format."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from math import inf, isnan
+from typing import Any, NamedTuple
 
 Frame = Any
 """A `pandas.DataFrame`."""
 
+_FLAGS = {
+    "unproved": ("unproved", "the reference is only the best value known, so the true gap may be larger."),
+    "mixed": ("bits + LP", "raw is the measured bits with their LP completion, for the controls too."),
+}
 
-@dataclass(frozen=True)
-class Entry:
+
+class Entry(NamedTuple):
     text: str
     bold: bool = False
     marks: str = ""
@@ -25,6 +31,38 @@ class Table:
     note: str = ""
     text_columns: int = 1
     """How many leading columns hold names, which may be users' text, rather than figures."""
+    detail: bool = False
+    """The page shows it only on request."""
+
+    def flagged(self, subjects: Iterable[Iterable[Any]]) -> "Table":
+        """With a column that says which rows' gaps need care, if any do. Each row has its cells, or runs."""
+        flags = [[flag for flag in _FLAGS if any(getattr(one, flag) for one in row)] for row in subjects]
+        if not any(flags):
+            return self
+        rows = [[*row, Entry(", ".join(_FLAGS[f][0] for f in own))] for row, own in zip(self.rows, flags, strict=True)]
+        notes = [": ".join(_FLAGS[flag]) for flag in _FLAGS if any(flag in own for own in flags)]
+        return replace(self, headings=[*self.headings, "note"], rows=rows, note=" ".join([self.note, *notes]))
+
+
+def cautions(cells: Sequence[Any]) -> list[str]:
+    """The same as `Table.flagged` says, in sentences."""
+    unproved = len({cell.label for cell in cells if cell.unproved})
+    said = [f"The reference is unproved on {unproved} instance{'s' * (unproved > 1)}."] * bool(unproved)
+    return said + ["For mixed models, raw means the measured bits with their LP completion."] * any(
+        cell.mixed for cell in cells
+    )
+
+
+def entries(*texts: object) -> list[Entry]:
+    return [Entry(str(text)) for text in texts]
+
+
+def number(value: float, form: str = ".2f") -> str:
+    return "" if isnan(value) else "never" if value == inf else format(value, "z" + form)
+
+
+def listed(names: Sequence[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def census(frame: Frame) -> str:

@@ -1,5 +1,6 @@
 """The comparison tables, for a terminal."""
 
+import re
 from collections.abc import Iterable
 from textwrap import fill
 
@@ -15,6 +16,7 @@ MAX_ROWS = 60
 _SHORT = {
     "qubits S/NS": "S/NS", "subgradient": "subgr", "stochastic": "stoch", "dual-averaging": "d-avg",
     "cutting-plane": "cut-p", "augmented": "augm", "unbalanced": "unbal", "warm start": "warm", "bundle": "bundl",
+    "training": "train",
 }  # fmt: skip
 
 
@@ -26,9 +28,8 @@ def show(tables: Iterable[Table]) -> None:
         if console.is_terminal and console.measure(drawn).maximum > width:
             drawn = _draw(table, short=True)
         console.print(Text(printable(table.title), style="bold"), drawn, "", sep="\n")
-        notes[table.note] = None
-    for note in notes:
-        console.print(Text(fill(note, min(width, 110)), style="dim"))
+        notes |= dict.fromkeys(re.split(r"(?<=\.) ", table.note))
+    console.print(Text(fill(" ".join(notes), min(width, 110)), style="dim"))
 
 
 def _draw(table: Table, short: bool) -> RichTable:

@@ -1,0 +1,80 @@
+"""The report's opening: what won, what tied, and which control matched it."""
+
+from math import inf, isnan
+from statistics import median
+
+from slackfree.report.circuit_table import Trial
+from slackfree.report.overview import Standing
+from slackfree.report.ranking import Race, place
+from slackfree.report.table import cautions, listed, number
+
+
+def finding(standing: Standing, others: list[Standing], races: list[Race]) -> str:
+    """`others` are all the report's standings, of which one may tell apart methods that tie in this one."""
+    said = [_outcome(standing), _controls(standing)]
+    if len(standing.methods) == len(standing.contenders) > 1:
+        apart = (s for s in others if s.heading == standing.heading and len(s.methods) < len(s.contenders))
+        said += [_outcome(other) for other in list(apart)[:1]]
+    return " ".join(filter(None, [*said, _bounds(races), *cautions(standing.leader.cells)]))
+
+
+def _outcome(standing: Standing) -> str:
+    best, gap, comparison = standing.methods, f"a mean raw gap of {number(standing.gap)}%", standing.comparison
+    places: dict[str, list[str]] = {}
+    for entrant in standing.contenders[len(best) :]:
+        places.setdefault(place(entrant, standing.leader), []).append(entrant.method)
+    if not any(cell.ok for entrant in standing.contenders for cell in entrant.cells):
+        text = f"{best[0]} has no feasible shot" if len(best) == 1 else "none has a feasible shot"
+    elif len(best) > 1:
+        text = f"{listed(best) if places or len(best) == 2 else f'all {len(best)}'} tie at {gap}"
+    else:
+        verb = "has" if not places else "wins with" if list(places) == ["behind"] else "leads with"
+        text = f"{best[0]} {verb} {gap}"
+    for baseline in standing.baselines[:1]:
+        if round(baseline.gap, 2) < round(standing.gap, 2):
+            text = f"{baseline.method} does best, at {number(baseline.gap)}%; of the dual methods, {text}"
+        else:
+            text += f", against {number(baseline.gap)}% for {baseline.method}"
+    if close := places.get("within noise"):
+        text += f"; {listed(close)} {'are' if close[1:] else 'is'} within noise of that"
+    if "too few runs" in places:
+        text += "; there are too few runs to rank the rest"
+    settings = ", ".join(filter(None, [comparison.encoding, comparison.variant])) or "the baselines"
+    return f"Under {settings}, {text}."
+
+
+def _controls(standing: Standing) -> str:
+    leader = standing.leader
+    if not any(cell.ok for cell in leader.cells):
+        return ""
+    if leader.matched_by == ["training"]:
+        return "Training had already seen points as good, so the shots added nothing."
+    return f"That {leader.verdict}."
+
+
+def _bounds(races: list[Race]) -> str:
+    def first(costs: dict[str, float]) -> list[str]:
+        return [method for method, cost in costs.items() if cost == min(costs.values()) < inf]
+
+    calls, seconds = (first({r.method: median(getattr(r, unit)) for r in races}) for unit in ("calls", "seconds"))
+    if not calls or not seconds or len(calls) == len(races):
+        return ""
+    if calls == seconds:
+        return f"The best bound comes soonest from {listed(calls)}, in calls and in seconds."
+    return f"The best bound comes in the fewest calls from {listed(calls)}, and soonest from {listed(seconds)}."
+
+
+def circuit_finding(found: dict[tuple[str, str], list[Trial]]) -> str:
+    every = [(circuit, trial) for (circuit, _), each in found.items() for trial in each]
+    if all(trial.lead.untested for _, trial in every):
+        return ""
+    untrained = sorted({c for c, t in every if t.verdict == "yes" and isnan(t.over_training.mean)})
+    searching = sorted({c for c, t in every if t.verdict == "yes"} - set(untrained))
+    reading = sorted({c for c, t in every if t.lead.shown} - {*untrained, *searching})
+    kinds = (
+        (untrained, "with no training"),
+        (searching, "and training's best too"),
+        (reading, "but is not shown to add to training's best"),
+    )
+    said = [f"{name} beats its control under some settings, {how}" for names, how in kinds for name in names]
+    return f"At equal shots, {'; '.join(said) or 'no circuit is shown to beat its own control'}."
