@@ -21,7 +21,13 @@ def outcomes(found):
 def record(instance="cb-5-1-1", gap=0.0, status=None, name=None, suites=(), fields=None, **settings):
     """A row with this raw gap, or an infeasible one for None."""
     run = prepare(instance, **settings)
-    facts = {"reference": 100.0, "reference_proven": True, "raw_gap": gap, "repaired_gap": 0.0, "qubits": run.problem.variables}
+    facts = {
+        "reference": 100.0,
+        "reference_proven": True,
+        "raw_gap": gap,
+        "repaired_gap": 0.0,
+        "qubits": run.problem.variables,
+    }
     facts |= {"uniform_raw_gap": 9.0, "warm_raw_gap": 4.0, "uniform_repaired_gap": 1.0, "warm_repaired_gap": 0.5}
     facts |= {"feasible_share": 0.5, "optimum_share": 0.01, "seconds_train": 1.0}
     status = status or ("infeasible" if gap is None else "ok")

@@ -12,6 +12,7 @@ _SOURCES = {"file": "stated in the file", "highs": "HiGHS"}
 
 def lines(result: Fields) -> list[tuple[str, str]]:
     r, found = result, []
+    unproved = "" if r.reference_proven else " to an unproved reference"
 
     def gap(value: float | None) -> str:
         return "nothing feasible" if value is None else f"{value:.2f}%"
@@ -19,7 +20,7 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     def answer(objective: float | None, its_gap: float | None) -> str:
         if objective is None:
             return "no feasible shot"
-        return f"{objective:.10g}" + ("" if its_gap is None else f" (gap {gap(its_gap)})")
+        return f"{objective:.10g}" + ("" if its_gap is None else f" (gap {gap(its_gap)}{unproved})")
 
     how = r.method if r.method == r.encoding else f"{r.method}, {r.encoding}"
     where = r.backend + (" (emulated noise, not hardware)" if r.platform == "emulated" else "")
@@ -47,16 +48,36 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     if r.qubits is not None:
         saved = f" ({1 - r.qubits / r.slack_qubits:.0%} saved)" if r.qubits < r.slack_qubits else ""
         found.append(("Qubits", f"{r.qubits:,}, against {r.slack_qubits:,} with slack{saved}"))
-    if r.fixed_by_proof or r.fixed_by_guess:
+    if r.held_rows:
+        kept = "" if r.held_share is None else f"; {r.held_share:.1%} of shots keep them all"
+        found.append(("Held rows", f"{r.held_rows:,}, by the circuit's construction{kept}"))
+    if (r.rounds or 1) > 1:
+        start = "an infeasible first point" if r.start_gap is None else f"a first point at a gap of {gap(r.start_gap)}"
+        found.append(("Rounds", f"{r.rounds:,}" + f", from {start}" * (r.reference is not None)))
+    elif r.fixed_by_proof or r.fixed_by_guess:
         kept = "the optimum is certain to survive" if r.optimum_kept else "the optimum may be lost"
         found.append(("Fixed", f"{r.fixed_by_proof:,} variables by proof, {r.fixed_by_guess:,} by guess; {kept}"))
     if sampled and r.reference is not None:
         found.append(("Fair coins", f"gap {gap(r.uniform_raw_gap)} raw, {gap(r.uniform_repaired_gap)} repaired"))
         found.append(("Warm start", f"gap {gap(r.warm_raw_gap)} raw, {gap(r.warm_repaired_gap)} repaired"))
+        if r.training_samples:
+            found.append(("Training", f"gap {gap(r.training_raw_gap)}, the best of {r.training_samples:,} evaluations"))
+        found += [("Found by", _finder(r))] if r.raw_gap is not None and r.qubits else []
     if r.task_arn:
         found.append(("QPU task", f"{r.task_arn} (USD {r.cost_usd:.2f})"))
     found += [(label, text) for label, text in (("Note", r.note), ("Error", r.error)) if text]
     return [(label, printable(text).replace("gap nothing", "nothing")) for label, text in found]
+
+
+def _finder(result: Fields) -> str:
+    controls = {
+        "the first point": result.start_gap,
+        "fair coins": result.uniform_raw_gap,
+        "the warm start": result.warm_raw_gap,
+        "classical training": result.training_raw_gap,
+    }
+    level = [name for name, gap in controls.items() if gap is not None and gap <= (result.raw_gap or 0) + 1e-9]
+    return f"not the shots alone: {' and '.join(level)} did as well" if level else "the shots, which beat every control"
 
 
 def _solution(solution: Any) -> str:

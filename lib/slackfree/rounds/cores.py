@@ -11,7 +11,7 @@ from slackfree.rounds.guide import relax
 from slackfree.rounds.landscape import Landscape
 from slackfree.rounds.walk import Walk
 
-WAYS = ("guided", "along rows", "guided", "released")
+WAYS = ("guided", "along rows", "dive", "released")
 POOL = 30
 """The guiding LP sees at most this many cores' worth of variables, so its time does not grow with the model."""
 JITTER = 0.03
@@ -32,7 +32,7 @@ class Core:
 def choose(
     land: Landscape, walk: Walk, size: int, number: int, taken: Mask, random: np.random.Generator
 ) -> tuple[Core, Walk]:
-    """At most `size` variables that are not `taken`. The round's `number` picks one of three ways, in turn."""
+    """At most `size` variables that are not `taken`. The round's `number` picks one of the `WAYS`, in turn."""
     point, gains, way = walk.point, land.gains(walk.point), WAYS[number % len(WAYS)]
     noise = random.uniform(0.1, 1) * random.logistic(size=len(point)) + np.where(taken, np.inf, 0)
     costs = flip_costs(land, point, gains) + noise
@@ -41,9 +41,9 @@ def choose(
         variables = np.sort(along_rows(land, point, costs, seeds, 0, size, random)[:size])
         return Core(variables, gains[variables], land.dual.multipliers), walk
     # An LP sees neither subtours nor products.
-    guided = way == "guided" and not land.connected and not land.model.pairs.nnz
+    guided = way in ("guided", "dive") and not land.connected and not land.model.pairs.nnz
     near = along_rows(land, point, costs, seeds, round(3 * walk.released + 2) if guided else size // 2, size, random)
-    if guided and (found := _guided(land, walk, size, near, gains, noise, random)):
+    if guided and (found := _guided(land, walk, size, near, gains, noise, random, way == "dive")):
         return found
     ones = near[point[near] == 1]
     fewest = bisect_left(
@@ -69,7 +69,14 @@ def _ranked(land: Landscape, point: Bits, released: Indices, gains: Vector, nois
 
 
 def _guided(
-    land: Landscape, walk: Walk, size: int, near: Indices, gains: Vector, noise: Vector, random: np.random.Generator
+    land: Landscape,
+    walk: Walk,
+    size: int,
+    near: Indices,
+    gains: Vector,
+    noise: Vector,
+    random: np.random.Generator,
+    dive: bool,
 ) -> tuple[Core, Walk] | None:
     """The variables on which the LP differs from the point, filled up with those of least reduced cost."""
     point, released, found = walk.point, walk.released, None
@@ -83,7 +90,9 @@ def _guided(
         sizes = np.abs(model.profits) + 0.1 * land.unit
         profits = model.profits + JITTER * sizes * random.normal(size=len(pool))
         weights, prices = walk.weights[touched], land.prices[touched]
-        if (relaxed := relax(profits, model.rows, weights + prices, weights - prices)) is None:
+        if (
+            relaxed := relax(profits, model.rows, weights + prices, weights - prices, random if dive else None)
+        ) is None:
             break
         distance = np.abs(relaxed.values - point[pool])
         differing = int((distance > 1e-6).sum())

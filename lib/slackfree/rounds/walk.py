@@ -8,10 +8,10 @@ from slackfree.basics import Bits, Indices, Vector
 from slackfree.encode import Energy
 from slackfree.rounds.landscape import Landscape
 
-GROWTH, DECAY = 2.0, 0.97
+GROWTH, DECAY = 1.6, 0.97
 URGENCY = 1.1
 """While the point is infeasible, every weight grows by this, so the objective counts for ever less."""
-SPREAD = 200.0
+SPREAD = 30.0
 """No row's boost falls further than this below the highest, or a violation would hop for ever among cheap rows."""
 MAX_BOOST = 1e7
 
