@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -88,3 +89,20 @@ def test_importing_and_help_load_nothing_heavy(code):
 def test_solving_never_imports_prefect():
     code = "import sys, slackfree; slackfree.solve('1tc.8'); print('prefect' in sys.modules)"
     assert finished(sys.executable, "-c", code).out == "False\n"
+
+
+def test_help_puts_the_common_options_first_and_leaves_none_out(cli):
+    from slackfree_flows.cli import slackfree
+
+    out = cli("solve", "--help").out
+    assert out.index("--qubits N") < out.index("Reading the file:") < out.index("Paid devices:") < out.index("--cvar")
+    assert all(f"  {option.opts[0]} " in out for option in slackfree.commands["solve"].params[1:])
+
+
+def test_a_terminal_shows_the_round_the_best_value_and_the_bound(monkeypatch, cli):
+    assert cli(*(command := ("solve", "1dc.32", "--qubits", 6, "--rounds", 3, "--steps", 0))).err == ""
+    lines = []
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr("rich.progress.Progress.update", lambda bar, task, description: lines.append(description))
+    cli(*command)
+    assert lines[0] == "Dual" and re.fullmatch(r"Round 3, best \d, bound 1[\d.]+", lines[3])

@@ -37,7 +37,9 @@ def fields_of(model: type[Options], multiple: bool = False) -> Callable[[F], F]:
             kinds = (field.annotation, *get_args(field.annotation))
             choices = "|".join(word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind))
             metavar = _METAVARS.get(name) or choices or ("NAME" if str in kinds else "N")
-            text += "" if field.default is None else f" [default: {field.default}]"
+            text += (
+                "" if field.default is None or (name == "rounds" and not multiple) else f" [default: {field.default}]"
+            )
             command = click.option(f"--{flag}", name, multiple=multiple, metavar=metavar, help=text)(command)
         return command
 

@@ -79,8 +79,8 @@ class Settings(Options):
     reference_seconds: Annotated[float, Field(ge=0)] = 5.0
     """HiGHS's time limit where no optimum is known. 0 asks for no search."""
     rounds: Annotated[int, Field(ge=1, le=1_000_000)] | Literal["auto"] = 1
-    """Cores to solve in turn, each around the current point. solve on a free backend takes auto, which goes on
-    until the bound proves the answer or progress stalls."""
+    """Cores to solve in turn, each around the current point. auto goes on until the bound proves the answer or
+    progress stalls. It is the default of solve on a free backend; elsewhere that is 1."""
     time_limit: Annotated[float, Field(gt=0)] | None = None
     """Start no round after this long, and return the best point so far."""
     ansatz: Literal["auto", "chain", "conserving"] = "auto"
