@@ -67,9 +67,7 @@ def quality(problems, qubits):
             flush=True,
         )
         gaps += [result.raw_gap] if result.raw_gap is not None else []
-    print(
-        f"feasible {len(gaps)} of {len(problems)}; mean {fmean(gaps):.3f}, median {median(gaps):.3f}, worst {max(gaps):.3f}"
-    )
+    print(f"{len(gaps)} of {len(problems)}: mean {fmean(gaps):.3f}, median {median(gaps):.3f}, worst {max(gaps):.3f}")
 
 
 def round_cost(problem):

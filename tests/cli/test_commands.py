@@ -100,7 +100,8 @@ def test_help_puts_the_common_options_first_and_leaves_none_out(cli):
 
 
 def test_a_terminal_shows_the_round_the_best_value_and_the_bound(monkeypatch, cli):
-    assert cli(*(command := ("solve", "1dc.32", "--qubits", 6, "--rounds", 3, "--steps", 0))).err == ""
+    command = ("solve", "1dc.32", "--qubits", 6, "--rounds", 3, "--steps", 0)
+    assert cli(*command).err == ""
     lines = []
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setattr("rich.progress.Progress.update", lambda bar, task, description: lines.append(description))

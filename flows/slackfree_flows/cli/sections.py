@@ -16,7 +16,8 @@ _SECTIONS = {
 
 class Sectioned(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        helps = {option.name: record for option in self.get_params(ctx) if (record := option.get_help_record(ctx))}
+        options = [option for option in self.get_params(ctx) if isinstance(option, click.Option)]
+        helps = {option.name: record for option in options if (record := option.get_help_record(ctx))}
         first = [helps.pop(name) for name in _COMMON if name in helps]
         rest = {title: [helps.pop(name) for name in names if name in helps] for title, names in _SECTIONS.items()}
         for title, records in ({"Options": first + list(helps.values())} | rest).items():
