@@ -6,7 +6,7 @@ from prefect import flow
 from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 
-from slackfree.backends.braket import Ledger
+from slackfree.orders import OrderBook
 from slackfree.store import Store
 from slackfree_flows.publishing import report_on
 from slackfree_flows.recorder import Recorder
@@ -24,7 +24,7 @@ def collect(store: str = "results", wait: bool = False) -> State[Any]:
         wait: Keep polling until nothing is pending.
     """
     opened = Store(store)
-    run_ids = [entry.run_id for entry in Ledger(opened.folder).open_entries()]
+    run_ids = OrderBook(opened.folder).pending()
     if not run_ids:
         return Completed(message="Nothing is pending.")
     from slackfree.orders.desk import Desk

@@ -3,18 +3,19 @@ from pathlib import Path
 import numpy as np
 
 from support.devices import QPU
-from support.processes import finished, started
+from support.processes import started, until
 from support.stores import rows
 
-BENCH = ("slackfree", "bench", "1tc.8", "--backend", QPU, "--shots", 20, "--steps", 5, "--workers", 1)
+BENCH = ("bench", "1tc.8", "--backend", QPU, "--shots", 20, "--steps", 5, "--workers", 1)
 LIMITS = "v2/concurrency_limits/braket-{}-qpu-rigetti-stand-in"
 
 
-def test_two_flows_buy_each_task_once_within_the_rate_and_the_in_flight_limit(api, braket):
+def test_two_flows_buy_each_task_once_within_the_rate_and_the_in_flight_limit(api, braket, cli):
     braket.deduplicate, braket.queue_seconds = False, 1.5
     command = (*BENCH, "--seeds", 14, "--max-cost", 4.48, "--rate", 4, "--in-flight", 3)
-    with started(*command) as first, started(*command) as second:
-        assert [process.communicate(timeout=300)[1] for process in (first, second)] == ["", ""]
+    with started("slackfree", *command) as rival:
+        until(lambda: braket.tasks)
+        assert [cli(*command).err, rival.communicate(timeout=300)[1]] == ["", ""]
     assert len(braket.tasks) == 14 and braket.most_in_flight in (2, 3)
     times = np.array(braket.create_times)
     assert (times[4:] - times[:-4]).min() >= 0.95
@@ -24,9 +25,9 @@ def test_two_flows_buy_each_task_once_within_the_rate_and_the_in_flight_limit(ap
     assert api.call("GET", LIMITS.format("rate"))["slot_decay_per_second"] == 4
 
 
-def test_no_wait_leaves_rows_pending_and_collect_completes_them_under_an_edited_limit(api, braket):
+def test_no_wait_leaves_rows_pending_and_collect_completes_them_under_an_edited_limit(api, braket, cli):
     braket.queue_seconds = 999
-    assert "3 pending" in finished(*BENCH, "--seeds", 3, "--max-cost", 1, "--in-flight", 1, "--no-wait").out
+    assert "3 pending" in cli(*BENCH, "--seeds", 3, "--max-cost", 1, "--in-flight", 1, "--no-wait").success()
     assert [row["status"] for row in rows()] == ["pending"] * 3 and len(braket.tasks) == 1
     flow_run = api.last_flow_run()
     assert "submit 1tc.8 subgradient/hinge seed 2" in api.task_states(flow_run, 8)
@@ -36,5 +37,5 @@ def test_no_wait_leaves_rows_pending_and_collect_completes_them_under_an_edited_
     # This is the call that the UI makes.
     api.call("PATCH", LIMITS.format("in-flight"), limit=2)
     braket.queue_seconds = 2
-    assert "3 collected" in finished("slackfree", "collect", "--wait").out
+    assert "3 collected" in cli("collect", "--wait").success()
     assert [row["status"] for row in rows()] == ["ok"] * 3 and braket.most_in_flight == 2 and len(braket.tasks) == 3

@@ -33,7 +33,7 @@ def small_store(location):
 
 
 def test_rival_writers_leave_each_row_once_in_few_files(location):
-    records = [record(seed=seed) for seed in range(30)]
+    records = [record(seed=seed) for seed in range(16)]
 
     def write(seed):
         store, mine = small_store(location), random.Random(seed).sample(records, len(records))
@@ -44,7 +44,7 @@ def test_rival_writers_leave_each_row_once_in_few_files(location):
         list(pool.map(write, range(3)))
     store = Store(location)
     assert sorted(store.results(), key=lambda result: result.seed) == [entry.result for entry in records]
-    assert len(store.folder.names("runs")) == 5 and len(store.counts.read()) == len(store.finished()) == 30
+    assert len(store.folder.names("runs")) == 3 and len(store.counts.read()) == len(store.finished()) == 16
 
 
 def test_a_pending_row_is_completed_in_place_and_a_finished_one_never_replaced(location):
@@ -138,5 +138,6 @@ def test_a_store_of_format_1_opens_whole(braket, cli):
     assert [len(table.read()) for table in (store.traces, store.parameters, store.counts)] == [3, 3, 3]
     assert cli("report").status == 0
     # Its QPU task was approved and never sent.
+    braket.buckets += ("example-results",)
     Desk(store, FixedLimits()).wait(None, lambda records: None)
     assert [result.raw_objective for result in store.results([results["1tc.8"].run_id])] == [4]

@@ -1,7 +1,15 @@
-"""A made-up device, described in Braket's own schema."""
+"""Made-up devices, described in Braket's own schema."""
 
 ARN = "arn:aws:braket:us-west-1::device/qpu/rigetti/Stand-in"
 QPU = f"braket:{ARN}"
+SNAPSHOTS = {
+    "cepheus-1-108q": "arn:aws:braket:us-west-1::device/qpu/rigetti/Cepheus-1-108Q",
+    "iqm-garnet": "arn:aws:braket:eu-north-1::device/qpu/iqm/Garnet",
+    "iqm-emerald": "arn:aws:braket:eu-north-1::device/qpu/iqm/Emerald",
+    "ionq-forte-enterprise-1": "arn:aws:braket:us-east-1::device/qpu/ionq/Forte-Enterprise-1",
+    "sv1": "arn:aws:braket:::device/quantum-simulator/amazon/sv1",
+}
+"""The ARN of each real device whose description is in the public data."""
 
 
 def grid_device(rows=4, columns=5, gates=("rx", "rz", "cz"), dead=((1, 2), (7, 12))):
@@ -46,4 +54,24 @@ def grid_device(rows=4, columns=5, gates=("rx", "rz", "cz"), dead=((1, 2), (7, 1
             "oneQubitProperties": {str(q): qubit(q) for q in qubits},
             "twoQubitProperties": {f"{u}-{v}": coupler((u, v)) for u, v in pairs},
         },
+    }
+
+
+def ion_trap(qubits=8):
+    """All pairs are coupled, there is no cz, and the figures are device-wide."""
+    device = grid_device(1, qubits, ("GPI", "GPI2", "ZZ"))
+    device["action"]["braket.ir.openqasm.program"]["supportedOperations"] = ["h", "rx", "ry", "rz", "cnot", "zz"]
+    device["paradigm"]["connectivity"] = {"fullyConnected": True, "connectivityGraph": {}}
+    figures = {"singleQubitFidelity": 0.9998, "readoutFidelity": 0.995, "twoQubitGateFidelity": 0.993}
+    return device | {"standardized": {name: [{"fidelity": value}] for name, value in figures.items()}}
+
+
+def simulator(qubits=34):
+    """Priced by the minute, with no verbatim box and no calibration."""
+    rules = {"supportedOperations": ["rx", "ry", "rz", "cz", "cnot"], "supportedPragmas": []}
+    rules |= {"requiresAllQubitsMeasurement": True, "requiresContiguousQubitIndices": True}
+    return {
+        "service": {"shotsRange": [0, 100000], "deviceCost": {"price": 0.075, "unit": "minute"}},
+        "action": {"braket.ir.openqasm.program": rules},
+        "paradigm": {"qubitCount": qubits},
     }

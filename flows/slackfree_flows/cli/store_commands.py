@@ -1,5 +1,6 @@
 """Commands on a store."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -9,6 +10,7 @@ import click
 
 from slackfree.basics import InputError, Reading, RunError, Settings, Spending
 from slackfree_flows.cli import options
+from slackfree_flows.cli.device_command import devices as devices
 from slackfree_flows.prefect_server import configured_url, prefect_server, quieten
 
 _DAY = click.DateTime(["%Y-%m-%d"])
@@ -32,7 +34,7 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
     """
     quieten()
     from slackfree.plan import Grid, Plan, Work
-    from slackfree.report import load
+    from slackfree.report import is_current
     from slackfree.store import Store
 
     grid, spending = Grid(**options.given(Grid, chosen)), Spending(**options.given(Spending, chosen))
@@ -41,27 +43,38 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
     if spending.dry_run:
         click.echo(work.listing())
         return
-    from slackfree_flows.runners import check_dask, is_this_machine
+    # Where a server is named, even a rerun that computes nothing is recorded there.
+    idle = not (work.unfinished or work.adopted or os.environ.get("PREFECT_API_URL")) and is_current(work.store)
+    parameters = {"sources": list(sources or ["quick"]), "grid": grid, "store": store, "spending": spending, **reading}
+    message = None if idle else _run_flow(work, dask, workers, parameters)
+    from slackfree.report import census, load
+
+    frame = load([work.store], run_ids=list(work.suites))
+    show_tables(frame)
+    message = message or f"{census(frame)}; {len(frame):,} were already stored."
+    click.echo(f"\n{message}\nReport: {work.store.report_location}/index.html")
+    _conclude(frame)
+
+
+def _run_flow(work: Any, dask: str | None, workers: int | None, parameters: dict[str, Any]) -> str:
+    from slackfree_flows.fork_server import start_early
+    from slackfree_flows.runners import check_dask, cores, is_this_machine
 
     check_dask(dask)
     if not is_this_machine(dask) and not configured_url():
         raise InputError(
             "Workers on other machines report to Prefect, so PREFECT_API_URL must name a server they reach."
         )
+    if work.unfinished and not dask:
+        start_early(workers or cores())
     with _progress(len(work.unfinished)) as show, prefect_server(preload="slackfree_flows.bench"):
         from slackfree_flows import bench as flow
         from slackfree_flows.sweep import CALLER, Caller
 
         CALLER.set(Caller(work, show))
-        state = flow.bench(
-            list(sources or ["quick"]), grid, store=store, spending=spending, dask=dask, workers=workers,
-            return_state=True, **reading,
-        )  # fmt: skip
+        state = flow.bench(dask=dask, workers=workers, return_state=True, **parameters)
     _raise_if_stopped(state)
-    frame = load([work.store], run_ids=list(work.suites))
-    show_tables(frame)
-    click.echo(f"\n{state.message}\nReport: {work.store.report_location}/index.html")
-    _conclude(frame)
+    return str(state.message)
 
 
 @click.command()
@@ -70,11 +83,11 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
 def collect(store: str, wait: bool) -> None:
     """Complete pending QPU runs."""
     quieten()
-    from slackfree.backends.braket import Ledger
+    from slackfree.orders import OrderBook
     from slackfree.report import load
 
     opened = existing_store(store)
-    if not (run_ids := Ledger(opened.folder).run_ids("open")):
+    if not (run_ids := OrderBook(opened.folder).pending()):
         click.echo("Nothing is pending.")
         return
     with prefect_server(preload="slackfree_flows.collect"):
@@ -91,10 +104,10 @@ def collect(store: str, wait: bool) -> None:
 @options.store
 def cancel(run_ids: tuple[str, ...], store: str) -> None:
     """Cancel QPU tasks that are still queued: all of the store's, or those of these runs."""
-    from slackfree.backends.braket import Ledger
+    from slackfree.orders import OrderBook
 
     opened, count = existing_store(store), 0
-    pending = Ledger(opened.folder).run_ids("open")
+    pending = OrderBook(opened.folder).pending()
     for run_id in set(run_ids) - set(pending):
         raise InputError(f"{run_id} is no pending run of {store}.")
     if pending:

@@ -1,6 +1,6 @@
 """Any Qiskit `SamplerV2` as a backend."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -18,14 +18,12 @@ class Sampler(Backend):
 
         if not isinstance(sampler, BaseSamplerV2):
             raise InputError(f"A backend is a name or a Qiskit SamplerV2, not a {type(sampler).__name__}.")
-        # IBM's sampler has a method of this name, and Qiskit's own a property.
-        device = getattr(sampler, "backend", None)
+        # IBM's sampler has a method of this name, Qiskit's own a property, and others only the private field.
+        device = getattr(sampler, "backend", None) or getattr(sampler, "_backend", None)
         device = device() if callable(device) else device
-        self.sampler, self.device = sampler, device if device is not None and device.coupling_map else None
+        self.sampler, self.platform = sampler, _platform(device)
         self.identity = f"sampler:{device.name if device is not None else type(sampler).__name__}"
-        if self.device is not None:
-            imitation = any(word in type(device).__module__ for word in ("fake_provider", "qiskit_aer"))
-            self.platform = "emulated" if imitation else "hardware"
+        self.device = device if self.platform != "simulator" else None
 
     def width(self, settings: Settings) -> int | None:
         return None if self.device is None else int(self.device.num_qubits)
@@ -38,3 +36,18 @@ class Sampler(Backend):
             measured = transpile(measured, self.device, optimization_level=2, seed_transpiler=seed % 2**32)
         outcome = self.sampler.run([measured], shots=shots).result()[0].data.meas
         return np.asarray(outcome.to_bool_array(order="little"), dtype=np.uint8)
+
+
+def _platform(device: Any) -> Literal["simulator", "emulated", "hardware"]:
+    """A device is hardware unless something shows that it is not. An ion trap has no coupling map either."""
+    if device is None:
+        return "simulator"
+    module, behind = type(device).__module__, getattr(device, "_device", None)
+    if module.startswith("qiskit_braket_provider"):
+        if "Emulator" in type(behind).__name__:
+            return "emulated"
+        return "hardware" if getattr(behind, "type", None) == "QPU" else "simulator"
+    local = any(word in module for word in ("fake_provider", "basic_provider", "qiskit_aer"))
+    if local or "simulator" in f"{type(device).__name__} {device.name}".lower():
+        return "emulated" if device.coupling_map else "simulator"
+    return "hardware"

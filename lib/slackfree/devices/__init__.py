@@ -3,12 +3,13 @@
 from slackfree.devices.atom_limits import faults
 from slackfree.devices.atoms import ANALOG, AtomDevice
 from slackfree.devices.boards import Board, Charted, Kings, Neighbours
-from slackfree.devices.chip import TYPICAL_COUPLER_ERROR, Chip, Errors, read_chip
+from slackfree.devices.chip import TYPICAL_COUPLER_ERROR, Chip, Errors, read_chip, read_description
 from slackfree.devices.layout import Layout, lay_out
 from slackfree.devices.register import GAP, Field, chart, longest_edge
 from slackfree.devices.sweep import reach, sweep
 
 __all__ = [
     "ANALOG", "GAP", "TYPICAL_COUPLER_ERROR", "AtomDevice", "Board", "Charted", "Chip", "Errors", "Field", "Kings",
-    "Layout", "Neighbours", "chart", "faults", "lay_out", "longest_edge", "reach", "read_chip", "sweep",
+    "Layout", "Neighbours", "chart", "faults", "lay_out", "longest_edge", "reach", "read_chip", "read_description",
+    "sweep",
 ]  # fmt: skip

@@ -14,6 +14,7 @@ from slackfree.formats import load
 DEAD = 0.6
 """A fidelity this low marks a part that is out of service. Rigetti reports exactly 0.5 for those."""
 TYPICAL_COUPLER_ERROR = 0.012
+_BENCHMARKS = ("SIMULTANEOUS_RANDOMIZED_BENCHMARKING", "RANDOMIZED_BENCHMARKING")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Chip:
     couplers: dict[tuple[int, int], float]
     """Live couplers, lower qubit first, with their errors."""
     native_gates: tuple[str, ...] = ()
+    one_way: frozenset[tuple[int, int]] = frozenset()
+    """The control and target of each coupler that is driven in one direction only."""
 
     @property
     def fingerprint(self) -> str:
@@ -44,6 +47,10 @@ class Chip:
     def gates_per_cz(self) -> int:
         """A CZ takes two iSWAPs."""
         return 2 if "iswap" in self.native_gates and "cz" not in self.native_gates else 1
+
+    def oriented(self, qubits: list[int]) -> list[int]:
+        """A symmetric gate's qubits, in an order that the chip takes."""
+        return qubits[::-1] if tuple(qubits[::-1]) in self.one_way else qubits
 
     def islands(self) -> list[list[int]]:
         """The sets of qubits that live couplers join."""
@@ -79,25 +86,64 @@ def _parse(capabilities: Any) -> Chip:
     if connectivity.get("fullyConnected"):
         labels = labels or list(range(paradigm["qubitCount"]))
         pairs = set(combinations(labels, 2))
-    qubits = {}
-    for label in labels:
-        entries = (calibration.get("oneQubitProperties") or {}).get(str(label), {}).get("oneQubitFidelity", [])
-        named = {entry["fidelityType"]["name"]: _error(entry) for entry in entries}
-        gate = named.get("SIMULTANEOUS_RANDOMIZED_BENCHMARKING", named.get("RANDOMIZED_BENCHMARKING", Errors.gate))
-        if named.get("READOUT", 0) < 1 - DEAD:
-            # An uncalibrated gate figure does not make a qubit useless, if it can still be read.
-            qubits[label] = Errors(gate=gate if gate < 1 - DEAD else 0.05, readout=named.get("READOUT", Errors.readout))
-    measured = {
-        _pair(*key.split("-")): min(map(_error, entry["twoQubitGateFidelity"]), default=TYPICAL_COUPLER_ERROR)
+    native = tuple(gate.lower() for gate in paradigm.get("nativeGateSet") or ())
+    typical = Errors(
+        _device_wide(capabilities, "singleQubitFidelity", "1Q", Errors.gate),
+        _device_wide(capabilities, "readoutFidelity", "spam", Errors.readout),
+    )
+    each = calibration.get("oneQubitProperties") or {}
+    found = {label: _qubit(each.get(str(label), {}).get("oneQubitFidelity") or [], typical) for label in labels}
+    qubits = {label: errors for label, errors in found.items() if errors}
+    figures = {
+        tuple(map(int, key.split("-"))): _of_gates(entry["twoQubitGateFidelity"], native)
         for key, entry in (calibration.get("twoQubitProperties") or {}).items()
     }
+    usual = _device_wide(capabilities, "twoQubitGateFidelity", "2Q", TYPICAL_COUPLER_ERROR)
+    measured = {_pair(*key): min(map(_error, entries), default=usual) for key, entries in figures.items()}
     # Where others are calibrated, a coupler without a figure is not to be trusted.
-    errors = {pair: measured.get(pair, 1.0 if measured else TYPICAL_COUPLER_ERROR) for pair in sorted(pairs)}
+    errors = {pair: measured.get(pair, 1.0 if measured else usual) for pair in sorted(pairs)}
     couplers = {pair: error for pair, error in errors.items() if error < 1 - DEAD and set(pair) <= qubits.keys()}
-    return Chip(qubits, couplers, tuple(gate.lower() for gate in paradigm.get("nativeGateSet") or ()))
+    return Chip(qubits, couplers, native, _one_way({} if connectivity.get("fullyConnected") else graph, figures))
 
 
-def _pair(u: str, v: str) -> tuple[int, int]:
+def _device_wide(capabilities: Any, name: str, providers_name: str, typical: float) -> float:
+    """Version 3 of the standardized figures has these, and IonQ states its own beside them."""
+    if entries := (capabilities.get("standardized") or {}).get(name):
+        return min(map(_error, entries))
+    own = ((capabilities.get("provider") or {}).get("fidelity") or {}).get(providers_name) or {}
+    return _error({"fidelity": own["mean"]}) if "mean" in own else typical
+
+
+def _qubit(entries: Any, typical: Errors) -> Errors | None:
+    """None if it is dead."""
+    named = {(entry.get("fidelityType") or {}).get("name", _BENCHMARKS[1]): _error(entry) for entry in entries}
+    gates = [named[name] for name in _BENCHMARKS if name in named] or [typical.gate]
+    readout = named.get("READOUT", typical.readout)
+    if readout >= 1 - DEAD or max(gates) > 0.5:
+        return None
+    # Exactly 0.5 stands for a gate that was not calibrated, which does not make a readable qubit useless.
+    return Errors(gates[0] if gates[0] < 1 - DEAD else 0.05, readout)
+
+
+def _of_gates(entries: Any, native: tuple[str, ...]) -> Any:
+    """IQM also lists a figure for a whole Clifford."""
+    return [entry for entry in entries if entry.get("gateName", "").lower() in native] or entries
+
+
+def _one_way(graph: Any, figures: dict[Any, Any]) -> frozenset[tuple[int, int]]:
+    """A calibration's own direction comes first, then the graph's. In a directed graph, the SDK's emulator drives
+    even a coupler that is listed both ways only in the order of its calibration's key."""
+    edges = {(int(u), int(v)) for u, others in graph.items() for v in others}
+    stated: dict[tuple[int, int], set[Any]] = {}
+    for entry in (entry for entries in figures.values() for entry in entries):
+        if way := entry.get("direction"):
+            stated.setdefault(_pair(*way.values()), set()).add((int(way["control"]), int(way["target"])))
+    ways = {_pair(u, v): {(u, v)} for u, v in edges if (v, u) not in edges}
+    keyed = {_pair(*key): {key} for key in figures if key[::-1] not in figures} if ways else {}
+    return frozenset(way for found in (keyed | ways | stated).values() if len(found) == 1 for way in found)
+
+
+def _pair(u: str | int, v: str | int) -> tuple[int, int]:
     return min(int(u), int(v)), max(int(u), int(v))
 
 
@@ -107,13 +153,17 @@ def _error(entry: Any) -> float:
     return 1 - float(entry["fidelity"])
 
 
-def read_chip(path: Path) -> Chip:
-    """A device's capabilities as JSON, alone or inside the reply of `aws braket get-device`."""
+def read_description(path: Path) -> dict[str, Any]:
+    """The reply of `aws braket get-device`, with its capabilities parsed. The file may also hold those alone."""
     source = load(path)
     try:
         content = json.loads("\n".join(source.lines))
         if isinstance(content, dict) and isinstance(content.get("deviceCapabilities"), str):
-            content = json.loads(content["deviceCapabilities"])
+            return {"deviceName": path.name, **content, "deviceCapabilities": json.loads(content["deviceCapabilities"])}
     except json.JSONDecodeError as error:
         raise InputError(f"{path.name}, line {error.lineno}: this is not valid JSON ({error.msg}).") from None
-    return Chip.from_capabilities(content, path.name)
+    return {"deviceName": path.name, "deviceCapabilities": content}
+
+
+def read_chip(path: Path) -> Chip:
+    return Chip.from_capabilities(read_description(path)["deviceCapabilities"], path.name)

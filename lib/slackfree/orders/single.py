@@ -8,29 +8,33 @@ from slackfree.orders.desk import Desk
 from slackfree.orders.order import write_order
 from slackfree.orders.quote import quote_for
 from slackfree.pipeline import Result, Run, compute
-from slackfree.store import FINAL, Store
+from slackfree.store import Store, is_final
 
 
 def buy(run: Run, spending: Spending, location: str | os.PathLike[str]) -> Result:
     store = Store(location)
-    stored = [result for result in store.results([run.id]) if result.status in FINAL]
+    stored = _finished(store, run.id)
     quote = quote_for([] if stored else [run], store, spending)
     if spending.dry_run:
         return run.result("pending", note=f"Dry run: {quote.describe()}.", cost_usd=quote.cost)
-    if stored:
-        return stored[0]
+    run_id = quote.kept.get(run.id, run.id)
+    if stored := stored or _finished(store, run_id):
+        return stored
     quote, desk = quote.approve(spending), Desk(store, FixedLimits(spending.rate, spending.in_flight))
-    store.create()
-    if run.id in quote.bought:
-        desk.reopen(quote.bought[run.id])
+    if run_id in quote.bought:
+        desk.reopen(quote.bought[run_id])
     else:
         trained, record = compute(run)
         if record.result.status == "pending":
-            desk.submit(quote.new[run.id], write_order(run, trained, record))
+            desk.submit(quote.new[run_id], write_order(run, trained, record))
         else:
             store.add([record])
     if spending.wait:
-        desk.wait([run.id], lambda records: None)
+        desk.wait([run_id], lambda records: None)
     else:
-        desk.advance([run.id])
-    return store.results([run.id])[0]
+        desk.advance([run_id])
+    return store.results([run_id])[0]
+
+
+def _finished(store: Store, run_id: str) -> Result | None:
+    return next((result for result in store.results([run_id]) if is_final(result.status, result.backend)), None)

@@ -14,15 +14,20 @@ class Work:
 
     def __init__(self, plan: Plan, store: Store, spending: Spending) -> None:
         self.plan, self.store, self.spending = plan, store, spending
-        self.suites = plan.suites_by_run()
-        finished = store.finished()
+        self.suites, finished = plan.suites_by_run(), store.finished()
+        self.paid = any(backend.paid for backend in plan.backends.values())
+        unfinished = {key: suites for key, suites in self.suites.items() if key not in finished}
+        self.quote = quote_for(plan.only(unfinished) if self.paid else [], store, spending)
+        for new, old in self.quote.kept.items():
+            self.suites[old] = tuple(sorted({*self.suites.pop(new), *self.suites.get(old, ())}))
+        still_too_wide = store.results(list(self.quote.too_wide)) if self.quote.too_wide else []
+        finished |= {result.run_id: result.suites for result in still_too_wide if result.status == "qubit_limit"}
+        self.quote.bought = {key: entry for key, entry in self.quote.bought.items() if key not in finished}
         self.unfinished = {key: suites for key, suites in self.suites.items() if key not in finished}
         self.adopted = {
             key: s for key, s in self.suites.items() if key in finished and not set(s) <= set(finished[key])
         }
         """Finished runs that this plan adds to further suites."""
-        self.paid = any(backend.paid for backend in plan.backends.values())
-        self.quote = quote_for(plan.only(self.unfinished) if self.paid else [], store, spending)
         if not spending.dry_run:
             self.quote = self.quote.approve(spending)
 
@@ -32,10 +37,7 @@ class Work:
     def listing(self) -> str:
         """What a dry run prints."""
         quote, cap = self.quote, self.spending.max_cost
-        lines = [
-            f"{quote.titles[key]}: {e.shots:,} shots on {e.device}, USD {e.cost:.3f}" for key, e in quote.new.items()
-        ]
         over = f", which is over --max-cost {cap:g}" if cap is not None and quote.cost > cap else ""
         stored = len(self.suites) - len(self.unfinished)
-        lines.append(f"{len(self.suites):,} runs, {stored:,} already stored. Would buy {quote.describe()}{over}.")
-        return "\n".join(lines)
+        total = f"{len(self.suites):,} runs, {stored:,} already stored. Would buy {quote.describe()}{over}."
+        return "\n".join([*quote.lines(), total])

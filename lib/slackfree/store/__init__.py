@@ -2,6 +2,6 @@
 
 from slackfree.store.folder import open_folder
 from slackfree.store.schemas import RUNS
-from slackfree.store.store import FINAL, Store
+from slackfree.store.store import FINAL, Store, is_final
 
-__all__ = ["FINAL", "RUNS", "Store", "open_folder"]
+__all__ = ["FINAL", "RUNS", "Store", "is_final", "open_folder"]

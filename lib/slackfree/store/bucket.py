@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from slackfree.backends.braket.credentials import RENEW, has_lapsed
 from slackfree.basics import InputError, RunError
 
 LEASE_SECONDS = 30.0
@@ -107,7 +108,11 @@ class Bucket:
 
         try:
             yield
-        except (BotoCoreError, ClientError) as error:
+        except (BotoCoreError, ClientError, RuntimeError) as error:
+            if has_lapsed(error):
+                raise RunError(RENEW) from None
+            if isinstance(error, RuntimeError):
+                raise
             raise RunError(f"The store {self.location} cannot be used ({' '.join(str(error).split())}).") from None
 
 

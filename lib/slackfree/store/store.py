@@ -13,36 +13,42 @@ from slackfree.store.table import Row, Table
 FINAL = ("ok", "infeasible", "qubit_limit")
 
 
+def is_final(status: str, backend: str) -> bool:
+    """A real device's width is that of one day's calibration."""
+    return status in FINAL and not (status == "qubit_limit" and backend.startswith("braket:arn:"))
+
+
 class Store:
     def __init__(self, location: str | os.PathLike[str] = "results") -> None:
-        self.folder = folder = open_folder(location)
+        try:
+            self.folder = folder = open_folder(location)
+            found = folder.read("format.json")
+        except RunError as error:
+            raise InputError(str(error).partition("; what it holds")[0].rstrip(".") + ".") from None
         self.runs = Table(folder, "runs", schemas.RUNS, 1000)
         self.traces = Table(folder, "traces", schemas.TRACES, 200)
         self.parameters = Table(folder, "parameters", schemas.PARAMETERS, 200)
         self.counts = Table(folder, "counts", schemas.COUNTS, 200)
         self.rounds = Table(folder, "rounds", schemas.ROUNDS, 5000)
-        try:
-            found = folder.read("format.json")
-        except RunError as error:
-            raise InputError(str(error).partition("; what it holds")[0].rstrip(".") + ".") from None
-        self.exists = found is not None
+        self.exists, self.format = found is not None, 0
         if found:
             try:
-                version = int(json.loads(found[0])["format"])
+                self.format = int(json.loads(found[0])["format"])
             except (ValueError, KeyError, TypeError):
                 # Each Parquet file states its own version too, so nothing depends on a damaged marker.
                 self.exists = False
             else:
-                schemas.check_format(version, folder.location)
+                schemas.check_format(self.format, folder.location)
 
     @property
     def report_location(self) -> str:
         return f"{self.folder.location}/report"
 
     def create(self) -> None:
-        if not self.exists:
+        """Before the first write. An older store's format rises, so that the release which wrote it refuses it."""
+        if self.format != schemas.FORMAT:
             self.folder.write("format.json", json.dumps({"format": schemas.FORMAT}).encode())
-            self.exists = True
+            self.exists, self.format = True, schemas.FORMAT
 
     def add(self, records: Iterable[Record]) -> None:
         """Details go first, so a row in `runs` always has them. A finished row is never overwritten."""
@@ -65,13 +71,15 @@ class Store:
         return {
             row["run_id"]: row["suites"]
             for part in self.runs.scan()
-            for row in part.select(["run_id", "status", "dual_id", "suites"]).to_pylist()
-            if row["status"] in FINAL and row["run_id"] in details and row["dual_id"] in traces
+            for row in part.select(["run_id", "status", "backend", "dual_id", "suites"]).to_pylist()
+            if is_final(row["status"], row["backend"]) and row["run_id"] in details and row["dual_id"] in traces
         }
 
     def add_suites(self, suites: dict[str, tuple[str, ...]]) -> None:
         """Record that these stored runs belong to these suites too."""
         rows = self.runs.read(keys=list(suites)).to_pylist() if suites else []
+        if rows:
+            self.create()
         self.runs.put([row | {"suites": list(suites[row["run_id"]])} for row in rows], _finished_wins)
 
     def results(self, run_ids: list[str] | None = None) -> list[Result]:
@@ -95,5 +103,5 @@ def _newest_filled(stored: Row, new: Row) -> Row:
 
 
 def _finished_wins(stored: Row, new: Row) -> Row:
-    kept = stored if stored["status"] in FINAL else new
+    kept = stored if is_final(stored["status"], stored["backend"]) else new
     return kept | {"suites": sorted({*stored["suites"], *new["suites"]})}

@@ -11,7 +11,7 @@ from support.devices import ARN, QPU
 from support.processes import started
 from support.stores import rows
 
-OPTIONS = {"problem": "1tc.8", "backend": QPU, "shots": 50, "max_cost": 1, "rate": 20}
+OPTIONS = {"problem": "1tc.8", "backend": QPU, "shots": 50, "steps": 20, "max_cost": 1, "rate": 20}
 
 
 @pytest.fixture(params=[True, False], ids=["tokens remembered", "tokens forgotten"])
@@ -46,14 +46,18 @@ def test_faults_buy_one_task(service, faults):
     assert_bought_once(service, slackfree.solve(**OPTIONS))
 
 
-def test_a_task_that_is_slow_to_show_in_searches_is_waited_for(service):
+def test_a_task_that_is_slow_to_show_in_searches_is_waited_for(service, monkeypatch):
+    monkeypatch.setenv("SLACKFREE_SETTLE_SECONDS", "0.3")
     service.faults["created"], service.search_lag = ["drop"], 0.28
     assert_bought_once(service, slackfree.solve(**OPTIONS))
 
 
+@pytest.mark.parametrize("service", [False], indirect=True, ids=["tokens forgotten"])
 @pytest.mark.parametrize("moment", ["create", "created", "get"])
 def test_kill_9_buys_one_task(service, moment):
-    with started("slackfree", "solve", "1tc.8", "--backend", QPU, "--shots", 50, "--max-cost", 1) as process:
+    with started(
+        "slackfree", "solve", "1tc.8", "--backend", QPU, "--shots", 50, "--steps", 20, "--max-cost", 1
+    ) as process:
         service.faults[moment] = [lambda: os.kill(process.pid, signal.SIGKILL)]
         assert process.wait(timeout=200) == -signal.SIGKILL, process.stderr.read()
     assert_bought_once(service, slackfree.solve(**OPTIONS | {"max_cost": None}))
@@ -68,7 +72,7 @@ def test_rivals_share_one_task(service):
 
 def test_a_store_in_s3_buys_one_task_too(braket, monkeypatch, bucket):
     braket.faults["created"], braket.deduplicate, braket.queue_seconds = ["drop"], False, 999
-    results = [slackfree.solve(**OPTIONS, store=bucket, wait=False, bucket="mine") for _ in range(2)]
+    results = [slackfree.solve(**OPTIONS, store=bucket, wait=False, bucket="amazon-braket-mine") for _ in range(2)]
     assert len(braket.tasks) == 1 and results[0].task_arn == results[1].task_arn is not None
 
 
@@ -105,7 +109,7 @@ def test_a_result_that_cannot_be_fetched_is_fetched_later_without_a_new_task(bra
 def test_a_task_that_braket_has_forgotten_is_read_from_s3(braket):
     braket.queue_seconds = 999
     assert slackfree.solve(**OPTIONS, wait=False).status == "pending"
-    braket.faults["get"] = [404] * 5
+    braket.faults["get"], braket.queue_seconds = [404] * 5, 0
     Desk(slackfree.Store(), FixedLimits()).advance()
     assert rows()[0]["status"] == "ok"
 

@@ -15,17 +15,20 @@ WIDTH = 26
 """The SDK simulates a state vector, and keeps several copies of it."""
 
 
-def open_braket(argument: str) -> Backend:
-    if not all(map(find_spec, ("braket", "qiskit_braket_provider"))):
+def require_sdk() -> None:
+    if not find_spec("braket"):
         raise InputError(
-            "The braket backends need two more packages: pip install amazon-braket-sdk qiskit-braket-provider "
-            "&& pip install 'cloudpickle>=3.1.1'."
+            "Braket needs one more package: pip install amazon-braket-sdk && pip install 'cloudpickle>=3.1.1'."
         )
+
+
+def open_braket(argument: str) -> Backend:
+    require_sdk()
     if argument == "local":
         return BraketLocal()
-    from slackfree.backends.braket.device import Device
+    from slackfree.backends.braket.device import describe, open_device
 
-    return Device(argument)
+    return open_device(describe(argument))
 
 
 class BraketLocal(Backend):

@@ -12,7 +12,9 @@ def shots_from(result: Any, measured: list[int], shots: int) -> Bits:
     try:
         columns = [list(result["measuredQubits"]).index(label) for label in measured]
         if result.get("measurements") is not None and len(result["measurements"]):
-            return np.asarray(result["measurements"], dtype=np.uint8)[:, columns]
+            if not np.isin(rows := np.asarray(result["measurements"]), (0, 1)).all():
+                raise ValueError("not all of them are bits")
+            return rows.astype(np.uint8)[:, columns]
         outcomes = result["measurementProbabilities"]
         rows = np.array([[bit == "1" for bit in outcome] for outcome in outcomes], dtype=np.uint8)
         return np.repeat(rows[:, columns], _apportion(np.array(list(outcomes.values())), shots), axis=0)

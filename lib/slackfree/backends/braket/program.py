@@ -1,118 +1,128 @@
-"""From a trained circuit to the OpenQASM that a device is sent."""
+"""From a trained circuit to the OpenQASM that a device is sent, in the gates that the device lists."""
 
-import warnings
-from dataclasses import dataclass
-from functools import lru_cache
-from math import isclose, pi
-from typing import Any
+from collections.abc import Collection
+from math import pi
+from typing import Any, Protocol
 
 from braket.circuits import Circuit as BraketCircuit
 from braket.circuits.serialization import IRType, OpenQASMSerializationProperties, QubitReferenceType
-from braket.emulation.local_emulator import LocalEmulator
-from qiskit import QuantumCircuit, transpile
-from qiskit.transpiler import CouplingMap
-from qiskit_braket_provider import to_braket
+from qiskit import transpile
+from qiskit.transpiler import CouplingMap, TranspilerError
 
-from slackfree.backends.braket.device import Device
+from slackfree.backends.braket.action import Program, openqasm
+from slackfree.backends.braket.ions import Gate, ion_gates
 from slackfree.basics import RunError
-from slackfree.circuits import Chain, Circuit
-from slackfree.devices import Layout
+from slackfree.circuits import Circuit
+from slackfree.devices import Chip, Layout
 
-_RX_ANGLES = (pi / 2, -pi / 2, pi, -pi)
-
-
-@dataclass(frozen=True)
-class Program:
-    source: str
-    measured: list[int]
-    """The label, in the device's result, of each of the circuit's qubits."""
-    depth: int
-    two_qubit_gates: int
+_IN_BRAKET = {"cx": "cnot", "r": "prx", "rzz": "zz", "rxx": "xx"}
+"""Where Braket's name for a gate is not Qiskit's."""
+_PORTABLE = ("ry", "rz", "cz", "cx")
+_OTHERS = ("rx", "h", "r", "rzz", "rxx", "iswap")
 
 
-def compile_for(device: Device, circuit: Circuit, layout: Layout, compiler: str) -> Program:
+class Target(Protocol):
+    name: str
+    chip: Chip
+    action: dict[str, Any]
+
+
+def compile_for(device: Target, circuit: Circuit, layout: Layout, compiler: str) -> Program:
     """Native gates in a verbatim box where we know the device's gate set; otherwise the service compiles."""
-    basis = _basis(device) if compiler == "native" else None
+    basis = _native_basis(device) if compiler == "native" else None
     if basis is None:
-        plain = portable(circuit)
-        return _program(plain, to_measured(plain), list(range(circuit.qubits)), QubitReferenceType.VIRTUAL)
-    native, labels, measured = _native(device, circuit, layout, basis)
-    sent = to_braket(native, verbatim=True, qubit_labels=labels, add_measurements=False).measure(measured)
-    _validate(device, sent)
-    return _program(native, sent, measured, QubitReferenceType.PHYSICAL)
+        plain = _listed(device, circuit)
+        return _program(to_measured(plain), list(range(circuit.qubits)), plain.depth(), QubitReferenceType.VIRTUAL)
+    compiled, labels, ends = _placed(device, circuit.to_qiskit(), layout, basis)
+    gates = list(ion_gates(_gates(compiled))) if "rzz" in basis else [_as_rx(gate) for gate in _gates(compiled)]
+    # A qubit that no gate touches may be missing from the result, so it gets some that do nothing.
+    nothing = [("gpi", [0.0])] * 2 if "rzz" in basis else [("r", [0.0, 0.0])] if "r" in basis else [("rz", [0.0])]
+    gates += [(name, angles, [wire]) for wire in _idle(gates, ends) for name, angles in nothing]
+    box = _in_braket(
+        [(name, angles, device.chip.oriented([labels[w] for w in wires])) for name, angles, wires in gates]
+    )
+    measured = [labels[wire] for wire in ends]
+    sent = BraketCircuit().add_verbatim_box(box).measure(measured)
+    return _program(sent, measured, box.depth, QubitReferenceType.PHYSICAL)
 
 
 def portable(circuit: Circuit) -> Any:
-    """In gates that every device accepts. An RY on every qubit keeps idle ones in the result."""
-    return transpile(circuit.to_qiskit(), basis_gates=["ry", "rz", "cz", "cx"], optimization_level=0)
+    return transpile(circuit.to_qiskit(), basis_gates=list(_PORTABLE), optimization_level=0)
 
 
 def to_measured(circuit: Any) -> Any:
-    gates = ["ry", "rz", "cz", "cx"]
-    return to_braket(circuit, basis_gates=gates, add_measurements=False).measure(range(circuit.num_qubits))
+    """A Braket circuit with a gate on every qubit, which keeps idle ones in the result."""
+    gates, wires = _gates(circuit), range(circuit.num_qubits)
+    return _in_braket(gates + [("rz", [0.0], [wire]) for wire in _idle(gates, wires)]).measure(wires)
 
 
-def _program(circuit: Any, sent: Any, measured: list[int], references: Any) -> Program:
-    source = sent.to_ir(IRType.OPENQASM, OpenQASMSerializationProperties(references)).source
-    return Program(source, measured, circuit.depth(), circuit.num_nonlocal_gates())
+def _listed(device: Target, circuit: Circuit) -> Any:
+    """Outside a verbatim box."""
+    listed = {name.lower() for name in device.action["supportedOperations"]}
+    basis = [name for name in (*_PORTABLE, *_OTHERS) if _IN_BRAKET.get(name, name) in listed]
+    if set(_PORTABLE) <= set(basis):
+        return portable(circuit)
+    try:
+        return transpile(circuit.to_qiskit(), basis_gates=basis, optimization_level=0)
+    except TranspilerError:
+        raise RunError(
+            f"The circuit cannot be written in {device.name}'s gates ({', '.join(sorted(listed))})."
+        ) from None
 
 
-def _basis(device: Device) -> list[str] | None:
+def _native_basis(device: Target) -> list[str] | None:
+    """In Qiskit's names. RX is native only at multiples of π/2, which SX and X stand for."""
     gates = set(device.chip.native_gates)
+    if "verbatim" not in (device.action.get("supportedPragmas") or ()):
+        return None
+    if {"gpi", "gpi2", "zz"} <= gates:
+        return ["rz", "sx", "x", "rzz"]
     single = ["rz", "sx", "x"] if {"rx", "rz"} <= gates else ["r"] if "prx" in gates else None
     double = next((gate for gate in ("cz", "iswap") if gate in gates), None)
-    return [*single, double] if single and double and "verbatim" in device.action.get("supportedPragmas", ()) else None
+    return [*single, double] if single and double else None
 
 
-def _native(device: Device, circuit: Circuit, layout: Layout, basis: list[str]) -> tuple[Any, list[int], list[int]]:
-    """The circuit in native gates, the device's label for each wire, and where each qubit ends up."""
-    logical, labels = circuit.to_qiskit(), list(layout.physical)
-    if isinstance(circuit, Chain):
-        # Its CZs already lie on live couplers, so there is nothing to route.
-        compiled, ends = transpile(logical, basis_gates=basis, optimization_level=1), range(circuit.qubits)
-    else:
-        labels = _connected_part(device, circuit.qubits)
-        index = {label: wire for wire, label in enumerate(labels)}
-        couplers = CouplingMap([(index[u], index[v]) for u, v in device.chip.couplers if u in index])
-        couplers.make_symmetric()
-        compiled = transpile(logical, basis_gates=basis, coupling_map=couplers, optimization_level=2, seed_transpiler=0)
-        ends = compiled.layout.final_index_layout()
-    native = QuantumCircuit(len(labels))
-    for instruction in compiled.data:
-        wires = [compiled.find_bit(qubit).index for qubit in instruction.qubits]
-        if instruction.name in ("sx", "x"):
-            native.rx(pi / 2 if instruction.name == "sx" else pi, wires[0])
-        else:
-            native.append(instruction.operation, wires)
-    # A qubit that no gate touches may be missing from the result, so it gets one that does nothing.
-    busy = {native.find_bit(qubit).index for instruction in native.data for qubit in instruction.qubits}
-    for wire in sorted(set(ends) - busy):
-        native.r(0.0, 0.0, wire) if "r" in basis else native.rz(0.0, wire)
-    return native, labels, [labels[wire] for wire in ends]
-
-
-def _connected_part(device: Device, qubits: int) -> list[int]:
-    largest = max(device.chip.islands(), key=len)
-    if len(largest) < qubits:
-        raise RunError(f"{device.name}'s live couplers join only {len(largest)} qubits, and the circuit has {qubits}.")
-    return largest
-
-
-@lru_cache(maxsize=4)
-def _emulator(capabilities: str) -> Any:
-    with warnings.catch_warnings(action="ignore"):
-        return LocalEmulator.from_json(capabilities)
-
-
-def _validate(device: Device, circuit: BraketCircuit) -> None:
-    # The emulator checks gates and couplers, but lets any rx angle pass.
-    for instruction in circuit.instructions:
-        gate = instruction.operator
-        if gate.name == "Rx" and not any(isclose(gate.angle, angle) for angle in _RX_ANGLES):
-            raise RunError(f"{device.name} has no native rx({gate.angle:g}); try --compiler service.")
-    try:
-        _emulator(device.capabilities).validate(circuit)
-    except Exception as error:
+def _placed(device: Target, logical: Any, layout: Layout, basis: list[str]) -> tuple[Any, list[int], list[int]]:
+    """The circuit in the basis and on live couplers, the device's label for each wire, and each qubit's last wire."""
+    labels, couplers = list(layout.physical), device.chip.couplers
+    pairs = {tuple(sorted(labels[logical.find_bit(qubit).index] for qubit in step.qubits)) for step in logical.data}
+    if all(len(pair) == 1 or pair in couplers for pair in pairs):
+        return transpile(logical, basis_gates=basis, optimization_level=1), labels, list(range(logical.num_qubits))
+    labels = max(device.chip.islands(), key=len)
+    if len(labels) < logical.num_qubits:
         raise RunError(
-            f"The SDK's emulator rejects the circuit for {device.name} ({error}); try --compiler service."
-        ) from error
+            f"{device.name}'s live couplers join only {len(labels)} qubits, and the circuit has {logical.num_qubits}."
+        )
+    index = {label: wire for wire, label in enumerate(labels)}
+    graph = CouplingMap([(index[u], index[v]) for u, v in couplers if u in index])
+    graph.make_symmetric()
+    routed = transpile(logical, basis_gates=basis, coupling_map=graph, optimization_level=2, seed_transpiler=0)
+    return routed, labels, routed.layout.final_index_layout()
+
+
+def _gates(circuit: Any) -> list[Gate]:
+    return [
+        (step.name, [float(angle) for angle in step.params], [circuit.find_bit(qubit).index for qubit in step.qubits])
+        for step in circuit.data
+        if step.name != "barrier"
+    ]
+
+
+def _as_rx(gate: Gate) -> Gate:
+    return ("rx", [pi / 2 if gate[0] == "sx" else pi], gate[2]) if gate[0] in ("sx", "x") else gate
+
+
+def _idle(gates: list[Gate], wires: Collection[int]) -> list[int]:
+    return sorted(set(wires) - {wire for _, _, used in gates for wire in used})
+
+
+def _in_braket(gates: list[Gate]) -> Any:
+    circuit = BraketCircuit()
+    for name, angles, qubits in gates:
+        getattr(circuit, _IN_BRAKET.get(name, name))(*qubits, *angles)
+    return circuit
+
+
+def _program(sent: Any, measured: list[int], depth: int, references: Any) -> Program:
+    source = sent.to_ir(IRType.OPENQASM, OpenQASMSerializationProperties(references)).source
+    return Program(openqasm(source), measured, depth, sum(len(step.target) == 2 for step in sent.instructions))

@@ -1,19 +1,25 @@
-"""Creating a task at most once.
+"""Creating a task at most once, and only at a price that its budget allows.
 
-The caller holds the device's lock. An entry says `sending` before any create goes out. Whoever finds it
-so, after a lost reply or a crash, searches for the task's tag before creating again, with the same token.
+The caller holds the device's lock. An entry says `sending` before any create goes out, and stays so for as long as
+one may have gone through: an empty search proves nothing, and a refusal speaks only for its own request. Whoever
+finds it so searches for the task's tag before creating again, with the same token.
 """
 
+import json
 import os
 import time
 from dataclasses import replace
 
 from slackfree.backends.braket.ledger import Entry, Ledger
 from slackfree.backends.braket.limits import Limits
-from slackfree.backends.braket.service import ServiceError, service_for
+from slackfree.backends.braket.price import Price
+from slackfree.backends.braket.service import Lapsed, ServiceError, service_for
 
 TRIES = 4
+BACKOFF_SECONDS = 0.25
 CLOCK_SKEW = 3600.0
+REST = 12
+"""After a refusal in doubt, only searches are made for this many settling times."""
 
 
 def settle_seconds() -> float:
@@ -22,43 +28,76 @@ def settle_seconds() -> float:
 
 
 def recover(ledger: Ledger, entry: Entry) -> Entry:
-    """Resolve a `sending` entry into `sent`, or back into `held` if no task exists."""
-    assert entry.first_try is not None and entry.last_try is not None
-    service, since = service_for(entry.device), entry.first_try - CLOCK_SKEW
+    """Look for a `sending` entry's task. It is `sent` afterwards if there is one."""
+    assert entry.first_try is not None
+    service, since = service_for(entry.device, entry.region), entry.first_try - CLOCK_SKEW
+    ended = entry.last_try or time.time()
+    wait = min(ended - time.time(), 0) + settle_seconds()
     arn = service.find(entry.device, since, entry.token)
-    if arn is None and (wait := entry.last_try + settle_seconds() - time.time()) > 0:
-        time.sleep(min(wait, settle_seconds()))
+    if arn is None and wait > 0:
+        time.sleep(wait)
         arn = service.find(entry.device, since, entry.token)
-    return ledger.put(replace(entry, state="sent", arn=arn, reason=None) if arn else replace(entry, state="held"))
+    if arn:
+        return _sent(ledger, entry, arn)
+    return entry if entry.last_try else ledger.put(replace(entry, last_try=ended))
 
 
 def send(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
     """Try a few times. An entry that is not `sent` or `refused` afterwards is left for a later call."""
-    program = ledger.order(entry.run_id)["program"]
     for attempt in range(TRIES):
-        time.sleep(0.25 * (2**attempt - 1))
+        time.sleep(BACKOFF_SECONDS * (2**attempt - 1))
         try:
             entry = recover(ledger, entry) if entry.state == "sending" else entry
+            if entry.state != "sent" and not _resting(entry):
+                entry = _create(ledger, entry, limits)
         except ServiceError as error:
-            entry = ledger.put(replace(entry, reason=str(error)))
-            continue
-        if entry.state != "held":
-            break
-        entry = _create(ledger, entry, program, limits)
-        if entry.state in ("sent", "refused"):
+            entry = ledger.put(replace(ledger.find(entry.key) or entry, reason=str(error)))
+            if not error.passing:
+                raise
+        else:
             break
     return entry
 
 
-def _create(ledger: Ledger, entry: Entry, program: str, limits: Limits) -> Entry:
-    service = service_for(entry.device)
+def turn_down(ledger: Ledger, entry: Entry, reason: str) -> Entry:
+    if entry.state == "sending":
+        doubt = f"{reason} An earlier request may have created the task, so collect keeps looking; cancel gives up."
+        return ledger.put(replace(entry, reason=doubt, rebuffed=time.time(), stuck=entry.rebuffed is not None))
+    entry = ledger.put(replace(entry, state="refused", reason=reason))
+    ledger.charge(entry, 0.0)
+    return entry
+
+
+def over_budget(entry: Entry, cost: float) -> str:
+    return f"The task now costs USD {cost:.2f}, more than is left of its budget; give the command a new --max-cost."
+
+
+def _resting(entry: Entry) -> bool:
+    return entry.rebuffed is not None and time.time() < entry.rebuffed + REST * settle_seconds()
+
+
+def _sent(ledger: Ledger, entry: Entry, arn: str) -> Entry:
+    return ledger.put(replace(entry, state="sent", arn=arn, reason=None, rebuffed=None, stuck=False))
+
+
+def _create(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
+    """Raises what may pass, and a lapsed login."""
+    service, action = service_for(entry.device, entry.region), ledger.action(entry)
+    price = Price.of(json.loads(service.device(entry.device)["deviceCapabilities"]))
+    if price is None:
+        return turn_down(ledger, entry, "The device no longer states a price.")
+    cost = price.cost(entry.shots, entry.qubits, entry.fee)
+    # A task in doubt may exist at the earlier price.
+    cost = max(cost, entry.cost) if entry.state == "sending" else cost
+    if not ledger.charge(entry, cost):
+        return turn_down(ledger, entry, over_budget(entry, cost))
     limits.pace(entry.device)
-    now = time.time()
-    entry = ledger.put(replace(entry, state="sending", first_try=entry.first_try or now, last_try=now))
+    priced = replace(entry, cost=cost, usd_a_minute=price.usd if price.by_time else None, region=service.region)
+    trying = ledger.put(replace(priced, state="sending", first_try=entry.first_try or time.time(), last_try=None))
     try:
-        arn = service.create(entry.device, program, entry.shots, entry.bucket, entry.token)
+        return _sent(ledger, trying, service.create(entry.device, action, entry.shots, entry.bucket, entry.token))
     except ServiceError as error:
-        if error.rejected:
-            return ledger.put(replace(entry, state="held" if error.passing else "refused", reason=str(error)))
-        return ledger.put(replace(entry, last_try=time.time(), reason=str(error)))
-    return ledger.put(replace(entry, state="sent", arn=arn, reason=None))
+        ledger.put(entry if error.rejected else replace(trying, last_try=time.time()))
+        if error.rejected and not error.passing and not isinstance(error, Lapsed):
+            return turn_down(ledger, entry, str(error))
+        raise

@@ -5,18 +5,20 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import boto3
 from botocore import exceptions
 from botocore.config import Config
-from braket.aws import AwsQuantumTask, AwsSession
-from braket.ir.openqasm import Program
 
+from slackfree.backends.braket.action import Action
+from slackfree.backends.braket.credentials import RENEW, has_lapsed
 from slackfree.basics import RunError
 
 TAG = "slackfree-key"
+PREFIX = "slackfree"
+REGIONS = ("us-east-1", "us-west-1", "us-west-2", "eu-west-2", "eu-north-1")
 _PASSING = ("Throttling", "TooManyRequests", "ServiceQuotaExceeded", "DeviceOffline", "SlowDown")
 
 
@@ -30,61 +32,90 @@ class ServiceError(RunError):
         self.code = code
 
 
+class Lapsed(ServiceError):
+    """Nothing works until the user logs in again, and then everything does."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text, False, True)
+
+
 @contextmanager
 def _translated(action: str) -> Iterator[None]:
     try:
         yield
-    except exceptions.ClientError as error:
+    except Exception as error:
+        if (translation := _translation(error, action)) is None:
+            raise
+        if isinstance(translation, Lapsed):
+            # A session keeps the keys that it first read.
+            _service.cache_clear()
+        raise translation from None
+
+
+def _translation(error: Exception, action: str) -> ServiceError | None:
+    if has_lapsed(error):
+        return Lapsed(RENEW)
+    if isinstance(error, exceptions.NoCredentialsError | exceptions.PartialCredentialsError):
+        return Lapsed("No AWS credentials were found; run 'aws configure' or set AWS_PROFILE.")
+    if isinstance(error, exceptions.ClientError):
         code, message = error.response["Error"].get("Code", ""), error.response["Error"].get("Message", "")
         status = error.response.get("ResponseMetadata", {}).get("HTTPStatusCode", 500)
         passing = status >= 500 or status in (408, 429) or code.startswith(_PASSING)
         text = f"AWS refused to {action} ({code}: {message.rstrip('.')})."
-        raise ServiceError(text, passing, status < 500 and status != 408, code) from None
-    except (exceptions.NoCredentialsError, exceptions.PartialCredentialsError):
-        raise ServiceError(
-            "No AWS credentials were found; run 'aws configure' or set AWS_PROFILE.", False, True
-        ) from None
-    except (exceptions.ConnectionError, exceptions.HTTPClientError, exceptions.IncompleteReadError) as error:
-        raise ServiceError(
-            f"AWS gave no answer when asked to {action} ({type(error).__name__}).", True, False
-        ) from None
-    except exceptions.BotoCoreError as error:
-        raise ServiceError(f"AWS could not be asked to {action} ({error}).", False, False) from None
+        return ServiceError(text, passing, status < 500 and status != 408, code)
+    if isinstance(error, exceptions.ConnectionError | exceptions.HTTPClientError | exceptions.IncompleteReadError):
+        return ServiceError(f"AWS gave no answer when asked to {action} ({type(error).__name__}).", True, False)
+    if isinstance(error, exceptions.BotoCoreError):
+        return ServiceError(f"AWS could not be asked to {action} ({error}).", False, False)
+    return None
 
 
-class _Session(AwsSession):  # type: ignore[misc]
-    """Sends our own idempotency token, which no method of the SDK takes."""
-
-    def create_quantum_task(self, **request: Any) -> str:
-        return str(super().create_quantum_task(**request, clientToken=request["tags"][TAG]))
+def _attempts(count: int) -> Any:
+    return Config(retries={"mode": "standard", "total_max_attempts": count})
 
 
 class Service:
     def __init__(self, region: str) -> None:
         with _translated("start a session"):
-            boto = boto3.Session(region_name=region or None)
-            boto = boto if boto.region_name else boto3.Session(region_name="us-east-1")
-            self.session = AwsSession(boto, config=Config(retries={"mode": "standard", "total_max_attempts": 3}))
-            # botocore would repeat a create whose reply was lost, before we could search for the task.
-            self.buyer = _Session(boto, config=Config(retries={"mode": "standard", "total_max_attempts": 1}))
+            boto = boto3.Session(region_name=region or os.environ.get("AWS_REGION"))
+            self.boto = boto if boto.region_name else boto3.Session(region_name="us-east-1")
+            self.region: str = self.boto.region_name
+            self.braket = self.boto.client("braket", config=_attempts(3), endpoint_url=os.getenv("BRAKET_ENDPOINT"))
+            self.s3 = self.boto.client("s3", config=_attempts(3))
+
+    @cached_property
+    def buyer(self) -> Any:
+        """The SDK's session, which knows reservations and the default bucket. It takes seconds to import."""
+        from braket.aws import AwsSession
+
+        # botocore would repeat a create whose reply was lost, before we could search for the task.
+        return AwsSession(self.boto, config=_attempts(1))
 
     def device(self, arn: str) -> dict[str, Any]:
         with _translated(f"describe {arn}"):
-            return dict(self.session.get_device(arn))
+            return dict(self.braket.get_device(deviceArn=arn))
+
+    def devices(self) -> list[str]:
+        """The ARNs of the region's devices that are not retired."""
+        with _translated("list devices"):
+            pages = self.braket.get_paginator("search_devices").paginate(filters=[])
+            return [d["deviceArn"] for page in pages for d in page["devices"] if d["deviceStatus"] != "RETIRED"]
 
     def default_bucket(self) -> str:
         with _translated("find the default bucket"):
             try:
-                return str(self.session.default_bucket())
+                return str(self.buyer.default_bucket())
             except ValueError:
                 raise ServiceError("The default bucket's name is taken; pass --bucket.", False, True) from None
 
-    def create(self, device: str, program: str, shots: int, bucket: str, token: str) -> str:
+    def create(self, device: str, action: Action, shots: int, bucket: str, token: str) -> str:
+        """The SDK's tasks and devices take no idempotency token, but its session does."""
+        request = {"deviceArn": device, "action": json.dumps(action), "shots": shots, "clientToken": token}
+        request |= {"outputS3Bucket": bucket, "outputS3KeyPrefix": PREFIX, "tags": {TAG: token}}
+        if action.get("hamiltonian", {}).get("localDetuning"):
+            request["experimentalCapabilities"] = {"enabled": "ALL"}
         with _translated("create the task"):
-            destination, tags = (bucket, "slackfree"), {TAG: token}
-            return str(
-                AwsQuantumTask.create(self.buyer, device, Program(source=program), destination, shots, tags=tags).id
-            )
+            return str(self.buyer.create_quantum_task(**request))
 
     def find(self, device: str, since: float, token: str) -> str | None:
         """Search has no filter on tags, so it narrows by device and time and matches them here."""
@@ -94,7 +125,7 @@ class Service:
             {"name": "createdAt", "operator": "GT", "values": [after]},
         ]
         with _translated("search for the task"):
-            for page in self.session.braket_client.get_paginator("search_quantum_tasks").paginate(filters=filters):
+            for page in self.braket.get_paginator("search_quantum_tasks").paginate(filters=filters):
                 for task in page["quantumTasks"]:
                     if task.get("tags", {}).get(TAG) == token:
                         return str(task["quantumTaskArn"])
@@ -102,22 +133,26 @@ class Service:
 
     def task(self, arn: str) -> dict[str, Any]:
         with _translated(f"describe {arn}"):
-            return dict(self.session.braket_client.get_quantum_task(quantumTaskArn=arn))
+            return dict(self.braket.get_quantum_task(quantumTaskArn=arn))
 
     def result(self, bucket: str, directory: str) -> Any:
         """As stored. The SDK's result object would round probabilities into the wrong number of shots."""
         with _translated(f"fetch s3://{bucket}/{directory}"):
-            return json.loads(self.session.retrieve_s3_object_body(bucket, f"{directory}/results.json"))
+            return json.load(self.s3.get_object(Bucket=bucket, Key=f"{directory}/results.json")["Body"])
 
     def cancel(self, arn: str) -> None:
         with _translated(f"cancel {arn}"):
-            self.session.cancel_quantum_task(arn)
+            self.braket.cancel_quantum_task(quantumTaskArn=arn)
 
 
-def service_for(device: str) -> Service:
-    """A session in the device's own region."""
+def service_for(device: str, region: str = "") -> Service:
+    """A session in the device's own region. A simulator has none, and runs in this one or else the user's."""
     environment = tuple(sorted(item for item in os.environ.items() if item[0].startswith(("AWS_", "BRAKET_"))))
-    return _service(device.split(":")[3], environment)
+    return _service(device.split(":")[3] or region, environment)
+
+
+def devices_for_sale() -> list[str]:
+    return sorted({arn for region in REGIONS for arn in service_for("arn:aws:braket:", region).devices()})
 
 
 @cache

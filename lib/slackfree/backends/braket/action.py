@@ -1,0 +1,74 @@
+"""A task's action: the program of any kind that a device is sent, and the proof that a result answers it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from math import isclose
+from typing import Any
+
+from slackfree.basics import digest
+
+OPENQASM = "braket.ir.openqasm.program"
+Action = dict[str, Any]
+"""As JSON, it is the `action` of CreateQuantumTask."""
+
+_TOKEN = re.compile(r"(-?\d+\.?\d*(?:[eE][-+]?\d+)?)|([A-Za-z_]\w*)")
+
+
+@dataclass(frozen=True)
+class Program:
+    action: Action
+    measured: Any
+    """The label, in the device's result, of each of the circuit's qubits, or other JSON that says where they are."""
+    depth: int | None = None
+    two_qubit_gates: int | None = None
+
+    @property
+    def source(self) -> str:
+        """Of an OpenQASM program."""
+        return str(self.action["source"])
+
+
+def openqasm(source: str) -> Action:
+    return {"braketSchemaHeader": {"name": OPENQASM, "version": "1"}, "source": source, "inputs": None}
+
+
+def kind_of(action: Action) -> str:
+    return str(action["braketSchemaHeader"]["name"])
+
+
+def purchase_key(device: str, action: Action, shots: int, repetition: tuple[int, ...]) -> str:
+    """`repetition` tells apart purchases of one program that are meant to be drawn independently."""
+    return digest("purchase", device, action, shots, repetition)
+
+
+def difference(result: Any, device: str, action: Action, shots: int) -> str | None:
+    """What a result says of its task that is not so of ours. What it leaves out counts as agreeing."""
+    task, ran = result.get("taskMetadata") or {}, (result.get("additionalMetadata") or {}).get("action")
+    # The ARN of a simulator may or may not name a region.
+    if (task.get("deviceId") or device).rpartition(":")[2] != device.rpartition(":")[2]:
+        return "device"
+    if task.get("shots", shots) != shots:
+        return "number of shots"
+    pairs = zip_longest(_tokens(ran), _tokens(action)) if ran else ()
+    return None if all(_agree(*pair) for pair in pairs) else "program"
+
+
+def _tokens(value: Any) -> Iterator[str | float]:
+    """The words and numbers. Braket does not promise to return a program byte for byte."""
+    if isinstance(value, dict):
+        for key in sorted(value.keys() - {"braketSchemaHeader"}):
+            yield from _tokens(value[key])
+    elif isinstance(value, list):
+        for item in value:
+            yield from _tokens(item)
+    elif value is not None:
+        for number, word in _TOKEN.findall(re.sub(r"//.*", "", str(value))):
+            yield word or float(number)
+
+
+def _agree(theirs: str | float | None, ours: str | float | None) -> bool:
+    if isinstance(theirs, float) and isinstance(ours, float):
+        return isclose(theirs, ours, rel_tol=1e-6, abs_tol=1e-12)
+    return theirs == ours

@@ -1,0 +1,59 @@
+"""Recognising, before any training, the runs that a store has paid for under another id."""
+
+from typing import Any
+
+from slackfree.basics import Fixing, Settings, digest
+from slackfree.orders.book import OrderBook
+from slackfree.pipeline import Result, Run
+from slackfree.pipeline.run import versions
+from slackfree.store import Store
+
+_DEFAULTS = Settings().model_dump()
+
+
+def recipe_of(run: Run, fixing: Fixing) -> str:
+    """Runs with one recipe train the same circuit, and send it to the same device."""
+    settings, chip = run.settings, run.backend.chip
+    sent = (settings.backend, chip and chip.fingerprint, settings.shots, settings.compiler)
+    return digest(versions()["algorithms"], run.problem.fingerprint, settings.training | {"qubits": fixing}, sent)
+
+
+class Elders:
+    """The store's paid runs that another version of the algorithms made, by what the user asked for."""
+
+    def __init__(self, store: Store) -> None:
+        book = OrderBook(store.folder)
+        ordered = book.ledger.keys("orders")
+        results = store.results(ordered) if ordered else []
+        for run_id in set(ordered) - {result.run_id for result in results}:
+            results.append(Result(**book.require(run_id)["result"]))
+        self.index: dict[tuple[str, int], list[Result]] = {}
+        for result in sorted(results, key=lambda result: (result.created, not _is_old(result)), reverse=True):
+            for name in (result.model_id, result.instance):
+                self.index.setdefault((name, result.seed), []).append(result)
+
+    def of(self, run: Run) -> list[str]:
+        """The ids of those that ask what this run asks. The closest in its settings comes first."""
+        alike = filter(_is_old, self._asking(run, run.problem.model.fingerprint))
+        closest = sorted(alike, key=lambda old: sum(old.settings.get(name) != value for name, value in run.settings))
+        return [result.run_id for result in closest]
+
+    def namesake(self, run: Run) -> list[str]:
+        """The last paid run of this name and these settings, if it is old. Its file may now be read otherwise."""
+        return [result.run_id for result in self._asking(run, run.problem.name)[:1] if _is_old(result)]
+
+    def _asking(self, run: Run, name: str) -> list[Result]:
+        def asked(settings: dict[str, Any]) -> dict[str, Any]:
+            qubits = run.width if settings["qubits"] == "device" else settings["qubits"]
+            same = {"qubits": qubits, "dual_calls": settings["dual_calls"] or 1000}
+            return _DEFAULTS | settings | same | {"reference_seconds": None, "time_limit": None}
+
+        wanted = [asked(run.settings.model_dump())]
+        if "method" not in run.settings.model_fields_set:
+            # The first release's default, whatever the problem.
+            wanted.append(wanted[0] | {"method": "subgradient"})
+        return [result for result in self.index.get((name, run.settings.seed), ()) if asked(result.settings) in wanted]
+
+
+def _is_old(result: Result) -> bool:
+    return bool(result.versions["algorithms"] != versions()["algorithms"])
