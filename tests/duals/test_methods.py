@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import linprog
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 import slackfree
 from slackfree.basics.settings import DualSettings
@@ -13,9 +14,11 @@ from support.problems import KINDS, make, optimum, points
 
 
 def check_against_the_lp(problem, method):
-    lp = -linprog(-problem.profits, problem.weights, problem.capacities, bounds=(0, 1)).fun
-    allowed = 1e-6 if method in ("bundle", "cutting-plane") else 0.01
-    assert -1e-9 <= optimise(problem, DualSettings(method)).bound / lp - 1 <= allowed
+    model, rows = problem.model, problem.model.rows
+    limits = LinearConstraint(rows.matrix, np.where(rows.equal, rows.limits, -np.inf), rows.limits)
+    lp = model.constant - milp(-model.profits, constraints=limits, bounds=Bounds(0, 1)).fun
+    allowed = 1e-6 if method in ("bundle", "cutting-plane", "lp") else 0.01
+    assert -1e-9 <= (optimise(problem, DualSettings(method)).bound - lp) / abs(lp) <= allowed
 
 
 @pytest.mark.parametrize("method", METHODS.built_in)
@@ -62,10 +65,38 @@ def test_clique_rows_tighten_a_graphs_bound():
     assert edges == pytest.approx(33, abs=1e-4) and 20 <= cliques < 24
 
 
-def test_a_large_quadratic_objective_reports_no_bound():
-    random = np.random.default_rng(0)
-    program = slackfree.BinaryProgram(
-        np.ones(30), np.ones((1, 30)), row_upper=9, quadratic=random.normal(size=(30, 30))
-    )
-    dual = optimise(program, DualSettings(calls=20))
-    assert dual.bound is None and not dual.closed
+@pytest.mark.parametrize("method", METHODS.built_in)
+def test_the_bound_reaches_the_lp_bound_with_equalities_and_huge_coefficients(method):
+    random, sites, clients = np.random.default_rng(0), 6, 20
+    demands, capacities = random.lognormal(3, 1.2, (1, clients)).round() + 1, random.integers(200, 3000, sites)
+    served = sparse.kron(np.ones((1, sites)), sparse.eye(clients))
+    matrix = sparse.bmat([[served, None], [sparse.kron(sparse.eye(sites), demands), -sparse.diags(1.0 * capacities)]])
+    costs = np.append(random.integers(1, 30, sites * clients), random.lognormal(8, 1.5, sites).round())
+    lower, upper = np.repeat([1, -np.inf], [clients, sites]), np.repeat([1, 0], [clients, sites])
+    check_against_the_lp(slackfree.BinaryProgram(costs, matrix, lower, upper), method)
+
+
+@pytest.mark.parametrize("method", METHODS.built_in)
+def test_the_bound_reaches_the_lp_bound_on_a_real_program(method, data):
+    check_against_the_lp(slackfree.read(data / "binary/p0201.mps", sense="min"), method)
+
+
+def test_the_lp_method_gives_held_and_karps_bound():
+    """Two triangles joined by three paths: the subtour LP gives 9, with halves on the triangles. A tour costs 10."""
+    distances = np.full((6, 6), 10.0)
+    distances[:3, :3] = distances[3:, 3:] = 2
+    distances[range(6), [3, 4, 5, 0, 1, 2]] = 1
+    dual = optimise(slackfree.Tsp(distances * (1 - np.eye(6))), DualSettings("lp"))
+    assert dual.bound == pytest.approx(-9, abs=1e-6) and dual.incumbent == -10
+
+
+def test_calls_follow_the_size_unless_the_user_sets_them(monkeypatch):
+    monkeypatch.setattr("slackfree.duals.oracle.WORK", 1e6)
+    problem = slackfree.read("cb-100-5-3")
+    rationed, asked = (optimise(problem, DualSettings(calls=calls)) for calls in (None, 200))
+    assert rationed.calls < 50 and asked.calls == 200
+    assert len(asked.times) == 200 and (np.diff(asked.times) >= 0).all() and 0 < asked.times[-1] <= asked.seconds
+
+
+def test_a_stalled_bound_ends_the_method():
+    assert optimise(slackfree.read("cb-20-2-1"), DualSettings(calls=1_000_000)).calls < 5000

@@ -1,12 +1,13 @@
 """Running a dual method, and the value that it hands to the next stage."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from slackfree.basics import METHODS, DualSettings, Vector
 from slackfree.duals.oracle import Oracle
+from slackfree.duals.quadratic import relaxations
 from slackfree.problems import Problem
 
 
@@ -27,32 +28,35 @@ class Dual:
     """The best bound after each oracle call."""
     calls: int
     seconds: float
+    times: Vector = field(default_factory=lambda: np.empty(0))
+    """The seconds at which each call of the trace ended."""
 
 
 def optimise(problem: Problem, settings: DualSettings) -> Dual:
+    """Run the method on each of the problem's relaxations, of which most have one, and keep the best bound."""
     started = time.perf_counter()
     problem = settings.formulate(problem)
-    model = problem.model
-    oracle = Oracle(problem, settings.calls, settings.seed)
-    if oracle.size:
-        METHODS.load(settings.method)(oracle)
-    if not oracle.trace:
-        oracle.evaluate(oracle.best_at)
-    gains = oracle.subproblem.gains(oracle.profits(oracle.best_at))
-    _sharpen_incumbent(oracle, gains)
+    oracles = [_run(Oracle(problem, settings.calls, settings.seed, each), settings) for each in relaxations(problem)]
+    oracle = min(oracles, key=lambda each: each.scale * each.best)
+    model, rows, relaxation, heuristic = problem.model, oracle.model.rows, oracle.relaxation, oracle.heuristic
+    gains = relaxation.gains(oracle.profits(oracle.best_at), oracle.best_point)[: problem.variables]
+    for other in oracles:
+        if other is not oracle and other.solution is not None:
+            heuristic.offer(other.solution[None])
+    heuristic.sharpen(gains)
 
-    multipliers = oracle.scale * oracle.best_at / model.rows.norms
-    rounding = model.tolerance + float(np.abs(multipliers) @ model.rows.tolerance)
-    trace = oracle.scale * np.array(oracle.trace if oracle.subproblem.exact else []) + rounding
+    multipliers = oracle.scale * oracle.best_at / rows.norms
+    rounding = oracle.model.tolerance + float(np.abs(multipliers) @ rows.tolerance)
+    trace = oracle.scale * np.array(oracle.trace if relaxation.exact else []) + rounding
     bound = float(trace[-1]) if len(trace) else None
-    incumbent = None if oracle.solution is None else float(model.values(oracle.solution[None])[0])
+    incumbent = None if heuristic.solution is None else heuristic.value
     closed = False
     if bound is not None and incumbent is not None:
         room = bound - incumbent
         closed = room < 1 if model.integral else room <= 2 * rounding + 1e-9 * abs(bound)
     return Dual(
-        multipliers=problem.centred(multipliers),
-        augmentation=oracle.augmentation / 2 * oracle.scale / model.rows.norms**2,
+        multipliers=problem.centred(multipliers[: len(model.rows)]),
+        augmentation=(oracle.augmentation / 2 * oracle.scale / rows.norms**2)[: len(model.rows)],
         gains=gains,
         bound=bound,
         incumbent=incumbent,
@@ -60,15 +64,13 @@ def optimise(problem: Problem, settings: DualSettings) -> Dual:
         trace=trace,
         calls=len(oracle.trace),
         seconds=time.perf_counter() - started,
+        times=np.array(oracle.times[: len(trace)]) - started,
     )
 
 
-def _sharpen_incumbent(oracle: Oracle, gains: Vector) -> None:
-    """Repair noisy roundings of the reduced costs: a better incumbent lets more variables be fixed."""
-    sizes = np.abs(gains[np.isfinite(gains)])
-    spread = 0.2 * float(np.median(sizes)) if len(sizes) else 0.0
-    count = int(np.clip(1_000_000 // max(len(gains), 1), 1, 200))
-    noise = np.random.default_rng(0).logistic(size=(count, len(gains))) * np.linspace(0, spread, count)[:, None]
-    oracle.offer((gains + noise > 0).astype(np.uint8))
-    if oracle.solution is not None:
-        oracle.offer(oracle.problem.improve(oracle.solution)[None])
+def _run(oracle: Oracle, settings: DualSettings) -> Oracle:
+    if oracle.size:
+        METHODS.load(settings.method)(oracle)
+    if not oracle.trace:
+        oracle.evaluate(oracle.best_at)
+    return oracle

@@ -1,22 +1,26 @@
-"""Dual averaging: each point is a multiple of the running sum of subgradients."""
+"""Dual averaging: each point comes from the running sum of subgradients, and not from the point before."""
 
 import numpy as np
 
 from slackfree.duals.oracle import Oracle
+from slackfree.duals.steps import Steps
 
 
 def dual_averaging(oracle: Oracle) -> None:
-    """`λ = centre - radius · Σ s / √(Σ |s|²)`, restarted in epochs from the best point."""
-    radius, epoch = 1.0, max(10, oracle.calls // 8)
-    while not oracle.done:
-        centre = multipliers = oracle.best_at
-        total, squares = np.zeros(oracle.size), 0.0
-        for _ in range(epoch):
-            slope = oracle.evaluate(multipliers).slope
-            moving = slope[(multipliers > oracle.lower) | (slope < 0)]
-            total, squares = total + slope, squares + float(moving @ moving)
-            if oracle.done or squares == 0:
+    """`z = [centre - r · Σs / √Σs²]₊`, row by row. Each epoch starts the sums afresh, from where the last ended.
+
+    The oracle is asked at a running mean of `z`, as in Nesterov and Shikhman's double averaging.
+    """
+    steps, multipliers = Steps(oracle), np.zeros(oracle.size)
+    memory = 0.3 * steps.epoch + 0.5
+    while True:
+        centre, total, squares = multipliers, np.zeros(oracle.size), np.full(oracle.size, 1e-24)
+        radius, ended = steps.lengths * np.sqrt(steps.epoch), False
+        while not ended:
+            if oracle.done:
                 return
-            multipliers = oracle.project(centre - radius * total / np.sqrt(squares))
-        # The distance just travelled is the best guess at the distance still to go.
-        radius = max(float(np.linalg.norm(oracle.best_at - centre)), radius / 2)
+            slope = oracle.evaluate(multipliers).slope
+            total, squares = total + slope, squares + slope * slope
+            aim = oracle.project(centre - radius * total / np.sqrt(squares))
+            multipliers = multipliers + (aim - multipliers) / memory
+            ended = steps.record(multipliers)

@@ -2,23 +2,22 @@
 
 import numpy as np
 
-from slackfree.duals.oracle import Oracle
-from slackfree.duals.polyak import PolyakStep
+from slackfree.basics import Vector
+from slackfree.duals.oracle import Cut, Oracle
+from slackfree.duals.subgradient import descend
 
 BATCH = 0.75
-"""The share of rows in a batch. With half, small knapsacks stay over 1% from the LP bound."""
+"""The share of rows in a batch."""
 
 
 def stochastic(oracle: Oracle) -> None:
-    multipliers, step = np.zeros(oracle.size), PolyakStep(oracle)
-    batch, typical = max(1, min(oracle.size - 1, round(BATCH * oracle.size))), 0.0
-    while not oracle.done:
-        rows = oracle.random.choice(oracle.size, batch, replace=False)
+    """A row outside the batch keeps the slope that it last had, which takes most of the noise out of a step."""
+    batch, slope = max(1, min(oracle.size - 1, round(BATCH * oracle.size))), np.zeros(oracle.size)
+
+    def estimate(multipliers: Vector) -> Cut:
+        rows = oracle.random.permutation(oracle.size)[:batch]
         cut = oracle.evaluate(multipliers, rows)
-        slope = np.where((multipliers[rows] <= oracle.lower[rows]) & (cut.slope > 0), 0.0, cut.slope)
-        # One batch may have a tiny slope by chance, so recent batches bound the step too.
-        estimate = float(slope @ slope) * oracle.size / batch
-        typical = 0.8 * typical + 0.2 * estimate
-        if estimate > 1e-24:
-            multipliers[rows] -= step.length(cut.value, max(estimate, typical)) * slope
-            multipliers = oracle.project(multipliers)
+        slope[rows] = cut.slope
+        return Cut(cut.at, cut.value, slope)
+
+    descend(oracle, estimate)

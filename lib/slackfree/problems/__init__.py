@@ -7,12 +7,15 @@ from slackfree.problems.enumeration import quadratic_table, to_bits
 from slackfree.problems.independent_set import IndependentSet
 from slackfree.problems.integers import slack_sizes
 from slackfree.problems.knapsack import Knapsack
+from slackfree.problems.linear_program import LinearProgram
+from slackfree.problems.linearisation import linearised
 from slackfree.problems.model import Connectivity, Model, Rows
+from slackfree.problems.subproblem import Enumeration, SignTest, Subproblem
 from slackfree.problems.tsp.distances import METRICS, arcs, degrees
 from slackfree.problems.tsp.problem import Tsp
 
 __all__ = [
     "MAX_CITIES", "MAX_COEFFICIENTS", "MAX_MAGNITUDE", "MAX_VARIABLES", "METRICS", "BinaryProgram", "Connectivity",
-    "IndependentSet", "Knapsack", "Model", "Problem", "Rows", "Tsp", "Unsuitable", "arcs", "degrees", "quadratic_table",
-    "slack_sizes", "to_bits",
+    "Enumeration", "IndependentSet", "Knapsack", "LinearProgram", "Model", "Problem", "Rows", "SignTest", "Subproblem",
+    "Tsp", "Unsuitable", "arcs", "degrees", "linearised", "quadratic_table", "slack_sizes", "to_bits",
 ]  # fmt: skip

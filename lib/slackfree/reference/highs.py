@@ -8,18 +8,26 @@ import numpy as np
 from scipy import sparse
 
 from slackfree.basics import Bits
-from slackfree.problems import Model, Problem, Rows
+from slackfree.problems import Model, Problem, Rows, linearised
 
 MAX_COEFFICIENTS = 300_000
 """Past this size HiGHS overruns its time limit in presolve, and finds nothing of use within it."""
 
 
-def solve_with_highs(problem: Problem, seconds: float) -> tuple[Bits | None, bool]:
+def fits(model: Model) -> bool:
+    return bool(model.rows.matrix.nnz + 7 * model.pairs.nnz <= MAX_COEFFICIENTS)
+
+
+def solve_with_highs(problem: Problem, seconds: float, start: Bits | None = None) -> tuple[Bits | None, bool]:
     """The best feasible solution found, and whether that answer (or its absence) is proved."""
     deadline, model = time.monotonic() + seconds, problem.model
-    if model.rows.matrix.nnz + 7 * model.pairs.nnz > MAX_COEFFICIENTS:
+    if not fits(model):
         return None, False
-    highs = _linearised(model)
+    highs = _program(model)
+    if start is not None:
+        pairs = model.pairs.tocoo()
+        values = np.append(start, start[pairs.row] * start[pairs.col]).astype(np.float64)
+        highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
     while (left := deadline - time.monotonic()) > 0:
         highs.setOptionValue("time_limit", left)
         highs.run()
@@ -35,10 +43,9 @@ def solve_with_highs(problem: Problem, seconds: float) -> tuple[Bits | None, boo
     return None, False
 
 
-def _linearised(model: Model) -> Any:
-    """Each product `x_i x_j` becomes a variable `y` with `y <= x_i`, `y <= x_j` and `y >= x_i + x_j - 1`."""
-    pairs, n = model.pairs.tocoo(), len(model.profits)
-    costs = np.append(model.profits, pairs.data)
+def _program(model: Model) -> Any:
+    linear, n = linearised(model), len(model.profits)
+    costs = linear.profits
     count, sizes = len(costs), np.abs(costs[costs != 0])
     highs = highspy.Highs()
     highs.silent()
@@ -47,11 +54,7 @@ def _linearised(model: Model) -> Any:
     highs.addVars(count, np.zeros(count), np.ones(count))
     highs.changeColsCost(count, np.arange(count), -costs / sizes.min(initial=1.0).clip(1e-6))
     highs.changeColsIntegrality(n, np.arange(n), np.ones(n, dtype=np.uint8))
-    _add(highs, model.rows)
-    unit = sparse.eye_array(count, format="csr")
-    first, second, product = unit[pairs.row], unit[pairs.col], unit[n:]
-    links = sparse.vstack([product - first, product - second, first + second - product])
-    _add(highs, Rows.at_most(links, np.repeat([0.0, 0.0, 1.0], pairs.nnz)))
+    _add(highs, linear.rows)
     return highs
 
 

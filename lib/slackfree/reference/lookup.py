@@ -1,15 +1,19 @@
 """The best known objective. It is used for scoring, and for nothing else."""
 
 import csv
+import time
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
 import numpy as np
 
+from slackfree.basics import FREE
 from slackfree.problems import Problem, to_bits
 
 ENUMERATED = 14
+MAX_SEARCHED = 5_000_000
+"""With more coefficients than this, a few seconds of search fall short of a greedy answer."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ def published() -> dict[str, dict[str, str]]:
 
 
 def find_reference(problem: Problem, seconds: float) -> Reference:
-    """A known optimum, or else what enumeration or HiGHS finds within `seconds`."""
+    """A known optimum, or else what enumeration, HiGHS or a local search finds within `seconds`."""
     if problem.known is not None:
         return Reference(problem.known, True, "file")
     if row := published().get(problem.model.fingerprint):
@@ -39,14 +43,36 @@ def find_reference(problem: Problem, seconds: float) -> Reference:
         points = to_bits(np.arange(2**problem.variables), problem.variables)
         values = problem.model.values(points[problem.feasible(points)])
         return Reference(problem.sign * float(values.max()) + 0.0 if len(values) else None, True, "enumeration")
-    from slackfree.reference.highs import solve_with_highs
+    return _best_found(problem, seconds)
 
-    solution, proven = solve_with_highs(problem, seconds)
-    found = [] if solution is None else [(solution, "highs")]
-    if not proven:
+
+def _best_found(problem: Problem, seconds: float) -> Reference:
+    """HiGHS is weak on products and cannot take a large model, so there a local search goes first."""
+    from slackfree.reference.highs import fits, solve_with_highs
+
+    model, deadline, searched = problem.model, time.monotonic() + seconds, None
+    size = model.rows.matrix.nnz + model.pairs.nnz + problem.variables
+    if (model.pairs.nnz or not fits(model)) and size <= MAX_SEARCHED and _is_only_rows(problem):
+        from slackfree.reference.search import search
+
+        searched = search(model, seconds / 2 if fits(model) else seconds)
+    solution, proven = solve_with_highs(problem, deadline - time.monotonic(), searched)
+    found = {"highs": solution, "heuristic": searched}
+    # The general repair reads the whole model for each flip.
+    if not proven and (type(problem).repair is not Problem.repair or size * problem.variables <= 1e10):
         greedy = problem.repair(np.zeros((1, problem.variables), dtype=np.uint8))
-        found += [(problem.improve(greedy[0]), "heuristic")] if problem.feasible(greedy)[0] else []
-    if not found:
+        found["greedy"] = problem.improve(greedy[0]) if problem.feasible(greedy)[0] else None
+    values = {
+        source: float(problem.values(x[None])[0])
+        for source, x in found.items()
+        if x is not None and problem.feasible(x[None])[0]
+    }
+    if not values:
         return Reference(None, proven, "highs")
-    value, source = max((float(problem.model.values(x[None])[0]), source) for x, source in found)
-    return Reference(problem.sign * value + 0.0, proven, source)
+    best = max(values.values())
+    by_highs = values.get("highs") == best and (proven or values.get("heuristic") != best)
+    return Reference(problem.sign * best + 0.0, proven, "highs" if by_highs else "heuristic")
+
+
+def _is_only_rows(problem: Problem) -> bool:
+    return problem.connectivity(np.full(problem.variables, FREE, dtype=np.int8)) is None
