@@ -17,7 +17,7 @@ from slackfree_tasks.limits import PrefectLimits
 @flow(name="slackfree-collect", persist_result=False)
 @as_failed_state
 def collect(store: str = "results", wait: bool = False) -> State[Any]:
-    """Score the QPU tasks that have finished, and send approved ones that were waiting for room.
+    """Score the QPU tasks that have finished, send approved ones that waited for room, and start next rounds.
 
     Args:
         store: A folder, or s3://BUCKET/PREFIX.
@@ -28,8 +28,9 @@ def collect(store: str = "results", wait: bool = False) -> State[Any]:
     if not run_ids:
         return Completed(message="Nothing is pending.")
     from slackfree.orders.desk import Desk
+    from slackfree_tasks.submission import RoundTasks
 
-    desk, recorder = Desk(opened, PrefectLimits()), Recorder(opened, len(run_ids))
+    desk, recorder = Desk(opened, PrefectLimits(), RoundTasks(opened.folder.location)), Recorder(opened, len(run_ids))
     if wait:
         desk.wait(None, recorder.count)
     else:

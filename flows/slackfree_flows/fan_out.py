@@ -1,35 +1,43 @@
 """Driving many runs through their tasks, a bounded number at a time."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from copy import copy
 from itertools import islice
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, Protocol
 
 from prefect import Task
 
 from slackfree.basics import sentence
+from slackfree.orders.planned import Planned
 from slackfree.pipeline import Record, Run
 from slackfree_tasks import stages
-from slackfree_tasks.cache import PlainSerializer, StoreCache
+from slackfree_tasks.cache import StoreCache, kept_in
 from slackfree_tasks.job import Job
 
 Steps = Generator[Any, None, Record]
 """One run's progress. It yields each future that it must wait for, and returns the record."""
-Buy = Callable[[Job, Record, Any], Record]
+
+
+class Till(Protocol):
+    """Where runs on a paid backend get their shots."""
+
+    def takes_rounds(self, job: Job) -> bool:
+        """If so, it gives the job its progress so far."""
+
+    def buy(self, job: Job, record: Record, upstream: Any) -> Record: ...
+
+    def buy_round(self, job: Job, planned: Planned) -> Record: ...
 
 
 class FanOut:
     """A task is submitted only when its inputs are ready, so no worker ever sits waiting for another."""
 
-    def __init__(self, runner: Any, window: int, cache: StoreCache | None, buy: Buy) -> None:
-        self.runner, self.window, self.buy = runner, window, buy
-        options: dict[str, Any] = {"result_storage": cache, "persist_result": cache is not None}
-        options["result_serializer"] = PlainSerializer()
-        self.reference = stages.find_reference.with_options(**options)
-        self.dual = stages.optimise_dual.with_options(**options)
-        self.train = stages.train_circuit.with_options(**options)
+    def __init__(self, runner: Any, window: int, cache: StoreCache | None, till: Till | None) -> None:
+        self.runner, self.window, self.till = runner, window, till
+        cached = (stages.find_reference, stages.optimise_dual, stages.train_circuit, stages.train_round)
+        self.reference, self.dual, self.train, self.round = (kept_in(cache, task) for task in cached)
         self.recent: OrderedDict[str | None, Any] = OrderedDict()
 
     def records(self, runs: Iterable[Run]) -> Iterator[Record | None]:
@@ -59,17 +67,29 @@ class FanOut:
                 before = [self._shared(run.dual_id, self.dual, job, [])]
                 yield before[0]
                 job.dual = before[0].result()
-            training = self._shared(run.training_id, self.train, job, before)
+            if run.in_rounds and not run.backend.paid:
+                yield reference
+                job.reference = reference.result()
+                rounds = self._submit(stages.run_all_rounds, job, [*before, reference])
+                yield rounds
+                record: Record = rounds.result()
+                return record
+            till = self.till if self.till and self.till.takes_rounds(job) else None
+            key, task = (job.round_id, self.round) if till else (run.training_id, self.train)
+            training = self._shared(key, task, job, before)
             yield training
             yield reference
-            job.trained, job.reference = training.result(), reference.result()
+            job.reference = reference.result()
+            if till:
+                return till.buy_round(job, training.result())
+            job.trained = training.result()
             if _cheaper_than_a_task(run):
-                record: Record = stages.sample_and_score.fn(job)
+                record = stages.sample_and_score.fn(job)
             else:
                 scoring = self._submit(stages.sample_and_score, job, [training, reference])
                 yield scoring
                 record = scoring.result()
-            return self.buy(job, record, training) if record.result.status == "pending" else record
+            return self.till.buy(job, record, training) if self.till and record.result.status == "pending" else record
         except Exception as error:
             return Record(run.result("failed", error=sentence(error)))
 

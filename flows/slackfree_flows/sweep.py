@@ -11,7 +11,6 @@ from typing import Any
 from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 
-from slackfree.pipeline import Record
 from slackfree.plan import Work
 from slackfree.report import census
 from slackfree_flows.fan_out import FanOut
@@ -19,8 +18,6 @@ from slackfree_flows.publishing import report_on
 from slackfree_flows.recorder import Recorder
 from slackfree_flows.runners import check_dask, is_this_machine, open_runner
 from slackfree_tasks.cache import StoreCache
-from slackfree_tasks.job import Job
-from slackfree_tasks.limits import PrefectLimits
 
 RUNS_PER_WORKER = 8
 
@@ -54,31 +51,23 @@ def run_benchmark(plan_work: Callable[[], Work], dask: str | None, workers: int 
 
 
 def _work_through(work: Work, recorder: Recorder, dask: str | None, workers: int | None) -> None:
-    desk = None
+    till = None
     if work.paid:
-        from slackfree.orders.desk import Desk
+        from slackfree_flows.till import DeskTill
 
-        desk = Desk(work.store, PrefectLimits(work.spending.rate, work.spending.in_flight))
-        for entry in work.quote.bought.values():
-            desk.reopen(entry)
-
-    def buy(job: Job, record: Record, upstream: Any) -> Record:
-        from slackfree_tasks.submission import submit_to_qpu
-
-        assert desk is not None
-        return submit_to_qpu(job, record, work.quote.new[job.run.id], desk, wait_for=[upstream.state])
-
+        till = DeskTill(work)
     if len(work.unfinished) > len(work.quote.bought):
         location = work.store.folder.location
         # Workers on other machines share a bucket, but not this machine's disk.
         cache = StoreCache.registered(location) if is_this_machine(dask) or "://" in location else None
         with open_runner(dask, workers) as (runner, slots):
             try:
-                for record in FanOut(runner, RUNS_PER_WORKER * slots, cache, buy).records(work.to_compute()):
-                    recorder.add(record)
+                for record in FanOut(runner, RUNS_PER_WORKER * slots, cache, till).records(work.to_compute()):
+                    if record and till and record.result.run_id in till.stored:
+                        recorder.count([record])
+                    else:
+                        recorder.add(record)
             finally:
                 recorder.flush()
-    if desk and work.spending.wait:
-        desk.wait(work.suites, recorder.count)
-    elif desk:
-        recorder.count(desk.advance(work.suites))
+    if till:
+        till.finish(recorder)

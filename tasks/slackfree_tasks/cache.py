@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any, Literal
 
+from prefect import Task
 from prefect.cache_policies import CachePolicy
 from prefect.filesystems import WritableFileSystem
 from prefect.serializers import Serializer
@@ -59,6 +60,11 @@ class StoreCache(WritableFileSystem):
                 block.save(f"store-{digest(location)[:16]}", overwrite=True)
                 return block
         raise RunError("The Prefect server would not register the store's cache.")
+
+
+def kept_in(cache: StoreCache | None, task: Task[Any, Any]) -> Task[Any, Any]:
+    options: dict[str, Any] = {"result_storage": cache, "persist_result": cache is not None}
+    return task.with_options(result_serializer=PlainSerializer(), **options)
 
 
 def by_content(prefix: str, key: Callable[[Run], str | None]) -> CachePolicy:

@@ -1,10 +1,11 @@
 """The stages that compute, as tasks."""
 
 from prefect import task
-from prefect.cache_policies import NO_CACHE
+from prefect.cache_policies import NO_CACHE, CachePolicy
 
 from slackfree import pipeline
 from slackfree.duals import Dual
+from slackfree.orders.planned import Planned, plan_round
 from slackfree.pipeline import Record
 from slackfree.reference import Reference
 from slackfree.train import Trained
@@ -36,3 +37,23 @@ def train_circuit(job: Job) -> Trained:
 @task(cache_policy=NO_CACHE, persist_result=False, task_run_name="score {job.run.title}")
 def sample_and_score(job: Job) -> Record:
     return pipeline.sample_and_score(job.run, job.dual, job.trained, job.reference)
+
+
+@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="rounds {job.run.title}")
+def run_all_rounds(job: Job) -> Record:
+    """On a free backend, a round takes less time than a task."""
+    assert job.dual is not None
+    record = pipeline.run_rounds(job.run, job.dual, lambda: job.reference)[1]
+    if pipeline.INTERRUPTED in (record.result.note or ""):
+        # A stored row must be the whole run.
+        raise KeyboardInterrupt
+    return record
+
+
+@task(
+    cache_policy=CachePolicy.from_cache_key_fn(lambda _, parameters: f"round-{parameters['job'].round_id}"),
+    task_run_name="train {job.run.title} round {job.round}",
+)
+def train_round(job: Job) -> Planned | None:
+    assert job.dual is not None
+    return plan_round(job.run, job.dual, job.progress)

@@ -1,7 +1,11 @@
+import os
+import signal
 from pathlib import Path
 
 import numpy as np
+import pytest
 
+import slackfree
 from support.devices import QPU
 from support.processes import started, until
 from support.stores import rows
@@ -39,3 +43,29 @@ def test_no_wait_leaves_rows_pending_and_collect_completes_them_under_an_edited_
     braket.queue_seconds = 2
     assert "3 collected" in cli("collect", "--wait").success()
     assert [row["status"] for row in rows()] == ["ok"] * 3 and braket.most_in_flight == 2 and len(braket.tasks) == 3
+
+
+ROUNDS = ("bench", "cb-30-5-1", "--qubits", 5, "--rounds", 3, "--shots", 20, "--steps", 5, "--reference-seconds", 0)
+
+
+def test_a_killed_run_resumes_at_its_round_and_each_round_is_two_tasks(api, braket, cli):
+    braket.deduplicate = False
+    cli(*ROUNDS, "--backend", QPU, "--max-cost", 0.96, "--workers", 1, "--no-wait").success()
+    names = api.task_states(api.last_flow_run(), 6)
+    assert {f"{step} cb-30-5-1 subgradient/hinge seed 0 round {n}" for step in ("train", "submit") for n in (1, 2)} < {
+        *names
+    }
+    with started("slackfree", "collect", "--wait") as process:
+        braket.faults["created"] = [lambda: os.kill(process.pid, signal.SIGKILL)]
+        assert process.wait(timeout=200) == -signal.SIGKILL, process.stderr.read()
+    assert "1 collected" in cli("collect", "--wait").success()
+    rounds = slackfree.Store().rounds.read().sort_by("round")
+    assert rounds["task_arn"].to_pylist() == [task["quantumTaskArn"] for task in braket.tasks.values()]
+    assert [(row["status"], row["rounds"], row["cost_usd"]) for row in rows()] == [("ok", 3, pytest.approx(0.96))]
+
+
+def test_a_free_backends_rounds_are_one_task_and_match_solve(api, cli):
+    cli(*ROUNDS, "--workers", 1).success()
+    assert "rounds cb-30-5-1 subgradient/hinge seed 0" in api.task_states(api.last_flow_run(), 3)
+    alone = slackfree.solve("cb-30-5-1", qubits=5, rounds=3, shots=20, steps=5, reference_seconds=0)
+    assert [(r.rounds, r.raw_solution) for r in slackfree.Store().results()] == [(3, alone.raw_solution)]

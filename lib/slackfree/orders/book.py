@@ -10,6 +10,11 @@ Order = dict[str, Any]
 """A run's program and purchase, with all that is needed to score its shots in another process."""
 
 
+def round_of(order: Order) -> int:
+    """How many rounds came before the one that it is for."""
+    return int(order.get("rounds", {}).get("number", 0))
+
+
 @dataclass(frozen=True)
 class Link:
     """From a run that waits to its purchase."""
@@ -50,6 +55,11 @@ class OrderBook:
     def twin(self, recipe: str) -> Entry | None:
         run_id = self.ledger.read(f"recipes/{recipe}.json")
         return self.entry(run_id) if run_id else None
+
+    def spent(self, order: Order, but: str = "") -> float:
+        """What the run has paid for the tasks of its order's round, failed ones included."""
+        entries = {entry.key: entry for key in order["purchases"] if (entry := self.ledger.find(key))}
+        return sum(entry.cost_to(order["result"]["run_id"]) for key, entry in entries.items() if key != but)
 
     def waiting(self) -> dict[str, Link]:
         return {run_id: link for run_id in self.ledger.keys("waiting") if (link := self.link(run_id))}

@@ -4,28 +4,43 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, replace
+from typing import Any
 
 from slackfree.backends.braket import OPEN, Entry, Limits
 from slackfree.backends.braket.action import purchase_key
 from slackfree.backends.braket.buyer import Buyer
 from slackfree.backends.braket.service import Lapsed, ServiceError
-from slackfree.basics import RunError, digest
-from slackfree.orders.book import Link, Order, OrderBook
+from slackfree.basics import digest, sentence
+from slackfree.duals import Dual
+from slackfree.orders.book import Link, Order, OrderBook, round_of
 from slackfree.orders.migration import migrate
 from slackfree.orders.order import action_of, scored, seconds_taken, unscored
-from slackfree.pipeline import Record
+from slackfree.orders.planned import Planned, plan_round
+from slackfree.orders.rounds import following
+from slackfree.pipeline import Record, Run
+from slackfree.rounds import Progress
 from slackfree.store import Store
 
 FIRST_PAUSE = 0.5
 MAX_PAUSE = 60.0
 
 
+class Steps:
+    """The two steps of each round after a run's first. The flows make tasks of them."""
+
+    def plan(self, run: Run, dual: Dual, progress: Progress | None) -> Planned | None:
+        return plan_round(run, dual, progress)
+
+    def submit(self, desk: "Desk", terms: Entry, order: Order) -> Record:
+        return desk.submit(terms, order)
+
+
 class Desk:
     """An order, its link and its row change under one lock, so any number of processes may share a store."""
 
-    def __init__(self, store: Store, limits: Limits) -> None:
+    def __init__(self, store: Store, limits: Limits, steps: Steps | None = None) -> None:
         self.store, self.book, self.buyer = store, OrderBook(store.folder), Buyer(store.folder, limits)
-        self.ledger = self.buyer.ledger
+        self.ledger, self.steps, self.rounds_taken = self.buyer.ledger, steps or Steps(), 0
         migrate(store, self.buyer)
 
     def _lock(self, device: str) -> AbstractContextManager[object]:
@@ -35,18 +50,18 @@ class Desk:
         """Place an order on approved terms, and send it if there is room. If a rival got there first, re-attach."""
         self.store.create()
         with self._lock(new.device):
-            stored, entry = self.book.get(new.run_id), self.book.entry(new.run_id)
-            if stored and entry and entry.stands(new.retry):
-                link = self._link(new.run_id, entry)
-            else:
-                key = purchase_key(new.device, action_of(order), new.shots, (order["result"]["seed"], 0))
-                purchases = [*(stored["purchases"] if stored else ()), key]
-                order = order | {"purchase": key, "purchases": purchases, "terms": asdict(replace(new, key=key))}
-                self.book.put(new.run_id, order)
-                self.book.wait_for(new.run_id, link := Link(new.device, key))
-                # The order stands whatever the service says, and the next advance reports it.
-                with suppress(ServiceError):
-                    self._buy(order, send=True)
+            stored, entry, number = self.book.get(new.run_id), self.book.entry(new.run_id), round_of(order)
+            if stored and entry and not _replaces(order, new, stored, entry):
+                return self._store({new.run_id: self._link(new.run_id, entry)})[0]
+            key = purchase_key(new.device, action_of(order), new.shots, (order["result"]["seed"], number))
+            tried = stored["purchases"] if stored and round_of(stored) == number else []
+            terms = replace(new, key=key, qubits=order.get("qubits", new.qubits))
+            order = order | {"purchase": key, "purchases": [*tried, key], "terms": asdict(terms)}
+            self.book.put(new.run_id, order)
+            self.book.wait_for(new.run_id, link := Link(new.device, key))
+            # The order stands whatever the service says, and the next advance reports it.
+            with suppress(ServiceError):
+                self._buy(order, send=True)
             return self._store({new.run_id: link})[0]
 
     def reopen(self, entry: Entry) -> None:
@@ -55,7 +70,7 @@ class Desk:
             self._link(entry.run_id, self.book.entry(entry.run_id) or entry)
 
     def advance(self, run_ids: Collection[str] | None = None) -> list[Record]:
-        """Poll every open task once, send held ones as room allows, and store what changed.
+        """Poll every open task once, send held ones as room allows, store what changed, and start next rounds.
 
         With `run_ids`, other runs' tasks are still polled, since they take up room, but none is sent.
         """
@@ -67,18 +82,19 @@ class Desk:
                 with self._lock(device):
                     links = {key: link for key, link in self.book.waiting().items() if link.device == device}
                     records += self._store(links)
-        return records
+        turns = [self._carry_on(entry) for entry in self.waiting(run_ids) if entry.state == "completed"]
+        return records + [record for record in turns if record]
 
     def wait(self, run_ids: Collection[str] | None, report: Callable[[list[Record]], None]) -> None:
         """Advance until these runs are settled or stuck, with ever longer pauses while nothing finishes."""
         pause = FIRST_PAUSE
         while True:
-            records = self.advance(run_ids)
+            taken, records = self.rounds_taken, self.advance(run_ids)
             report(records)
             if all(entry.stuck and entry.state in OPEN for entry in self.waiting(run_ids)):
                 return
-            pause = FIRST_PAUSE if any(r.result.status != "pending" for r in records) else min(1.5 * pause, MAX_PAUSE)
-            time.sleep(pause)
+            moved = self.rounds_taken > taken or any(record.result.status != "pending" for record in records)
+            time.sleep(pause := FIRST_PAUSE if moved else min(1.5 * pause, MAX_PAUSE))
 
     def waiting(self, run_ids: Collection[str] | None = None) -> list[Entry]:
         """The purchase of each run that waits, under that run's id."""
@@ -86,11 +102,17 @@ class Desk:
         return [replace(self._entry(run_id, link), run_id=run_id) for run_id, link in links.items()]
 
     def cancel(self, run_ids: Collection[str] | None = None) -> Iterator[Entry]:
-        """Withdraw held tasks, and ask Braket to cancel queued ones. Running tasks are left to finish."""
+        """Withdraw held tasks, and ask Braket to cancel queued ones. A running task is its run's last."""
         cancelled = set()
         for entry in self.waiting(run_ids):
-            if entry.key in cancelled or self.buyer.cancel(entry):
-                cancelled.add(entry.key)
+            with self._lock(entry.device):
+                order = self.book.require(entry.run_id)
+                if stopped := order.get("rounds", {}).get("most", 0) > round_of(order) + 1:
+                    order["rounds"] |= {"most": round_of(order) + 1, "cancelled": True}
+                    self.book.put(entry.run_id, order)
+            if (key := order["purchase"]) in cancelled or self.buyer.cancel(replace(entry, key=key)):
+                cancelled.add(key)
+            if stopped or key in cancelled:
                 yield entry
 
     def _link(self, run_id: str, entry: Entry) -> Link:
@@ -102,7 +124,11 @@ class Desk:
 
     def _entry(self, run_id: str, link: Link) -> Entry:
         """A process that was killed may have placed an order, and not yet entered its purchase."""
-        return self.ledger.find(link.purchase) or self._buy(self.book.require(run_id), send=False)
+        if (entry := self.ledger.find(link.purchase)) and entry.state in OPEN:
+            return entry
+        # Nor need it have moved the link on from the round before.
+        order = self.book.require(run_id)
+        return self.ledger.find(order["purchase"]) or self._buy(order, send=False)
 
     def _store(self, links: dict[str, Link]) -> list[Record]:
         """Rewrite the rows whose purchases have changed."""
@@ -116,32 +142,66 @@ class Desk:
                 records.append(self._record(order, entry))
             except Lapsed as error:
                 pause = error
-                records.append(unscored(order, entry, self._earlier(order, entry)))
+                records.append(unscored(order, entry, self.book.spent(order, but=entry.key)))
         self.store.add(records)
         for run_id, record in zip(changed, records, strict=True):
             if record.result.status == "pending":
-                self.book.wait_for(run_id, replace(links[run_id], seen=seen[run_id]))
+                self.book.wait_for(run_id, Link(entries[run_id].device, entries[run_id].key, seen[run_id]))
             else:
                 self.book.settle(run_id)
         if pause:
             raise pause
         return records
 
-    def _earlier(self, order: Order, entry: Entry) -> float:
-        """What the run has paid for its other purchases."""
-        others = {other.key: other for key in order["purchases"] if (other := self.ledger.find(key))}
-        return sum(other.cost_to(order["result"]["run_id"]) for key, other in others.items() if key != entry.key)
-
     def _record(self, order: Order, entry: Entry) -> Record:
-        earlier = self._earlier(order, entry)
+        def score(entry: Entry, result: Any) -> Record:
+            return scored(order, entry, result, seconds_taken(result), self.store.folder.location, earlier)
+
+        earlier = self.book.spent(order, but=entry.key)
+        ready = entry.state == "completed" and "rounds" not in order
+        return self._with_result(order, entry, score) if ready else unscored(order, entry, earlier)
+
+    def _carry_on(self, waiting: Entry) -> Record | None:
+        """Training takes long, so it holds no lock. Rivals train the same round, and `submit` takes only one."""
+
+        def take_turn(entry: Entry, result: Any) -> Record:
+            spent, location = self.book.spent(order), self.store.folder.location
+            outcome = following(order, entry, result, spent, location, self.steps.plan)
+            self.rounds_taken += 1
+            if isinstance(outcome, Record):
+                return outcome
+            placed.append(self.steps.submit(self, Entry(**order["terms"]), outcome))
+            return placed[0]
+
+        placed: list[Record] = []
+        order = self.book.require(run_id := waiting.run_id)
+        if "rounds" not in order or not (entry := self.ledger.find(order["purchase"])):
+            return None
+        record = self._with_result(order, entry, take_turn)
+        with self._lock(entry.device):
+            if not placed and self.book.require(run_id)["purchase"] == order["purchase"]:
+                self.store.add([record])
+                if record.result.status != "pending":
+                    self.book.settle(run_id)
+        return record
+
+    def _with_result(self, order: Order, entry: Entry, use: Callable[[Entry, Any], Record]) -> Record:
         try:
-            entry, result = self.buyer.result(entry) if entry.state == "completed" else (entry, None)
+            entry, result = self.buyer.result(entry)
             if result is not None:
-                return scored(order, entry, result, seconds_taken(result), self.store.folder.location, earlier)
+                return use(entry, result)
         except Lapsed:
             raise
-        except (RunError, ValueError) as error:
+        except Exception as error:
             # The entry stays completed, so the next try fetches again and buys nothing.
             passing = isinstance(error, ServiceError) and error.passing
-            entry = replace(entry, state="sent" if passing else "failed", reason=str(error))
-        return unscored(order, entry, earlier)
+            entry = replace(entry, state="sent" if passing else "failed", reason=sentence(error))
+        return unscored(order, entry, self.book.spent(order, but=entry.key))
+
+
+def _replaces(order: Order, terms: Entry, stored: Order, entry: Entry) -> bool:
+    """Whether it is the round after the stored order's, or the same round of a run that may be bought again."""
+    if round_of(order) > round_of(stored):
+        return bool(round_of(order) < stored["rounds"]["most"])
+    same_command = stored.get("terms", {}).get("budget") == terms.budget
+    return round_of(order) == round_of(stored) and not same_command and not entry.stands(terms.retry)

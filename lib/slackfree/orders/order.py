@@ -10,10 +10,11 @@ import numpy as np
 from slackfree.backends.braket import Entry
 from slackfree.backends.braket.action import Action, kind_of, openqasm
 from slackfree.backends.braket.device import PaidDevice, device_class
+from slackfree.basics import Bits
 from slackfree.encode import QubitMap
 from slackfree.orders.book import Order
 from slackfree.orders.recipe import recipe_of
-from slackfree.pipeline import Record, Result, Run, with_shots
+from slackfree.pipeline import Record, Result, Run, from_plain, to_plain, with_shots
 from slackfree.problems import saved
 from slackfree.train import Trained
 
@@ -24,11 +25,14 @@ def write_order(run: Run, trained: Trained, record: Record) -> Order:
     result = replace(record.result, circuit_depth=program.depth, two_qubit_gates=program.two_qubit_gates)
     return {
         "program": program.action.get("source", program.action),
+        "title": run.title,
         "measured": program.measured,
         "recipe": recipe_of(run, trained.reduction.fixing),
         "problem": saved.to_json(run.problem),
         "fixing": trained.qubit_map.fixing.tolist(),
         "slack": trained.qubit_map.slack,
+        "held": to_plain(trained.held),
+        "qubits": trained.fit.circuit.qubits,
         "result": result.to_dict(),
         "trace": record.trace,
         "parameters": record.parameters,
@@ -41,7 +45,7 @@ def action_of(order: Order) -> Action:
 
 
 def unscored(order: Order, entry: Entry, earlier: float = 0.0) -> Record:
-    """The run's record as its entry stands: pending, or failed with the reason. It has spent `earlier` on others."""
+    """The run's record as its entry stands: pending, or failed with the reason. `earlier` went on failed tasks."""
     failed, before = entry.state in ("failed", "refused"), Result(**order["result"])
     shared = f"It shares the task of run {entry.run_id}, which bears the cost." * (entry.run_id != before.run_id)
     result = replace(
@@ -50,17 +54,22 @@ def unscored(order: Order, entry: Entry, earlier: float = 0.0) -> Record:
         error=entry.reason if failed else None,
         note=" ".join(filter(None, [before.note, shared, None if failed else entry.reason])) or None,
         task_arn=entry.arn,
-        cost_usd=earlier + entry.cost_to(before.run_id),
+        cost_usd=before.cost_usd + earlier + entry.cost_to(before.run_id),
     )
-    return Record(result, order["trace"], order["parameters"])
+    return Record(result, order["trace"], order["parameters"], rounds=order.get("rounds", {}).get("rows", []))
 
 
 def scored(order: Order, entry: Entry, result: Any, seconds: float, store: str, earlier: float = 0.0) -> Record:
     qubit_map = QubitMap(np.array(order["fixing"], dtype=np.int8), order["slack"])
-    shots, facts = device_class(kind_of(action_of(order))).decode(result, order["measured"], entry.shots)
+    shots, facts = decoded(order, entry, result)
     record = unscored(order, entry, earlier)
     record = replace(record, result=replace(record.result, **facts))
-    return with_shots(record, saved.from_json(order["problem"], store), qubit_map, shots, seconds)
+    problem, held = saved.from_json(order["problem"], store), from_plain(order.get("held"))
+    return with_shots(record, problem, qubit_map, shots, seconds, held)
+
+
+def decoded(order: Order, entry: Entry, result: Any) -> tuple[Bits, dict[str, Any]]:
+    return device_class(kind_of(action_of(order))).decode(result, order["measured"], entry.shots)
 
 
 def seconds_taken(result: Any) -> float:

@@ -1,90 +1,28 @@
-"""Pricing a grid before any of it runs, and approving it against the cap."""
+"""Pricing a grid before any of it is trained."""
 
 from __future__ import annotations
 
-import uuid
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from slackfree.backends.braket import Entry
-from slackfree.basics import InputError, Notice, Spending
+from slackfree.basics import Notice, Spending
 from slackfree.duals import Dual
-from slackfree.orders.book import OrderBook
+from slackfree.orders.approval import Quote, bought_anew
+from slackfree.orders.book import OrderBook, round_of
 from slackfree.orders.recipe import Elders, recipe_of
 from slackfree.pipeline import Run, dual_of
+from slackfree.rounds import Search
 from slackfree.store import Store
 from slackfree.train import narrow
 
 if TYPE_CHECKING:
     from slackfree.backends.braket.device import PaidDevice
 
-
-@dataclass
-class Quote:
-    """The ledger holds every purchase to the cap as well, so it holds however the work is spread."""
-
-    new: dict[str, Entry] = field(default_factory=dict)
-    """The terms of each run that needs shots."""
-    titles: dict[str, str] = field(default_factory=dict)
-    bought: dict[str, Entry] = field(default_factory=dict)
-    """Runs that the ledger already has. They are neither trained nor paid for again."""
-    tasks: dict[str, int] = field(default_factory=dict)
-    """How many tasks each new run may buy: none if it shares another's."""
-    kept: dict[str, str] = field(default_factory=dict)
-    """Runs for which a stored run of another version stands, with that one's id."""
-    renewed: int = 0
-    """New runs that a stored run of another version has paid for once."""
-    too_wide: set[str] = field(default_factory=set)
-
-    @property
-    def cost(self) -> float:
-        return round(sum(self.new[key].cost * count for key, count in self.tasks.items()), 9)
-
-    def describe(self) -> str:
-        tasks, shots = sum(self.tasks.values()), sum(self.new[key].shots * count for key, count in self.tasks.items())
-        estimated = any(self.new[key].usd_a_minute is not None for key, count in self.tasks.items() if count)
-        cost = f"USD {self.cost:,.2f}" + " by an upper estimate of the simulator's minutes" * estimated
-        return f"{tasks:,} new task{'s' * (tasks != 1)}, {shots:,} shots, {cost}"
-
-    def lines(self) -> list[str]:
-        return [
-            f"{self.titles[key]}: {e.shots:,} shots on {e.device}, "
-            + (f"USD {e.cost * self.tasks[key]:.3f}" if self.tasks[key] else "shared with another run")
-            for key, e in self.new.items()
-        ]
-
-    def approve(self, spending: Spending) -> Quote:
-        """Refuse what is over the cap, open the budget, and settle where the results will go."""
-        cap = spending.max_cost
-        if self.renewed and not spending.rebuy:
-            raise InputError(f"{_anew(self.renewed)}, as a file has changed or is now read otherwise; add --rebuy.")
-        if cap is None and any(self.tasks.values()):
-            raise InputError(f"This would buy {self.describe()}; allow it with --max-cost, or list it with --dry-run.")
-        if cap is not None and self.cost > cap:
-            raise InputError(f"This would buy {self.describe()}, which is over --max-cost {cap:g}.")
-        devices = {entry.device for entry in self.new.values()} if cap is not None else set()
-        buckets, budget = {device: spending.bucket or _default_bucket(device) for device in devices}, uuid.uuid4().hex
-        new = {
-            key: replace(entry, bucket=buckets.get(entry.device, ""), budget=budget, cap=cap or 0.0)
-            for key, entry in self.new.items()
-        }
-        return replace(self, new=new)
-
-
-def _anew(count: int) -> str:
-    return f"{count:,} stored paid run{'s' * (count != 1)} of an earlier version would be bought anew"
-
-
-def _default_bucket(device: str) -> str:
-    from slackfree.backends.braket.service import ServiceError, service_for
-
-    try:
-        return service_for(device).default_bucket()
-    except ServiceError as error:
-        raise InputError(str(error)) from None
+MOST_ROUNDS = 1_000_000
 
 
 def quote_for(runs: Iterable[Run], store: Store, spending: Spending) -> Quote:
@@ -93,6 +31,7 @@ def quote_for(runs: Iterable[Run], store: Store, spending: Spending) -> Quote:
     for run in runs:
         if run.backend.paid:
             clerk.add(run)
+    clerk.share_out()
     clerk.warn()
     return clerk.quote
 
@@ -130,9 +69,9 @@ class _Clerk:
                 f"{bucket}, tasks will be refused or their results lost."
             )
         if kept := len(self.quote.kept):
-            notices.append(f"{_anew(kept)} with --rebuy; without it, the stored rows stand and cost nothing.")
+            notices.append(f"{bought_anew(kept)} with --rebuy; without it, the stored rows stand and cost nothing.")
         if self.quote.renewed and (self.spending.rebuy or self.spending.dry_run):
-            notices.append(f"{_anew(self.quote.renewed)}, except where the program turns out unchanged.")
+            notices.append(f"{bought_anew(self.quote.renewed)}, except where the program turns out unchanged.")
         for text in notices:
             warnings.warn(text, Notice, stacklevel=3)
 
@@ -147,20 +86,51 @@ class _Clerk:
 
         device, settings, spending = run.backend, run.settings, self.spending
         assert isinstance(device, PaidDevice)
-        if settings.qubits and run.dual_id not in self.duals:
+        if (settings.qubits or run.in_rounds) and run.dual_id not in self.duals:
             self.duals[run.dual_id] = dual_of(run)
-        reduction, qubits, limit = narrow(run.problem, self.duals.get(run.dual_id), settings, run.width)
-        if limit:
-            self.quote.too_wide.add(run.id)
-        if limit or not qubits:
-            return
-        recipe = recipe_of(run, reduction.fixing)
-        shared = recipe in self.recipes or self._standing(self.book.twin(recipe)) is not None
-        if not shared:
+        dual, quote = self.duals.get(run.dual_id), self.quote
+        search = Search(run.problem, dual, settings, device) if dual and run.in_rounds else None
+        if search and search.needed:
+            reduction, qubits = search.setting.reduction, min(search.setting.budget, run.problem.variables)
+            done = round_of(self.book.get(run.id) or {})
+            quote.rounds[run.id] = done + 1 if settings.rounds == "auto" else settings.rounds
+            tasks = quote.rounds[run.id] - done
+        else:
+            (reduction, qubits, limit), tasks = narrow(run.problem, dual, settings, run.width), 1
+            if limit:
+                quote.too_wide.add(run.id)
+            if limit or not qubits:
+                return
+        if self._is_shared(run, recipe := recipe_of(run, reduction.fixing)):
+            tasks = 0
+        else:
             device.check_for_sale(settings.shots)
             self.recipes.add(recipe)
             self.devices.add(device)
+        if settings.rounds == "auto" and run.id in quote.rounds:
+            quote.open_ended.add(run.id)
         terms = Entry(run.id, device.arn, settings.shots, device.cost(settings.shots, spending.task_fee, qubits), "")
         by_time = device.price.usd if device.price and device.price.by_time else None
         terms = replace(terms, retry=spending.retry_failed, fee=spending.task_fee, qubits=qubits, usd_a_minute=by_time)
-        self.quote.new[run.id], self.quote.titles[run.id], self.quote.tasks[run.id] = terms, run.title, int(not shared)
+        quote.new[run.id], quote.titles[run.id], quote.tasks[run.id] = terms, run.title, tasks
+
+    def _is_shared(self, run: Run, recipe: str) -> bool:
+        """A stored run of several rounds serves only if it has taken all that this one will."""
+        if recipe in self.recipes:
+            return True
+        twin = self._standing(self.book.twin(recipe))
+        if twin is None or run.id not in self.quote.rounds:
+            return twin is not None
+        cut_short = run.settings.rounds == "auto" or run.settings.time_limit or self.book.link(twin.run_id)
+        return not (cut_short or self.book.require(twin.run_id).get("rounds", {}).get("cancelled"))
+
+    def share_out(self) -> None:
+        """Runs with `--rounds auto` get equally many further rounds, from what the others leave of the cap."""
+        quote, cap = self.quote, self.spending.max_cost
+        if cap is None or cap < quote.cost or not quote.open_ended:
+            return
+        each = quote.cost_of_a_round
+        more = min(int((cap - quote.cost) / each + 1e-9), MOST_ROUNDS) if each else MOST_ROUNDS
+        for run_id in quote.open_ended:
+            quote.rounds[run_id] += more
+            quote.tasks[run_id] += more if quote.tasks[run_id] else 0

@@ -15,7 +15,12 @@ def recipe_of(run: Run, fixing: Fixing) -> str:
     """Runs with one recipe train the same circuit, and send it to the same device."""
     settings, chip = run.settings, run.backend.chip
     sent = (settings.backend, chip and chip.fingerprint, settings.shots, settings.compiler)
-    return digest(versions()["algorithms"], run.problem.fingerprint, settings.training | {"qubits": fixing}, sent)
+    cores = (_budget(run, settings.qubits), settings.time_limit) if run.in_rounds else fixing
+    return digest(versions()["algorithms"], run.problem.fingerprint, settings.training | {"qubits": cores}, sent)
+
+
+def _budget(run: Run, qubits: Any) -> Any:
+    return run.width if qubits == "device" else qubits and min(qubits, run.width or qubits)
 
 
 class Elders:
@@ -44,8 +49,7 @@ class Elders:
 
     def _asking(self, run: Run, name: str) -> list[Result]:
         def asked(settings: dict[str, Any]) -> dict[str, Any]:
-            qubits = run.width if settings["qubits"] == "device" else settings["qubits"]
-            same = {"qubits": qubits, "dual_calls": settings["dual_calls"] or 1000}
+            same = {"qubits": _budget(run, settings["qubits"]), "dual_calls": settings["dual_calls"] or 1000}
             return _DEFAULTS | settings | same | {"reference_seconds": None, "time_limit": None}
 
         wanted = [asked(run.settings.model_dump())]

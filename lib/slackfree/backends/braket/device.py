@@ -116,9 +116,13 @@ def describe(arn: str) -> Description:
     if not _ARN.fullmatch(arn):
         raise InputError(f"{arn!r} is no device's ARN; write braket:local, or braket:arn:aws:braket:REGION::device/….")
     try:
-        reply = service_for(arn).device(arn)
+        return reply_about(arn)
     except ServiceError as error:
         raise InputError(str(error)) from None
+
+
+def reply_about(arn: str) -> Description:
+    reply = service_for(arn).device(arn)
     return reply | {"deviceArn": arn, "deviceCapabilities": json.loads(reply["deviceCapabilities"])}
 
 

@@ -1,0 +1,89 @@
+"""What a command would buy, and its approval against the cap."""
+
+from __future__ import annotations
+
+import uuid
+from dataclasses import dataclass, field, replace
+
+from slackfree.backends.braket import Entry
+from slackfree.basics import InputError, Spending
+
+
+@dataclass
+class Quote:
+    """The ledger holds every purchase to the cap as well, so it holds however the work is spread."""
+
+    new: dict[str, Entry] = field(default_factory=dict)
+    """The terms of each run that needs shots."""
+    titles: dict[str, str] = field(default_factory=dict)
+    bought: dict[str, Entry] = field(default_factory=dict)
+    """Runs that the ledger already has. They are neither trained nor paid for again."""
+    tasks: dict[str, int] = field(default_factory=dict)
+    """How many tasks each new run may buy: none if it shares another's."""
+    rounds: dict[str, int] = field(default_factory=dict)
+    """The round at which each run that takes rounds must end, at the latest."""
+    open_ended: set[str] = field(default_factory=set)
+    """Those of them that take as many as the cap allows."""
+    kept: dict[str, str] = field(default_factory=dict)
+    """Runs for which a stored run of another version stands, with that one's id."""
+    renewed: int = 0
+    """New runs that a stored run of another version has paid for once."""
+    too_wide: set[str] = field(default_factory=set)
+
+    @property
+    def cost(self) -> float:
+        return round(sum(self.new[key].cost * count for key, count in self.tasks.items()), 9)
+
+    @property
+    def cost_of_a_round(self) -> float:
+        return sum(self.new[key].cost for key in self.open_ended if self.tasks[key])
+
+    def describe(self) -> str:
+        tasks, shots = sum(self.tasks.values()), sum(self.new[key].shots * count for key, count in self.tasks.items())
+        estimated = any(self.new[key].usd_a_minute is not None for key, count in self.tasks.items() if count)
+        cost = f"USD {self.cost:,.2f}" + " by an upper estimate of the simulator's minutes" * estimated
+        if self.open_ended:
+            cost += f" (--rounds auto goes on as far as --max-cost allows, at USD {self.cost_of_a_round:,.2f} a round)"
+        most = "at most " * any(count > 1 for count in self.tasks.values())
+        return f"{most}{tasks:,} new task{'s' * (tasks != 1)}, {shots:,} shots, {cost}"
+
+    def lines(self) -> list[str]:
+        return [
+            f"{self.titles[key]}: "
+            + f"up to {self.tasks[key]:,} rounds of " * (self.tasks[key] > 1)
+            + f"{e.shots:,} shots on {e.device}, "
+            + (f"USD {e.cost * self.tasks[key]:.3f}" if self.tasks[key] else "shared with another run")
+            for key, e in self.new.items()
+        ]
+
+    def approve(self, spending: Spending) -> Quote:
+        """Refuse what is over the cap, open the budget, and settle where the results will go."""
+        cap = spending.max_cost
+        if self.renewed and not spending.rebuy:
+            raise InputError(
+                f"{bought_anew(self.renewed)}, as a file has changed or is now read otherwise; add --rebuy."
+            )
+        if cap is None and any(self.tasks.values()):
+            raise InputError(f"This would buy {self.describe()}; allow it with --max-cost, or list it with --dry-run.")
+        if cap is not None and self.cost > cap:
+            raise InputError(f"This would buy {self.describe()}, which is over --max-cost {cap:g}.")
+        devices = {entry.device for entry in self.new.values()} if cap is not None else set()
+        buckets, budget = {device: spending.bucket or _default_bucket(device) for device in devices}, uuid.uuid4().hex
+        new = {
+            key: replace(entry, bucket=buckets.get(entry.device, ""), budget=budget, cap=cap or 0.0)
+            for key, entry in self.new.items()
+        }
+        return replace(self, new=new)
+
+
+def bought_anew(count: int) -> str:
+    return f"{count:,} stored paid run{'s' * (count != 1)} of an earlier version would be bought anew"
+
+
+def _default_bucket(device: str) -> str:
+    from slackfree.backends.braket.service import ServiceError, service_for
+
+    try:
+        return service_for(device).default_bucket()
+    except ServiceError as error:
+        raise InputError(str(error)) from None
