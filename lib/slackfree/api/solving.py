@@ -50,4 +50,4 @@ def solve_run(run: Run, spending: Spending, store: str | os.PathLike[str], show:
         )
     from slackfree.orders.single import buy
 
-    return buy(run, spending, store)
+    return buy(run, spending, store, show)
