@@ -70,6 +70,16 @@ class Analog:
         """`(shots * copies, qubits)`: every run of the machine measures each copy."""
         return self.draw(np.ones((shots * self.copies, self.qubits), dtype=bool), random)
 
+    def describe(self, variables: Indices) -> dict[str, Any]:
+        """As JSON, with an entry of `variables`, `sites` and `pattern` for each atom."""
+        waves = {name: values.round(7).tolist() for name, values in vars(self.pulse).items()}
+        return waves | {
+            "variables": variables.tolist() * self.copies,
+            "sites": self.sites.reshape(-1, 2).round(7).tolist(),
+            "pattern": self.pattern.tolist() * self.copies,
+            "radius": self.radius,
+        }
+
     def to_qiskit(self) -> Any:
         raise InputError("The adiabatic solver drives atoms, and has no gate circuit; choose --solver vqe or qaoa.")
 

@@ -51,8 +51,6 @@ class AtomDevice:
     """The chance that a site fails to load."""
     misread: tuple[float, float] = (0.05, 0.1)
     """The chances that a ground atom is read as excited, and an excited one as ground."""
-    simulated: bool = False
-    """Whether our simulator stands in for it, so that a core must also fit in memory."""
 
     @property
     def fingerprint(self) -> str:

@@ -40,8 +40,10 @@ def place(
 
     All the `free` vertices are placed if their own sites allow it. Otherwise cores are grown around `point`.
     """
+    if not free.any():
+        return None
     graph, sites = _prepared(problem, device)
-    pitch = Kings.pitch_on(device)
+    pitch, weights = Kings.pitch_on(device), problem.weights.clip(min=1e-100)
     longest = pitch * 2**0.5 if sites is None else longest_edge(sites, problem.edges)
     field, everything = Field(device, GAP * max(longest, reach(device))), np.flatnonzero(free)
     cores: list[tuple[Indices, Matrix]] = []
@@ -55,7 +57,7 @@ def place(
         def board(around: Neighbours, whole: bool) -> Board:
             return Kings(around, pitch, areas[whole], random) if sites is None else Charted(sites, areas[whole])
 
-        chooser = Cores(graph, problem.weights, point, free, board, random)
+        chooser = Cores(graph, weights, point, free, board, random)
         for grown, block in chooser.each(size):
             if (placed := field.add(block)) is None:
                 break
@@ -67,7 +69,7 @@ def place(
     labels = np.repeat(np.arange(len(cores)), [len(members) for members, _ in cores])[order]
     copies, vertices = _copies(field, [placed for _, placed in cores])[:, order], vertices[order]
     joined = graph[vertices][:, vertices].toarray().astype(bool)
-    return vertices, _program(copies, labels, joined, problem.weights[vertices], device)
+    return vertices, _program(copies, labels, joined, weights[vertices], device)
 
 
 @lru_cache(maxsize=2)
@@ -96,7 +98,7 @@ def _program(sites: Matrix, cores: Indices, joined: Mask, weights: Vector, devic
     for weighted in (True, False) if pattern.any() else (False,):
         pulse = sweep(sites[0], joined, device, weighted)
         radius = float((device.c6 / pulse.detuning[-1]) ** (1 / 6))
-        program = Analog(sites, cores, pattern * pulse.local.any(), pulse, device.c6, radius)
+        program = Analog(sites, cores, pattern, pulse, device.c6, radius)
         if (fault := next(faults(program, joined, device), None)) is None:
             return program
     raise RunError(f"No analog program fits this device: {fault}.")
