@@ -5,7 +5,7 @@ from typing import Literal
 
 from slackfree.basics import BACKENDS, Bits, InputError, Settings, split_backend
 from slackfree.circuits import Circuit
-from slackfree.devices import Chip, Layout
+from slackfree.devices import AtomDevice, Chip, Layout
 
 
 class Backend(ABC):
@@ -13,6 +13,8 @@ class Backend(ABC):
     paid = False
     chip: Chip | None = None
     """The qubits and couplers that circuits must fit, if there are such."""
+    atoms: AtomDevice | None = None
+    """The limits that analog programs must keep, if it runs them."""
     identity: str | None = None
     """Stands for the backend's name in a run's id, where the name is a path whose content may change."""
 
@@ -26,12 +28,21 @@ class Backend(ABC):
 
     def check(self, settings: Settings) -> None:
         """Refuse settings that it cannot run, before any work starts."""
+        if settings.solver == "adiabatic" and self.atoms is None:
+            raise InputError(
+                f"The adiabatic solver needs neutral atoms, and {settings.backend} has none; "
+                "choose local, noisy, braket:local or an atom device."
+            )
         if settings.qubits == "device" and self.width(settings) is None:
             raise InputError(f"--qubits device needs a backend of fixed size, and {settings.backend} has none.")
 
     @abstractmethod
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
         """`(shots, qubits)`, where column `i` is the circuit's qubit `i`."""
+
+    def measure(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> tuple[Bits, float | None]:
+        """The shots, and the share of them in which a site had no atom, where that can happen."""
+        return self.sample(circuit, layout, shots, seed), None
 
 
 def open_backend(name: str) -> Backend:

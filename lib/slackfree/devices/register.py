@@ -55,14 +55,18 @@ def _scaled(points: Matrix, edges: Indices, device: AtomDevice) -> Matrix | None
     if not (closest := KDTree(points).query(points, [2])[0].min()):
         return None
     longest = longest_edge(points, edges) or closest / 2
+    rows = row_gap(points)
     # Rounding may move two sites towards each other.
-    least = max((device.spacing + 1.5 * device.grid) / closest, (device.row_spacing + device.grid) / row_gap(points))
+    least = max((device.spacing + 2.5 * device.grid) / closest, (device.row_spacing + 2 * device.grid) / rows)
     fitting = (np.subtract(device.area, device.grid) / np.maximum(np.ptp(points, axis=0), 1e-9)).min()
     scale = reach(device) / longest
     if max(least, (device.c6 / (HEADROOM * device.detuning.high)) ** (1 / 6) / longest) <= fitting:
         scale = min(scale, fitting)
     if (scale := max(scale, least)) * longest > STRETCH * reach(device):
         return None
+    if rows < 2 * longest:
+        # Even rows stay even on the grid, so that any two parts of the graph can stand side by side.
+        scale = np.floor(scale * rows / device.grid) * device.grid / rows
     sites: Matrix = rounded(scale * (points - points.min(axis=0)), device.grid)
     tree = KDTree(sites)
     near = tree.count_neighbors(tree, MARGIN * (longest_edge(sites, edges) or reach(device))) - len(sites)

@@ -22,8 +22,8 @@ def conflict_graph(problem: Problem) -> IndependentSet:
         "its objective is quadratic": model.pairs.nnz,
         "it has equality constraints": rows.equal.any(),
         'it has constraints other than "at most one of these"': not rows.packing.all(),
-        "it asks for more than its rows": getattr(problem, "continuous", 0)
-        or problem.connectivity(np.zeros(problem.variables, dtype=np.int8)),
+        "it has continuous variables": np.any(getattr(problem, "continuous", False)),
+        "its answer must be connected": problem.connectivity(np.zeros(problem.variables, dtype=np.int8)),
         "its graph is past the size limit": (np.diff(rows.matrix.indptr) ** 2.0).sum() > checks.MAX_COEFFICIENTS,
     }
     for cause in filter(causes.get, causes):

@@ -23,7 +23,11 @@ def draw_register(register: Any, chosen: Any, axes: Any) -> None:
 
 
 def draw_pulse(register: Any, axes: Any) -> None:
-    waves = (("rabi", "Rabi frequency", BLUE, "-"), ("detuning", "detuning", RED, "--"), ("local", "local detuning", GREEN, ":"))
+    waves = (
+        ("rabi", "Rabi frequency", BLUE, "-"),
+        ("detuning", "detuning", RED, "--"),
+        ("local", "local detuning", GREEN, ":"),
+    )
     for key, label, colour, dashes in waves:
         if any(register[key]):
             axes.plot(register["times"], register[key], dashes, color=colour, label=label)

@@ -13,7 +13,7 @@ from slackfree.devices import Board, Neighbours
 
 NOISE = 1.0
 """The spread of the noise on a vertex's cost, in mean weights."""
-ATTEMPTS = 8
+ATTEMPTS = 4
 """Searches for a layout of a whole component."""
 
 Core = tuple[list[int], Matrix]

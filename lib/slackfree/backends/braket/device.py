@@ -16,9 +16,9 @@ from slackfree.backends.braket.price import Price
 from slackfree.backends.braket.service import ServiceError, service_for
 from slackfree.basics import Bits, InputError, Notice, RunError
 from slackfree.circuits import Circuit
-from slackfree.devices import Chip, Layout, read_description
+from slackfree.devices import ANALOG, Chip, Layout, read_description
 
-DEVICES = {OPENQASM: "slackfree.backends.braket.device:Device"}
+DEVICES = {OPENQASM: "slackfree.backends.braket.device:Device", ANALOG: "slackfree.backends.braket.atom_device:Atoms"}
 """The class that drives a device, by the type of action that the device takes."""
 
 Description = dict[str, Any]
