@@ -78,7 +78,7 @@ BACKENDS: Registry[Any] = Registry(
     },
 )
 
-PLANNERS: Registry[Any] = Registry("planner", {})
+PLANNERS: Registry[Any] = Registry("planner", {"adiabatic": "slackfree.rounds.atoms:atom_cores"})
 """Solvers that choose their own cores. They run in rounds, even if in one only."""
 
 UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented", "lp"})

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Protocol, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from slackfree.basics.errors import InputError
-from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, METHODS, SOLVERS, UNSEEDED, split_backend
+from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, METHODS, PLANNERS, SOLVERS, UNSEEDED, split_backend
 from slackfree.basics.registry import unknown
 
 _ALWAYS_NAMED = frozenset({
@@ -47,7 +47,7 @@ class Settings(Options):
     encoding: str = "hinge"
     """How multipliers become an energy: hinge, quadratic or lagrangian. A baseline is its own encoding."""
     solver: str = "vqe"
-    """vqe or qaoa, or a classical yardstick: anneal or exact."""
+    """vqe or qaoa, adiabatic (neutral atoms, for independent sets), or a classical yardstick: anneal or exact."""
     backend: str = "local"
     """Where the final shots come from: local, aer, noisy[:DEVICE.json], braket:local or braket:ARN."""
     qubits: Annotated[int, Field(ge=1)] | Literal["device"] | None = None
@@ -100,10 +100,12 @@ class Settings(Options):
         METHODS.check(self.method, also=BASELINES.built_in)
         if not self.is_baseline:
             ENCODINGS.check(self.encoding)
-        SOLVERS.check(self.solver)
+        SOLVERS.check(self.solver, also=PLANNERS.built_in)
         BACKENDS.check(split_backend(self.backend)[0])
         if self.solver == "vqe" and self.depth > 4:
             raise InputError(f"The vqe solver takes a depth of 0 to 4, not {self.depth}.")
+        if self.solver == "adiabatic" and self.is_baseline:
+            raise InputError(f"The adiabatic solver needs no penalty, so it does not take the {self.method} baseline.")
         self.check_solver_fits_backend()
         return self
 

@@ -83,5 +83,6 @@ class Fields:
     held_rows: int | None = None
     held_share: float | None = None
     unloaded_share: float | None = None
+    register: Any = None
     continuous: int | None = None
     error_rate: float | None = None

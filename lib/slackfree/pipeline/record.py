@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import FREE, Bits, Indices, tally
-from slackfree.circuits import Chain
+from slackfree.circuits import Analog, Chain
 from slackfree.duals import Dual
 from slackfree.encode import QubitMap
 from slackfree.pipeline.result import Record
@@ -48,6 +48,8 @@ def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Refer
     elif fit and run.settings.solver == "qaoa":
         circuit = fit.circuit.to_qiskit()
         facts |= {"circuit_depth": circuit.depth(), "two_qubit_gates": circuit.num_nonlocal_gates()}
+    if fit and isinstance(fit.circuit, Analog):
+        facts["register"] = fit.circuit.describe(np.flatnonzero(reduction.fixing == FREE))
     if fit and fit.seen is not None:
         facts["training_raw_gap"] = score(problem, trained.qubit_map, fit.seen[None], reference.value).raw.gap
     if controls and not trained.limit:

@@ -77,7 +77,7 @@ class Run:
             run_id=self.id,
             **problem.describe(),
             read_as=problem.read_as,
-            error_rate=getattr(self.backend, "error_rate", None),
+            error_rate=None if settings["solver"] == "adiabatic" else getattr(self.backend, "error_rate", None),
             model_id=problem.model.fingerprint,
             suites=list(self.suites),
             platform=self.backend.platform,

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from slackfree.basics import InputError
 from slackfree.duals import Dual, optimise
 from slackfree.pipeline.record import before_shots, with_shots
 from slackfree.pipeline.result import Record
@@ -29,6 +30,8 @@ def dual_of(run: Run) -> Dual | None:
 
 
 def trained_for(run: Run, dual: Dual | None) -> Trained:
+    if run.settings.solver == "adiabatic":
+        raise InputError("The adiabatic solver drives atoms, and has no gate circuit; choose --solver vqe or qaoa.")
     return train(run.problem, dual, run.settings, run.backend.chip, run.width)
 
 
@@ -67,8 +70,8 @@ def run_rounds(
                 if progress.history:
                     break
                 return trained, sample_and_score(run, dual, trained, reference())
-            shots = run.backend.sample(trained.fit.circuit, trained.layout, settings.shots, planned.seed)
-            progress = search.advance(progress, planned, shots, time.perf_counter() - started)
+            shots, unloaded = run.backend.measure(trained.fit.circuit, trained.layout, settings.shots, planned.seed)
+            progress = search.advance(progress, planned, shots, time.perf_counter() - started, unloaded)
             note = "The time limit ended the rounds." if time.monotonic() > deadline else None
     except KeyboardInterrupt:
         if not progress.history:

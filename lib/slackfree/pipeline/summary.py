@@ -25,7 +25,8 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     how = r.method if r.method == r.encoding else f"{r.method}, {r.encoding}"
     where = r.backend + (" (emulated noise, not hardware)" if r.platform == "emulated" else "")
     found += [("Read as", r.read_as)] if r.read_as else []
-    found.append(("Run", f"{how}, {r.solver} at depth {r.depth}, {r.shots:,} shots on {where}, seed {r.seed}"))
+    solver = r.solver if r.solver == "adiabatic" else f"{r.solver} at depth {r.depth}"
+    found.append(("Run", f"{how}, {solver}, {r.shots:,} shots on {where}, seed {r.seed}"))
     sampled = r.feasible_share is not None
     if r.feasible_share is not None:
         found.append(("Raw answer", f"{answer(r.raw_objective, r.raw_gap)}; {r.feasible_share:.1%} of shots feasible"))
@@ -51,6 +52,8 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     if r.held_rows:
         kept = "" if r.held_share is None else f"; {r.held_share:.1%} of shots keep them all"
         found.append(("Held rows", f"{r.held_rows:,}, by the circuit's construction{kept}"))
+    if r.unloaded_share:
+        found.append(("Loading", f"{r.unloaded_share:.1%} of shots had an empty site, which counts as not chosen"))
     if (r.rounds or 1) > 1:
         start = "an infeasible first point" if r.start_gap is None else f"a first point at a gap of {gap(r.start_gap)}"
         found.append(("Rounds", f"{r.rounds:,}" + f", from {start}" * (r.reference is not None)))

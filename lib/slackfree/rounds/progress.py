@@ -14,7 +14,8 @@ class Round:
     """A circuit that is ready for its shots."""
 
     trained: Trained
-    released: float
+    walk: Walk
+    """As the planner left it, at the same point."""
     seed: int
     """For a simulator's shots."""
 

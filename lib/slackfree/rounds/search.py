@@ -13,7 +13,7 @@ from slackfree.reduce import Reduction, reduce
 from slackfree.rounds.landscape import Landscape
 from slackfree.rounds.planning import Planner, Setting, one_core
 from slackfree.rounds.progress import Entry, Progress, Round, Witness
-from slackfree.rounds.start import first_walk
+from slackfree.rounds.start import SWEEP, first_walk
 from slackfree.rounds.walk import Walk, lifted, move, reweigh
 from slackfree.train import CONTROLS, Trained, control_shots
 
@@ -31,7 +31,9 @@ class Search:
     def __init__(self, problem: Problem, dual: Dual, settings: Settings, backend: Backend) -> None:
         problem, self.dual, self.settings = settings.dual.formulate(problem), dual, settings
         budget = backend.width(settings) if settings.qubits == "device" else settings.qubits
-        reduction = Reduction.none(problem) if budget is None else reduce(problem, dual, budget)
+        # Proofs alone solve many lattices, which would leave atoms nothing to show.
+        plain = settings.solver == "adiabatic" and problem.variables <= SWEEP * (budget or 0)
+        reduction = Reduction.none(problem) if plain or budget is None else reduce(problem, dual, budget)
         self.setting = Setting(Landscape(problem, dual), settings, backend, budget or problem.variables, reduction)
         own = settings.solver in PLANNERS.built_in
         self.planner: Planner = PLANNERS.load(settings.solver) if own else one_core
@@ -50,16 +52,14 @@ class Search:
         """Choose the next cores, and train their circuit."""
         started, random = time.perf_counter(), self._random(progress)
         trained, walk = self.planner(self.setting, progress.walk, progress.number, random, True)
-        return Round(
-            replace(trained, seconds=time.perf_counter() - started), walk.released, int(random.integers(2**62))
-        )
+        return Round(replace(trained, seconds=time.perf_counter() - started), walk, int(random.integers(2**62)))
 
     def advance(
         self, progress: Progress, planned: Round, shots: Bits, seconds: float = 0.0, unloaded: float | None = None
     ) -> Progress:
         """Take the round's shots, and give each control a round of as many."""
         trained, before = planned.trained, progress.walk
-        walk = self._take(replace(before, released=planned.released), trained, shots)
+        walk = self._take(planned.walk, trained, shots)
         controls = []
         for control, its_walk in zip(CONTROLS, progress.controls, strict=True):
             random = self._random(progress)
@@ -100,6 +100,8 @@ class Search:
             return progress.number >= self.settings.rounds or self.proved(progress)
         if not history or self.proved(progress):
             return bool(history)
+        if progress.witness and progress.walk.best is not None and not progress.witness.trained.reduction.by_guess:
+            return True
         if progress.walk.best is None:
             hopeless = self.dual.bound is not None and self.dual.bound < model.constant - model.stakes.sum()
             return bool(hopeless or len(history) - np.argmin([entry.broken_rows for entry in history]) >= FIRST_POINT)
@@ -113,6 +115,11 @@ class Search:
     def _take(self, walk: Walk, trained: Trained, shots: Bits) -> Walk:
         """Each core's best shot is merged in turn, against the point as the cores before it left it."""
         land, variables = self.setting.land, np.flatnonzero(trained.reduction.fixing == FREE)
+        if self.settings.solver == "adiabatic":
+            # A misread that breaks an edge must not move the point, unless one core is the whole graph: then the
+            # point only serves the repair, and is the shot that is worth most once its broken edges are paid for.
+            stakes, whole = land.model.stakes, len(trained.parts) == 1 and not trained.reduction.by_guess
+            walk = replace(walk, weights=np.full(len(walk.weights), 1.01 * (stakes.max() if whole else stakes.sum())))
         for columns in trained.parts or (np.arange(len(variables)),):
             columns = np.sort(columns)
             walk = move(land, walk, variables[columns], *tally(shots[:, columns]))

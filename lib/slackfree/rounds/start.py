@@ -27,7 +27,7 @@ def first_walk(land: Landscape, reduction: Reduction, budget: int) -> Walk:
     if land.connected:
         point = land.problem.subproblem().maximise(land.model.profits - land.columns.T @ land.dual.multipliers)
     elif relaxed is None or (np.abs(relaxed.values - 0.5) < 0.01).sum() > SWEEP * budget:
-        point = np.where(guesses == FREE, gains > 0, guesses).astype(np.uint8)
+        point = (guesses == 1).astype(np.uint8)
     else:
         point = (relaxed.values > 0.5 + 1e-6).astype(np.uint8)
     if not reduction.by_guess:
