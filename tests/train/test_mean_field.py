@@ -1,21 +1,32 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from slackfree.encode.blocks import to_blocks
-from slackfree.encode.energy import Energy
-from slackfree.train.mean_field import SHOTS, flip_costs
-from support.problems import make
+from slackfree import Settings
+from slackfree.circuits import Groups
+from slackfree.encode import Energy, Phase, Recipe
+from slackfree.problems import Model, to_bits
+from slackfree.train import Task, mean_field
+from slackfree.train.descent import Descent
+from slackfree.train.feedback import Feedback
+from support.counting import assert_drawn_from, counting_rows, random_ramp
 
 
-@given(seed=st.integers(0, 10**6))
-def test_flip_costs_equal_differences_of_whole_energies(seed):
-    model, random = make("binary", seed).model, np.random.default_rng(seed)
-    energy = Energy(model, *random.uniform(0, 2, (3, len(model.rows))))
-    shots = random.integers(0, 2, (SHOTS, energy.qubits), dtype=np.uint8)
-    costs, broken, _, worth = flip_costs(to_blocks(shots), energy.terms, energy.weights, model.rows.equal)
-    expected = [np.mean(energy(shots | bit) - energy(shots & ~bit)) for bit in np.eye(energy.qubits, dtype=np.uint8)]
-    assert costs[0] == pytest.approx(expected)
-    assert broken[0] == pytest.approx((model.rows.violations(shots) > 0).mean(axis=0))
-    assert worth[0] == pytest.approx(np.where(model.rows.violations(shots).any(axis=1), -np.inf, model.values(shots)))
+@pytest.mark.parametrize("seed", range(4))
+def test_at_full_steps_and_one_heat_the_shots_follow_boltzmanns_law_among_those_that_keep_the_rows(seed):
+    """That holds only if every price is the true difference of two energies, and every draw is exact."""
+    random = np.random.default_rng(seed)
+    held, priced = counting_rows(random, 6), counting_rows(random, 6)
+    groups = Groups.of(held := held[held.limits - held.lowest == 1])
+    priced = replace(priced, matrix=priced.matrix * random.uniform(0.5, 1.5, 6))
+    model = Model(random.normal(size=6), priced, random_ramp(random, 6).qubo.pairs)
+    energy, links = Energy(model, *random.uniform(0, 0.7, (3, len(priced)))), np.ones(5, dtype=bool)
+    task = Task(energy, np.full(6, 0.5), 1.0, links, lambda _: None, None, None, Recipe(), Settings(feedback=False))
+    descent = Descent(Feedback(task, 5000), groups, random)
+    descent.lanes[:, mean_field.HEAT] = 1.0
+    descent.anneal(Phase(0, rate=1.0, heat=(1.5, 1.5), growth=0, decay=0), 2)
+    shots = descent.qubits[:, mean_field.SHOT].transpose(0, 2, 1).reshape(-1, 6).astype(np.uint8) ^ groups.flipped
+    points = to_bits(np.arange(64), 6)
+    weights = np.exp(-energy(points) / 1.5) * ~held.violations(points).any(axis=1)
+    assert_drawn_from(shots[:5000], weights / weights.sum())

@@ -47,7 +47,7 @@ def test_the_incumbent_changes_no_angle_and_the_seed_does():
 
 @pytest.mark.parametrize("name", ["cb-12-2-1", "1tc.16"])
 @pytest.mark.parametrize("encoding", ["hinge", "quadratic"])
-def test_annealing_gets_as_many_evaluations_as_training(name, encoding):
+def test_annealing_gets_at_least_as_many_evaluations_as_training(name, encoding):
     used = [slackfree.solve(name, solver=solver, encoding=encoding).training_samples for solver in ("vqe", "anneal")]
     assert used[0] == used[1] > 0
 

@@ -7,13 +7,17 @@ from qiskit_aer import AerSimulator
 
 from slackfree.backends.backend import Backend
 from slackfree.basics import Bits, RunError
-from slackfree.circuits import Chain, Circuit
+from slackfree.circuits import Chain, Circuit, Conserving, Ramp
 from slackfree.devices import Layout
 
 
 class Aer(Backend):
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
-        method = "matrix_product_state" if isinstance(circuit, Chain) else "statevector"
+        method = (
+            "matrix_product_state"
+            if isinstance(circuit, Chain | Conserving) or (circuit.qubits > 24 and isinstance(circuit, Ramp))
+            else "statevector"
+        )
         return run_on_aer(circuit.to_qiskit(), shots, seed, method=method)
 
 

@@ -1,9 +1,13 @@
 """Emulated gate and readout error. It is a model, and is never reported as hardware.
 
-Each RY and each CZ is followed by a random Pauli error at the calibrated rate, and each measured bit is
-flipped at the readout rate. Decay while idle, crosstalk and leakage are left out.
+The circuit is routed on the chip. Each RY, and each of the device's two-qubit gates, is followed by a random Pauli
+error at its own qubit's or coupler's calibrated rate, and each measured bit is flipped at the readout rate. Decay
+while idle, crosstalk, leakage, and the one-qubit gates inside a ZZ or a SWAP are left out.
 """
 
+from contextlib import suppress
+from functools import lru_cache
+from math import ceil, isfinite, sqrt
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -11,17 +15,29 @@ from typing import Any
 import numpy as np
 
 from slackfree.backends.backend import Backend
-from slackfree.basics import Bits, Vector
+from slackfree.backends.faults import faulty_shots
+from slackfree.basics import Bits, InputError, Vector
 from slackfree.circuits import Chain, Chains, Circuit
-from slackfree.devices import TYPICAL_COUPLER_ERROR, Errors, Layout, read_chip
+from slackfree.circuits.gates import RY
+from slackfree.devices import TYPICAL_COUPLER_ERROR, Chip, Errors, Layout, Routed, read_chip, route
 
 
 class Noisy(Backend):
+    """`noisy[:DEVICE.json][@FACTOR]`. Without a file the chip is a typical grid. The factor scales every error rate."""
+
     def __init__(self, path: str = "") -> None:
-        self.platform = "emulated"
+        self.platform, self.factor = "emulated", 1.0
+        if "@" in Path(path).name and not Path(path).expanduser().exists():
+            path, _, factor = path.rpartition("@")
+            self.factor = _factor(factor)
         if path:
             self.chip = read_chip(Path(path).expanduser())
-            self.identity = f"noisy:{self.chip.fingerprint}"
+            self.identity = f"noisy:{self.chip.fingerprint}" + (f"@{self.factor}" if self.factor != 1 else "")
+
+    @property
+    def error_rate(self) -> float:
+        """The median error of a two-qubit gate."""
+        return self.factor * median((self.chip and self.chip.couplers.values()) or [TYPICAL_COUPLER_ERROR])
 
     def rates(self, layout: Layout) -> tuple[Vector, Vector, Vector]:
         """The chance of a Pauli error after each qubit's RY and each link's CZ, and of each misread.
@@ -34,22 +50,41 @@ class Noisy(Backend):
         if chip:
             for i in np.flatnonzero(layout.links):
                 couplers[i] = 1 - (1 - chip.couplers[min(path[i : i + 2]), max(path[i : i + 2])]) ** chip.gates_per_cz
-        return (
-            1.5 * np.array([q.gate for q in qubits]),
-            1.25 * couplers,
-            np.array([q.readout for q in qubits]),
-        )
+        single, readout = self._qubit_rates(qubits)
+        return single, np.minimum(self.factor * 1.25 * couplers, 15 / 16), readout
+
+    def gate_rates(self, routed: Routed) -> tuple[Vector, Vector]:
+        """The chance of a Pauli error after each gate, and of misreading each of the circuit's qubits."""
+        chip, gates = routed.chip, routed.gates
+        single, readout = self._qubit_rates([chip.qubits[qubit] for qubit in routed.physical])
+        ends = np.sort(np.array(routed.physical)[gates.wires]).tolist()
+        errors = np.array([chip.couplers.get((u, v), 0.0) for u, v in ends])
+        # Depolarising commutes with any gate on the same pair, so the errors inside a ZZ or a SWAP gather after it.
+        double = 15 / 16 * (1 - (1 - np.minimum(self.factor * 4 / 3 * errors, 1)) ** routed.natives)
+        return np.where(gates.kinds == RY, single[gates.wires[:, 0]], double), readout[routed.ends]
+
+    def _qubit_rates(self, qubits: list[Errors]) -> tuple[Vector, Vector]:
+        gate, readout = self.factor * np.array([(q.gate, q.readout) for q in qubits]).T
+        return np.minimum(1.5 * gate, 3 / 4), np.minimum(readout, 1 / 2)
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
         random = np.random.default_rng([seed, 3])
-        single, double, readout = self.rates(layout)
         if isinstance(circuit, Chain):
+            single, double, readout = self.rates(layout)
             batches = np.diff([*range(0, shots, 2000), shots])
             bits = np.concatenate([_faulty_chain(circuit, single, double, size, random) for size in batches])
         else:
-            live = double[layout.links].tolist() or [1.25 * TYPICAL_COUPLER_ERROR]
-            bits = _faulty_on_aer(circuit.to_qiskit(), median(single), median(live), shots, seed)
+            routed = route(circuit, layout, self.chip or _typical_chip(circuit.qubits))
+            rates, readout = self.gate_rates(routed)
+            bits = faulty_shots(routed.gates, rates, shots, random)
         return np.asarray(bits ^ (random.random(bits.shape) < readout), dtype=np.uint8)
+
+
+def _factor(text: str) -> float:
+    with suppress(ValueError):
+        if isfinite(factor := float(text)) and factor >= 0:
+            return factor
+    raise InputError(f"In noisy:DEVICE.json@FACTOR, the factor on the error rates is a number from 0 up, not {text!r}.")
 
 
 def _faulty_chain(chain: Chain, single: Vector, double: Vector, shots: int, random: np.random.Generator) -> Bits:
@@ -78,13 +113,9 @@ def _faulty_chain(chain: Chain, single: Vector, double: Vector, shots: int, rand
     return np.asarray(bits[:, 0, :, 0] ^ (frame & 1), dtype=np.uint8)
 
 
-def _faulty_on_aer(circuit: Any, single: float, double: float, shots: int, seed: int) -> Bits:
-    """For QAOA: median rates, two entangling gates to a ZZ term, and no routing, so it flatters a real chip."""
-    from qiskit_aer.noise import NoiseModel, depolarizing_error
-
-    from slackfree.backends.aer import run_on_aer
-
-    noise = NoiseModel()
-    noise.add_all_qubit_quantum_error(depolarizing_error(single * 4 / 3, 1), ["ry"])
-    noise.add_all_qubit_quantum_error(depolarizing_error(1 - (1 - double * 16 / 15) ** 2, 2), ["rzz"])
-    return run_on_aer(circuit, shots, seed, method="statevector", noise_model=noise)
+@lru_cache(maxsize=8)
+def _typical_chip(qubits: int) -> Chip:
+    """A square grid, numbered along a snake, so that a line of qubits lies on its couplers."""
+    side = ceil(sqrt(qubits))
+    pairs = [(u, v) for u in range(qubits) for v in {u + 1, 2 * (u // side + 1) * side - 1 - u} if v < qubits]
+    return Chip(dict.fromkeys(range(qubits), Errors()), dict.fromkeys(pairs, TYPICAL_COUPLER_ERROR))

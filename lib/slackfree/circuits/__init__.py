@@ -3,8 +3,17 @@
 from slackfree.circuits.analog import Analog, distances
 from slackfree.circuits.chain import Chain, Chains
 from slackfree.circuits.circuit import Circuit
+from slackfree.circuits.conserving import Conserving, Conservings
+from slackfree.circuits.gates import Gates
+from slackfree.circuits.groups import Groups
+from slackfree.circuits.lowering import gates_of
 from slackfree.circuits.point import Point
 from slackfree.circuits.pulse import Pulse
+from slackfree.circuits.ramp import Ramp
+from slackfree.circuits.simulation import simulate
 from slackfree.circuits.statevector import Qaoa, Simulator, measure
 
-__all__ = ["Analog", "Chain", "Chains", "Circuit", "Point", "Pulse", "Qaoa", "Simulator", "distances", "measure"]
+__all__ = [
+    "Analog", "Chain", "Chains", "Circuit", "Conserving", "Conservings", "Gates", "Groups", "Point", "Pulse", "Qaoa",
+    "Ramp", "Simulator", "distances", "gates_of", "measure", "simulate",
+]  # fmt: skip

@@ -8,6 +8,7 @@ import numpy as np
 
 from slackfree.basics import Bits, Indices, Mask, Matrix, Vector
 from slackfree.circuits import chain_kernels
+from slackfree.circuits.gates import CZ, Builder, Gates
 from slackfree.encode import LANES, from_blocks
 
 
@@ -68,13 +69,17 @@ class Chain:
         one = Chains(self.angles[None], self.links)
         return np.exp(chain_kernels.log_probabilities(one.cos[0], one.sin[0], self.links, one.bond, shots))
 
-    def to_qiskit(self) -> Any:
-        from qiskit import QuantumCircuit
-
-        circuit = QuantumCircuit(self.qubits)
-        for index, layer in enumerate(self.angles):
+    @cached_property
+    def gates(self) -> Gates:
+        builder = Builder(self.qubits)
+        for index, layer in enumerate(self.angles.tolist()):
             for qubit in self.layer if index else ():
-                circuit.cz(qubit, qubit + 1)
+                builder.add(CZ, qubit, qubit + 1)
+            # Each layer keeps its own gate, even on a qubit that no CZ touches.
+            builder.open.clear()
             for qubit, angle in enumerate(layer):
-                circuit.ry(float(angle), qubit)
-        return circuit
+                builder.ry(qubit, angle)
+        return builder.build()
+
+    def to_qiskit(self) -> Any:
+        return self.gates.to_qiskit()

@@ -5,11 +5,13 @@ from slackfree.devices.atoms import ANALOG, AtomDevice
 from slackfree.devices.boards import Board, Charted, Kings, Neighbours
 from slackfree.devices.chip import TYPICAL_COUPLER_ERROR, Chip, Errors, read_chip, read_description
 from slackfree.devices.layout import Layout, lay_out
+from slackfree.devices.patches import on_patches, patches
 from slackfree.devices.register import GAP, Field, chart, longest_edge
+from slackfree.devices.routing import Routed, gate_counts, route
 from slackfree.devices.sweep import reach, sweep
 
 __all__ = [
     "ANALOG", "GAP", "TYPICAL_COUPLER_ERROR", "AtomDevice", "Board", "Charted", "Chip", "Errors", "Field", "Kings",
-    "Layout", "Neighbours", "chart", "faults", "lay_out", "longest_edge", "reach", "read_chip", "read_description",
-    "sweep",
+    "Layout", "Neighbours", "Routed", "chart", "faults", "gate_counts", "lay_out", "longest_edge", "on_patches",
+    "patches", "reach", "read_chip", "read_description", "route", "sweep",
 ]  # fmt: skip

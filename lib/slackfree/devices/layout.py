@@ -1,13 +1,14 @@
 """Laying a chain along a chip's best qubits and couplers, so that it needs no SWAP."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from heapq import nsmallest
 from itertools import pairwise
 from math import log1p
 
 import numpy as np
 
-from slackfree.basics import Mask
+from slackfree.basics import Indices, Mask
 from slackfree.devices.chip import Chip
 
 BREAK = 0.12
@@ -20,9 +21,16 @@ class Layout:
     physical: tuple[int, ...]
     """The device's qubit for each of the circuit's."""
     links: Mask
-    """Whether each qubit shares a usable coupler with the next."""
+    """Whether each place along the line shares a usable coupler with the next. A chain's qubit `i` is at place `i`."""
+    patches: Indices | None = None
+    """For a circuit that is routed, in place of a line: the patch of the chip that each qubit stays on."""
+
+    def in_order(self, order: Indices) -> "Layout":
+        """With the qubit `order[p]` at place `p`."""
+        return Layout(tuple(self.physical[place] for place in np.argsort(order).tolist()), self.links)
 
 
+@lru_cache(maxsize=128)
 def lay_out(chip: Chip | None, qubits: int) -> Layout:
     """Beam search for the path of least error, which may jump where it must."""
     if chip is None or qubits == 0:

@@ -57,6 +57,11 @@ class Energy:
         loose = ~self.model.rows.equal
         return not (self.prices[loose].any() or self.squares[loose].any())
 
+    def with_rows(self, keep: Mask) -> Energy:
+        """Without the terms of the other rows."""
+        model = replace(self.model, rows=self.model.rows[keep])
+        return Energy(model, self.prices[keep], self.hinges[keep], self.squares[keep], self.connectivity)
+
     def stiffened(self) -> Energy:
         """With hinges so steep that every feasible point lies below every other."""
         worth = float(self.model.stakes.sum()) or 1.0

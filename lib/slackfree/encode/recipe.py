@@ -14,7 +14,7 @@ class Phase:
     """One phase of training."""
 
     steps: int
-    """For 100 qubits or more. Smaller circuits take proportionally fewer."""
+    """The most that it takes, for 100 qubits or more. Smaller circuits take proportionally fewer."""
     rate: float
     """The length of a natural-gradient step."""
     heat: tuple[float, float]
@@ -41,8 +41,8 @@ class Recipe:
     cvar: float = 0.125
     doubt: float = 3.5
     """In the second phase, the last layer keeps its qubits unsure enough to flip this many in a shot."""
-    independent: Phase | None = Phase(2000, rate=0.08, heat=(1.0, 0.02), growth=0.01, decay=0.008, price_rate=0.008)
-    """First the last RY layer alone, on the mean energy."""
+    independent: Phase | None = Phase(800, rate=1.0, heat=(0.8, 0.1), growth=0.15, decay=0.05)
+    """First the last RY layer alone, on the mean energy. A step is 16 sweeps, and its feedback comes after each."""
     fresh: float = 0.0
     """This share of the restarts then goes back to the warm start."""
     joint: Phase = Phase(1500, rate=0.6, heat=(0.5, 0.22), growth=0.24, decay=0.006, price_rate=0.05)
@@ -64,7 +64,7 @@ RECIPES = {
         flat_unit=0.5,
         cvar=0.1,
         doubt=0.2,
-        independent=Phase(500, rate=0.3, heat=(1.0, 0.08), growth=0.05, decay=0.01),
+        independent=Phase(400, rate=1.0, heat=(0.5, 0.15), growth=0.1, decay=0.03),
         fresh=0.5,
         joint=Phase(800, rate=0.25, heat=(0.5, 0.05), growth=0.1, decay=0.05),
     ),

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from slackfree.basics import Matrix, Vector
-from slackfree.circuits import Chain, Circuit
+from slackfree.circuits import Chain, Circuit, Conserving, Groups
 from slackfree.train.contract import Fit, Task
 from slackfree.train.seen import Seen
 
@@ -14,7 +14,9 @@ STEPS = 200
 SHOTS = 1024
 
 
-def cold_chain(task: Task) -> Fit:
+def cold_start(task: Task, groups: Groups | None) -> Fit:
+    if groups is not None:
+        return cobyla(task, (1, task.energy.qubits), lambda angles: Conserving(angles, groups))
     return cobyla(task, (task.settings.depth + 1, task.energy.qubits), lambda angles: Chain(angles, task.links))
 
 

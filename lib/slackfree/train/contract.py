@@ -55,7 +55,16 @@ class Task:
         """
         if self.energy.is_qubo and not self.settings.uses_feedback:
             return None
-        return self.ranking or replace(self.energy, connectivity=self.connectivity).stiffened()
+        return self.ranking or self.stiff
+
+    @cached_property
+    def stiff(self) -> Energy:
+        return replace(self.energy, connectivity=self.connectivity).stiffened()
+
+    @property
+    def tie(self) -> float:
+        """Energies this close are equal."""
+        return 100 * self.energy.model.tolerance
 
     @property
     def cvar(self) -> float:

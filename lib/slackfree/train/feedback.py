@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from slackfree.basics import Bits, Matrix, Vector, digest
-from slackfree.encode import Energy, Phase, energy_kernels, row_weights, to_blocks
+from slackfree.encode import Energy, energy_kernels, row_weights, to_blocks
 from slackfree.problems import Rows
 from slackfree.train.contract import Task
 from slackfree.train.seen import Seen
@@ -24,7 +24,7 @@ class Feedback:
         self.join_boosts = np.ones(circuits)
         self.known_cuts: set[str] = set()
         self.seen = Seen(task)
-        self._refresh()
+        self.refresh()
 
     def energies(self, bits: Bits) -> Matrix:
         """From `(circuit, block, qubit, lane)` to `(circuit, shot)`."""
@@ -50,16 +50,23 @@ class Feedback:
                 self.join_boosts * np.where(split, 1 + phase.growth, 1 - phase.decay), 1, MAX_BOOST
             )
         # Only a shot that keeps every row shows a true subtour.
-        for shot in best[~broken.any(axis=1)][:1] if len(self.known_cuts) < MAX_CUTS else ():
+        if len(self.known_cuts) < MAX_CUTS:
+            self.cut(best[~broken.any(axis=1)][:1])
+        self.refresh()
+
+    def cut(self, shots: Bits) -> bool:
+        """Add the rows that these shots show to be missing, and say whether any was new."""
+        known = len(self.known_cuts)
+        for shot in shots:
             if (cuts := self.task.cuts(shot)) is not None:
                 self._add(cuts)
-        self._refresh()
+        return len(self.known_cuts) > known
 
-    def nudge(self, broken: Matrix, residuals: Matrix, phase: Phase) -> None:
-        """A smaller step, from how often each circuit breaks each row and from the rows' mean residuals."""
-        self.boosts = np.minimum(1 + (self.boosts * (1 + phase.growth * broken) - 1) * (1 - phase.decay), MAX_BOOST)
-        self._shift(residuals, phase.price_rate)
-        self._refresh()
+    def slopes(self) -> tuple[Matrix, Matrix, Vector]:
+        """The kernels' weights at a boost of one, what a further boost of one adds, and the unit of a shift."""
+        rows = self.base.model.rows
+        plain, doubled = row_weights(*self._terms(np.array([[1.0], [2.0]]), 0.0), rows.equal).transpose(1, 0, 2)
+        return plain, doubled - plain, self._floors(rows) * rows.equal
 
     def _shift(self, residuals: Matrix, rate: float) -> None:
         rows = self.base.model.rows
@@ -68,7 +75,7 @@ class Feedback:
 
     def mean_energy(self) -> Energy:
         """One energy, with the restarts' mean weights."""
-        prices, hinges, squares = (terms.mean(axis=0) for terms in self._terms())
+        prices, hinges, squares = (terms.mean(axis=0) for terms in self._terms(self.boosts, self.shifts))
         joins = self.base.connectivity
         joins = joins and replace(joins, weight=joins.weight * float(self.join_boosts.mean()))
         return Energy(self.base.model, prices, hinges, squares, joins)
@@ -76,17 +83,17 @@ class Feedback:
     def _floors(self, rows: Rows) -> Vector:
         return self.task.unit / rows.mean_coefficients
 
-    def _terms(self) -> tuple[Matrix, Matrix, Matrix]:
+    def _terms(self, boosts: Matrix, shifts: Matrix | float) -> tuple[Matrix, Matrix, Matrix]:
         base, rows = self.base, self.base.model.rows
         if base.hinges.all():
-            return base.prices + self.shifts, base.hinges * self.boosts, base.squares * self.boosts
+            return base.prices + shifts + 0 * boosts, base.hinges * boosts, base.squares * boosts
         # An inequality that has only a price needs one to start from, since its multiplier may be zero.
         lacking = ~rows.equal & (base.hinges == 0) & ~(rows.packing & (base.squares > 0))
-        rise = (self.boosts - 1) * np.where(lacking, self._floors(rows), base.prices * ~rows.equal)
-        return base.prices + self.shifts + rise, base.hinges * self.boosts, base.squares * self.boosts
+        rise = (boosts - 1) * np.where(lacking, self._floors(rows), base.prices * ~rows.equal)
+        return base.prices + shifts + rise, base.hinges * boosts, base.squares * boosts
 
-    def _refresh(self) -> None:
-        self.weights = row_weights(*self._terms(), self.base.model.rows.equal)
+    def refresh(self) -> None:
+        self.weights = row_weights(*self._terms(self.boosts, self.shifts), self.base.model.rows.equal)
 
     def _add(self, cuts: Rows) -> None:
         keys = [digest(row) for row in cuts.matrix.toarray()]

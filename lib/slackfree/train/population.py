@@ -1,11 +1,11 @@
-"""Restarts of the chain that take their steps side by side, and the best circuit among them so far."""
+"""Restarts of one ansatz that take their steps side by side, and the best circuit among them so far."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from slackfree.basics import Bits, Matrix, Vector
-from slackfree.circuits import Chains
+from slackfree.circuits import Chain, Chains, Conserving, Conservings, Groups
 from slackfree.encode import Energy
 from slackfree.train.contract import Task
 from slackfree.train.seen import Seen
@@ -27,13 +27,22 @@ def independent_angles(chances: Matrix, depth: int) -> Matrix:
 
 
 class Population:
-    def __init__(self, task: Task, seen: Seen) -> None:
-        depth = task.settings.depth
-        self.task, self.seen, self.random = task, seen, task.random()
+    """Of conserving circuits over these groups, or else of chains."""
+
+    def __init__(self, task: Task, seen: Seen, groups: Groups | None = None) -> None:
+        self.depth = depth = task.settings.depth if groups is None else 0
+        self.task, self.seen, self.groups, self.random = task, seen, groups, task.random()
         self.best, self.best_score = independent_angles(task.warm, depth), (np.inf, 0.0)
         self.pace = np.append(np.full(depth, INNER_PACE / max(depth, 1)), 1.0)[:, None]
         self.evaluations = 0
         self.curve: list[tuple[int, float]] = []
+
+    @property
+    def circuit(self) -> Chain | Conserving:
+        return Chain(self.best, self.task.links) if self.groups is None else Conserving(self.best, self.groups)
+
+    def engine(self, angles: Matrix) -> Chains | Conservings:
+        return Chains(angles, self.task.links) if self.groups is None else Conservings(angles, self.groups)
 
     def start(self, angles: Matrix, jitter: float) -> None:
         self.angles = angles + self.pace * self.random.normal(0, jitter, angles.shape)
@@ -45,8 +54,8 @@ class Population:
         The CVaR's gradient is the mean of `(loss - its quantile) ∇ log p` over the tail. In RY angles the
         Fisher metric of independent qubits is the identity, so the plain step is close to the natural one.
         """
-        chains = Chains(self.angles, self.task.links)
-        bits, log_p = chains.draw(BLOCKS, self.random)
+        engine = self.engine(self.angles)
+        bits, log_p = engine.draw(BLOCKS, self.random)
         energies = evaluate(bits)
         losses = energies + heat * log_p
         # A stable sort breaks ties alike on every processor.
@@ -55,7 +64,7 @@ class Population:
         # The score has mean zero, so the plain expectation may use the baseline of least variance.
         weights = tail - (tail.mean(axis=1, keepdims=True) if cvar == 1 else tail[:, -1:])
         weights /= np.abs(weights).sum(axis=1, keepdims=True) + 1e-9 * self.task.unit
-        self.velocity += (1 - MOMENTUM) * (chains.gradient(bits, picks, weights) - self.velocity)
+        self.velocity += (1 - MOMENTUM) * (engine.gradient(bits, picks, weights) - self.velocity)
         self.angles = self.angles - rate * self.pace * np.clip(self.velocity, -MAX_SLOPE, MAX_SLOPE)
         self.evaluations += energies.size
         return bits, energies
@@ -71,12 +80,18 @@ class Population:
         count = max(1, round(self.task.cvar * energies.shape[1]))
         self.curve.append((self.evaluations, float(np.sort(energies, axis=1)[:, :count].mean())))
 
-    def checkpoint(self, angles: Matrix, bits: Bits, judge: Energy) -> None:
-        """Keep the circuit with the lowest CVaR of `judge`; at a tie, the one more sure of its best shot."""
-        energies = np.sort(self.judged(judge, bits), axis=1)
+    def checkpoint(self, angles: Matrix, bits: Bits, judge: Energy) -> Vector:
+        """Judge these circuits by their shots, and return the lowest energy of each."""
+        energies = self.judged(judge, bits)
         self.evaluations += energies.size
+        return self.keep(angles, energies)
+
+    def keep(self, angles: Matrix, energies: Matrix) -> Vector:
+        """Keep the circuit with the lowest CVaR of the judge's energies; at a tie, the one more sure of its best."""
+        energies = np.sort(energies, axis=1)
         tails: Vector = energies[:, :3].mean(axis=1)
         doubts = -(energies == energies[:, :1]).mean(axis=1)
         winner = np.lexsort((doubts, tails))[0]
         if (tails[winner], doubts[winner]) < self.best_score:
             self.best, self.best_score = angles[winner], (tails[winner], doubts[winner])
+        return energies[:, 0]

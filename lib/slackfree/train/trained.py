@@ -12,7 +12,7 @@ from slackfree.encode import Encoded, Energy, QubitMap, Recipe, encode, recipe_f
 from slackfree.problems import Problem, Rows
 from slackfree.reduce import Reduction, reduce
 from slackfree.train.contract import Fit, Task
-from slackfree.train.controls import held_rows
+from slackfree.train.controls import rows_held_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,10 @@ def train_encoded(
         # Dropping the cached arrays and most of the curve keeps the value small enough to pass around.
         stride = len(fit.curve) // 60 + 1
         fit = replace(fit, energy=replace(fit.energy), curve=fit.curve[:-1:stride] + fit.curve[-1:])
-    seconds, held = time.perf_counter() - started, held_rows(encoded.energy, settings)
+    held = None
+    if (groups := getattr(fit and fit.circuit, "groups", None)) is not None:
+        held, layout = rows_held_by(groups, encoded.energy), layout.in_order(groups.order)
+    seconds = time.perf_counter() - started
     return Trained(reduction, encoded.qubit_map, qubits, encoded.warm, layout, fit, limit, seconds, held)
 
 

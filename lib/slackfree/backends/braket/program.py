@@ -33,7 +33,9 @@ def compile_for(device: Target, circuit: Circuit, layout: Layout, compiler: str)
     if basis is None:
         plain = _listed(device, circuit)
         return _program(to_measured(plain), list(range(circuit.qubits)), plain.depth(), QubitReferenceType.VIRTUAL)
-    compiled, labels, ends = _placed(device, circuit.to_qiskit(), layout, basis)
+    routed = route(circuit, layout, device.chip)
+    compiled = transpile(routed.lowered.to_qiskit(), basis_gates=basis, optimization_level=1)
+    labels, ends = routed.physical, routed.ends.tolist()
     gates = list(ion_gates(_gates(compiled))) if "rzz" in basis else [_as_rx(gate) for gate in _gates(compiled)]
     # A qubit that no gate touches may be missing from the result, so it gets some that do nothing.
     nothing = [("gpi", [0.0])] * 2 if "rzz" in basis else [("r", [0.0, 0.0])] if "r" in basis else [("rz", [0.0])]
@@ -80,24 +82,6 @@ def _native_basis(device: Target) -> list[str] | None:
     single = ["rz", "sx", "x"] if {"rx", "rz"} <= gates else ["r"] if "prx" in gates else None
     double = next((gate for gate in ("cz", "iswap") if gate in gates), None)
     return [*single, double] if single and double else None
-
-
-def _placed(device: Target, logical: Any, layout: Layout, basis: list[str]) -> tuple[Any, list[int], list[int]]:
-    """The circuit in the basis and on live couplers, the device's label for each wire, and each qubit's last wire."""
-    labels, couplers = list(layout.physical), device.chip.couplers
-    pairs = {tuple(sorted(labels[logical.find_bit(qubit).index] for qubit in step.qubits)) for step in logical.data}
-    if all(len(pair) == 1 or pair in couplers for pair in pairs):
-        return transpile(logical, basis_gates=basis, optimization_level=1), labels, list(range(logical.num_qubits))
-    labels = max(device.chip.islands(), key=len)
-    if len(labels) < logical.num_qubits:
-        raise RunError(
-            f"{device.name}'s live couplers join only {len(labels)} qubits, and the circuit has {logical.num_qubits}."
-        )
-    index = {label: wire for wire, label in enumerate(labels)}
-    graph = CouplingMap([(index[u], index[v]) for u, v in couplers if u in index])
-    graph.make_symmetric()
-    routed = transpile(logical, basis_gates=basis, coupling_map=graph, optimization_level=2, seed_transpiler=0)
-    return routed, labels, routed.layout.final_index_layout()
 
 
 def _gates(circuit: Any) -> list[Gate]:
