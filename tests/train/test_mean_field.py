@@ -19,7 +19,7 @@ def test_at_full_steps_and_one_heat_the_shots_follow_boltzmanns_law_among_those_
     random = np.random.default_rng(seed)
     held, priced = counting_rows(random, 6), counting_rows(random, 6)
     groups = Groups.of(held := held[held.limits - held.lowest == 1])
-    priced = replace(priced, matrix=priced.matrix * random.uniform(0.5, 1.5, 6))
+    priced = replace(priced, matrix=(priced.matrix * random.uniform(0.5, 1.5, 6)).tocsr())
     model = Model(random.normal(size=6), priced, random_ramp(random, 6).qubo.pairs)
     energy, links = Energy(model, *random.uniform(0, 0.7, (3, len(priced)))), np.ones(5, dtype=bool)
     task = Task(energy, np.full(6, 0.5), 1.0, links, lambda _: None, None, None, Recipe(), Settings(feedback=False))

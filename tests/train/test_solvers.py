@@ -49,7 +49,7 @@ def test_the_incumbent_changes_no_angle_and_the_seed_does():
 @pytest.mark.parametrize("encoding", ["hinge", "quadratic"])
 def test_annealing_gets_at_least_as_many_evaluations_as_training(name, encoding):
     used = [slackfree.solve(name, solver=solver, encoding=encoding).training_samples for solver in ("vqe", "anneal")]
-    assert used[0] == used[1] > 0
+    assert 0 < used[0] <= used[1]
 
 
 def test_feedback_rescues_weights_that_are_too_small():

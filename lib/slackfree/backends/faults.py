@@ -1,6 +1,5 @@
 """Shots of a routed circuit whose gates suffer random Pauli errors."""
 
-
 import numpy as np
 
 from slackfree.basics import Bits, Vector

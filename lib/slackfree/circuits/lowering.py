@@ -1,7 +1,5 @@
 """Any circuit as a list of gates."""
 
-
-
 from slackfree.circuits.circuit import Circuit
 from slackfree.circuits.gates import NAMES, Builder, Gates
 from slackfree.circuits.groups import Groups

@@ -92,12 +92,12 @@ class Descent:
         rows[:, field.RESIDUALS], self.lanes[:, field.VALUE] = -self.limits[:, None], self.constant
         # A fresh order in each sweep keeps a cold restart out of cycles.
         visits = self.random.permuted(np.tile(np.arange(len(self.groups.counts)), (len(heats), 1)), axis=1)
-        shared = self.columns, self.pairs, self.groups.shape, self.terms, self.ends, np.arange(self.nodes)
+        model, graph = (self.columns, self.pairs, self.groups.shape, self.terms), (self.ends, np.arange(self.nodes))
         squared, tie = bool(feedback.base.squares.any()), self.task.tie
         join = self.judge.connectivity.weight if self.judge.connectivity else 0.0
         for b in range(len(qubits)):
             batch = qubits[b], rows[b], self.lanes[b], self.states[b]
-            field.sweeps(*batch, *shared, self.ratios, visits, heats, rates, squared, join, tie)
+            field.sweeps(*batch, model, graph, self.ratios, visits, heats, rates, squared, join, tie)
         feedback.boosts, feedback.shifts = (self._by_restart(rows[:, part]) for part in (field.BOOSTS, field.SHIFTS))
         self.evaluations += len(heats) * self.restarts * qubits.shape[2]
         self.curve.append((self.evaluations, float(feedback.base(self._shots(qubits[:, field.SHOT])).mean())))

@@ -217,15 +217,15 @@ def _keep(qubits: Matrix, lanes: Matrix, ends: Indices, parent: Indices, join: f
 
 @kernel
 def sweeps(
-    qubits: Matrix, rows: Matrix, lanes: Matrix, states: Indices, columns: Compressed, pairs: Compressed,
-    shape: Shape, terms: Matrix, ends: Indices, parent: Indices, ratios: Matrix, visits: Indices, heats: Vector,
+    qubits: Matrix, rows: Matrix, lanes: Matrix, states: Indices, model: tuple[Compressed, Compressed, Shape, Matrix],
+    graph: tuple[Indices, Indices], ratios: Matrix, visits: Indices, heats: Vector,
     rates: tuple[float, float, float, float], squared: bool, join: float, tie: float,
 ) -> None:  # fmt: skip
     """One sweep at each of the `heats`, in the order `visits[sweep]`.
 
     The caller sets the residuals, gains and value to those of the all-zero shot, so that rounding cannot build up.
     """
-    rate, growth, decay, price_rate = rates
+    (columns, pairs, shape, terms), (ends, parent), (rate, growth, decay, price_rate) = model, graph, rates
     for i in range(qubits.shape[1]):
         _place(i, qubits, rows, lanes, columns, pairs)
     _weigh(rows, lanes, terms, 0.0, 0.0, 0.0)

@@ -7,13 +7,13 @@ from typing import Any, Protocol
 from braket.circuits import Circuit as BraketCircuit
 from braket.circuits.serialization import IRType, OpenQASMSerializationProperties, QubitReferenceType
 from qiskit import transpile
-from qiskit.transpiler import CouplingMap, TranspilerError
+from qiskit.transpiler import TranspilerError
 
 from slackfree.backends.braket.action import Program, openqasm
 from slackfree.backends.braket.ions import Gate, ion_gates
 from slackfree.basics import RunError
 from slackfree.circuits import Circuit
-from slackfree.devices import Chip, Layout
+from slackfree.devices import Chip, Layout, route
 
 _IN_BRAKET = {"cx": "cnot", "r": "prx", "rzz": "zz", "rxx": "xx"}
 """Where Braket's name for a gate is not Qiskit's."""
