@@ -109,6 +109,9 @@ def _own_server(port: int | None, preload: str | None) -> Iterator[str]:
                 f"PREFECT_SERVER_{name}": "false"
                 for name in ("REGISTER_BLOCKS_ON_START", "MEMOIZE_BLOCK_AUTO_REGISTRATION")
             }
+            # By default each change of a task's state is a transaction of its own.
+            recorder = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER"
+            environment = {f"{recorder}_BATCH_SIZE": "200", f"{recorder}_FLUSH_INTERVAL": "1"} | environment
         # Two servers must not migrate a new database at once.
         starting = FileLock(home / "slackfree-server.lock")
         starting.acquire()

@@ -123,7 +123,7 @@ def test_effort_to_the_optimum_has_exact_intervals():
         least, most = stats.binomtest(successes, trials).proportion_ci()
         found = [float(single[unit + end]) for end in ("", " from", " to")]
         assert found == [tries(successes / trials), tries(most), tries(least)]
-    assert rounds["shots"] == "21000" and (unseen["shots"], unseen["seconds to"]) == ("never", "never")
+    assert rounds["shots"] == "21000" and (unseen["shots"], unseen["seconds to"]) == ("not seen", "not seen")
 
 
 def test_duals_are_ranked_by_the_calls_that_bring_their_bound_close():
@@ -138,9 +138,10 @@ def test_duals_are_ranked_by_the_calls_that_bring_their_bound_close():
         )
     )
     assert [(r["method"], r["oracle calls"], r["seconds"], r["at worst"]) for r in shown["bounds"]] == [
-        ("bundle", "4", "1.000", "0.000"), ("lp", "50", "0.500", "0.000"), ("stochastic", "never", "never", "3.000")
+        ("bundle", "4", "1.000", "0.000"), ("lp", "50", "0.500", "0.000"),
+        ("stochastic", "not seen", "not seen", "3.000")
     ]  # fmt: skip
-    assert "all 3 tie" in shown.opening and "fewest calls from bundle, and soonest from lp" in shown.opening
+    assert "all 3 methods tie" in shown.opening and "fewest calls from bundle, and soonest from lp" in shown.opening
 
 
 def test_a_profile_holds_each_cost_over_the_least():
@@ -169,7 +170,7 @@ def test_a_circuits_lead_is_over_its_stronger_control_and_stops_with_noise():
     ]
     ends = stats.ttest_rel([4] * 4, gaps[0.003]).confidence_interval()
     assert [rows[2][k] for k in ("lead", "from", "to")] == [f"{value:.2f}" for value in (1.625, *ends)]
-    assert "ramp beats its control under some settings, with no training" in shown.opening
+    assert "the ramp circuit beats its control with no training" in shown.opening
 
 
 def test_atoms_and_gates_are_compared_on_the_graphs_that_both_ran():

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from slackfree.basics import printable
 from slackfree.report.cells import method_order
+from slackfree.report.font import families
 from slackfree.report.table import cautions
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Shapes and dashes repeat the colours.
@@ -37,7 +38,7 @@ class Picture:
 @contextmanager
 def styled() -> Iterator[None]:
     """Formulas are off, so that a `$` in a name stays text. Warnings about missing glyphs are dropped."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+    with matplotlib.rc_context(_STYLE | {"font.family": families()}), warnings.catch_warnings(action="ignore"):
         yield
 
 

@@ -55,7 +55,7 @@ def gap_figure(comparisons: list[Comparison]) -> Picture:
                 axes.plot(missed, height, "x+*"[order], color=colour, markersize=5, label=f"{label}, nothing feasible")
         axes.set_title(short(method))
         axes.tick_params(labelbottom=True)
-        axes.locator_params(axis="x", nbins=4, integer=True)
+        axes.locator_params(axis="x", nbins=4, integer=True, min_n_ticks=1)
     panels[0].set_ylim(min([0.0, *gaps]) - 0.06 * top, 1.38 * top)
     for axes in panels[len(methods) :]:
         axes.remove()

@@ -1,5 +1,6 @@
 """The report's opening: what won, what tied, and which control matched it."""
 
+from itertools import islice
 from math import inf, isnan
 from statistics import median
 
@@ -13,8 +14,8 @@ def finding(standing: Standing, others: list[Standing], races: list[Race]) -> st
     """`others` are all the report's standings, of which one may tell apart methods that tie in this one."""
     said = [_outcome(standing), _controls(standing)]
     if len(standing.methods) == len(standing.contenders) > 1:
-        apart = (s for s in others if s.heading == standing.heading and len(s.methods) < len(s.contenders))
-        said += [_outcome(other) for other in list(apart)[:1]]
+        apart = (s for s in others if s.heading == standing.heading and place(s.contenders[-1], s.leader) == "behind")
+        said += [_outcome(other) for other in islice(apart, 1)]
     return " ".join(filter(None, [*said, _bounds(races), *cautions(standing.leader.cells)]))
 
 
@@ -26,7 +27,7 @@ def _outcome(standing: Standing) -> str:
     if not any(cell.ok for entrant in standing.contenders for cell in entrant.cells):
         text = f"{best[0]} has no feasible shot" if len(best) == 1 else "none has a feasible shot"
     elif len(best) > 1:
-        text = f"{listed(best) if places or len(best) == 2 else f'all {len(best)}'} tie at {gap}"
+        text = f"{listed(best) if places or len(best) == 2 else f'all {len(best)} methods'} tie at {gap}"
     else:
         verb = "has" if not places else "wins with" if list(places) == ["behind"] else "leads with"
         text = f"{best[0]} {verb} {gap}"
@@ -34,13 +35,19 @@ def _outcome(standing: Standing) -> str:
         if round(baseline.gap, 2) < round(standing.gap, 2):
             text = f"{baseline.method} does best, at {number(baseline.gap)}%; of the dual methods, {text}"
         else:
-            text += f", against {number(baseline.gap)}% for {baseline.method}"
+            level = round(baseline.gap, 2) == round(standing.gap, 2)
+            text += (
+                f", level with {baseline.method}"
+                if level
+                else f", against {number(baseline.gap)}% for {baseline.method}"
+            )
     if close := places.get("within noise"):
-        text += f"; {listed(close)} {'are' if close[1:] else 'is'} within noise of that"
+        names = "the rest" if len(places) == 1 and len(close) > 2 else listed(close)
+        text += f"; {names} {'are' if close[1:] else 'is'} within noise of that"
     if "too few runs" in places:
         text += "; there are too few runs to rank the rest"
-    settings = ", ".join(filter(None, [comparison.encoding, comparison.variant])) or "the baselines"
-    return f"Under {settings}, {text}."
+    settings = f"With the {comparison.encoding} encoding" if comparison.encoding else "Among the baselines"
+    return f"{settings}{f' ({comparison.variant})' * bool(comparison.variant)}, {text}."
 
 
 def _controls(standing: Standing) -> str:
@@ -74,7 +81,9 @@ def circuit_finding(found: dict[tuple[str, str], list[Trial]]) -> str:
     kinds = (
         (untrained, "with no training"),
         (searching, "and training's best too"),
-        (reading, "but is not shown to add to training's best"),
+        (reading, "but not training's best"),
     )
-    said = [f"{name} beats its control under some settings, {how}" for names, how in kinds for name in names]
-    return f"At equal shots, {'; '.join(said) or 'no circuit is shown to beat its own control'}."
+    said = [f"the {name} circuit beats its control {how}" for names, how in kinds for name in names]
+    if not said:
+        return "At equal shots, no circuit is shown to beat its own control."
+    return f"At equal shots, and under the settings that the table names, {'; '.join(said)}."

@@ -35,7 +35,7 @@ class Histories:
         self.curves: dict[str, Any] = {}
         self.rounds: dict[str, dict[int, Any]] = defaultdict(dict)
         for store in stores:
-            rows = store.traces.read(["dual_id", "calls", "bounds"], duals).to_pylist()
+            rows = store.traces.read([n for n in store.traces.schema.names if n != "multipliers"], duals).to_pylist()
             self.traces |= {row["dual_id"]: row for row in rows if row["calls"]}
             rows = store.parameters.read(["run_id", "curve_samples", "curve_losses"], runs).to_pylist()
             self.curves |= {row["run_id"]: row for row in rows if row["curve_samples"]}
@@ -44,6 +44,7 @@ class Histories:
                     self.rounds[row["run_id"]][row["round"]] = row
 
     def effort(self, cell: Any) -> tuple[Any, Any]:
-        """The calls and seconds at each step of a trace. Only a dual's whole time is stored, so calls share it."""
-        calls = np.array(self.traces[cell.dual_id]["calls"], dtype=float)
-        return calls, calls / calls[-1] * max(cell.seconds_dual, 1e-6)
+        """The calls and seconds at each step of a trace. Where it has no times, its calls share the dual's evenly."""
+        trace = self.traces[cell.dual_id]
+        calls = np.array(trace["calls"], dtype=float)
+        return calls, np.maximum(trace.get("seconds") or calls / calls[-1] * cell.seconds_dual, 1e-6)

@@ -38,8 +38,8 @@ def dual_figure(comparison: Comparison, histories: Histories) -> Picture | None:
     figure.supylabel("distance from the best bound (%)", size=9)
     canvas.legend_above(figure)
     caption = (
-        "Dual bound against oracle calls and seconds, on the largest instances at their lowest seed. A method's "
-        f"whole time is shared evenly among its calls. {comparison.title}."
+        "Dual bound against oracle calls and seconds, on the largest instances at their lowest seed. "
+        f"{comparison.title}."
     )
     return canvas.picture(f"{comparison.name}-dual", caption, figure)
 

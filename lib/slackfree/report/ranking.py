@@ -94,7 +94,7 @@ def bounds_table(comparison: Comparison, found: list[Race]) -> Table | None:
     headings = ["method", "instances", "arrived", "oracle calls", "seconds", "last bound off by (%)", "at worst"]
     note = (
         f"A method arrives within {CLOSE}% of the best bound that any found. Calls and seconds until then are medians "
-        "over instances, at the lowest seed. Seconds share a method's whole time evenly among its calls."
+        "over instances, at the lowest seed."
     )
     title = f"{comparison.title}: dual methods ranked by their bounds"
     return Table(f"{comparison.name}-bounds", title, headings, rows, note) if rows else None

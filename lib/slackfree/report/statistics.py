@@ -18,7 +18,7 @@ _NOTE = (
 _OPTIMUM_NOTE = (
     "What reaches the reference with 99% certainty, and its 95% interval. Seconds repeat the whole run, dual and "
     "training included. Shots are those of the trained circuit, or of whole runs where there are rounds. "
-    "never: not seen, so the runs set no upper limit."
+    "not seen: none reached it, so there is no estimate or upper limit."
 )
 
 

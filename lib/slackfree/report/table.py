@@ -58,7 +58,7 @@ def entries(*texts: object) -> list[Entry]:
 
 
 def number(value: float, form: str = ".2f") -> str:
-    return "" if isnan(value) else "never" if value == inf else format(value, "z" + form)
+    return "" if isnan(value) else "not seen" if value == inf else format(value, "z" + form)
 
 
 def listed(names: Sequence[str], last: str = "and") -> str:
