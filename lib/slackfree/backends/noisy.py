@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.backends.backend import Backend
+from slackfree.backends.atom_noise import NoisyAtoms
 from slackfree.backends.faults import faulty_shots
 from slackfree.basics import Bits, InputError, Vector
 from slackfree.circuits import Chain, Chains, Circuit
@@ -22,7 +22,7 @@ from slackfree.circuits.gates import RY
 from slackfree.devices import TYPICAL_COUPLER_ERROR, Chip, Errors, Layout, Routed, read_chip, route
 
 
-class Noisy(Backend):
+class Noisy(NoisyAtoms):
     """`noisy[:DEVICE.json][@FACTOR]`. Without a file the chip is a typical grid. The factor scales every error rate."""
 
     def __init__(self, path: str = "") -> None:
@@ -30,7 +30,7 @@ class Noisy(Backend):
         if "@" in Path(path).name and not Path(path).expanduser().exists():
             path, _, factor = path.rpartition("@")
             self.factor = _factor(factor)
-        if path:
+        if path and not self.read_atoms(Path(path).expanduser()):
             self.chip = read_chip(Path(path).expanduser())
             self.identity = f"noisy:{self.chip.fingerprint}" + (f"@{self.factor}" if self.factor != 1 else "")
 
