@@ -2,6 +2,7 @@
 
 ./run python benchmarks/resilience.py kills     kill -9 at 20 seeded moments, then the same command
 ./run python benchmarks/resilience.py limits    100 submissions to the loopback stand-in
+./run python benchmarks/resilience.py ledger    1,000 seeded sequences of faults, kills and rivals against the ledger
 """
 
 import os
@@ -9,7 +10,9 @@ import random
 import sys
 import tempfile
 import time
+from contextlib import chdir
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -42,14 +45,36 @@ def kills(folder):
     print("same results:", outcomes(rows(folder / "killed")) == outcomes(rows(folder / "calm")))
 
 
+def loopback(braket):
+    """An environment in which AWS is the stand-in, and nothing else."""
+    keys = {"AWS_ACCESS_KEY_ID": "x", "AWS_SECRET_ACCESS_KEY": "x", "AWS_EC2_METADATA_DISABLED": "true"}
+    clean = {name: value for name, value in os.environ.items() if not name.startswith(("AWS_", "BRAKET_", "PREFECT_"))}
+    return clean | keys | {"AWS_ENDPOINT_URL": braket.url, "AWS_CONFIG_FILE": os.devnull}
+
+
+def ledger(folder, sequences=1000):
+    from botocore.retries.standard import ExponentialBackoff
+    from hypothesis import HealthCheck, settings
+    from hypothesis.stateful import run_state_machine_as_test
+
+    from slackfree.backends.braket import buyer, sending
+    from support.ledger_machine import LedgerMachine
+
+    ExponentialBackoff.delay_amount = lambda *_: 0
+    sending.BACKOFF_SECONDS = buyer.CANCEL_SECONDS = 0
+    machines, quiet = [], {"derandomize": True, "deadline": None, "suppress_health_check": list(HealthCheck)}
+    chosen = settings(max_examples=int(sequences), stateful_step_count=8, **quiet)
+    with StandIn() as braket, mock.patch.dict(os.environ, loopback(braket), clear=True), chdir(folder):
+        os.environ["SLACKFREE_SETTLE_SECONDS"] = "0.02"
+        run_state_machine_as_test(lambda: machines.append(m := LedgerMachine(braket)) or m, settings=chosen)
+    tasks, kills = (sum(len(getattr(machine, name)) for machine in machines) for name in ("billed", "killed"))
+    print(f"{len(machines):,} sequences, {tasks:,} tasks, {kills:,} kills: every invariant held")
+
+
 def limits(folder):
     with StandIn() as braket:
         braket.queue_seconds = 2.0
-        keys = {"AWS_ACCESS_KEY_ID": "x", "AWS_SECRET_ACCESS_KEY": "x", "AWS_EC2_METADATA_DISABLED": "true"}
-        clean = {
-            name: value for name, value in os.environ.items() if not name.startswith(("AWS_", "BRAKET_", "PREFECT_"))
-        }
-        environment = clean | keys | {"AWS_ENDPOINT_URL": braket.url, "PREFECT_HOME": str(folder / "prefect")}
+        environment = loopback(braket) | {"PREFECT_HOME": str(folder / "prefect")}
         options = ("--seeds", 100, "--shots", 10, "--steps", 5, "--max-cost", 31, "--rate", 4, "--in-flight", 6)
         finished(
             "slackfree", "bench", "1tc.8", "--backend", QPU, *options, "--store", folder / "store", env=environment
@@ -61,4 +86,4 @@ def limits(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        {"kills": kills, "limits": limits}[sys.argv[1]](Path(scratch))
+        {"kills": kills, "limits": limits, "ledger": ledger}[sys.argv[1]](Path(scratch), *sys.argv[2:])

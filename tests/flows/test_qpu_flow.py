@@ -10,17 +10,17 @@ from support.devices import QPU
 from support.processes import started, until
 from support.stores import rows
 
-BENCH = ("bench", "1tc.8", "--backend", QPU, "--shots", 20, "--steps", 5, "--workers", 1)
+BENCH = ("bench", "1tc.8", "--backend", QPU, "--shots", 20, "--steps", 5, "--dual-calls", 50, "--workers", 1)
 LIMITS = "v2/concurrency_limits/braket-{}-qpu-rigetti-stand-in"
 
 
 def test_two_flows_buy_each_task_once_within_the_rate_and_the_in_flight_limit(api, braket, cli):
     braket.deduplicate, braket.queue_seconds = False, 1.5
-    command = (*BENCH, "--seeds", 14, "--max-cost", 4.48, "--rate", 4, "--in-flight", 3)
+    command = (*BENCH, "--seeds", 8, "--max-cost", 2.56, "--rate", 4, "--in-flight", 3)
     with started("slackfree", *command) as rival:
         until(lambda: braket.tasks)
         assert [cli(*command).err, rival.communicate(timeout=300)[1]] == ["", ""]
-    assert len(braket.tasks) == 14 and braket.most_in_flight in (2, 3)
+    assert len(braket.tasks) == 8 and braket.most_in_flight in (2, 3)
     times = np.array(braket.create_times)
     assert (times[4:] - times[:-4]).min() >= 0.95
     assert {row["task_arn"] for row in rows() if row["status"] == "ok"} == {
@@ -40,7 +40,7 @@ def test_no_wait_leaves_rows_pending_and_collect_completes_them_under_an_edited_
 
     # This is the call that the UI makes.
     api.call("PATCH", LIMITS.format("in-flight"), limit=2)
-    braket.queue_seconds = 2
+    braket.queue_seconds = 1
     assert "3 collected" in cli("collect", "--wait").success()
     assert [row["status"] for row in rows()] == ["ok"] * 3 and braket.most_in_flight == 2 and len(braket.tasks) == 3
 

@@ -1,9 +1,9 @@
 import pytest
 
 from slackfree.pipeline.run import versions
-from support.quick_braket import no_backoff
+from support.quick_braket import braket, no_backoff, one_stand_in
 
-__all__ = ["no_backoff"]
+__all__ = ["braket", "no_backoff", "one_stand_in"]
 
 
 @pytest.fixture

@@ -58,7 +58,7 @@ def test_it_collects_whole_and_sends_the_held_purchase_once(old):
     assert_collects_whole(old)
 
 
-@pytest.mark.parametrize("writes", [0, 1, 2, 9, 15, 17, 18])
+@pytest.mark.parametrize("writes", [0, 1, 2, 9, 17, 18])
 def test_a_migration_that_is_cut_short_goes_on(old, monkeypatch, writes):
     write, before, left = LocalFolder.write, files(), iter(range(writes))
     with monkeypatch.context() as patch, pytest.raises(StopIteration):

@@ -1,3 +1,3 @@
-from support.quick_braket import no_backoff
+from support.quick_braket import braket, no_backoff, one_stand_in
 
-__all__ = ["no_backoff"]
+__all__ = ["braket", "no_backoff", "one_stand_in"]

@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import signal
 import tempfile
-from collections import Counter
+from collections import ChainMap, Counter
 from contextlib import suppress
 from pathlib import Path
 
@@ -28,19 +28,17 @@ KEYS = [purchase_key(ARN, action, SHOTS, (0, 0)) for action in ACTIONS]
 _programs = st.integers(0, len(ACTIONS) - 1)
 _buying = st.tuples(st.just("buy"), _programs, st.sampled_from(list(CAPS)))
 COMMANDS = st.one_of(_buying, _buying, st.just(("collect",)), st.tuples(st.just("cancel"), _programs))
-FAULTS = st.fixed_dictionaries(
-    {},
-    optional={
-        moment: st.lists(st.sampled_from(faults), max_size=4)
-        for moment, faults in {
-            "created": ["drop", 500],
-            "create": [None, "drop", 429, 500, 400, 403, 424, "expired"],
-            "search": [None, 429, "expired"],
-            "get": [404, 429, "expired"],
-            "result": [500, "expired"],
-        }.items()
-    },
-)
+FAULTS = st.lists(
+    st.sampled_from(
+        [{"created": [fault]} for fault in ("drop", 500)]
+        + [{"created": ["drop"], "create": [None, fault]} for fault in (400, 403, 429, "expired")]
+        + [{"create": [fault] * count} for fault in ("drop", 429, 500, 400, 424, "expired") for count in (1, 4)]
+        + [{"search": [fault] * 3} for fault in (429, "expired")]
+        + [{"get": [fault] * 3} for fault in (404, 429, "expired")]
+        + [{"result": [fault] * 3} for fault in (500, "expired")]
+    ),
+    max_size=2,
+).map(lambda chosen: dict(ChainMap(*chosen)))
 
 
 class Doomed(LocalFolder):
@@ -61,7 +59,7 @@ class LedgerMachine(RuleBasedStateMachine):
     def __init__(self, service):
         super().__init__()
         self.service, self.scratch = service, tempfile.TemporaryDirectory()
-        self.folder, self.billed = LocalFolder(Path(self.scratch.name)), {}
+        self.folder, self.billed, self.killed = LocalFolder(Path(self.scratch.name)), {}, []
         service.tasks.clear()
         service.dialects["echo"] = (lambda *_: None, lambda action, shots: {"answer": action["text"]})
         service.capabilities["action"]["echo"] = {}
@@ -70,11 +68,17 @@ class LedgerMachine(RuleBasedStateMachine):
         # Forked processes then find the session ready.
         assert service_for(ARN).buyer
 
-    @initialize(remembered=st.booleans(), lagging=st.booleans())
-    def choose_the_service(self, remembered, lagging):
+    @initialize(
+        remembered=st.booleans(),
+        lagging=st.booleans(),
+        first=st.lists(st.tuples(_buying, FAULTS), min_size=2, max_size=3),
+    )
+    def choose_the_service(self, remembered, lagging, first):
         """No client can be safe if AWS both forgets tokens and hides a task for longer than it is looked for."""
         self.service.deduplicate = remembered
         self.service.search_lag = lagging * (999 if remembered else sending.settle_seconds() / 2)
+        for command, faults in first:
+            self.run(command, faults)
 
     @rule(command=COMMANDS, faults=FAULTS)
     def run(self, command, faults):
@@ -157,4 +161,5 @@ class LedgerMachine(RuleBasedStateMachine):
             process.start()
         for process in processes:
             process.join(60)
+        self.killed += [process.pid for process in processes if process.exitcode]
         assert {process.exitcode for process in processes} <= {0, -signal.SIGKILL}

@@ -1,11 +1,17 @@
-"""The stand-in answers at once, so the pauses that spare the real service only cost the tests time."""
-
-from functools import cache
+"""Tests of purchases, without the pauses that spare the real service and the work that each test would repeat."""
 
 import pytest
-from botocore.loaders import create_loader
 
-_one_loader = cache(create_loader)
+from slackfree.duals import optimise
+from support.braket_stand_in import StandIn
+
+_duals = {}
+
+
+def _one_dual(problem, settings):
+    if (key := (problem.fingerprint, settings)) not in _duals:
+        _duals[key] = optimise(problem, settings)
+    return _duals[key]
 
 
 @pytest.fixture(autouse=True)
@@ -14,6 +20,20 @@ def no_backoff(monkeypatch):
     monkeypatch.setattr("slackfree.backends.braket.sending.BACKOFF_SECONDS", 0)
     monkeypatch.setattr("slackfree.backends.braket.buyer.CANCEL_SECONDS", 0)
     monkeypatch.setattr("slackfree.orders.desk.FIRST_PAUSE", 0.01)
-    # Each test's session would otherwise parse the services' models anew.
-    monkeypatch.setattr("botocore.session.create_loader", _one_loader)
+    monkeypatch.setattr("slackfree.pipeline.steps.optimise", _one_dual)
+    monkeypatch.setattr("os.fsync", lambda descriptor: None)
     monkeypatch.setenv("SLACKFREE_SETTLE_SECONDS", "0.02")
+
+
+@pytest.fixture(scope="session")
+def one_stand_in():
+    with StandIn() as stand_in:
+        yield stand_in
+
+
+@pytest.fixture
+def braket(one_stand_in, monkeypatch):
+    """As new, but at the same address, so that the AWS clients are made once."""
+    one_stand_in.__init__()
+    monkeypatch.setenv("AWS_ENDPOINT_URL", one_stand_in.url)
+    return one_stand_in

@@ -1,6 +1,6 @@
 """Any Qiskit `SamplerV2` as a backend."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -15,18 +15,23 @@ class Sampler(Backend):
 
     def __init__(self, sampler: Any) -> None:
         from qiskit.primitives import BaseSamplerV2
+        from qiskit.providers import BackendV2
 
         if not isinstance(sampler, BaseSamplerV2):
             raise InputError(f"A backend is a name or a Qiskit SamplerV2, not a {type(sampler).__name__}.")
-        # IBM's sampler has a method of this name, Qiskit's own a property, and others only the private field.
-        device = getattr(sampler, "backend", None) or getattr(sampler, "_backend", None)
-        device = device() if callable(device) else device
-        self.sampler, self.platform = sampler, _platform(device)
+        # IBM's sampler has a method of this name, and Qiskit's own a property.
+        shown = getattr(sampler, "backend", None)
+        shown = shown() if callable(shown) else shown
+        # Braket's hides its device, and transpiles for it by itself.
+        hidden = getattr(sampler, "_backend", None)
+        device = shown or (hidden if isinstance(hidden, BackendV2) else None)
+        self.sampler, self.platform = sampler, _platform(sampler, device)
         self.identity = f"sampler:{device.name if device is not None else type(sampler).__name__}"
-        self.device = device if self.platform != "simulator" else None
+        limited = device is not None and self.platform != "simulator"
+        self.device, self.qubits = shown if limited else None, device and limited and int(device.num_qubits)
 
     def width(self, settings: Settings) -> int | None:
-        return None if self.device is None else int(self.device.num_qubits)
+        return self.qubits or None
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
         from qiskit import transpile
@@ -38,10 +43,12 @@ class Sampler(Backend):
         return np.asarray(outcome.to_bool_array(order="little"), dtype=np.uint8)
 
 
-def _platform(device: Any) -> Literal["simulator", "emulated", "hardware"]:
+def _platform(sampler: Any, device: Any) -> Any:
     """A device is hardware unless something shows that it is not. An ion trap has no coupling map either."""
     if device is None:
-        return "simulator"
+        return (
+            "simulator" if any(kind.__name__ == "StatevectorSampler" for kind in type(sampler).__mro__) else "external"
+        )
     module, behind = type(device).__module__, getattr(device, "_device", None)
     if module.startswith("qiskit_braket_provider"):
         if "Emulator" in type(behind).__name__:

@@ -18,7 +18,9 @@ _JSON = [field.name for field in fields(Result) if field.type is Any]
 _FLOATS, _INTEGERS = pa.list_(pa.float64()), pa.list_(pa.int64())
 
 RUNS = pa.schema([(field.name, _COLUMNS[field.type]) for field in fields(Result)])
-TRACES = pa.schema({"dual_id": pa.string(), "calls": _INTEGERS, "bounds": _FLOATS, "multipliers": _FLOATS})
+TRACES = pa.schema(
+    {"dual_id": pa.string(), "calls": _INTEGERS, "bounds": _FLOATS, "multipliers": _FLOATS, "seconds": _FLOATS}
+)
 PARAMETERS = pa.schema(
     {
         "run_id": pa.string(),

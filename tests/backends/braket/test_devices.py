@@ -159,3 +159,16 @@ def test_the_providers_sampler_is_labelled_by_what_stands_behind_it(braket, monk
     braket.capabilities["action"][sets["actionType"]] = sets | {"maximumExecutables": 9, "maximumTotalShots": 9000}
     backend = prepare("1tc.8", backend=BraketSampler(BraketAwsBackend(arn) if arn else BraketLocalBackend())).backend
     assert backend.platform == platform
+
+
+def test_a_sampler_that_shows_no_device_is_not_called_a_simulator():
+    from qiskit.primitives import BaseSamplerV2, StatevectorSampler
+    from qiskit_aer.primitives import SamplerV2
+
+    class Remote(BaseSamplerV2):
+        run = StatevectorSampler(seed=0).run
+
+    results = [
+        slackfree.solve("1tc.8", steps=20, backend=s) for s in (Remote(), StatevectorSampler(seed=0), SamplerV2())
+    ]
+    assert [(r.platform, r.raw_objective) for r in results] == [("external", 4), ("simulator", 4), ("simulator", 4)]

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from slackfree.backends import Backend
+from slackfree.backends.braket.analog import run_on_sdk
 from slackfree.backends.braket.measurements import shots_from
 from slackfree.basics import Bits, InputError, Settings
-from slackfree.circuits import Circuit
-from slackfree.devices import Layout
+from slackfree.circuits import Analog, Circuit
+from slackfree.devices import AtomDevice, Layout
 
 WIDTH = 26
 """The SDK simulates a state vector, and keeps several copies of it."""
+ATOMS = 20
+"""For atoms it lists all 2ⁿ sets as text, which at this size takes most of a minute."""
 
 
 def require_sdk() -> None:
@@ -32,10 +35,14 @@ def open_braket(argument: str) -> Backend:
 
 
 class BraketLocal(Backend):
+    atoms = AtomDevice()
+
     def width(self, settings: Settings) -> int:
-        return WIDTH
+        return ATOMS if settings.solver == "adiabatic" else WIDTH
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
+        if isinstance(circuit, Analog):
+            return run_on_sdk(circuit, shots, np.random.default_rng([seed, 3]))
         from braket.default_simulator import StateVectorSimulator
         from braket.devices import LocalSimulator
 
