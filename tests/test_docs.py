@@ -1,5 +1,6 @@
 """The manual's examples run, and its tables name what exists."""
 
+import json
 import os
 import re
 import shlex
@@ -12,7 +13,7 @@ from slackfree.basics.spending import Spending
 from support.fixtures import ROOT
 from support.processes import finished
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -36,6 +37,15 @@ def test_the_tutorial_runs(api, cli, tmp_path):
     for shown in blocks(tutorial, "text"):
         assert any(shown.splitlines()[0] in out for out in printed)
     assert (tmp_path / "results/report/index.html").exists()
+
+
+def test_the_notebook_runs_and_stores_nothing(tmp_path, capsys):
+    """Its cells assert their own results, and AWS's address leads nowhere."""
+    names = {}
+    for cell in json.loads((ROOT / "docs/notebook.ipynb").read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert "USD 2.40" in capsys.readouterr().out and not list(tmp_path.iterdir())
 
 
 def test_every_field_and_option_is_in_the_manual():
