@@ -11,15 +11,11 @@ from slackfree.backends.braket.analog import read_atoms, run_on_sdk
 from slackfree.basics import QubitLimit
 from slackfree.formats.sites import king_lattice
 from slackfree.problems import IndependentSet
-from support.atoms import DEVICE, from_action, placed
+from support.atoms import DEVICE, from_action, placed, shares
 
 
 def weighted(graph):
     return replace(graph, weights=np.random.default_rng(1).integers(1, 6, graph.size))
-
-
-def shares(shots):
-    return np.bincount(shots @ (1 << np.arange(shots.shape[1])), minlength=1 << shots.shape[1]) / len(shots)
 
 
 def chances(program):

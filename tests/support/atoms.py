@@ -2,6 +2,7 @@
 
 import json
 from decimal import Decimal
+from functools import partial
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -46,6 +47,10 @@ def atom_device(local=True):
 def placed(graph, device=DEVICE, budget=None, point=None, seed=0):
     point = np.zeros(graph.size, dtype=np.uint8) if point is None else point
     return place(graph, np.ones(graph.size, dtype=bool), point, budget, device, np.random.default_rng(seed))
+
+
+def shares(shots):
+    return np.bincount(shots @ (1 << np.arange(shots.shape[1])), minlength=1 << shots.shape[1]) / len(shots)
 
 
 def check_limits(action, capabilities):
@@ -93,9 +98,9 @@ def from_action(action, atoms=None, radius=None, c6=5.42e6):
     return Analog(sites[None], np.zeros(len(sites), dtype=int), pattern, pulse, c6, radius)
 
 
-def greedy_result(action, shots):
+def greedy_result(action, shots, misread=0.0):
     """Random maximal sets of the blockade graph. Every fourth shot has an empty first site, and every tenth fails."""
-    program, random, measurements = from_action(action), np.random.default_rng(0), []
+    program, random, measurements = from_action(action, c6=5e6), np.random.default_rng(0), []
     blocked = program.blockaded(np.arange(program.qubits))
     for shot in range(shots):
         before = np.ones(program.qubits, dtype=int)
@@ -104,9 +109,17 @@ def greedy_result(action, shots):
         for atom in random.permutation(program.qubits):
             if free[atom]:
                 after[atom], free = 0, free & ~blocked[atom]
+        after &= random.random(len(after)) >= misread
         good = {"preSequence": before.tolist(), "postSequence": after.tolist()}
         status, images = (
             ("Failure", {"preSequence": None, "postSequence": None}) if shot % 10 == 9 else ("Success", good)
         )
         measurements.append({"shotMetadata": {"shotStatus": status}, "shotResult": images})
     return {"measurements": measurements, "taskMetadata": {"shots": shots}}
+
+
+def serve_atoms(stand_in, misread=0.0):
+    """Give the stand-in an atom device, which checks every limit. Returns the backend's name."""
+    stand_in.devices[ATOMS_ARN] = atom_device()
+    stand_in.dialects["braket.ir.ahs.program"] = (check_limits, partial(greedy_result, misread=misread))
+    return f"braket:{ATOMS_ARN}"

@@ -12,6 +12,7 @@ from slackfree.pipeline import Result
 from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, Tsp
 from slackfree.report import canvas
 from slackfree.report.canvas import BLUE, GREY, ORANGE, short
+from slackfree.report.register_plot import draw_pulse, draw_register
 
 ENDINGS = (".png", ".svg", ".pdf")
 MAX_LABELS = 70
@@ -30,11 +31,32 @@ def plot(problem: Problem, result: Result, path: Path) -> None:
         figure, (axes,) = canvas.new_figure(5.0)
         if solution is None:
             axes.set_axis_off()
-            axes.set_title(f"{short(problem.name)}: no answer to draw ({result.status})")
+            figure.suptitle(f"{short(problem.name)}: no answer to draw ({result.status})")
         else:
-            _draw(problem, solution, axes)
-            axes.set_title(f"{short(problem.name)}: {form} answer, objective {objective:.10g}")
+            if result.register:
+                _atoms(problem, solution, result.register, figure)
+            else:
+                _draw(problem, solution, axes)
+            figure.suptitle(f"{short(problem.name)}: {form} answer, objective {objective:.10g}")
         figure.savefig(path, dpi=150)
+
+
+def _atoms(problem: Problem, solution: Any, register: Any, figure: Any) -> None:
+    """The register and the pulse, under the whole answer if the register holds only a part of it."""
+    whole = len(set(register["variables"])) == problem.variables
+    figure.clear()
+    figure.set_figheight(4.0 if whole else 8.5)
+    panels = figure.subplot_mosaic("rp" if whole else "aa;rp")
+    if not whole:
+        _draw(problem, solution, panels["a"])
+        panels["a"].legend_ = None
+    keyed = isinstance(solution, dict)
+    members = {name for name in solution if not keyed or solution[name]}
+    names = problem.variable_names() if keyed else getattr(problem, "labels", range(1, problem.variables + 1))
+    draw_register(register, [name in members for name in names], panels["r"])
+    draw_pulse(register, panels["p"])
+    handles = [handle for key in "rp" for handle in panels[key].get_legend_handles_labels()[0]]
+    figure.legend(handles=handles, loc="outside lower center", ncols=5)
 
 
 @singledispatch
@@ -65,6 +87,16 @@ def _tour(problem: Tsp, solution: Any, axes: Any) -> None:
 
 @_draw.register
 def _graph(problem: IndependentSet, solution: Any, axes: Any) -> None:
+    points, members = _spread(problem) if problem.sites is None else problem.sites, set(solution)
+    chosen = np.array([label in members for label in problem.labels])
+    axes.add_collection(LineCollection(list(points[problem.edges]), color="#cccccc", linewidth=0.5, zorder=1))
+    axes.plot(*points[~chosen].T, "o", color=GREY, markerfacecolor="white", markersize=5, label="left out")
+    axes.plot(*points[chosen].T, "s", color=ORANGE, markersize=7, label="in the set")
+    axes.legend()
+    _nodes(axes, points, problem.labels)
+
+
+def _spread(problem: IndependentSet) -> Any:
     import networkx
 
     graph = networkx.empty_graph(problem.size)
@@ -74,13 +106,7 @@ def _graph(problem: IndependentSet, solution: Any, axes: Any) -> None:
         if problem.size <= 1000
         else networkx.circular_layout(graph)
     )
-    points, members = np.array(list(layout.values())), set(solution)
-    chosen = np.array([label in members for label in problem.labels])
-    axes.add_collection(LineCollection(list(points[problem.edges]), color="#cccccc", linewidth=0.5, zorder=1))
-    axes.plot(*points[~chosen].T, "o", color=GREY, markerfacecolor="white", markersize=5, label="left out")
-    axes.plot(*points[chosen].T, "s", color=ORANGE, markersize=7, label="in the set")
-    axes.legend()
-    _nodes(axes, points, problem.labels)
+    return np.array(list(layout.values()))
 
 
 @_draw.register
