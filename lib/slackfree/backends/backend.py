@@ -28,11 +28,6 @@ class Backend(ABC):
 
     def check(self, settings: Settings) -> None:
         """Refuse settings that it cannot run, before any work starts."""
-        if settings.solver == "adiabatic" and self.atoms is None:
-            raise InputError(
-                f"The adiabatic solver needs neutral atoms, and {settings.backend} has none; "
-                "choose local, noisy, braket:local or an atom device."
-            )
         if settings.qubits == "device" and self.width(settings) is None:
             raise InputError(f"--qubits device needs a backend of fixed size, and {settings.backend} has none.")
 

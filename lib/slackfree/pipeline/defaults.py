@@ -4,9 +4,9 @@ import warnings
 from typing import Any
 
 from slackfree.backends import Backend
-from slackfree.basics import PLANNERS, Notice, Settings
+from slackfree.basics import Notice, Settings
 from slackfree.problems import Problem
-from slackfree.problems.conflicts import conflict_graph
+from slackfree.rounds import planner_of
 
 OWN_BUDGET = 100
 STATE_VECTOR_BUDGET = 20
@@ -17,23 +17,23 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
     named, changes = settings.model_fields_set, dict[str, Any]()
     if settings.is_baseline:
         return settings
-    if settings.solver == "adiabatic":
-        conflict_graph(problem)
+    if planner := planner_of(settings.solver):
+        planner.check(problem, backend)
     if "method" not in named and problem.kind == "binary":
         changes["method"] = "lp"
     width, qubits, solver = backend.width(settings), settings.qubits, settings.solver
-    if qubits is None and width is None and problem.variables > problem.widest and solver not in PLANNERS.built_in:
+    if qubits is None and planner and (own := planner.budget(problem, backend)):
+        qubits = changes["qubits"] = own
+        _say(f"{problem.name} has {problem.variables:,} variables, too many to run whole; it gets --qubits {qubits}.")
+    if qubits is None and width is None and problem.variables > problem.widest and not planner:
         qubits = changes["qubits"] = OWN_BUDGET if solver in ("vqe", "anneal") else STATE_VECTOR_BUDGET
         _say(f"{problem.name} has {problem.variables:,} variables, too many to train whole; it gets --qubits {qubits}.")
-    if qubits is None and solver == "adiabatic" and backend.atoms and problem.variables > backend.atoms.sites:
-        qubits = changes["qubits"] = STATE_VECTOR_BUDGET
-        _say(f"{problem.name} has more vertices than the device has sites; it gets --qubits {qubits}.")
     most = min(filter(None, [width, _most_qubits(solver)]), default=None)
     asked = width if qubits == "device" else qubits
     if most and asked and min(asked, problem.variables) > most:
         changes["qubits"] = most if most == width else min(most, STATE_VECTOR_BUDGET)
         _say(f"{solver} on {settings.backend} holds {most} qubits at most, so the budget is {changes['qubits']}.")
-    if alone and "rounds" not in named and not backend.paid and (qubits or solver in PLANNERS.built_in):
+    if alone and "rounds" not in named and not backend.paid and (qubits or planner):
         changes["rounds"] = "auto"
     # They stay unnamed, so that a stored run of the same command is recognised whatever it defaulted to.
     return Settings.model_construct(named, **dict(settings) | changes) if changes else settings

@@ -11,6 +11,7 @@ from slackfree.backends import Backend
 from slackfree.basics import ALGORITHMS, PLANNERS, Settings, digest
 from slackfree.pipeline.result import Result
 from slackfree.problems import Problem
+from slackfree.rounds import planner_of
 
 _PACKAGES = ("slackfree", "numpy", "scipy", "numba", "highspy", "clarabel", "qiskit", "qiskit-aer", "amazon-braket-sdk")
 
@@ -65,6 +66,10 @@ class Run:
         return not settings.is_baseline and (settings.rounds != 1 or settings.solver in PLANNERS.built_in)
 
     @property
+    def has_gates(self) -> bool:
+        return (planner := planner_of(self.settings.solver)) is None or planner.gates
+
+    @property
     def title(self) -> str:
         settings = self.settings
         how = settings.method if settings.is_baseline else f"{settings.method}/{settings.encoding}"
@@ -77,7 +82,7 @@ class Run:
             run_id=self.id,
             **problem.describe(),
             read_as=problem.read_as,
-            error_rate=None if settings["solver"] == "adiabatic" else getattr(self.backend, "error_rate", None),
+            error_rate=getattr(self.backend, "error_rate", None) if self.has_gates else None,
             model_id=problem.model.fingerprint,
             suites=list(self.suites),
             platform=self.backend.platform,

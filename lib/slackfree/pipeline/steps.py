@@ -30,8 +30,8 @@ def dual_of(run: Run) -> Dual | None:
 
 
 def trained_for(run: Run, dual: Dual | None) -> Trained:
-    if run.settings.solver == "adiabatic":
-        raise InputError("The adiabatic solver drives atoms, and has no gate circuit; choose --solver vqe or qaoa.")
+    if not run.has_gates:
+        raise InputError(f"The {run.settings.solver} solver has no gate circuit; choose --solver vqe or qaoa.")
     return train(run.problem, dual, run.settings, run.backend.chip, run.width)
 
 

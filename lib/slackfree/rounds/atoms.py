@@ -4,25 +4,44 @@ from dataclasses import replace
 
 import numpy as np
 
-from slackfree.basics import FREE, QubitLimit
+from slackfree.backends import Backend
+from slackfree.basics import FREE, InputError, QubitLimit
 from slackfree.circuits import Analog
 from slackfree.circuits.blockade import subspace
 from slackfree.devices import lay_out
+from slackfree.duals import Dual
 from slackfree.encode import QubitMap, recipe_for
-from slackfree.problems import IndependentSet
+from slackfree.problems import IndependentSet, Problem
 from slackfree.problems.conflicts import conflict_graph
-from slackfree.reduce import Reduction
+from slackfree.reduce import Reduction, reduce
 from slackfree.rounds.cores import Core
 from slackfree.rounds.landscape import fixing_of
-from slackfree.rounds.planning import Setting, train_core
+from slackfree.rounds.planning import Planner, Setting, train_core
+from slackfree.rounds.start import SWEEP
 from slackfree.rounds.walk import Walk
 from slackfree.train import Fit, Trained
-from slackfree.train.placement import has_own_sites, place
+from slackfree.train.placement import CORE, has_own_sites, place
 
 
-def atom_cores(
-    setting: Setting, walk: Walk, number: int, random: np.random.Generator, build: bool
-) -> tuple[Trained, Walk]:
+def _check(problem: Problem, backend: Backend) -> None:
+    if backend.atoms is None:
+        raise InputError(
+            "The adiabatic solver needs neutral atoms, and this backend has none; "
+            "choose local, noisy, braket:local or an atom device."
+        )
+    conflict_graph(problem)
+
+
+def _budget(problem: Problem, backend: Backend) -> int | None:
+    return CORE if backend.atoms and problem.variables > backend.atoms.sites else None
+
+
+def _reduce(problem: Problem, dual: Dual, budget: int) -> Reduction:
+    """Proofs alone solve many lattices, which would leave the atoms nothing to do. Only a large graph gets them."""
+    return reduce(problem, dual, budget) if problem.variables > SWEEP * budget else Reduction.none(problem)
+
+
+def _plan(setting: Setting, walk: Walk, number: int, random: np.random.Generator, build: bool) -> tuple[Trained, Walk]:
     """Nothing is trained. The dual gives only the first point, the bound, and the warm control's coins."""
     land, device, graph = setting.land, setting.backend.atoms, conflict_graph(setting.land.problem)
     assert device is not None
@@ -42,6 +61,10 @@ def atom_cores(
         qubits=max(map(len, program.parts)),
         parts=program.parts,
     )
+    # A misread that breaks an edge must not move the point, unless one core is the whole graph: then the point
+    # only serves the repair, and is the shot that is worth most once its broken edges are paid for.
+    stakes, whole = land.model.stakes, len(program.parts) == 1 and not trained.reduction.by_guess
+    walk = replace(walk, weights=np.full(len(walk.weights), 1.01 * (stakes.max() if whole else stakes.sum())))
     if not build:
         return trained, walk
     if limit := _too_large(program, trained.qubits, setting):
@@ -71,3 +94,6 @@ def _note(graph: IndependentSet, program: Analog, setting: Setting) -> str:
     if program.pattern.any() and not program.pulse.local.any():
         notes.append("The device offers no local detuning that fits, so weights only rank the shots.")
     return " ".join(notes)
+
+
+atom_cores = Planner(_plan, _check, _budget, _reduce, gates=False)

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slackfree.backends import Backend
-from slackfree.basics import FREE, Settings
+from slackfree.basics import FREE, PLANNERS, Settings
 from slackfree.devices import lay_out
+from slackfree.duals import Dual
 from slackfree.encode import Recipe, encode, recipe_for
-from slackfree.reduce import Reduction
+from slackfree.problems import Problem
+from slackfree.reduce import Reduction, reduce
 from slackfree.rounds.cores import Core, choose
 from slackfree.rounds.landscape import Landscape, fixing_of
 from slackfree.rounds.walk import Walk
@@ -31,11 +33,32 @@ class Setting:
     """What a single round would fix."""
 
 
-Planner = Callable[[Setting, Walk, int, np.random.Generator, bool], tuple[Trained, Walk]]
+Plan = Callable[[Setting, Walk, int, np.random.Generator, bool], tuple[Trained, Walk]]
 """Chooses the cores of the numbered round, and builds their circuit if asked to: a control needs none.
 
-The rest of the variables are fixed at the walk's point, which must come back unmoved.
+The rest of the variables are fixed at the walk's point, which must come back unmoved. Its weights may change.
 """
+
+
+@dataclass(frozen=True)
+class Planner:
+    """A solver that chooses its own cores. A bare `Plan` may be registered in its place."""
+
+    plan: Plan
+    check: Callable[[Problem, Backend], None] = lambda problem, backend: None
+    """Refuses what it cannot run, before any work."""
+    budget: Callable[[Problem, Backend], int | None] = lambda problem, backend: None
+    """Its `--qubits`, where the user gave none."""
+    reduce: Callable[[Problem, Dual, int], Reduction] = reduce
+    gates: bool = True
+    """Whether what it builds is a gate circuit."""
+
+
+def planner_of(solver: str) -> Planner | None:
+    if solver not in PLANNERS.built_in:
+        return None
+    found = PLANNERS.load(solver)
+    return found if isinstance(found, Planner) else Planner(found)
 
 
 def one_core(

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from slackfree.backends import Backend
-from slackfree.basics import FREE, PLANNERS, Bits, Settings, tally
+from slackfree.basics import FREE, Bits, Settings, tally
 from slackfree.duals import Dual
 from slackfree.problems import Problem
-from slackfree.reduce import Reduction, reduce
+from slackfree.reduce import Reduction
 from slackfree.rounds.landscape import Landscape
-from slackfree.rounds.planning import Planner, Setting, one_core
+from slackfree.rounds.planning import Planner, Setting, one_core, planner_of
 from slackfree.rounds.progress import Entry, Progress, Round, Witness
-from slackfree.rounds.start import SWEEP, first_walk
+from slackfree.rounds.start import first_walk
 from slackfree.rounds.walk import Walk, lifted, move, reweigh
 from slackfree.train import CONTROLS, Trained, control_shots
 
@@ -31,15 +31,13 @@ class Search:
     def __init__(self, problem: Problem, dual: Dual, settings: Settings, backend: Backend) -> None:
         problem, self.dual, self.settings = settings.dual.formulate(problem), dual, settings
         budget = backend.width(settings) if settings.qubits == "device" else settings.qubits
-        # Proofs alone solve many lattices, which would leave atoms nothing to show.
-        plain = settings.solver == "adiabatic" and problem.variables <= SWEEP * (budget or 0)
-        reduction = Reduction.none(problem) if plain or budget is None else reduce(problem, dual, budget)
+        own = planner_of(settings.solver)
+        self.planner = own or Planner(one_core)
+        reduction = Reduction.none(problem) if budget is None else self.planner.reduce(problem, dual, budget)
         self.setting = Setting(Landscape(problem, dual), settings, backend, budget or problem.variables, reduction)
-        own = settings.solver in PLANNERS.built_in
-        self.planner: Planner = PLANNERS.load(settings.solver) if own else one_core
         left, width = int((reduction.fixing == FREE).sum()), backend.width(settings)
         wanted = reduction.by_guess > 0 or (settings.rounds != "auto" and 0 < left <= (width or left))
-        self.needed = (wanted or own) and problem.variables > 0
+        self.needed = (wanted or own is not None) and problem.variables > 0
         """If not, a single round is all there is to do, and the plain stages do it."""
 
     def begin(self) -> Progress:
@@ -51,7 +49,7 @@ class Search:
     def plan(self, progress: Progress) -> Round:
         """Choose the next cores, and train their circuit."""
         started, random = time.perf_counter(), self._random(progress)
-        trained, walk = self.planner(self.setting, progress.walk, progress.number, random, True)
+        trained, walk = self.planner.plan(self.setting, progress.walk, progress.number, random, True)
         return Round(replace(trained, seconds=time.perf_counter() - started), walk, int(random.integers(2**62)))
 
     def advance(
@@ -63,7 +61,7 @@ class Search:
         controls = []
         for control, its_walk in zip(CONTROLS, progress.controls, strict=True):
             random = self._random(progress)
-            untrained, its_walk = self.planner(self.setting, its_walk, progress.number, random, False)
+            untrained, its_walk = self.planner.plan(self.setting, its_walk, progress.number, random, False)
             coins = control_shots(control, untrained.warm, untrained.held, len(shots), random)
             controls.append(self._take(its_walk, untrained, coins))
         entry = Entry(
@@ -115,11 +113,6 @@ class Search:
     def _take(self, walk: Walk, trained: Trained, shots: Bits) -> Walk:
         """Each core's best shot is merged in turn, against the point as the cores before it left it."""
         land, variables = self.setting.land, np.flatnonzero(trained.reduction.fixing == FREE)
-        if self.settings.solver == "adiabatic":
-            # A misread that breaks an edge must not move the point, unless one core is the whole graph: then the
-            # point only serves the repair, and is the shot that is worth most once its broken edges are paid for.
-            stakes, whole = land.model.stakes, len(trained.parts) == 1 and not trained.reduction.by_guess
-            walk = replace(walk, weights=np.full(len(walk.weights), 1.01 * (stakes.max() if whole else stakes.sum())))
         for columns in trained.parts or (np.arange(len(variables)),):
             columns = np.sort(columns)
             walk = move(land, walk, variables[columns], *tally(shots[:, columns]))
