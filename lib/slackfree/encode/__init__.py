@@ -1,6 +1,7 @@
 """The encode stage: from a priced problem to an energy on qubits."""
 
 from slackfree.basics.parts import BASELINES, ENCODINGS
+from slackfree.encode.baselines import conflict_weights
 from slackfree.encode.blocks import LANES, from_blocks, to_blocks
 from slackfree.encode.encoded import Encoded, QubitMap, encode, typical_gain
 from slackfree.encode.energy import Energy, compressed, row_weights
@@ -10,5 +11,6 @@ from slackfree.encode.recipe import Phase, Recipe, recipe_for
 
 __all__ = [
     "BASELINES", "ENCODINGS", "LANES", "Baseline", "Encoded", "Encoding", "Energy", "Phase", "Priced", "QubitMap",
-    "Qubo", "Recipe", "compressed", "encode", "from_blocks", "recipe_for", "row_weights", "to_blocks", "typical_gain",
+    "Qubo", "Recipe", "compressed", "conflict_weights", "encode", "from_blocks", "recipe_for", "row_weights",
+    "to_blocks", "typical_gain",
 ]  # fmt: skip

@@ -1,112 +1,56 @@
 """A yardstick: simulated annealing on the same energy, with the VQE's restarts, feedback and evaluations."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from slackfree.basics import Bits, Indices, Mask, Matrix, Vector
-from slackfree.basics.jit import kernel
 from slackfree.circuits import Point
-from slackfree.encode import compressed
-from slackfree.encode.energy_kernels import Compressed
+from slackfree.encode import conflict_weights
+from slackfree.train.anneal_kernels import cool, wiring
 from slackfree.train.contract import Fit, Task
 from slackfree.train.feedback import Feedback
 from slackfree.train.vqe import planned_evaluations
 
 STAGES = 400
+"""Feedback acts so many times in one long anneal."""
+SWEEPS = 1000
+"""The length of each of the many short anneals, where weights need no feedback."""
+NOISE = 1 << 16
 
 
 def anneal(task: Task) -> Fit:
     """Single flips, cooled geometrically. The answer is the best state visited, ranked as circuits are."""
-    random, feedback, budget = task.random(), Feedback(task, task.restarts), planned_evaluations(task)
-    states = (random.random((task.restarts, task.energy.qubits)) < task.warm).astype(np.uint8)
-    judge = task.judge
-    model, curve = task.energy.model, []
-    couplings = model.pairs + model.pairs.T
-    best, flips = states.copy(), np.diff(np.linspace(0, budget // task.restarts, STAGES + 1).astype(np.int64))
-    hot = max(0.5 * float(model.stakes.mean()), task.unit)
-    for stage, heat in enumerate(np.geomspace(hot, 0.1 * task.unit, STAGES)):
-        rows, joins = feedback.base.model.rows, feedback.base.connectivity
-        shape = (compressed(rows.matrix.tocsc()), compressed(couplings), rows.equal, rows.tolerance)
-        graph = (joins.nodes, joins.ends) if joins else (0, np.empty((0, 2), dtype=np.int64))
-        found = states.copy()
-        for c, x in enumerate(states):
-            residuals, slopes = rows.matrix @ x - rows.limits, model.profits + couplings @ x
-            join_weight = joins.weight * feedback.join_boosts[c] if joins else 0.0
-            weights, seed = np.ascontiguousarray(feedback.weights[:, c]), int(random.integers(2**32))
-            _sweep(x, found[c], residuals, slopes, shape, weights, graph, join_weight, heat, flips[stage], seed)
-        ranking = judge or feedback.mean_energy()
-        pool = np.concatenate([best, found, states]) if judge else states
-        energies = ranking(pool)
+    flips, qubits, model = planned_evaluations(task) // task.restarts, task.energy.qubits, task.energy.model
+    levels = np.geomspace(max(0.5 * float(model.stakes.mean()), task.unit), 0.1 * task.unit, STAGES + 1)
+    heats = np.stack([levels[:-1], levels[1:]], axis=1)
+    if settled := _has_only_conflicts(task):
+        # The weights that feedback would grope for are known, so the flips go to many short anneals.
+        task = replace(task, energy=replace(task.energy, hinges=task.settings.penalty * conflict_weights(model)))
+        heats = np.tile(levels[[0, -1]], (max(1, flips // (SWEEPS * qubits)), 1))
+    random, feedback = task.random(), Feedback(task, task.restarts)
+    states = (random.random((task.restarts, qubits)) < task.warm).astype(np.uint8)
+    ends = np.linspace(0, flips, len(heats) + 1).astype(np.int64)
+    best, curve, noise = states, [], random.exponential(size=NOISE + qubits)
+    energy, wires = feedback.base, wiring(feedback.base)
+    for stage, heat in enumerate(heats):
+        if feedback.base is not energy:
+            energy, wires = feedback.base, wiring(feedback.base)
+        found, joins = states.copy(), feedback.join_boosts * (energy.connectivity.weight if energy.connectivity else 0)
+        for c, seed in enumerate(random.integers(2**62, size=task.restarts)):
+            weights = np.ascontiguousarray(feedback.weights[:, c])
+            cool(states[c], found[c], wires, weights, joins[c], heat, ends[stage : stage + 2], noise, seed)
+        feedback.seen.offer(visited := np.concatenate([found, states]))
+        pool = np.concatenate([best, visited]) if task.judge else states
+        energies = (task.judge or feedback.mean_energy())(pool)
         best = pool[[energies.argmin()]]
-        curve.append((int(flips[: stage + 1].sum()) * task.restarts, float(energies.min())))
-        if task.settings.uses_feedback:
+        curve.append((int(ends[stage + 1]) * task.restarts, float(energies.min())))
+        if task.settings.uses_feedback and not settled:
             feedback.update(states)
-    return Fit(Point(best[0]), feedback.mean_energy(), int(flips.sum()) * task.restarts, curve)
+    return Fit(Point(best[0]), feedback.mean_energy(), flips * task.restarts, curve, feedback.seen.point)
 
 
-@kernel
-def _extra_components(x: Bits, nodes: int, ends: Indices, parent: Indices) -> int:
-    for node in range(nodes):
-        parent[node] = node
-    extra = max(nodes - 1, 0)
-    for i in range(len(ends)):
-        if x[i]:
-            u, v = ends[i, 0], ends[i, 1]
-            while parent[u] != u:
-                u = parent[u]
-            while parent[v] != v:
-                v = parent[v]
-            parent[max(u, v)] = min(u, v)
-            extra -= u != v
-    return extra
-
-
-@kernel
-def _sweep(
-    x: Bits,
-    found: Bits,
-    residuals: Vector,
-    slopes: Vector,
-    shape: tuple[Compressed, Compressed, Mask, Vector],
-    weights: Matrix,
-    graph: tuple[int, Indices],
-    join_weight: float,
-    heat: float,
-    flips: int,
-    seed: int,
-) -> None:
-    """Metropolis flips of `x` at one temperature. `found` takes the best feasible state on the way."""
-    np.random.seed(seed)  # noqa: NPY002 (this is Numba's own generator)
-    (starts, row, coefficient), (pair_starts, partner, coupling), equal, tolerance = shape
-    parent = np.empty(graph[0], dtype=np.int64)
-    extra = _extra_components(x, graph[0], graph[1], parent)
-    broken = int((np.where(equal, np.abs(residuals), residuals) > tolerance).sum())
-    value, best_value = 0.0, -np.inf
-    for flip in range(flips):
-        i = (flip + seed) % len(x)
-        step = 1.0 - 2.0 * x[i]
-        # What the energy may rise by, less what it does.
-        room = step * slopes[i] - heat * np.log(np.random.random())  # noqa: NPY002
-        for k in range(starts[i], starts[i + 1]):
-            j = row[k]
-            before, after = residuals[j], residuals[j] + step * coefficient[k]
-            room += before * (weights[0 if before > 0 else 1, j] + weights[2, j] * before)
-            room -= after * (weights[0 if after > 0 else 1, j] + weights[2, j] * after)
-        # A new edge joins two components at best.
-        if room + join_weight * (step > 0 and extra > 0) < 0:
-            continue
-        x[i] ^= 1
-        now = _extra_components(x, graph[0], graph[1], parent)
-        if room < join_weight * (now - extra):
-            x[i] ^= 1
-            continue
-        extra, value = now, value + step * slopes[i]
-        for k in range(starts[i], starts[i + 1]):
-            j = row[k]
-            broken -= (abs(residuals[j]) if equal[j] else residuals[j]) > tolerance[j]
-            residuals[j] += step * coefficient[k]
-            broken += (abs(residuals[j]) if equal[j] else residuals[j]) > tolerance[j]
-        for k in range(pair_starts[i], pair_starts[i + 1]):
-            slopes[partner[k]] += step * coupling[k]
-        if broken == 0 and extra == 0 and value > best_value:
-            best_value = value
-            found[:] = x
+def _has_only_conflicts(task: Task) -> bool:
+    """Whether feedback would move nothing but hinges on rows that say "at most one"."""
+    energy = task.energy
+    hinged = len(energy.hinges) > 0 and energy.hinges.all() and energy.model.rows.packing.all()
+    return bool(hinged and task.settings.uses_feedback and task.connectivity is None)

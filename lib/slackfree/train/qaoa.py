@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from slackfree.basics import Matrix, QubitLimit, Vector
+from slackfree.basics import Bits, Matrix, QubitLimit, Vector
 from slackfree.circuits import Qaoa, Simulator, measure
 from slackfree.circuits.statevector_kernels import capped_mean
 from slackfree.encode import Energy
@@ -15,6 +15,7 @@ from slackfree.problems import to_bits
 from slackfree.train.adam import Adam
 from slackfree.train.contract import Fit, Task
 from slackfree.train.feedback import Feedback
+from slackfree.train.seen import Seen
 from slackfree.train.spectrum import spectrum
 
 BYTES_PER_STATE = 48
@@ -51,7 +52,10 @@ def qaoa(task: Task) -> Fit:
         return cobyla(task, (settings.depth, 2), lambda angles: Qaoa(qubo, upright, angles * scale))
     feedback, fits = Feedback(replace(task, energy=task.qubo()), 1), []
     hinge_costs = None if task.energy.is_qubo else _tabulate(task.energy.stiffened())
-    training = _Training(task)
+    training, seen = _Training(task), Seen(task)
+    # Training tabulates every state, so it has seen the best of them all.
+    stiff = replace(task.energy, connectivity=task.connectivity).stiffened()
+    seen.offer(_lowest_states(_tabulate(stiff) if hinge_costs is None else hinge_costs, qubits))
     for _ in range(3 if settings.uses_feedback and qubits <= SMALL else 1):
         energy = feedback.mean_energy()
         fits.append((*training.round(energy, hinge_costs), energy))
@@ -62,7 +66,7 @@ def qaoa(task: Task) -> Fit:
             break
     # Only the hinge's losses compare across rounds.
     _, circuit, energy = fits[-1] if hinge_costs is None else min(fits, key=lambda fit: fit[0])
-    return Fit(circuit, energy, training.evaluations, training.curve)
+    return Fit(circuit, energy, training.evaluations, training.curve, seen.point)
 
 
 def _tabulate(energy: Energy) -> Vector:
@@ -70,6 +74,12 @@ def _tabulate(energy: Energy) -> Vector:
     for start, energies in spectrum(energy):
         costs[start : start + len(energies)] = energies
     return costs
+
+
+def _lowest_states(costs: Vector, qubits: int) -> Bits:
+    """The lowest of each of many slices, since with slack bits the lowest energy need not be the best solution."""
+    slices = costs.reshape(min(len(costs), 1024), -1)
+    return to_bits(slices.argmin(axis=1) + slices.shape[1] * np.arange(len(slices)), qubits)
 
 
 class _Training:
