@@ -18,6 +18,7 @@ if "threads" in sys.argv:
 import argparse
 import math
 import time
+import timeit
 from functools import partial
 
 import numba
@@ -116,12 +117,17 @@ def on_qulacs(tilts, angles, diagonal, as_gate):
     return np.abs(state.get_vector()) ** 2 @ diagonal
 
 
+def cpu_seconds(call, repeats):
+    call()
+    return min(timeit.repeat(call, timer=time.process_time, repeat=repeats, number=1))
+
+
 def qaoa(options):
     for qubits in options.qubits:
         *problem, energy = dense_qaoa(qubits)
         repeats = max(1, 2 ** (20 - qubits))
-        theirs = min(best_seconds(partial(on_qulacs, *problem, as_gate), repeats) for as_gate in (True, False))
-        seconds, error = best_seconds(energy, 3 * repeats), abs(energy() - on_qulacs(*problem, True))
+        theirs = min(cpu_seconds(partial(on_qulacs, *problem, as_gate), repeats) for as_gate in (True, False))
+        seconds, error = cpu_seconds(energy, 3 * repeats), abs(energy() - on_qulacs(*problem, True))
         print(f"{qubits} qubits: {seconds:.2g} s, {theirs / seconds:.1f} times Qulacs; energy error {error:.0e}")
 
 

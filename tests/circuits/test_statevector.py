@@ -34,3 +34,9 @@ def test_the_adjoint_gradient_equals_finite_differences(qubits, cap):
             capped_mean(simulator.state(qaoa.angles + sign * nudge), simulator.diagonal, cap) for sign in (1, -1)
         )
         assert slope == pytest.approx((up - down) / 2e-6, abs=1e-6)
+
+
+def test_a_mixer_that_flips_every_qubit_loses_no_precision():
+    """At a tilt and a `β` of `π/2` the rotations' cosines vanish, and their tangents are infinite."""
+    state = Simulator(np.full(14, np.pi / 2), np.arange(2.0**14)).state(np.array([[0.3, np.pi / 2]] * 2))
+    assert (state**2).sum(axis=0) == pytest.approx(2.0**-14, rel=1e-7)

@@ -1,7 +1,6 @@
 """QAOA with a warm-start mixer (Egger, Mareček and Woerner, 2021), as a state vector."""
 
 from dataclasses import dataclass
-from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,8 @@ from slackfree.basics import Bits, Indices, Matrix, Vector
 from slackfree.circuits import statevector_kernels as kernels
 from slackfree.encode import Qubo
 from slackfree.problems import to_bits
+
+_NONE = np.empty(0)
 
 
 class Simulator:
@@ -20,56 +21,62 @@ class Simulator:
         # Spare qubits stay at 0, and only make a small state fill one block.
         self.tilts = np.pad(tilts, (0, max(0, kernels.BLOCK_QUBITS - self.qubits)))
         self.axes, self.diagonal = np.stack([np.cos(self.tilts), np.sin(self.tilts)]), self.padded(diagonal)
+        self._starts = kernels.by_halves(np.cos(self.tilts / 2), np.sin(self.tilts / 2), True)
 
     def padded(self, diagonal: Vector) -> Vector:
         missing = 2 ** len(self.tilts) - len(diagonal)
         return np.pad(diagonal, (0, missing)) if missing else diagonal
 
     def state(self, angles: Matrix) -> Matrix:
-        """`angles` has a row `(γ, β)` for each layer."""
-        state = np.zeros((2, len(self.diagonal)))
-        state[0, 0] = 1.0
-        for qubit, tilt in enumerate(self.tilts):
-            np.multiply(state[0, : 1 << qubit], np.sin(tilt / 2), out=state[0, 1 << qubit : 2 << qubit])
-            state[0, : 1 << qubit] *= np.cos(tilt / 2)
-        for gamma, beta in angles:
-            kernels.phase(state, self.diagonal, gamma)
-            self._mix(state, beta)
+        """`angles` has a row `(γ, β)` for each layer. The last mixer's closing twist is left out: no shot shows it."""
+        state, (opening, closing, scales, tangents) = np.empty((2, len(self.diagonal))), self._mixers(angles)
+        if not len(angles):
+            self._advance(state, 0.0, 0 * self.tilts, starts=self._starts)
+        for layer, gamma in enumerate(angles[:, 0]):
+            twists = opening[layer] + closing[layer - 1] if layer else opening[0]
+            self._advance(state, gamma, twists, scales[layer], tangents[layer], _NONE if layer else self._starts)
         return state
 
     def gradient(self, angles: Matrix, state: Matrix, costs: Vector, cap: float = np.inf) -> Matrix:
         """Of the expectation of `min(cost, cap)`, by the adjoint method. It uses up `state`."""
+        opening, closing, scales, tangents = self._mixers(angles)
+        if len(angles):
+            self._advance(state, 0.0, closing[-1])
         adjoint, gradient = kernels.weigh(state, costs, cap), np.empty_like(angles)
         for layer in reversed(range(len(angles))):
-            gamma, beta = angles[layer]
             gradient[layer, 1] = -2 * kernels.mixer_overlaps(adjoint, state, self.axes).sum()
             for vector in (state, adjoint):
-                self._mix(vector, -beta)
+                self._advance(vector, 0.0, -closing[layer], scales[layer], -tangents[layer])
+            # The opening twist is still on both vectors, and cancels here.
             gradient[layer, 0] = 2 * kernels.phase_overlap(adjoint, state, self.diagonal)
             for vector in (state, adjoint) if layer else ():
-                kernels.phase(vector, self.diagonal, -gamma)
+                self._advance(vector, -angles[layer, 0], -opening[layer])
         return gradient
 
-    def _mix(self, state: Matrix, beta: float) -> None:
-        """`exp(iβ (z Z + x X))` on each qubit: as a real rotation between two twists, which is cheaper."""
-        z, x = np.sin(beta) * self.axes
-        shift = np.arctan2(z, np.cos(beta))
-        turns = np.vstack([np.column_stack([np.hypot(z, np.cos(beta)), x]), [1.0, 0.0]])
-        lowest = reduce(np.kron, [np.array([[c, s], [-s, c]]) for c, s in turns[kernels.LOWEST_QUBITS - 1 :: -1]])
-        _twist(state, shift / 2 + np.pi / 4)
-        kernels.turn(state, lowest, turns)
-        _twist(state, shift / 2 - np.pi / 4)
+    def _mixers(self, angles: Matrix) -> tuple[Matrix, Matrix, Vector, Matrix]:
+        """`exp(iβ (z Z + x X))` on each qubit, as a real rotation between two twists `exp(i angle Z)`.
 
+        A twist costs nothing, since it joins a phase. Returns for each layer the angles of both twists, the product of
+        the rotations' cosines, and their tangents, padded to an even number.
+        """
+        cos, sin = np.cos(angles[:, 1:]), np.sin(angles[:, 1:])
+        z, x = sin * self.axes[0], sin * self.axes[1]
+        shifts, cosines = np.arctan2(z, cos) / 2, np.maximum(np.hypot(z, cos), 1e-9)
+        tangents = np.zeros((len(angles), len(self.tilts) + len(self.tilts) % 2))
+        tangents[:, : len(self.tilts)] = x / cosines
+        return shifts + np.pi / 4, shifts - np.pi / 4, cosines.prod(axis=1), tangents
 
-def _twist(state: Matrix, angles: Vector) -> None:
-    """`exp(i angle Z)` on each qubit."""
-    within, between = np.split(angles, [kernels.BLOCK_QUBITS])
-    kernels.twist(state, _signs(len(within)) @ within, _signs(len(between)) @ between)
-
-
-@cache
-def _signs(qubits: int) -> Matrix:
-    return 1.0 - 2.0 * to_bits(np.arange(1 << qubits), qubits)
+    def _advance(
+        self,
+        state: Matrix,
+        gamma: float,
+        twists: Vector,
+        scale: float = 1.0,
+        tangents: Vector = _NONE,
+        starts: Vector = _NONE,
+    ) -> None:
+        table = kernels.by_halves(-twists, twists, False)
+        kernels.advance(state, self.diagonal, (float(gamma), float(scale), table, tangents, starts))
 
 
 def measure(state: Matrix, shots: int, random: np.random.Generator) -> Indices:

@@ -4,93 +4,117 @@ Threads share out blocks that fit the cache. Sums are kept for each block and ad
 of threads never changes a result.
 """
 
-from math import factorial
-
 import numpy as np
 from numba import prange
 
 from slackfree.basics import Indices, Matrix, Vector
 from slackfree.basics.jit import kernel, threaded_kernel
 
-LOWEST_QUBITS = 4
-BLOCK_QUBITS = 12
+BLOCK_QUBITS, STRIP_QUBITS = 12, 6
 BLOCK = 1 << BLOCK_QUBITS
-_SERIES = np.array([[(-1) ** k / factorial(2 * k + odd) for odd in (0, 1)] for k in reversed(range(10))])
-"""Taylor coefficients of `cos x` and `sin x / x`, highest first. They are good to 1e-14 up to `π/2`."""
+RUN, WIDTH = BLOCK // 4, 1024
+_SERIES = np.stack(
+    [
+        np.polynomial.Chebyshev.interpolate(function, 7, (0, np.pi**2 / 4)).convert(kind=np.polynomial.Polynomial).coef
+        for function in (lambda x: np.cos(np.sqrt(x)), lambda x: np.sinc(np.sqrt(x) / np.pi))
+    ],
+    axis=1,
+)[::-1].copy()
+"""`cos x` and `sin x / x` as polynomials in `x²`, highest power first. They are good to 1e-14 up to `π/2`."""
+
+Step = tuple[float, float, Vector, Vector, Vector]
+"""`γ`, a scale, and twists `by_halves`, for the phase `scale exp(-i (γ diagonal + twists))`. Then the tangents of
+a real rotation of each qubit, or none; their cosines are left to the scale. Last, amplitudes `by_halves` to start
+from, or none."""
 
 
 @kernel
-def _phase_block(real: Vector, imaginary: Vector, diagonal: Vector, gamma: float) -> None:
-    """Sines come from the series of the half angle. Unlike the C library's, these vectorise."""
-    for k in range(len(diagonal)):
-        turns = gamma * diagonal[k] * (0.5 / np.pi)
-        half, cos, sin = (turns - np.rint(turns)) * np.pi, 0.0, 0.0
-        for term in range(len(_SERIES)):
+def _phase_block(
+    real: Vector, imaginary: Vector, diagonal: Vector, gamma: float, within: Vector, common: float, scale: float
+) -> None:
+    """Multiply by `scale exp(-i (γ diagonal + within + common))`.
+
+    Sines come from the series of the half angle. Unlike the C library's, these vectorise.
+    """
+    for k in range(BLOCK):
+        turns = (gamma * diagonal[k] + within[k] + common) * (0.5 / np.pi)
+        half, cos, sin = (turns - np.rint(turns)) * np.pi, _SERIES[0, 0], _SERIES[0, 1]
+        for term in range(1, len(_SERIES)):
             cos, sin = cos * (half * half) + _SERIES[term, 0], sin * (half * half) + _SERIES[term, 1]
-        cos, sin = cos * cos - (sin * half) ** 2, 2 * sin * half * cos
+        sin *= half
+        cos, sin = scale - 2 * scale * sin * sin, 2 * scale * sin * cos
         real[k], imaginary[k] = cos * real[k] + sin * imaginary[k], cos * imaginary[k] - sin * real[k]
 
 
-@threaded_kernel
-def phase(state: Matrix, diagonal: Vector, gamma: float) -> None:
-    """`state ← exp(-iγ diagonal) state`"""
-    for block in prange(len(diagonal) // BLOCK):
-        low, high = block * BLOCK, (block + 1) * BLOCK
-        _phase_block(state[0][low:high], state[1][low:high], diagonal[low:high], gamma)
-
-
 @kernel
-def _twist_block(real: Vector, imaginary: Vector, cos: Vector, sin: Vector, common: complex) -> None:
-    for k in range(len(real)):
-        x, y = cos[k] * common.real - sin[k] * common.imag, cos[k] * common.imag + sin[k] * common.real
-        real[k], imaginary[k] = x * real[k] - y * imaginary[k], x * imaginary[k] + y * real[k]
+def _turn_top(source: Vector, target: Vector, first: float, second: float) -> None:
+    """Turn the top two qubits of a block, and move them to the bottom. Six such passes restore the order.
 
-
-@threaded_kernel
-def twist(state: Matrix, within: Vector, between: Vector) -> None:
-    """`state ← exp(i (within[k] + between[block])) state`, at amplitude `k` of each block."""
-    cos, sin = np.cos(within), np.sin(within)
-    for block in prange(len(between)):
-        low, high = block * BLOCK, (block + 1) * BLOCK
-        _twist_block(state[0][low:high], state[1][low:high], cos, sin, np.exp(1j * between[block]))
-
-
-@kernel
-def _turn_two(numbers: Vector, start: int, length: int, run: int, turns: Matrix) -> None:
-    """Rotations by `(cos, sin) = turns[0]` and `turns[1]`, on the qubits whose pairs lie `run` and `2 run` apart."""
-    c0, s0, c1, s1 = turns[0, 0], turns[0, 1], turns[1, 0], turns[1, 1]
-    for k in range(start, start + length):
-        t, u, v, w = np.uint64(k), np.uint64(k + run), np.uint64(k + 2 * run), np.uint64(k + 3 * run)
-        a, b = c0 * numbers[t] - s0 * numbers[u], s0 * numbers[t] + c0 * numbers[u]
-        c, d = c0 * numbers[v] - s0 * numbers[w], s0 * numbers[v] + c0 * numbers[w]
-        numbers[t], numbers[u] = c1 * a - s1 * c, c1 * b - s1 * d
-        numbers[v], numbers[w] = s1 * a + c1 * c, s1 * b + c1 * d
-
-
-@kernel
-def _turn_block(numbers: Vector, lowest: Matrix, turns: Matrix) -> None:
-    turned = np.dot(numbers.reshape(-1, len(lowest)), lowest).reshape(-1)
-    for qubit in range(LOWEST_QUBITS, BLOCK_QUBITS, 2):
-        for start in range(0, BLOCK, 4 << qubit):
-            _turn_two(turned, start, 1 << qubit, 1 << qubit, turns[qubit:])
-    for k in range(BLOCK):
-        numbers[k] = turned[k]
-
-
-@threaded_kernel
-def turn(state: Matrix, lowest: Matrix, turns: Matrix) -> None:
-    """A real rotation of each qubit by `(cos, sin) = turns[qubit]`, which has a last row `(1, 0)`.
-
-    Real and imaginary parts turn alike, so they count as one more qubit, which that row leaves alone.
-    The lowest qubits' pairs lie too close to vectorise, so `lowest` holds their rotations as one matrix.
+    Every pass reads the same four long runs, so that the lowest qubits vectorise as well as the rest.
     """
-    numbers = state.reshape(-1)
-    for block in prange(len(numbers) // BLOCK):
-        _turn_block(numbers[block * BLOCK : (block + 1) * BLOCK], lowest, turns)
-    for qubit in range(BLOCK_QUBITS, len(turns) - 1, 2):
-        for piece in prange(len(numbers) // (4 * BLOCK)):
-            above, below = divmod(int(piece) * BLOCK, 1 << qubit)
-            _turn_two(numbers, (4 * above << qubit) + below, BLOCK, 1 << qubit, turns[qubit:])
+    for k in range(RUN):
+        a, b, c, d = source[k], source[k + RUN], source[k + 2 * RUN], source[k + 3 * RUN]
+        a, b, c, d = a - first * b, b + first * a, c - first * d, d + first * c
+        target[4 * k], target[4 * k + 1] = a - second * c, b - second * d
+        target[4 * k + 2], target[4 * k + 3] = c + second * a, d + second * b
+
+
+@kernel
+def _turn_strip(numbers: Vector, start: int, qubit: int, tangents: Vector) -> None:
+    """Turn the qubits from `qubit` on, two at a time, in the strip of `WIDTH` amplitudes that begins at `start`."""
+    for low in range(0, len(tangents), 2):
+        run, first, second = 1 << qubit + low, tangents[low], tangents[low + 1]
+        for row in range(1 << len(tangents)):
+            for k in range(WIDTH if row >> low & 3 == 0 else 0):
+                at = start + (row << qubit) + k
+                t, u, v, w = np.uint64(at), np.uint64(at + run), np.uint64(at + 2 * run), np.uint64(at + 3 * run)
+                a, b = numbers[t] - first * numbers[u], numbers[u] + first * numbers[t]
+                c, d = numbers[v] - first * numbers[w], numbers[w] + first * numbers[v]
+                numbers[t], numbers[u] = a - second * c, b - second * d
+                numbers[v], numbers[w] = c + second * a, d + second * b
+
+
+@kernel
+def _advance_block(state: Matrix, block: int, diagonal: Vector, step: Step) -> None:
+    gamma, scale, twists, tangents, starts = step
+    real, imaginary = state[0][block * BLOCK : (block + 1) * BLOCK], state[1][block * BLOCK : (block + 1) * BLOCK]
+    for k in range(BLOCK if len(starts) else 0):
+        real[k], imaginary[k] = starts[k] * starts[BLOCK + block], 0.0
+    _phase_block(real, imaginary, diagonal[block * BLOCK :], gamma, twists, twists[BLOCK + block], scale)
+    spare = np.empty(BLOCK)
+    for numbers in (real, imaginary):
+        for qubit in range(BLOCK_QUBITS if len(tangents) else 0, 0, -4):
+            _turn_top(numbers, spare, tangents[qubit - 2], tangents[qubit - 1])
+            _turn_top(spare, numbers, tangents[qubit - 4], tangents[qubit - 3])
+
+
+@threaded_kernel
+def advance(state: Matrix, diagonal: Vector, step: Step) -> None:
+    """One `Step`, in as few passes over memory as the cache allows: one for the blocks, and one for six more qubits.
+
+    Real and imaginary parts turn alike, so they count as one more qubit, whose tangent is 0.
+    """
+    numbers, tangents = state.reshape(-1), step[3]
+    for block in prange(len(diagonal) // BLOCK):
+        _advance_block(state, np.int64(block), diagonal, step)
+    for qubit in range(BLOCK_QUBITS, len(tangents), STRIP_QUBITS):
+        group = tangents[qubit : qubit + STRIP_QUBITS]
+        for strip in prange((len(numbers) >> len(group)) // WIDTH):
+            above, below = divmod(np.int64(strip) * WIDTH, 1 << qubit)
+            _turn_strip(numbers, (above << qubit + len(group)) + below, qubit, group)
+
+
+@kernel
+def by_halves(zeros: Vector, ones: Vector, product: bool) -> Vector:
+    """The sum or product of `zeros[i]` or `ones[i]` by bit `i`: for each place in a block, and then for each block."""
+    table = np.empty(BLOCK + (1 << len(ones) - BLOCK_QUBITS))
+    table[0] = table[BLOCK] = 1.0 if product else 0.0
+    for qubit in range(len(ones)):
+        half, bit = (table, qubit) if qubit < BLOCK_QUBITS else (table[BLOCK:], qubit - BLOCK_QUBITS)
+        lower, upper, zero, one = half[: 1 << bit], half[1 << bit :], zeros[qubit], ones[qubit]
+        for k in range(len(lower)):
+            lower[k], upper[k] = (lower[k] * zero, lower[k] * one) if product else (lower[k] + zero, lower[k] + one)
+    return table
 
 
 @kernel
@@ -125,13 +149,21 @@ def phase_overlap(left: Matrix, right: Matrix, diagonal: Vector) -> float:
     return total
 
 
-@kernel
 def capped_mean(state: Matrix, costs: Vector, cap: float) -> float:
     """The expectation of `min(cost, cap)`."""
-    total = 0.0
-    for k in range(len(costs)):
-        total += min(costs[k], cap) * (state[0, k] ** 2 + state[1, k] ** 2)
-    return total
+    return float(_capped_sums(state, costs, cap).sum())
+
+
+@threaded_kernel
+def _capped_sums(state: Matrix, costs: Vector, cap: float) -> Vector:
+    parts = np.empty(-(-len(costs) // BLOCK))
+    for block in prange(len(parts)):
+        low, total = np.int64(block) * BLOCK, 0.0
+        real, imaginary, own = state[0][low:], state[1][low:], costs[low : low + BLOCK]
+        for k in range(len(own)):
+            total += min(own[k], cap) * (real[k] ** 2 + imaginary[k] ** 2)
+        parts[block] = total
+    return parts
 
 
 @kernel
