@@ -9,6 +9,7 @@ import click
 
 from slackfree.basics import InputError, Notice, sentence
 from slackfree_flows.cli import problem_commands, serve_command, store_commands
+from slackfree_flows.cli.completion import completing
 from slackfree_flows.cli.sections import Sectioned
 from slackfree_flows.gc_tuning import collect_rarely
 
@@ -22,7 +23,7 @@ def slackfree() -> None:
 for _module in (problem_commands, store_commands, serve_command):
     for _command in (member for member in vars(_module).values() if isinstance(member, click.Command)):
         slackfree.add_command(
-            Sectioned(_command.name, callback=_command.callback, params=_command.params, help=_command.help)
+            completing(Sectioned(_command.name, callback=_command.callback, params=_command.params, help=_command.help))
         )
 
 
