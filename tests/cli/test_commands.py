@@ -29,6 +29,13 @@ def test_the_summary_gives_the_answer_the_bound_the_qubits_and_the_controls(cli)
     )
 
 
+def test_inspect_names_the_rows_that_a_circuit_would_hold(cli):
+    rows = "a + b + c = 1\n d + e + f + g = 2\n 3 a + 2 d <= 4"
+    Path("m.lp").write_text(f"Maximize\n a + b + c + d + e + f + g\nst\n {rows}\nBinary\n a b c d e f g\nEnd\n")
+    facts = json.loads(cli("inspect", "m.lp", "--json").out)
+    assert (facts["ansatz"], facts["held"]) == ("conserving", ["exactly 1 of a, b, c", "exactly 2 of d, e, f, g"])
+
+
 def test_inspect(cli):
     facts = json.loads(cli("inspect", "TSP-8", "--json").out)
     assert (

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import click
@@ -55,12 +56,14 @@ def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any
 @options.as_json
 def inspect(file: str, as_json: bool, **chosen: Any) -> None:
     """Describe a problem without solving it."""
+    from slackfree import api
     from slackfree.basics import printable
     from slackfree.formats import read
 
-    problem = read(file, **options.given(Reading, chosen))
-    facts = problem.describe() | {"read_as": problem.read_as}
-    lines = (f"{name.replace('_', ' '):<13} {printable(str(value))}" for name, value in facts.items())
+    facts = api.inspect(read(file, **options.given(Reading, chosen)))
+    lines = [f"{name.replace('_', ' '):<13} {printable(str(value))}" for name, value in facts.items() if name != "held"]
+    held = facts.get("held", [])
+    lines += [f"  {printable(shorten(row, 100))}" for row in held[:20]] + ["  … (--json gives all)"] * (len(held) > 20)
     click.echo(json.dumps(facts) if as_json else "\n".join(lines))
 
 

@@ -1,6 +1,7 @@
 """`solve` and `Export`: one problem, with no server."""
 
 from slackfree.api.export import Export
+from slackfree.api.held import inspect
 from slackfree.api.solving import prepare, solve, solve_run
 
-__all__ = ["Export", "prepare", "solve", "solve_run"]
+__all__ = ["Export", "inspect", "prepare", "solve", "solve_run"]

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import FREE, Bits, Indices, tally
-from slackfree.circuits import Analog, Chain
+from slackfree.circuits import Analog, Point
+from slackfree.devices import gate_counts
 from slackfree.duals import Dual
 from slackfree.encode import QubitMap
 from slackfree.pipeline.result import Record
@@ -43,11 +44,10 @@ def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Refer
     if dual is not None:
         facts |= {"dual_id": run.dual_id, "closed_by_dual": dual.closed, "seconds_dual": dual.seconds}
         facts |= {"dual_bound": dual.bound and problem.sign * dual.bound, "oracle_calls": dual.calls}
-    if fit and isinstance(fit.circuit, Chain):
-        facts |= {"circuit_depth": fit.circuit.depth, "two_qubit_gates": fit.circuit.two_qubit_gates}
-    elif fit and run.settings.solver == "qaoa":
-        circuit = fit.circuit.to_qiskit()
-        facts |= {"circuit_depth": circuit.depth(), "two_qubit_gates": circuit.num_nonlocal_gates()}
+    # A user's own kind of circuit need not have a Qiskit form.
+    if fit and type(fit.circuit).__module__.startswith("slackfree.") and not isinstance(fit.circuit, Analog | Point):
+        depth, gates = gate_counts(fit.circuit, trained.layout, run.backend.chip)
+        facts |= {"circuit_depth": depth, "two_qubit_gates": gates}
     if fit and isinstance(fit.circuit, Analog):
         facts["register"] = fit.circuit.describe(np.flatnonzero(reduction.fixing == FREE))
     if fit and fit.seen is not None:
@@ -98,7 +98,13 @@ def _trace(problem: Problem, dual: Dual | None) -> dict[str, Any]:
         return {}
     kept = np.flatnonzero((np.diff(dual.trace, prepend=np.inf) < 0) | (np.arange(len(dual.trace)) == dual.calls - 1))
     bounds = problem.sign * dual.trace[kept]
-    return {"calls": (kept + 1).tolist(), "bounds": bounds.tolist(), "multipliers": dual.multipliers.tolist()}
+    seconds = dual.times[kept].tolist() if len(dual.times) else None
+    return {
+        "calls": (kept + 1).tolist(),
+        "bounds": bounds.tolist(),
+        "multipliers": dual.multipliers.tolist(),
+        "seconds": seconds,
+    }
 
 
 def _parameters(trained: Trained) -> dict[str, Any]:
