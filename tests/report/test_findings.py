@@ -63,6 +63,13 @@ def test_verdicts_are_worded_by_what_training_saw(fields, column, verdict):
     assert shown["overview"][0]["against the controls"] == verdict
 
 
+def test_a_lead_that_seeds_could_explain_and_a_run_without_qubits_beat_nothing():
+    runs = [record(gap=gap, seed=seed) for seed, gap in enumerate([0.0, 3.0, 6.0])]
+    shown = Shown(*runs, record(depth=2, fields={"qubits": 0}))
+    verdicts = [row["against the controls"] for row in shown["overview"]]
+    assert verdicts == ["leads its controls, but within noise", "needed no circuit"]
+
+
 def test_the_first_releases_rows_beat_no_control_that_they_lack():
     store = Store(ROOT / "tests/store/format-1")
     shown = Shown(store=store)

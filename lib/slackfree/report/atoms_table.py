@@ -1,8 +1,7 @@
 """Gate circuits and neutral atoms on the same graphs."""
 
 from slackfree.report.cells import natural_order
-from slackfree.report.circuit_table import CLASSICAL
-from slackfree.report.frame import CONTROLS, PLATFORMS
+from slackfree.report.frame import CLASSICAL, CONTROLS, PLATFORMS
 from slackfree.report.overview import MEANS, Entrant
 from slackfree.report.table import Frame, Table, entries, number
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import BASELINES, METHODS
-from slackfree.report.frame import CELL, GAPS, for_means
+from slackfree.report.frame import CELL, CONTROLS, GAPS, for_means
 from slackfree.report.intervals import LEVEL, chance_interval, interval_rank, tries_for_99
 from slackfree.report.table import Frame
 
@@ -61,7 +61,8 @@ def summarise(frame: Frame) -> Frame:
         if column in ("raw_gap", "optimum_share"):
             cells[f"{column}_low"], cells[f"{column}_high"] = ranked[ends[0]], ranked[ends[1]]
     each = np.argsort(group, kind="stable")
-    for name, column in (("seeds", "seed"), ("gaps", "mean_raw_gap"), ("run_ids", "run_id")):
+    lists = {"seeds": "seed", "gaps": "mean_raw_gap", "run_ids": "run_id"}
+    for name, column in (lists | {f"{control}s": f"mean_{control}" for control in CONTROLS}).items():
         values = frame[column].to_numpy()[each].tolist()
         cells[name] = [values[start : start + count] for start, count in zip(starts, cells.runs, strict=True)]
     found = np.isfinite(cells.raw_gap)

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from slackfree.report.comparison import without_training
-from slackfree.report.frame import CONTROLS, PLATFORMS, for_means, setting_title
+from slackfree.report.frame import CLASSICAL, CONTROLS, for_means, setting_title
 from slackfree.report.intervals import Lead
 from slackfree.report.overview import MEANS
 from slackfree.report.table import Frame, Table, entries, number
 
-CLASSICAL = ("anneal", "exact")
 _CIRCUIT = ["problem", "circuit", "encoding", "design"]
 _NOTE = (
     f"{MEANS} The lead is over the stronger of the two kinds of coins, which get the same qubits, shots and rounds, "
@@ -56,7 +55,7 @@ def trials(frame: Frame) -> dict[tuple[str, str], list[Trial]]:
         raw, coins, warm, training = group[gaps].to_numpy().T
         control = min(coins, warm, key=np.mean)
         means = SimpleNamespace(**group.mean())
-        name = backend if platform == "simulator" else f"{backend} ({PLATFORMS[platform]})"
+        name = backend if platform == "simulator" else f"{backend} ({platform})"
         trial = Trial(name, means.error, len(group), means, Lead.of(control - raw), Lead.of(training - raw))
         found.setdefault((circuit, setting_title(problem, "", design, encoding)), []).append(trial)
     return {key: sorted(each, key=lambda t: (isnan(t.error), t.error)) for key, each in found.items()}

@@ -34,6 +34,8 @@ PROBLEMS = {
     "mis": "Independent set",
     "binary": "Binary program",
 }
+CLASSICAL = ("anneal", "exact")
+"""Solvers that are yardsticks, and have no circuit."""
 PLATFORMS = {"simulator": "simulator", "emulated": "emulated noise", "hardware": "hardware"}
 
 
@@ -100,7 +102,7 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
         # Finding nothing feasible ranks below every answer, so such a run can never drop out of a median.
         frame[column] = frame[column].astype(float).fillna(np.inf).where(frame.scored)
     frame["training_raw_gap"] = frame.training_raw_gap.where(trained & kept)
-    frame["all_shots"] = frame.shots * frame.rounds.fillna(1).clip(lower=1)
+    frame["all_shots"] = (frame.shots * frame.rounds.fillna(1).clip(lower=1)).mask(frame.qubits == 0, 0)
     frame["unproved"] = frame.scored & ~frame.reference_proven
     frame["mixed"] = frame.continuous.fillna(0) > 0
     return frame

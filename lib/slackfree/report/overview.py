@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from slackfree.report.comparison import Comparison, without_training
-from slackfree.report.frame import CONTROLS, INFEASIBLE_GAP, setting_title
+from slackfree.report.frame import CLASSICAL, CONTROLS, INFEASIBLE_GAP, setting_title
 from slackfree.report.intervals import Lead
 from slackfree.report.table import Table, entries, listed, number
 
@@ -51,11 +51,20 @@ class Entrant:
     def verdict(self) -> str:
         if self.gap == INFEASIBLE_GAP and not any(cell.ok for cell in self.cells):
             return "has no feasible shot"
+        if not any(cell.all_shots for cell in self.cells):
+            return "needed no circuit"
         if self.matched_by:
             return f"is no better than {listed(self.matched_by, 'or')}"
+        leads = [self.lead_over_control(column) for column, name in CONTROLS.items() if not isnan(self.controls[name])]
+        if not all(lead.shown or lead.untested for lead in leads):
+            return "leads its controls, but within noise"
         if any(cell.unrecorded for cell in self.cells):
             return "beats the coins; training was not recorded"
-        return "beats both controls, untrained" if isnan(self.controls["training"]) else "beats all three controls"
+        return "beats all three controls" if len(leads) == 3 else "beats both controls, untrained"
+
+    def lead_over_control(self, column: str) -> Lead:
+        pairs = (pair for cell in self.cells for pair in zip(getattr(cell, f"{column}s"), cell.gaps, strict=True))
+        return Lead.of([0.0 if isnan(control) else control - gap for control, gap in pairs if not isnan(gap)])
 
     @cached_property
     def runs(self) -> dict[tuple[str, int], float]:
@@ -128,8 +137,16 @@ def standing(comparison: Comparison) -> Standing | None:
 
 
 def leaders(standings: list[Standing]) -> list[Standing]:
-    """For each problem and platform, the settings that cover the most instances, and then do best."""
-    ranked = sorted(standings, key=lambda s: (s.leader.cells[0].baseline, -s.instances, round(s.gap, 2)))
+    """For each problem and platform, the settings that cover the most instances, and then do best.
+
+    Classical solvers and baselines lead only where nothing else ran.
+    """
+
+    def rank(entry: Standing) -> tuple[Any, ...]:
+        cell = entry.leader.cells[0]
+        return cell.solver in CLASSICAL, cell.baseline, -entry.instances, round(entry.gap, 2)
+
+    ranked = sorted(standings, key=rank)
     first = {entry.heading: entry for entry in reversed(ranked)}
     return [first[heading] for heading in dict.fromkeys(entry.heading for entry in standings)]
 
