@@ -96,11 +96,11 @@ def advance(state: Matrix, diagonal: Vector, step: Step) -> None:
     """
     numbers, tangents = state.reshape(-1), step[3]
     for block in prange(len(diagonal) // BLOCK):
-        _advance_block(state, np.int64(block), diagonal, step)
+        _advance_block(state, int(block), diagonal, step)
     for qubit in range(BLOCK_QUBITS, len(tangents), STRIP_QUBITS):
         group = tangents[qubit : qubit + STRIP_QUBITS]
         for strip in prange((len(numbers) >> len(group)) // WIDTH):
-            above, below = divmod(np.int64(strip) * WIDTH, 1 << qubit)
+            above, below = divmod(int(strip) * WIDTH, 1 << qubit)
             _turn_strip(numbers, (above << qubit + len(group)) + below, qubit, group)
 
 
@@ -158,7 +158,7 @@ def capped_mean(state: Matrix, costs: Vector, cap: float) -> float:
 def _capped_sums(state: Matrix, costs: Vector, cap: float) -> Vector:
     parts = np.empty(-(-len(costs) // BLOCK))
     for block in prange(len(parts)):
-        low, total = np.int64(block) * BLOCK, 0.0
+        low, total = int(block) * BLOCK, 0.0
         real, imaginary, own = state[0][low:], state[1][low:], costs[low : low + BLOCK]
         for k in range(len(own)):
             total += min(own[k], cap) * (real[k] ** 2 + imaginary[k] ** 2)

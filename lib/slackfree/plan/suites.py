@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from slackfree.basics import METHODS
 from slackfree.plan.download import SAC94, locate
 from slackfree.plan.grid import Grid
 
@@ -23,7 +22,8 @@ class Part:
     """Further fields of `Reading`."""
 
 
-_COMPARISON = Grid(method=["slack", *METHODS.built_in], encoding=["lagrangian", "hinge"])
+_SIX = ["subgradient", "stochastic", "dual-averaging", "bundle", "cutting-plane", "augmented"]
+_COMPARISON = Grid(method=["slack", *_SIX], encoding=["lagrangian", "hinge"])
 
 
 def _files(names: str, data: Path | None) -> list[str]:
