@@ -68,7 +68,8 @@ def _parse(path: Path, reading: Reading) -> list[Problem]:
         format = reading.format or ("csv" if reading.radius else detect(source))
         problems = FORMATS.load(format)(source)
     except InputError as error:
-        text = str(error) if str(error).startswith(source.name) else f"{source.name}: {decapitalised(str(error))}"
+        placed = str(error).startswith((f"{source.name}:", f"{source.name},"))
+        text = str(error if placed else source.error(source.last, decapitalised(str(error))))
         hint = " The file is not UTF-8; --text-encoding names its encoding."
         raise InputError(text + hint * source.guessed_encoding) from None
     _warn(source, problems[0])

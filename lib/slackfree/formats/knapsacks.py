@@ -34,7 +34,7 @@ def mknap2(source: Source) -> list[Problem]:
         elif blocks and words[0].strip("+") and words[0].upper() != "EOF":
             blocks[-1].append((line, words))
     if not blocks:
-        raise source.error(None, "expected a line such as 'problem NAME.DAT', found none.")
+        raise source.error(source.last, "expected a line such as 'problem NAME.DAT', found none.")
     problems: list[Problem] = []
     for block in blocks:
         numbers = Numbers(source, block)

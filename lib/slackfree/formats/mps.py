@@ -22,7 +22,7 @@ _FIRST_WORDS = {*_PLAIN, *_NAMING, *_UNSUPPORTED}
 
 def mps(source: Source) -> list[Problem]:
     sections, section = Sections(source), ""
-    senses: list[str] = []
+    senses: dict[str, int] = {}
     for block in blocks(source):
         done = 0
         for k in [*_candidates(block, section), len(block)]:
@@ -38,7 +38,7 @@ def mps(source: Source) -> list[Problem]:
                 return [_finish(source, sections, senses)]
             if key:
                 section, done = key, k + 1
-                senses += [sense] if sense else []
+                senses |= {sense: int(block.lines[k])} if sense else {}
                 sections.open(key, words[1:], int(block.lines[k]))
     raise source.error(len(source.lines), "the file ends without ENDATA. Is it cut short?")
 
@@ -60,13 +60,14 @@ def _heading(words: list[str]) -> tuple[str, str]:
     return ("OBJSENSE", (found[2] or "").upper()) if found and (found[1] or found[2]) else ("", "")
 
 
-def _finish(source: Source, sections: Sections, senses: list[str]) -> Problem:
+def _finish(source: Source, sections: Sections, senses: dict[str, int]) -> Problem:
     """A section outranks a comment such as PuLP's `*SENSE:Maximize`."""
     head = list(takewhile(lambda line: not KEYWORD.match(line), source.lines[:2000]))
     commented = [found[1].upper() for line in head if len(line) < 200 and (found := _COMMENT.match(line))]
-    if len(set(senses)) > 1 and not source.reading.sense:
-        raise source.error(None, "the file states both senses; choose one with --sense max or --sense min.")
-    if stated := senses or commented:
+    if len(senses) > 1 and not source.reading.sense:
+        line = max(senses.values())
+        raise source.error(line, "the file states both senses; choose one with --sense max or --sense min.")
+    if stated := list(senses) or commented:
         return sections.program(f"an MPS file{'' if senses else ' with its sense in a comment'}", stated[0] == "MAX")
     if not source.reading.sense:
         doubt = next((line.strip() for line in head if re.search(r"\bmaximi[sz]", line, re.IGNORECASE)), None)

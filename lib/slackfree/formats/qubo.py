@@ -24,20 +24,14 @@ def qubo(source: Source) -> list[Problem]:
     if source.suffix == ".qs" or any(map(QS.match, source.lines[:2000])):
         return qs(source)
     rows = rows_of(source)
-    if len(rows) == 3 and all(len(cells) == 3 and "".join(cells[:2]).isdecimal() for _, cells in rows):
-        raise source.error(
-            rows[0][0], "three lines of three numbers fit both --format qubo-matrix and --format qubo-triplets."
-        )
-    square = square_of(rows)
-    listed = bool(rows) and len(rows[-1][1]) == 3 and not square
-    headed = len(rows) == 4 and all(
-        map(re.compile("[0-9]+").fullmatch, [c for _, cells in rows[1:] for c in cells[:2]])
-    )
-    return triplets(source) if listed or (headed and _names_ends(rows[0][1])) else matrix(source)
-
-
-def _names_ends(headings: list[str]) -> bool:
-    return len(headings) == 3 and headings[0].lower() in ("i", "u", "row", "source", "from")
+    square, three = square_of(rows), bool(rows) and len(rows[-1][1]) == 3
+    if square and three and all(cells[0].isdecimal() and cells[1].isdecimal() for _, cells in rows[-3:]):
+        if rows[0][1][0].lower() in ("i", "u", "row", "source", "from"):
+            return triplets(source)
+        if rows[0][1][0].isdecimal() and len(rows[0][1]) == 3:
+            cause = "these numbers may be a matrix (--format qubo-matrix) or triplets (--format qubo-triplets)"
+            raise source.error(rows[0][0], f"{cause}; choose one.")
+    return triplets(source) if three and not square else matrix(source)
 
 
 def square_of(rows: list[Row]) -> tuple[list[str], list[Row]] | None:

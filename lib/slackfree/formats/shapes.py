@@ -17,6 +17,8 @@ _READINGS = {
     "edgelist": "the edges of a graph, for an independent set",
     "csv": "the distances of a TSP",
     "qubo": "a QUBO",
+    "qubo-matrix": "a QUBO's matrix",
+    "qubo-triplets": "a QUBO's triplets",
     "maxcut": "a graph to cut",
     "marketsplit": "a market split",
 }
@@ -61,10 +63,14 @@ def _weighted(source: Source, rows: list[Row]) -> list[str]:
     """The readings of a matrix, of triplets, or of counts above rows of one length."""
     widths, counted = {len(words) for _, words in rows[1:]}, len(rows[0][1]) == 2
     names = ["marketsplit"] * (counted and len(widths) == 1)
+    square = square_of(rows)
     if widths == {3}:
-        names += ["edgelist"] * (not counted) + ["qubo", "maxcut"]
-    elif (square := square_of(rows)) and any(cell.startswith("-") for _, cells in square[1] for cell in cells):
+        names += ["edgelist"] * (not counted) + (["qubo-matrix", "qubo-triplets"] if square else ["qubo"]) + ["maxcut"]
+    elif square:
         names.append("qubo")
+    # With no negative entry its minimum is at zero, so a matrix is more likely distances that lost their commas.
+    if square and not any(cell.startswith("-") for _, cells in square[1] for cell in cells):
+        names = [name for name in names if name not in ("qubo", "qubo-matrix")]
     return [name for name in names if reads(source, name)]
 
 

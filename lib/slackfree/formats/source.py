@@ -46,6 +46,11 @@ class Source:
     def suffix(self) -> str:
         return self._unpacked.suffix.lower()
 
+    @property
+    def last(self) -> int:
+        """The last line that holds anything, which is where a fault of the whole file comes to light."""
+        return next((line for line in range(len(self.lines), 0, -1) if self.lines[line - 1].strip()), 1)
+
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
 
@@ -84,13 +89,12 @@ def quoted(word: str) -> str:
 
 def load(path: Path, reading: Reading | None = None) -> Source:
     data, reading = _contents(path), reading or Reading()
-    if data.startswith((b"PK\x03\x04", b"%PDF")):
-        raise InputError(f"{path.name}: this is not a text file; save the problem as text or CSV.")
     text, guessed = decode(data, path.name, reading.text_encoding)
-    if "\0" in text:
-        raise InputError(f"{path.name}: this is not a text file; save the problem as text or CSV.")
+    if "\0" in text or data.startswith((b"PK\x03\x04", b"%PDF")):
+        line = text.count("\n", 0, max(text.find("\0"), 0)) + 1
+        raise InputError(f"{path.name}, line {line}: this is not a text file; save the problem as text or CSV.")
     if not text or text.isspace():
-        raise InputError(f"{path.name}: the file is empty.")
+        raise InputError(f"{path.name}, line 1: the file is empty.")
     return Source(path.name, lines_of(text), guessed, reading)
 
 
@@ -103,7 +107,7 @@ def _contents(path: Path) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except (EOFError, lzma.LZMAError, zlib.error, gzip.BadGzipFile):
-        raise InputError(f"{path.name}: the compressed file is damaged or cut short.") from None
+        raise InputError(f"{path.name}, line 1: the compressed file is damaged or cut short.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
     if len(data) > MAX_BYTES:

@@ -32,9 +32,10 @@ def decode(data: bytes, name: str, chosen: str | None) -> tuple[str, bool]:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding or "utf-8-sig"), False
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding:
-            raise InputError(f"{name}: this is neither text nor whole {encoding.upper()}. Is it cut short?") from None
+            cause = f"this is neither text nor whole {encoding.upper()}. Is it cut short?"
+            raise InputError(f"{name}, line {_line(data, error)}: {cause}") from None
         # Digits and keywords are the same in every legacy code page, so only labels depend on this guess.
         return data.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WINDOWS), True
 
@@ -44,11 +45,15 @@ def _as_chosen(data: bytes, name: str, encoding: str) -> str:
         text = data.decode(encoding)
         text.encode()
     except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"{name}, line {line}: this is not {encoding} text; try another --text-encoding.") from None
+        cause = f"this is not {encoding} text; try another --text-encoding."
+        raise InputError(f"{name}, line {_line(data, error)}: {cause}") from None
     except (LookupError, ValueError):
         raise InputError(f"Unknown --text-encoding {encoding!r}; use a name such as cp1251, gbk or cp932.") from None
     return text
+
+
+def _line(data: bytes, error: UnicodeError) -> int:
+    return data.count(b"\n", 0, getattr(error, "start", 0)) + 1
 
 
 def lines_of(text: str) -> list[str]:

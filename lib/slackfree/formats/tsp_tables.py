@@ -17,7 +17,7 @@ def city_table(sheet: Sheet, line: int, keys: list[str], axes: dict[str, int], b
     if set(axes) not in ({"x", "y"}, {"lat", "lon"}) or "z" in keys:
         raise sheet.source.error(line, "expected either the columns 'x' and 'y', or 'lat' and 'lon'.")
     if len(body) > MAX_CITIES:
-        raise sheet.source.error(None, f"{len(body):,} cities are past the limit of {MAX_CITIES:,}.")
+        raise sheet.source.error(body[MAX_CITIES][0], f"{len(body):,} cities are past the limit of {MAX_CITIES:,}.")
     columns = [axes["x"], axes["y"]] if "x" in axes else [axes["lon"], axes["lat"]]
     points, labels = sheet.numbers(body, columns, "a coordinate"), sheet.labels(body, name_column(keys, columns, body))
     if "x" in axes:

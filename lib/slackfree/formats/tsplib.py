@@ -30,12 +30,12 @@ def tsplib(source: Source) -> list[Problem]:
 
     def entry(key: str) -> tuple[int, str]:
         if key not in header:
-            raise source.error(None, f"the header has no {key}. Is the file cut short?")
+            raise source.error(source.last, f"the header has no {key}. Is the file cut short?")
         return header[key]
 
     def section(key: str) -> Section:
         if key not in sections:
-            raise source.error(None, f"there is no {key}. Is the file cut short?")
+            raise source.error(source.last, f"there is no {key}. Is the file cut short?")
         return sections[key]
 
     line, kind = header.get("TYPE", (0, "TSP"))
