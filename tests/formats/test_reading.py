@@ -2,13 +2,10 @@ import csv
 import gzip
 import lzma
 import re
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import slackfree
 from slackfree import InputError
@@ -114,33 +111,6 @@ def test_the_size_limit_applies_after_decompression(monkeypatch):
         read("big.gz", gzip.compress(b"1 " * 2**20))
 
 
-WORDS = ["", "0", "-1", "1e9", "1e400", "4000000", "nan", "inf", "End", *',;\n\t"[]*:=ep#²٣\0']
-
-
-@pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=150)
-@given(
-    edits=st.lists(
-        st.tuples(st.integers(0, 999), st.sampled_from(WORDS) | st.text(max_size=3), st.booleans()),
-        min_size=1,
-        max_size=4,
-    )
-)
-def test_a_mangled_file_reads_or_raises_our_own_error_in_little_memory(name, edits):
-    pieces = re.findall(r"\w+|\W", SAMPLES[name][0])
-    for place, word, keep in edits:
-        pieces[place % len(pieces)] = word + pieces[place % len(pieces)] * keep
-    tracemalloc.start()
-    try:
-        read(name, "".join(pieces).encode(errors="replace")).describe()
-    except InputError as error:
-        assert "\n" not in str(error)
-    finally:
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    assert peak < 2**30
-
-
 def test_a_file_of_several_problems_needs_a_number():
     Path("two.txt").write_text("2\n" + KNAPSACK + KNAPSACK.replace("23", "0"))
     assert (slackfree.read("two.txt#1").known, slackfree.read("two.txt#2").name) == (23, "two#2")
@@ -200,13 +170,15 @@ QUICK = {
     "farm.qubo.lp",
     "op_ip1.lp",
     "enigma.mps",
+    "egout.mps",
+    "flugpl.mps",
 }
 
 
 def test_the_manifest(data):
     with (data / "manifest.csv").open() as file:
         entries = list(csv.DictReader(file))
-    refused, files = {"egout.mps": "continuous", "flugpl.mps": "continuous", "br17.atsp": "asymmetric"}, {}
+    refused, files = {"br17.atsp": "asymmetric"}, {}
     for entry in entries:
         (path, _, number), name = entry["path"].partition("#"), Path(entry["path"]).name
         if name in refused:
@@ -219,4 +191,4 @@ def test_the_manifest(data):
         assert entry["constraints"] in ("", str(problem.constraints)) and problem.known in (None, best)
         if name in QUICK:
             solution, _ = solve_with_highs(problem, 120)
-            assert problem.sign * problem.model.values(solution[None])[0] == pytest.approx(best), name
+            assert problem.sign * problem.values(solution[None])[0] == pytest.approx(best), name

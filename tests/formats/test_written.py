@@ -29,8 +29,6 @@ def test_every_case_of_the_index(data):
             with pytest.raises(InputError, match=right.split()[1]):
                 slackfree.read(path, **options)
             continue
-        if case["file"] == "pulp-makespan.lp":
-            continue
         with warnings.catch_warnings(record=True, action="always") as said:
             value, solution = best_point(slackfree.read(path, **options))
         assert value == pytest.approx(float(right)), case
@@ -141,6 +139,7 @@ def test_a_cut_is_maximised(text):
         (lp("Min\n x - y", "x - y <= 1", "", WHOLE), "line 2: variable '.' is unbounded"),
         ("-1,2,3,1\n2,-4,1,1\n3,1,-2,1\n1,1,1,-1\n", "TSP .--format csv. or a QUBO .--format qubo"),
         ("0 1 3\n1 2 -4\n2 3 1\n0 3 2\n", "--format edgelist.*--format qubo.*--format maxcut"),
+        ("0 0 -1\n0 1 2\n1 1 -1\n", "--format qubo-matrix.*--format qubo-triplets"),
         ("4 3\n1 2 1\n2 3 1\n3 4 1\n", "--format qubo.*--format maxcut"),
         ("p qubo 0 3 2 2\n0 0 1\n1 1 1\n0 1 1\n", "line 1: the header announces 4 lines, but 3"),
         ('item,profit,mass\na,"1,250",2\nb,3,4\ncapacity,,5\n', "line 2: the comma in '1,250' may mark"),

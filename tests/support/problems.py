@@ -44,6 +44,27 @@ def program(random):
     )
 
 
+def mixed(random):
+    """Integers and continuous variables in sparse rows, around a point that is feasible."""
+    whole, count, rows = random.integers(2, 5), random.integers(6, 9), random.integers(2, 7)
+    continuous, lower = np.arange(count) >= whole, random.integers(-1, 1, count)
+    upper = lower + np.where(continuous, random.integers(1, 9, count), random.integers(1, 4, count))
+    matrix = random.integers(-9, 10, (rows, count)) / 2 * (random.random((rows, count)) < random.uniform(0.3, 0.8))
+    sums = matrix @ np.where(continuous, random.uniform(lower, upper).round(1), random.integers(lower, upper + 1))
+    costs, maximise = random.integers(-20, 21, count) / 4, bool(random.integers(2))
+    return BinaryProgram(
+        costs,
+        matrix,
+        row_lower=sums - random.choice([0, 1.5, np.inf], rows),
+        row_upper=sums + random.choice([0, 1, np.inf], rows),
+        constant=2.5,
+        lower=lower,
+        upper=np.where(continuous & ((costs < 0) == maximise), np.inf, upper),
+        maximise=maximise,
+        continuous=continuous,
+    )
+
+
 KINDS = {"mdkp": knapsack, "mis": graph, "tsp": tsp, "binary": program}
 
 

@@ -1,5 +1,6 @@
 """A run's energy and circuit, in the forms that other tools take."""
 
+import warnings
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal
@@ -8,7 +9,7 @@ from slackfree import pipeline
 from slackfree.api.foreign_shots import as_shots
 from slackfree.api.lp_file import lp_text
 from slackfree.api.solving import ProblemLike, prepare
-from slackfree.basics import FREE, InputError, digest, printable
+from slackfree.basics import FREE, InputError, Notice, digest, printable
 from slackfree.devices import lay_out
 from slackfree.encode import QubitMap, Qubo, encode
 from slackfree.pipeline import Result, before_shots, with_shots
@@ -56,7 +57,19 @@ class Export:
         energy = encode(self._run.problem, self._dual, self._reduction.fixing, settings).energy
         if not energy.is_qubo:
             raise InputError(f"The {settings.encoding} encoding is no QUBO; choose --encoding quadratic or lagrangian.")
+        if self.left_out:
+            warnings.warn(self.left_out, Notice, stacklevel=3)
         return energy.to_qubo()
+
+    @property
+    def left_out(self) -> str | None:
+        """What the QUBO of a mixed model lacks."""
+        if self._run.problem.completion is None:
+            return None
+        return (
+            "The QUBO leaves out the continuous variables. It counts their cost by one linear term, which can be too "
+            "low, and has only the feasibility cuts of the LP relaxation. Export.score completes shots exactly."
+        )
 
     def to_dict(self) -> tuple[dict[tuple[int, int], float], float]:
         """`(Q, offset)`, as `dimod.BinaryQuadraticModel.from_qubo` takes them."""
@@ -75,7 +88,7 @@ class Export:
         return SparsePauliOp.from_sparse_list(terms, self.qubits)
 
     def to_lp(self) -> str:
-        return "".join(f"\\ {line}\n" for line in self._legend("q{}")) + lp_text(self.qubo)
+        return "".join(f"\\ {line}\n" for line in [*self._legend("q{}"), self.left_out] if line) + lp_text(self.qubo)
 
     def to_qiskit(self) -> Any:
         """The trained circuit, with qubit `i` measured into bit `i`."""
@@ -119,4 +132,4 @@ class Export:
         lines = [f"slackfree: {self._run.problem.name}, method {self._run.settings.method}"]
         lines += [f"{pattern.format(i)} = {name}" for i, name in enumerate(self.variables)]
         lines += [f"fixed to 1: {name}" for name, value in self.fixed.items() if value]
-        return [printable(line) for line in lines + ["Every other variable is fixed to 0."] * bool(self.fixed)]
+        return [printable(line) for line in lines + ["Every other bit is fixed to 0."] * bool(self.fixed)]

@@ -50,6 +50,7 @@ class Recipe:
 
 
 RECIPES = {
+    "mixed": Recipe(fresh=0.5),
     "mdkp": Recipe(
         markup=1.8,
         floor=1.0,
@@ -81,4 +82,4 @@ RECIPES = {
 
 def recipe_for(problem: Problem) -> Recipe:
     """A user's own problem may bring one, as its attribute `recipe`."""
-    return getattr(problem, "recipe", None) or RECIPES.get(problem.kind, Recipe())
+    return getattr(problem, "recipe", None) or RECIPES.get("mixed" if problem.completion else problem.kind, Recipe())

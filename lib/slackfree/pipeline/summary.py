@@ -49,6 +49,9 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     if r.qubits is not None:
         saved = f" ({1 - r.qubits / r.slack_qubits:.0%} saved)" if r.qubits < r.slack_qubits else ""
         found.append(("Qubits", f"{r.qubits:,}, against {r.slack_qubits:,} with slack{saved}"))
+    if r.continuous:
+        how = "raw and every control are the measured bits with their LP completion"
+        found.append(("Continuous", f"{r.continuous:,} variables take no qubits; {how}"))
     if r.held_rows:
         kept = "" if r.held_share is None else f"; {r.held_share:.1%} of shots keep them all"
         found.append(("Held rows", f"{r.held_rows:,}, by the circuit's construction{kept}"))

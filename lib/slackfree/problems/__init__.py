@@ -3,6 +3,7 @@
 from slackfree.problems.base import Problem
 from slackfree.problems.binary import BinaryProgram
 from slackfree.problems.checks import MAX_CITIES, MAX_COEFFICIENTS, MAX_MAGNITUDE, MAX_VARIABLES, Unsuitable
+from slackfree.problems.completion import Completion
 from slackfree.problems.enumeration import quadratic_table, to_bits
 from slackfree.problems.independent_set import IndependentSet
 from slackfree.problems.integers import slack_sizes
@@ -10,12 +11,15 @@ from slackfree.problems.knapsack import Knapsack
 from slackfree.problems.linear_program import LinearProgram
 from slackfree.problems.linearisation import linearised
 from slackfree.problems.model import Connectivity, Model, Rows
+from slackfree.problems.peaks import Peaks
+from slackfree.problems.recourse import Completer
 from slackfree.problems.subproblem import Enumeration, SignTest, Subproblem
 from slackfree.problems.tsp.distances import METRICS, arcs, degrees
 from slackfree.problems.tsp.problem import Tsp
 
 __all__ = [
-    "MAX_CITIES", "MAX_COEFFICIENTS", "MAX_MAGNITUDE", "MAX_VARIABLES", "METRICS", "BinaryProgram", "Connectivity",
-    "Enumeration", "IndependentSet", "Knapsack", "LinearProgram", "Model", "Problem", "Rows", "SignTest", "Subproblem",
-    "Tsp", "Unsuitable", "arcs", "degrees", "linearised", "quadratic_table", "slack_sizes", "to_bits",
+    "MAX_CITIES", "MAX_COEFFICIENTS", "MAX_MAGNITUDE", "MAX_VARIABLES", "METRICS", "BinaryProgram", "Completer",
+    "Completion", "Connectivity", "Enumeration", "IndependentSet", "Knapsack", "LinearProgram", "Model", "Peaks",
+    "Problem", "Rows", "SignTest", "Subproblem", "Tsp", "Unsuitable", "arcs", "degrees", "linearised",
+    "quadratic_table", "slack_sizes", "to_bits",
 ]  # fmt: skip

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from slackfree.basics import Bits
+import numpy as np
+
+from slackfree.basics import Bits, Mask, Vector
 from slackfree.problems import checks
+from slackfree.problems.completion import Completion
 from slackfree.problems.model import Model
 from slackfree.problems.presolve import Presolved, presolve
 from slackfree.problems.rewriting import bounded
@@ -41,6 +44,33 @@ class BinaryProgram(Statement):
     @cached_property
     def model(self) -> Model:
         return self._presolved.model
+
+    @property
+    def completion(self) -> Completion | None:
+        return None if self.continuous is None else self._presolved.completion
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | ({"continuous": int(self.is_continuous.sum())} if self.completion else {})
+
+    def values(self, shots: Bits) -> Vector:
+        """With the best continuous values. Where there are none, it is -inf."""
+        if self.completion is None:
+            return super().values(shots)
+        excess, shortfalls = self.completion.assess(shots, sound := super().feasible(shots))
+        values = np.where(sound & (shortfalls == 0), self.model.values(shots) - excess, -np.inf)
+        # Rounding in the terms that cancel would otherwise show in every answer.
+        digits = -2 - int(np.floor(np.log10(self.model.tolerance or 1e-13)))
+        return np.asarray(values.round(digits))
+
+    def feasible(self, shots: Bits) -> Mask:
+        return np.isfinite(self.values(shots)) if self.completion else super().feasible(shots)
+
+    def repair(self, shots: Bits) -> Bits:
+        """The flips go by the model, which does not know the whole cost, so a shot that they make worse is kept."""
+        repaired = super().repair(shots)
+        if self.completion is None:
+            return repaired
+        return np.where((self.values(shots) > self.values(repaired))[:, None], shots, repaired)
 
     def variable_names(self) -> list[str]:
         return list(self._presolved.names)

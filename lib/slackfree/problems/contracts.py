@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Vector
+from slackfree.problems.completion import Completion
 from slackfree.problems.integers import slack_sizes
 from slackfree.problems.model import Connectivity, Model, Rows
 from slackfree.problems.subproblem import Subproblem, unconstrained
@@ -20,6 +21,11 @@ class Modelled(ABC):
     @property
     def variables(self) -> int:
         return len(self.model.profits)
+
+    @property
+    def completion(self) -> Completion | None:
+        """What continuous variables add to the model, where there are any."""
+        return None
 
     def variable_names(self) -> list[str]:
         return [f"x{index + 1}" for index in range(self.variables)]

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from slackfree.basics import Bits, Indices, InputError, Sparse, Vector
 from slackfree.problems.checks import MAX_VARIABLES, tidy
-from slackfree.problems.integers import expansion
+from slackfree.problems.integers import expansion, strides
 from slackfree.problems.model import Model, Rows
 from slackfree.problems.rewriting import linear
 from slackfree.problems.statement import Statement
@@ -38,10 +38,17 @@ class Expanded:
 
 def expand(program: Statement) -> Expanded:
     form, count, continuous = linear(program), program.size, np.flatnonzero(program.is_continuous)
-    spans = np.where(program.is_continuous, 0, program.upper - program.lower)
-    spins = np.zeros(count, dtype=bool) if program.spins is None else program.spins
-    sizes = [[2] if spin else expansion(int(span)) for span, spin in zip(spans, spins, strict=True)]
-    sizes += [[]] * len(form.factors) + [[1]] * len(form.switched)
+    base, steps = form.lower.copy(), np.ones(len(form.lower))
+    if len(continuous):
+        whole = np.pad(~program.is_continuous & (program.lower % 1 == 0), (0, len(base) - count))
+        base, steps = strides(form.rows, base, form.upper, whole)
+    if program.spins is not None:
+        base[:count][program.spins], steps[:count][program.spins] = -1, 2
+    spans = np.where(program.is_continuous, 0, program.upper - base[:count]) // steps[:count]
+    sizes: list[list[float]] = [
+        [step * size for size in expansion(int(span))] for span, step in zip(spans, steps, strict=False)
+    ]
+    sizes += [[]] * len(form.factors) + [[1.0]] * len(form.switched)
     owners = [*program.names, *[""] * len(form.factors), *(f"{program.names[i]} in use" for i in form.switched)]
     names = [
         name if len(group) == 1 else f"{name} bit {bit}"
@@ -52,8 +59,7 @@ def expand(program: Statement) -> Expanded:
     digits = sparse.csr_array(
         (values, np.arange(len(values)), np.cumsum([0, *map(len, sizes)])), (len(sizes), len(values))
     )
-    base = form.lower.copy()
-    base[continuous], base[count : count + len(form.factors)] = 0.0, form.lower[form.factors].prod(axis=1)
+    base[continuous], base[count : count + len(form.factors)] = 0.0, base[form.factors].prod(axis=1)
     digits, factors = _with_products(digits, base, form.factors, count)
     digits = sparse.hstack([digits, sparse.eye_array(len(base), format="csc")[:, continuous]], format="csr")
 

@@ -56,6 +56,32 @@ def implied_bounds(rows: Rows, lower: Vector, upper: Vector, whole: Mask | bool 
     return lower, upper
 
 
+def strides(rows: Rows, lower: Vector, upper: Vector, whole: Mask) -> tuple[Vector, Vector]:
+    """The least value that each variable can take, and its step, where an equality allows only every k-th.
+
+    In `9 x + 10 y = 10 z`, the other terms are multiples of ten, and so `x` must be.
+    """
+    lower, steps = lower.copy(), np.ones(len(lower))
+    rows = rows[rows.equal & (abs(rows.matrix) @ ~whole == 0)]
+    for row in np.flatnonzero(rows.steps > 1e-9).tolist():
+        span, unit = slice(*rows.matrix.indptr[row : row + 2]), rows.steps[row]
+        columns, weights = rows.matrix.indices[span], np.round(rows.matrix.data[span] / unit)
+        terms = weights * steps[columns] * (lower < upper)[columns]
+        if len(columns) < 2 or np.abs(weights) @ np.maximum(-lower, upper)[columns] > 2.0**52:
+            continue
+        sizes = np.abs(terms).astype(np.int64)
+        others = np.gcd(np.append(0, np.gcd.accumulate(sizes)[:-1]), np.append(np.gcd.accumulate(sizes[::-1])[-2::-1], 0))
+        common, rest = int(np.gcd.reduce(sizes)), round(rows.limits[row] / unit - weights @ lower[columns])
+        for k in np.flatnonzero(others > common).tolist() if common and rest % common == 0 else ():
+            step = int(others[k]) // common
+            first = rest // common * pow(int(terms[k]) // common, -1, step) % step
+            if lower[columns[k]] + first * steps[columns[k]] <= upper[columns[k]]:
+                lower[columns[k]] += first * steps[columns[k]]
+                steps[columns[k]] *= step
+                break
+    return lower, steps
+
+
 def slack_sizes(rows: Rows, wanted: Mask) -> list[Vector]:
     """The value of each slack bit, for each wanted row. A whole capacity `c` takes `⌊log₂ c⌋ + 1`."""
     rows = rows[wanted]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -35,19 +36,28 @@ class Peaks:
         """Where each group begins."""
         return np.flatnonzero(np.diff(self.groups, prepend=-1))
 
+    @cached_property
+    def _quick(self) -> Sparse | Matrix:
+        """Cuts are mostly dense, and then multiply far faster as an array."""
+        return self.slopes.toarray() if 10 * self.slopes.nnz > np.prod(self.slopes.shape) else self.slopes
+
     def terms(self, shots: Bits | Matrix) -> Matrix:
-        return np.asarray((self.slopes @ shots.T).T + self.offsets)
+        """`(shots, terms)`."""
+        return np.asarray(self._quick @ shots.T + self.offsets[:, None]).T
 
     def by_group(self, shots: Bits | Matrix) -> Matrix:
-        return np.maximum.reduceat(self.terms(shots), self.starts, axis=1)
+        """`(shots, groups)`."""
+        terms, tops = self.terms(shots).T, np.empty((len(self.starts), len(shots)))
+        for group, (start, end) in enumerate(pairwise([*self.starts, len(self)])):
+            terms[start:end].max(axis=0, out=tops[group])
+        return tops.T
 
     def __call__(self, shots: Bits | Matrix) -> Vector:
         return np.asarray(self.by_group(shots).sum(axis=1))
 
-    def restricted(self, fixing: Fixing) -> Peaks:
-        """The same costs over the free variables alone, without the terms that can no longer be the largest."""
-        rest = Peaks(self.slopes[:, fixing == FREE], self.offsets + self.slopes @ (fixing == 1), self.groups)
-        return rest.pruned()
+    def over(self, fixing: Fixing) -> Peaks:
+        """The same costs over the free variables alone."""
+        return Peaks(self.slopes[:, fixing == FREE], self.offsets + self.slopes @ (fixing == 1), self.groups)
 
     def pruned(self) -> Peaks:
         """Without the terms whose most, over all bits, is no more than another's least."""

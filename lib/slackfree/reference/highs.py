@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from slackfree.basics import Bits
-from slackfree.problems import Model, Problem, Rows, linearised
+from slackfree.problems import Completion, Model, Problem, Rows, linearised
 
 MAX_COEFFICIENTS = 300_000
 """Past this size HiGHS overruns its time limit in presolve, and finds nothing of use within it."""
@@ -23,7 +23,7 @@ def solve_with_highs(problem: Problem, seconds: float, start: Bits | None = None
     deadline, model = time.monotonic() + seconds, problem.model
     if not fits(model):
         return None, False
-    highs = _program(model)
+    highs = _program(model, problem.completion)
     if start is not None:
         pairs = model.pairs.tocoo()
         values = np.append(start, start[pairs.row] * start[pairs.col]).astype(np.float64)
@@ -43,18 +43,25 @@ def solve_with_highs(problem: Problem, seconds: float, start: Bits | None = None
     return None, False
 
 
-def _program(model: Model) -> Any:
+def _program(model: Model, completion: Completion | None) -> Any:
     linear, n = linearised(model), len(model.profits)
-    costs = linear.profits
-    count, sizes = len(costs), np.abs(costs[costs != 0])
+    costs, lower, upper = linear.profits, np.zeros(len(linear.profits)), np.ones(len(linear.profits))
+    if completion:
+        # The continuous columns take the place of the linear term that the model counts for them.
+        charges, rows, least, most = completion.columns(between=len(costs) - n)
+        costs = np.append(costs + np.pad(completion.slope, (0, len(costs) - n)), -charges)
+        lower, upper = np.append(lower, least), np.append(upper, most)
+    count, sizes = len(costs), np.abs(costs[np.abs(costs) > model.tolerance])
     highs = highspy.Highs()
     highs.silent()
     for option, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-9}.items():
         highs.setOptionValue(option, value)
-    highs.addVars(count, np.zeros(count), np.ones(count))
+    highs.addVars(count, lower, upper)
     highs.changeColsCost(count, np.arange(count), -costs / sizes.min(initial=1.0).clip(1e-6))
     highs.changeColsIntegrality(n, np.arange(n), np.ones(n, dtype=np.uint8))
     _add(highs, linear.rows)
+    if completion:
+        _add(highs, rows)
     return highs
 
 

@@ -39,7 +39,7 @@ def find_reference(problem: Problem, seconds: float) -> Reference:
         return Reference(float(row["value"]), row["proven"] == "yes", "published")
     if not seconds:
         return Reference(None, False, "none")
-    if problem.variables <= ENUMERATED:
+    if problem.variables <= ENUMERATED and not problem.completion:
         points = to_bits(np.arange(2**problem.variables), problem.variables)
         values = problem.model.values(points[problem.feasible(points)])
         return Reference(problem.sign * float(values.max()) + 0.0 if len(values) else None, True, "enumeration")
@@ -75,4 +75,4 @@ def _best_found(problem: Problem, seconds: float) -> Reference:
 
 
 def _is_only_rows(problem: Problem) -> bool:
-    return problem.connectivity(np.full(problem.variables, FREE, dtype=np.int8)) is None
+    return not problem.completion and problem.connectivity(np.full(problem.variables, FREE, dtype=np.int8)) is None

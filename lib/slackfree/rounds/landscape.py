@@ -12,7 +12,8 @@ from slackfree.problems import Model, Problem, Rows
 
 
 class Landscape:
-    """`-f(x) + λ·r + Σ w_j v_j`, with prices `λ` on equalities alone. One last weight is for extra components.
+    """`-f(x) + λ·r + Σ w_j v_j`, with prices `λ` on equalities alone. One last weight is for extra components,
+    or for bits that have no completion.
 
     Big coefficients are tightened first, since a weight means little on a row that one variable breaks by a million.
     """
@@ -45,7 +46,18 @@ class Landscape:
     def broken(self, point: Bits) -> Mask:
         """For each weight, whether the point pays it."""
         joins = self.problem.connectivity(point.astype(np.int8))
-        return np.append(self.rows.violations(point[None])[0] > 0, joins is not None and joins.nodes > 1)
+        last = (joins is not None and joins.nodes > 1) or self._completed(point[None])[1][0] > 0
+        return np.append(self.rows.violations(point[None])[0] > 0, last)
+
+    def excess(self, points: Bits, weights: Vector) -> Vector:
+        """What continuous variables add to the energy."""
+        costs, shortfalls = self._completed(points)
+        return np.asarray(costs + weights[-1] * ((shortfalls > 0) + np.log1p(shortfalls)))
+
+    def _completed(self, points: Bits) -> tuple[Vector, Vector]:
+        if (completion := self.problem.completion) is None:
+            return np.zeros(len(points)), np.zeros(len(points))
+        return completion.assess(points, np.asarray(~self.problem.model.rows.violations(points).any(axis=1)))
 
     def profits(self, point: Bits) -> Vector:
         """The objective's slope at this point."""

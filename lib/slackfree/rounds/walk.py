@@ -38,6 +38,9 @@ def move(land: Landscape, walk: Walk, core: Indices, shots: Bits, counts: Indice
     energy, here = land.energy(walk.point, core, walk.weights), walk.point[core]
     walk = _noted(land, walk, core, energy, shots, counts)
     energies, level = energy(shots), energy(here[None])[0]
+    if land.problem.completion:
+        energies = energies + land.excess(lifted(walk.point, core, shots), walk.weights)
+        level += land.excess(walk.point[None], walk.weights)[0]
     dust = 10 * land.model.tolerance + 1e-12 * abs(level)
     if energies.min() > level + dust:
         return walk
@@ -57,6 +60,8 @@ def _noted(land: Landscape, walk: Walk, core: Indices, energy: Energy, shots: Bi
         joined = Energy.of(model, connectivity=replace(energy.connectivity, weight=1.0))
         holds &= joined(shots) - Energy.of(model)(shots) < 0.5
     values = np.where(holds, model.values(shots), -np.inf)
+    if land.problem.completion:
+        holds = np.isfinite(values := land.problem.values(lifted(walk.point, core, shots)))
     for index in np.argsort(-values, kind="stable")[: int((values > walk.value + dust).sum())]:
         if land.problem.feasible(whole := lifted(walk.point, core, shots[index])[None])[0]:
             walk = replace(walk, best=whole[0], value=float(land.problem.values(whole)[0]), hits=0)
@@ -84,6 +89,7 @@ def reweigh(land: Landscape, walk: Walk, core: Indices) -> Walk:
 
 
 def lifted(point: Bits, core: Indices, shot: Bits) -> Bits:
-    whole = point.copy()
-    whole[core] = shot
+    """Also takes several shots."""
+    whole = np.tile(point, (*shot.shape[:-1], 1))
+    whole[..., core] = shot
     return whole

@@ -42,6 +42,7 @@ def anneal(task: Task) -> Fit:
         feedback.seen.offer(visited := np.concatenate([found, states]))
         pool = np.concatenate([best, visited]) if task.judge else states
         energies = (task.judge or feedback.mean_energy())(pool)
+        energies += task.benders.costs(pool, judged=1) if task.benders else 0.0
         best = pool[[energies.argmin()]]
         curve.append((int(ends[stage + 1]) * task.restarts, float(energies.min())))
         if task.settings.uses_feedback and not settled:

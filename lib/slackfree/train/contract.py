@@ -10,6 +10,7 @@ from slackfree.basics import Bits, Mask, Settings, Vector
 from slackfree.circuits import Circuit
 from slackfree.encode import Energy, Phase, Recipe
 from slackfree.problems import Connectivity, Rows
+from slackfree.train.benders import Benders
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,8 @@ class Task:
     """Each shot's objective value, or -inf if it is infeasible, where slack bits keep the energy from telling."""
     ranking: Energy | None = None
     """In a round, the weighted energy that its shots will be judged by."""
+    benders: Benders | None = None
+    """What a mixed model's continuous variables add to the energy. It gathers cuts as it is used."""
 
     def random(self) -> np.random.Generator:
         return np.random.default_rng([self.settings.seed, 2])

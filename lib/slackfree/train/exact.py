@@ -8,6 +8,7 @@ from slackfree.basics import Bits, QubitLimit
 from slackfree.circuits import Point
 from slackfree.encode import Energy
 from slackfree.problems import to_bits
+from slackfree.train.benders import Benders
 from slackfree.train.contract import Fit, Task
 from slackfree.train.feedback import Feedback
 from slackfree.train.spectrum import spectrum
@@ -20,6 +21,9 @@ def exact(task: Task) -> Fit:
     """With feedback, weights rise until the ground state keeps every row, or the rounds run out."""
     feedback, evaluations = Feedback(task, 1), 0
     qubits = task.energy.qubits
+    if task.benders and task.judge:
+        ground, count = _ground_state(task.judge, task.benders)
+        return Fit(Point(ground), task.energy, count)
     for _ in range(MAX_ROUNDS if qubits <= 22 else 5):
         energy = feedback.mean_energy()
         ground, count = _ground_state(energy)
@@ -36,12 +40,13 @@ def exact(task: Task) -> Fit:
     return Fit(Point(ground), energy, evaluations, seen=feedback.seen.point)
 
 
-def _ground_state(energy: Energy) -> tuple[Bits, int]:
-    if energy.is_qubo and not (qubo := energy.to_qubo()).pairs.nnz:
+def _ground_state(energy: Energy, benders: Benders | None = None) -> tuple[Bits, int]:
+    if not benders and energy.is_qubo and not (qubo := energy.to_qubo()).pairs.nnz:
         return (qubo.linear < 0).astype(np.uint8), 1
     if energy.qubits > MAX_QUBITS:
         raise QubitLimit(f"The exact solver enumerates {MAX_QUBITS} qubits, not {energy.qubits:,}; try --qubits 20.")
-    _, index = min((energies.min(), start + int(energies.argmin())) for start, energies in spectrum(energy))
+    slices = benders.added_to(spectrum(energy)) if benders else spectrum(energy)
+    _, index = min((energies.min(), start + int(energies.argmin())) for start, energies in slices)
     return to_bits(np.array([index]), energy.qubits)[0], 1 << energy.qubits
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from slackfree.basics import Bits, Matrix, Vector, digest
-from slackfree.encode import Energy, energy_kernels, row_weights, to_blocks
+from slackfree.encode import Energy, energy_kernels, from_blocks, row_weights, to_blocks
 from slackfree.problems import Rows
 from slackfree.train.contract import Task
 from slackfree.train.seen import Seen
@@ -35,6 +35,8 @@ class Feedback:
             extra = energy_kernels.extra_components(blocks, joins.nodes, joins.ends).reshape(len(bits), -1)
             energies += joins.weight * self.join_boosts[:, None] * extra
         self.seen.sift(blocks, self.base, flat, values)
+        if benders := self.task.benders:
+            energies += benders.costs(from_blocks(blocks)).reshape(energies.shape)
         return energies
 
     def update(self, best: Bits) -> None:
@@ -49,6 +51,8 @@ class Feedback:
             self.join_boosts = np.clip(
                 self.join_boosts * np.where(split, 1 + phase.growth, 1 - phase.decay), 1, MAX_BOOST
             )
+        if (benders := self.task.benders) and len(cuts := benders.separate(best)):
+            self._add(cuts)
         # Only a shot that keeps every row shows a true subtour.
         if len(self.known_cuts) < MAX_CUTS:
             self.cut(best[~broken.any(axis=1)][:1])
@@ -103,7 +107,7 @@ class Feedback:
         self.known_cuts.update(keys)
         base, zero = self.base, np.zeros(len(cuts))
         # In a QUBO a cut can only be priced.
-        hinges = zero if base.is_qubo else 0.1 * self._floors(cuts)
+        hinges = zero if base.is_qubo and self.task.settings.encoding != "hinge" else 0.1 * self._floors(cuts)
         self.base = Energy(
             replace(base.model, rows=base.model.rows + cuts),
             np.append(base.prices, zero),

@@ -6,7 +6,7 @@ import numpy as np
 
 from slackfree.basics import Bits, Matrix, Vector
 from slackfree.circuits import Chain, Chains, Conserving, Conservings, Groups
-from slackfree.encode import Energy
+from slackfree.encode import Energy, from_blocks
 from slackfree.train.contract import Task
 from slackfree.train.seen import Seen
 
@@ -74,6 +74,8 @@ class Population:
         blocks = bits.reshape(-1, *bits.shape[2:])
         energies, values = judge.with_values(blocks)
         self.seen.sift(blocks, judge, energies, values)
+        if benders := self.task.benders:
+            energies += benders.costs(from_blocks(blocks), judged=len(bits))
         return energies.reshape(len(bits), -1)
 
     def record(self, energies: Matrix) -> None:

@@ -11,6 +11,7 @@ from slackfree.duals import Dual
 from slackfree.encode import Encoded, Energy, QubitMap, Recipe, encode, recipe_for
 from slackfree.problems import Problem, Rows
 from slackfree.reduce import Reduction, reduce
+from slackfree.train.benders import benders_for
 from slackfree.train.contract import Fit, Task
 from slackfree.train.controls import rows_held_by
 
@@ -80,10 +81,11 @@ def train_encoded(
     started, qubits, fit, limit = time.perf_counter(), encoded.energy.qubits, None, None
     layout = lay_out(chip, qubits)
     try:
-        fit = SOLVERS.load(settings.solver)(_task(problem, dual, encoded, layout, settings, recipe))
+        fit = SOLVERS.load(settings.solver)(task := _task(problem, dual, encoded, layout, settings, recipe))
     except QubitLimit as error:
         limit = str(error)
     else:
+        fit = replace(fit, seen=task.benders.best_with(fit.seen)) if task.benders else fit
         # Dropping the cached arrays and most of the curve keeps the value small enough to pass around.
         stride = len(fit.curve) // 60 + 1
         fit = replace(fit, energy=replace(fit.energy), curve=fit.curve[:-1:stride] + fit.curve[-1:])
@@ -114,4 +116,6 @@ def _task(
 
     joins = None if qubit_map.slack else problem.connectivity(qubit_map.fixing)
     task = Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe, settings)
+    if problem.completion:
+        return replace(task, benders=benders_for(problem, qubit_map.fixing, settings), ranking=encoded.ranking)
     return replace(task, worth=worth if qubit_map.slack else None, ranking=encoded.ranking)

@@ -36,7 +36,7 @@ def vqe(task: Task) -> Fit:
     priced = np.diff(task.energy.model.rows.matrix.indptr) > 0
     if groups is not None:
         priced &= ~groups.held(task.energy.model.rows)
-        task = replace(task, recipe=_conserving(task.recipe)) if groups.bound.any() else task
+        task = replace(task, recipe=_conserving(task.recipe)) if groups.bound.any() and not task.benders else task
     if not priced.all():
         task = replace(task, energy=task.energy.with_rows(priced))
     feedback = Feedback(task, task.restarts)
@@ -47,14 +47,15 @@ def vqe(task: Task) -> Fit:
     if task.recipe.independent:
         chances, done = _train_independent(population, feedback, task.recipe.independent)
         chances[: int(task.recipe.fresh * task.restarts)] = task.warm
-    if not done:
+    # The first phase does not see what continuous variables cost beyond the model's linear term.
+    if not done or task.benders:
         before = population.best_score
         population.start(independent_angles(chances, population.depth), jitter=0.1)
         _train_jointly(population, feedback, task.recipe.joint)
         bits, _ = population.engine(population.angles).draw(BLOCKS, population.random)
         population.checkpoint(population.angles, bits, task.judge or feedback.mean_energy())
         unsure = population.angles
-        if population.best_score < before:
+        if population.best_score < before or task.benders:
             _settle(population, np.tile(population.best, (SETTLING_CIRCUITS, 1, 1)))
         # Where feasible points are needles, such as sums that must come out exactly, settling can miss them all.
         for _ in range(RETRIES):
@@ -103,6 +104,7 @@ def _train_independent(population: Population, feedback: Feedback, phase: Phase)
     if task.judge:
         kept = independent_angles(expit(descent.kept), population.depth)
         population.checkpoint(kept, population.engine(kept).draw(BLOCKS, population.random)[0], task.judge)
+    if task.judge and not task.benders:
         _settle(population, np.concatenate([kept[np.arange(SETTLING_CIRCUITS - 1) % len(kept)], population.best[None]]))
     return expit(descent.log_odds), agreed and population.best_score[0] <= best + task.tie
 
