@@ -50,7 +50,7 @@ class Groups:
         """
         matrix, qubits = rows.matrix.copy(), rows.matrix.shape[1]
         matrix.eliminate_zeros()
-        sizes, counts = np.diff(matrix.indptr), _counts(Rows(matrix, rows.limits, rows.equal))
+        sizes, counts = np.diff(matrix.indptr), literal_counts(Rows(matrix, rows.limits, rows.equal))
         # Counting the zeros in place of the ones may take a shorter memory.
         mirrored = rows.equal & (2 * counts > sizes)
         counts = np.where(mirrored, sizes - counts, counts)
@@ -130,7 +130,7 @@ def _packing_order(matrix: Sparse, worth: Vector) -> Indices:
     return np.array([*order, *np.setdiff1d(np.arange(len(worth)), order)], dtype=np.int64)
 
 
-def _counts(rows: Rows) -> Indices:
+def literal_counts(rows: Rows) -> Indices:
     """For a row that says "exactly k" or "at most one" of its literals, `k` or 1. Otherwise -1.
 
     A negative coefficient counts its variable's complement. An inequality says "at most one" whatever its

@@ -15,7 +15,7 @@ WORTH_HOLDING = 0.25
 def held_groups(energy: Energy, settings: Settings, links: Mask | None = None) -> Groups | None:
     """The groups of the settings' circuit, on a line with these links. None for a circuit that has none.
 
-    `auto` leaves the chain to whoever asks for a depth, a baseline, the paper's encoding or the conventional loop.
+    `auto` leaves the chain to whoever asks for a depth, another encoding than `hinge`, or the conventional loop.
     """
     if settings.solver == "ramp":
         return Groups.of(energy.model.rows, optional=False)
@@ -23,7 +23,7 @@ def held_groups(energy: Energy, settings: Settings, links: Mask | None = None) -
         return None
     if settings.ansatz == "conserving":
         return Groups.of(energy.model.rows, links)
-    plain = settings.is_baseline or settings.encoding == "lagrangian" or settings.optimizer == "cobyla"
+    plain = settings.encoding != "hinge" or settings.optimizer == "cobyla"
     if plain or settings.depth != 1 or energy.connectivity or not energy.model.rows.equal.any():
         return None
     groups = Groups.of(energy.model.rows, links)

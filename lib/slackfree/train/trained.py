@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slackfree.basics import FREE, SOLVERS, Bits, Indices, QubitLimit, Settings, Vector
-from slackfree.devices import Chip, Layout, lay_out
+from slackfree.circuits import Qaoa, Ramp, gates_of
+from slackfree.devices import Chip, Layout, lay_out, on_patches
 from slackfree.duals import Dual
 from slackfree.encode import Encoded, Energy, QubitMap, Recipe, encode, recipe_for
 from slackfree.problems import Problem, Rows
@@ -82,8 +83,10 @@ def train_encoded(
     layout = lay_out(chip, qubits)
     try:
         fit = SOLVERS.load(settings.solver)(task := _task(problem, dual, encoded, layout, settings, recipe))
+        if chip and isinstance(fit.circuit, Qaoa | Ramp):
+            layout = on_patches(chip, gates_of(fit.circuit), [np.arange(qubits)])
     except QubitLimit as error:
-        limit = str(error)
+        fit, limit = None, str(error)
     else:
         fit = replace(fit, seen=task.benders.best_with(fit.seen)) if task.benders else fit
         # Dropping the cached arrays and most of the curve keeps the value small enough to pass around.
@@ -91,9 +94,11 @@ def train_encoded(
         fit = replace(fit, energy=replace(fit.energy), curve=fit.curve[:-1:stride] + fit.curve[-1:])
     held = None
     if (groups := getattr(fit and fit.circuit, "groups", None)) is not None:
-        held, layout = rows_held_by(groups, encoded.energy), layout.in_order(groups.order)
+        held = rows_held_by(groups, encoded.energy)
+        layout = layout.in_order(groups.order) if layout.patches is None else layout
+    warm = np.sin(fit.circuit.tilts / 2) ** 2 if fit and isinstance(fit.circuit, Ramp) else encoded.warm
     seconds = time.perf_counter() - started
-    return Trained(reduction, encoded.qubit_map, qubits, encoded.warm, layout, fit, limit, seconds, held)
+    return Trained(reduction, encoded.qubit_map, qubits, warm, layout, fit, limit, seconds, held)
 
 
 def _task(
