@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from slackfree.basics import Bits, Indices, InputError, Sparse, Vector
+from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Matrix, Sparse, Vector
 from slackfree.problems.checks import tidy
 from slackfree.problems.integers import implied_bounds
 from slackfree.problems.linear_program import LinearProgram
@@ -54,15 +54,26 @@ class Recourse:
 
     def optimality_cuts(self, multipliers: Vector) -> Peaks:
         """For each block, `u·(Ax - b) + min_y (costs + Bᵀu)·y`, which is under its cost whatever `u` is."""
-        return Peaks(*self._priced(multipliers, self.costs), np.arange(self.blocks[0]))
+        terms, offsets = self._priced(multipliers, self.costs)
+        return Peaks(self._by_block(terms), offsets, np.arange(len(offsets)))
+
+    def cuts_over(self, fixing: Fixing, multipliers: Vector) -> Matrix:
+        """The same cuts over the free bits, as rows of slopes that end in the offset."""
+        (terms, offsets), slopes, free = self._priced(multipliers, self.costs), self._parts[0], fixing == FREE
+        width, places = int(free.sum()) + 1, np.where(free, np.cumsum(free) - 1, free.sum())
+        cells = self.blocks[1][slopes.row] * width + places[slopes.col]
+        cuts = np.bincount(cells, terms * (fixing[slopes.col] != 0), len(offsets) * width).reshape(-1, width)
+        return np.asarray(cuts + np.outer(offsets, np.arange(width) == width - 1))
 
     def feasibility_cuts(self, multipliers: Vector, point: Bits | Vector) -> Rows:
         """With no costs, a block's cut must not be positive. These are the ones that `point` breaks."""
-        slopes, offsets = self._priced(multipliers, np.zeros(len(self.costs)))
+        terms, offsets = self._priced(multipliers, np.zeros(len(self.costs)))
+        slopes = self._by_block(terms)
         broken = slopes @ point + offsets > 1e-8
         return _neat(slopes[broken], -offsets[broken])
 
-    def _priced(self, multipliers: Vector, costs: Vector) -> tuple[Sparse, Vector]:
+    def _priced(self, multipliers: Vector, costs: Vector) -> tuple[Vector, Vector]:
+        """Each coefficient of a bit times its row's multiplier, and each block's constant."""
         (count, of_row, of_variable), (slopes, weights) = self.blocks, self._parts
         prices = np.where(self.rows.equal, multipliers, multipliers.clip(min=0))
         reduced = costs + np.bincount(weights.col, prices[weights.row] * weights.data, len(costs))
@@ -70,10 +81,11 @@ class Recourse:
         # Towards a missing bound, an optimal reduced cost is zero but for rounding.
         least = reduced * np.where(np.isinf(ends), 0.0, ends)
         offsets = np.bincount(of_variable, least, count) - np.bincount(of_row, prices * self.rows.limits, count)
-        terms = prices[slopes.row] * slopes.data
-        return sparse.csr_array((terms, (of_row[slopes.row], slopes.col)), (count, self.bits)), np.asarray(
-            offsets, dtype=np.float64
-        )
+        return prices[slopes.row] * slopes.data, np.asarray(offsets, dtype=np.float64)
+
+    def _by_block(self, terms: Vector) -> Sparse:
+        (count, of_row, _), slopes = self.blocks, self._parts[0]
+        return sparse.csr_array((terms, (of_row[slopes.row], slopes.col)), (count, self.bits))
 
     def evident_cuts(self) -> Rows:
         """Each row, with the continuous variables at the bounds that suit it best."""
