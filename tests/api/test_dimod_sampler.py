@@ -42,5 +42,7 @@ def test_real_variables_and_soft_constraints_are_completed():
 
 
 def test_reading_loads_none_of_the_modelling_packages():
-    code = "import sys, slackfree.formats; assert not {'dimod', 'pulp', 'docplex', 'qiskit_optimization'} & {*sys.modules}"
+    code = (
+        "import sys, slackfree.formats; assert not {'dimod', 'pulp', 'docplex', 'qiskit_optimization'} & {*sys.modules}"
+    )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -63,6 +63,7 @@ SOLVERS: Registry[Any] = Registry(
     {
         "vqe": "slackfree.train.vqe:vqe",
         "qaoa": "slackfree.train.qaoa:qaoa",
+        "ramp": "slackfree.train.ramp:ramp",
         "anneal": "slackfree.train.anneal:anneal",
         "exact": "slackfree.train.exact:exact",
     },
@@ -78,7 +79,10 @@ BACKENDS: Registry[Any] = Registry(
     },
 )
 
-PLANNERS: Registry[Any] = Registry("planner", {"adiabatic": "slackfree.rounds.atoms:atom_cores"})
+PLANNERS: Registry[Any] = Registry(
+    "planner",
+    {"adiabatic": "slackfree.rounds.atoms:atom_cores", "ramp": "slackfree.rounds.side_by_side:side_by_side"},
+)
 """Solvers that choose their own cores. They run in rounds, even if in one only."""
 
 UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented", "lp"})

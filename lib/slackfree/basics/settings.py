@@ -47,13 +47,14 @@ class Settings(Options):
     encoding: str = "hinge"
     """How multipliers become an energy: hinge, quadratic or lagrangian. A baseline is its own encoding."""
     solver: str = "vqe"
-    """vqe or qaoa, adiabatic (neutral atoms, for independent sets), or a classical yardstick: anneal or exact."""
+    """vqe, qaoa, ramp (untrained QAOA, in rounds), adiabatic (neutral atoms, for independent sets), or a classical
+    yardstick: anneal or exact."""
     backend: str = "local"
-    """Where the final shots come from: local, aer, noisy[:DEVICE.json], braket:local or braket:ARN."""
+    """Where the final shots come from: local, aer, noisy[:DEVICE.json@FACTOR], braket:local or braket:ARN."""
     qubits: Annotated[int, Field(ge=1)] | Literal["device"] | None = None
     """Reduce the problem to at most this many qubits; 'device' takes the number from the backend."""
     depth: Annotated[int, Field(ge=0, le=50)] = 1
-    """CZ layers for vqe (0 to 4), or layers for qaoa."""
+    """CZ layers for vqe (0 to 4), or layers for qaoa and ramp. The ramp takes 6 by default, or 2 under noise."""
     shots: Annotated[int, Field(ge=1, le=1_000_000)] = 1000
     """Final shots, for the circuit and for each control."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0

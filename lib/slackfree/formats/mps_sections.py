@@ -131,7 +131,9 @@ class Sections:
         lower, upper, integer = settled_bounds(self.source, names, integer, *self._joined("BOUNDS", 5))
         # The first N row is the objective, unless OBJNAME says. Any other constrains nothing.
         if self.objective_name is not None and self.objective_name not in self.rows:
-            raise self.source.error(self.source.last, f"the objective {quoted(self.objective_name)} is not declared under ROWS.")
+            raise self.source.error(
+                self.source.last, f"the objective {quoted(self.objective_name)} is not declared under ROWS."
+            )
         objective = self.rows.get(self.objective_name or "", np.append(kinds, 0).argmin())
         sides, spans = self._by_row("RHS", 0.0), self._by_row("RANGES", np.nan)
         kept, number = np.flatnonzero(kinds), np.cumsum(kinds > 0) - 1

@@ -21,6 +21,8 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
         planner.check(problem, backend)
     if "method" not in named and problem.kind == "binary":
         changes["method"] = "lp"
+    if "depth" not in named and settings.solver == "ramp":
+        changes["depth"] = 6 if backend.platform == "simulator" else 2
     width, qubits, solver = backend.width(settings), settings.qubits, settings.solver
     if qubits is None and planner and (own := planner.budget(problem, backend)):
         qubits = changes["qubits"] = own

@@ -32,7 +32,9 @@ class Continuous:
         tops = sparse.eye_array(count, format="csr")[np.unique(closed.groups, return_inverse=True)[1]]
         gap = sparse.csr_array((len(part.rows), between))
         wide = sparse.block_array([[matrix[:, :bits], gap, matrix[:, bits:], None], [closed.slopes, None, None, -tops]])
-        rows = Rows(wide.tocsr(), np.append(part.rows.limits, -closed.offsets), np.pad(part.rows.equal, (0, len(closed))))
+        rows = Rows(
+            wide.tocsr(), np.append(part.rows.limits, -closed.offsets), np.pad(part.rows.equal, (0, len(closed)))
+        )
         free = np.full(count, np.inf)
         return np.append(part.costs, np.ones(count)), rows, np.append(part.lower, -free), np.append(part.upper, free)
 

@@ -70,7 +70,9 @@ def strides(rows: Rows, lower: Vector, upper: Vector, whole: Mask) -> tuple[Vect
         if len(columns) < 2 or np.abs(weights) @ np.maximum(-lower, upper)[columns] > 2.0**52:
             continue
         sizes = np.abs(terms).astype(np.int64)
-        others = np.gcd(np.append(0, np.gcd.accumulate(sizes)[:-1]), np.append(np.gcd.accumulate(sizes[::-1])[-2::-1], 0))
+        others = np.gcd(
+            np.append(0, np.gcd.accumulate(sizes)[:-1]), np.append(np.gcd.accumulate(sizes[::-1])[-2::-1], 0)
+        )
         common, rest = int(np.gcd.reduce(sizes)), round(rows.limits[row] / unit - weights @ lower[columns])
         for k in np.flatnonzero(others > common).tolist() if common and rest % common == 0 else ():
             step = int(others[k]) // common

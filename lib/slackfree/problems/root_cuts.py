@@ -55,7 +55,9 @@ def _program(model: Model, continuous: Continuous) -> LinearProgram:
     costs, rows, lower, upper = continuous.columns()
     profits, bits = model.profits + (model.pairs.sum(axis=0) + model.pairs.sum(axis=1)) / 2, len(model.profits)
     own = replace(model.rows, matrix=model.rows.matrix @ sparse.eye_array(bits, bits + len(costs), format="csr"))
-    return LinearProgram(np.append(-profits, costs), own + rows, np.pad(lower, (bits, 0)), np.append(np.ones(bits), upper))
+    return LinearProgram(
+        np.append(-profits, costs), own + rows, np.pad(lower, (bits, 0)), np.append(np.ones(bits), upper)
+    )
 
 
 def _benders(model: Model, recourse: Recourse, cuts: Peaks, optimum: Vector) -> tuple[Rows, Peaks]:

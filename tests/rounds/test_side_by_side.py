@@ -1,0 +1,67 @@
+import json
+
+import numpy as np
+import pytest
+
+import slackfree
+from slackfree import BinaryProgram, Settings, stages
+from slackfree.backends import open_backend
+from slackfree.circuits import simulation_kernels
+from slackfree.devices import gate_counts, route
+from slackfree.pipeline import from_plain, to_plain
+from slackfree.rounds import Search
+from support.devices import QPU, grid_device
+from support.openqasm import check
+
+
+def first_round(problem, backend, **options):
+    chosen = Settings(solver="ramp", **options)
+    search = Search(problem, stages.optimise(problem, chosen.dual), chosen, backend)
+    return search.plan(search.begin()).trained
+
+
+def test_the_ramp_beats_its_warm_coins_on_a_graph_and_trains_on_nothing():
+    runs = [slackfree.solve("1dc.128", solver="ramp", qubits=14, rounds=10, shots=10, seed=seed) for seed in range(3)]
+    assert all(run.training_samples == 0 and run.training_raw_gap is None and run.qubits == 14 for run in runs)
+    assert sum(run.raw_gap for run in runs) < sum(run.warm_raw_gap for run in runs)
+
+
+def test_cores_lie_on_their_own_patches_and_nothing_is_simulated_before_the_shots(tmp_path, monkeypatch):
+    (tmp_path / "device.json").write_text(json.dumps(grid_device()))
+    noisy = open_backend(f"noisy:{tmp_path}/device.json")
+    monkeypatch.delattr(simulation_kernels, "run")
+    trained = from_plain(to_plain(first_round(slackfree.read("1tc.64"), noisy, qubits=6, depth=2)))
+    routed = route(trained.fit.circuit, trained.layout, noisy.chip)
+    assert len(trained.parts) == 3 and trained.qubits == 6 and len(set(routed.physical)) == trained.fit.circuit.qubits
+    assert [len(set(trained.layout.patches[part])) for part in trained.parts] == [1, 1, 1]
+    assert (np.diff(trained.layout.patches[routed.lowered.wires]) == 0).all()
+    assert routed.lowered.two_qubit_gates >= 4 * trained.fit.circuit.qubo.pairs.nnz > 0
+
+
+def test_its_mixers_keep_an_assignments_rows_and_noise_is_seen_to_break_them():
+    cells = np.arange(16).reshape(4, 4)
+    rows = np.array([np.isin(np.arange(16), line) for line in [*cells, *cells.T]], dtype=float)
+    costs = np.random.default_rng(0).integers(1, 30, 16)
+    problem = BinaryProgram(costs, rows, row_lower=np.ones(8), row_upper=np.ones(8))
+    clean = slackfree.solve(problem, solver="ramp", rounds=1, shots=200)
+    assert (clean.held_rows, clean.held_share, clean.raw_gap) == (4, 1.0, 0)
+    noisy = slackfree.solve(problem, solver="ramp", rounds=1, shots=20, depth=1, backend="noisy")
+    assert noisy.held_share < 0.6
+
+
+def test_a_ramp_too_wide_to_simulate_is_still_built_and_a_free_run_narrows_its_cores():
+    circuit = slackfree.Export("1dc.64", solver="ramp", qubits=64, depth=2).to_qiskit()
+    assert circuit.num_qubits > 40 and circuit.count_ops()["rzz"] > 100
+    result = slackfree.solve("1dc.64", solver="ramp", qubits=60, rounds=1, depth=1)
+    assert result.qubits <= 18 and "26 qubits at most" in result.note
+
+
+@pytest.mark.parametrize("name", ["cepheus-1-108q", "ionq-forte-enterprise-1"])
+def test_a_real_device_takes_a_full_chip_in_one_task_with_the_gates_that_were_counted(name, data, braket):
+    braket.capabilities = json.loads((data / f"devices/{name}.json").read_text())
+    device = open_backend(QPU)
+    trained = first_round(slackfree.read(data / "mis/C125-9.gph"), device, qubits=18, depth=1, dual_calls=20)
+    program = device.compile(trained.fit.circuit, trained.layout, "native")
+    check(program.action, braket.capabilities)
+    assert len(trained.parts) == len(device.chip.qubits) // 18
+    assert program.two_qubit_gates == gate_counts(trained.fit.circuit, trained.layout, device.chip)[1]
