@@ -42,7 +42,8 @@ def test_a_404_just_after_creation_strands_nothing(braket):
 def test_a_refused_retry_says_nothing_of_the_create_whose_reply_was_lost(braket, refusal):
     braket.faults |= {"created": ["drop"], "create": [None, refusal]}
     braket.deduplicate, braket.search_lag = False, 999
-    assert solve(wait=False).status == "pending"
+    assert solve().status == "pending"
+    collect()
     braket.search_lag = 0
     assert (solve().status, len(braket.tasks)) == ("ok", 1)
 
@@ -53,6 +54,13 @@ def test_a_doubt_that_never_clears_stops_the_wait_and_can_be_cancelled(braket, c
     result = solve()
     assert result.status == "pending" and "ValidationException" in result.note
     assert "Cancelled 1 of 1" in cli("cancel").out and not braket.tasks
+
+
+@pytest.mark.parametrize("wait", [True, False])
+def test_a_task_in_doubt_that_never_existed_is_sent_by_the_same_command(braket, wait):
+    braket.faults["create"] = ["drop", 403]
+    assert solve(wait=wait).status == "pending"
+    assert (solve(max_cost=None).status, len(braket.tasks)) == ("ok", 1)
 
 
 def test_a_second_store_gets_its_own_task_after_a_recalibration(braket):

@@ -147,7 +147,8 @@ class LedgerMachine(RuleBasedStateMachine):
                 case "buy", program, budget:
                     terms = {"key": KEYS[program], "budget": budget, "cap": CAPS[budget], "retry": budget == "again"}
                     # The quote is of the first day's price.
-                    buyer.buy(Entry(budget, ARN, SHOTS, 0.4, f"amazon-braket-{budget}", **terms), ACTIONS[program])
+                    new = Entry(budget, ARN, SHOTS, 0.4, f"amazon-braket-{budget}", **terms)
+                    buyer.ask_again(buyer.buy(new, ACTIONS[program]))
                 case "cancel", program if (entry := buyer.ledger.find(KEYS[program])) and self.service.search_lag < 999:
                     buyer.cancel(entry)
                 case ("collect",):

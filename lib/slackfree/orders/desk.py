@@ -67,7 +67,9 @@ class Desk:
     def reopen(self, entry: Entry) -> None:
         """Take up a run that the ledger already has. Its row is rebuilt at no cost."""
         with self._lock(entry.device):
-            self._link(entry.run_id, self.book.entry(entry.run_id) or entry)
+            self._link(entry.run_id, entry := self.book.entry(entry.run_id) or entry)
+            if entry.rebuffed is not None:
+                self.buyer.ask_again(entry)
 
     def advance(self, run_ids: Collection[str] | None = None) -> list[Record]:
         """Poll every open task once, send held ones as room allows, store what changed, and start next rounds.

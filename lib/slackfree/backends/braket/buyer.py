@@ -45,6 +45,12 @@ class Buyer:
                 entry = sending.send(self.ledger, entry, self.limits)
             return entry
 
+    def ask_again(self, found: Entry) -> None:
+        """Allow one more create of a task in doubt whose last was turned down."""
+        with self.lock(found.device):
+            if (entry := self.ledger.find(found.key)) and entry.state == "sending" and entry.rebuffed is not None:
+                self.ledger.put(replace(entry, asked_again=True, stuck=False))
+
     def advance(self, keys: Collection[str] | None = None) -> None:
         """Poll every open task once, and send held ones as room allows.
 

@@ -53,6 +53,8 @@ class Entry:
     region: str = ""
     rebuffed: float | None = None
     """When a create was turned down while an earlier one was in doubt."""
+    asked_again: bool = False
+    """Whether the user has asked for it since, which alone allows another create."""
     misses: int = 0
     """Fetches that found no result."""
     stuck: bool = False

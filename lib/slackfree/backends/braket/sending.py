@@ -20,6 +20,10 @@ BACKOFF_SECONDS = 0.25
 CLOCK_SKEW = 3600.0
 REST = 12
 """After a refusal in doubt, only searches are made for this many settling times."""
+_DOUBT = (
+    "An earlier request may have created the task, so collect keeps looking; the same command tries again, and "
+    "cancel gives up."
+)
 
 
 def settle_seconds() -> float:
@@ -48,8 +52,12 @@ def send(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
         time.sleep(BACKOFF_SECONDS * (2**attempt - 1))
         try:
             entry = recover(ledger, entry) if entry.state == "sending" else entry
-            if entry.state != "sent" and not _resting(entry):
+            if entry.state == "sent" or _resting(entry):
+                break
+            if entry.rebuffed is None or entry.asked_again:
                 entry = _create(ledger, entry, limits)
+            elif not entry.stuck:
+                entry = ledger.put(replace(entry, stuck=True))
         except ServiceError as error:
             entry = ledger.put(replace(ledger.find(entry.key) or entry, reason=str(error)))
             if not error.passing:
@@ -61,8 +69,8 @@ def send(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
 
 def turn_down(ledger: Ledger, entry: Entry, reason: str) -> Entry:
     if entry.state == "sending":
-        doubt = f"{reason} An earlier request may have created the task, so collect keeps looking; cancel gives up."
-        return ledger.put(replace(entry, reason=doubt, rebuffed=time.time(), stuck=entry.rebuffed is not None))
+        doubt = f"{reason} {_DOUBT}"
+        return ledger.put(replace(entry, reason=doubt, rebuffed=time.time(), asked_again=False))
     entry = ledger.put(replace(entry, state="refused", reason=reason))
     ledger.charge(entry, 0.0)
     return entry
