@@ -49,10 +49,10 @@ class Analog:
         """Which of these qubits' atoms are within the radius of each other."""
         return distances(self.sites[0, qubits]) < self.radius
 
-    def evolve(self, qubits: Indices) -> tuple[Indices, Vector]:
+    def evolve(self, qubits: Indices, rough: bool = False) -> tuple[Indices, Vector]:
         """With only these atoms: the sets that the blockade allows, as integers, and the chance of each."""
         interactions = self.c6 / distances(self.sites[0, qubits]) ** 6
-        return blockade.evolve(self.blockaded(qubits), interactions, self.pattern[qubits], self.pulse)
+        return blockade.evolve(self.blockaded(qubits), interactions, self.pattern[qubits], self.pulse, rough)
 
     def draw(self, loaded: Mask, random: np.random.Generator) -> Bits:
         """A shot for each row of `loaded`, `(shots, qubits)`. An empty site blocks nothing, and is never excited."""
@@ -61,7 +61,9 @@ class Analog:
             _, first, which = np.unique(loaded[:, core] @ (1 << np.arange(len(core))), True, True)
             for index, row in enumerate(first):
                 if len(atoms := core[loaded[row, core]]):
-                    (sets, chances), rows = self.evolve(atoms), np.flatnonzero(which == index)
+                    # Each pattern of holes has so few shots that they could not show a finer simulation.
+                    rows = np.flatnonzero(which == index)
+                    sets, chances = self.evolve(atoms, rough=len(atoms) < len(core) and len(rows) < 100)
                     drawn = random.choice(sets, len(rows), p=chances)
                     shots[np.ix_(rows, atoms)] = drawn[:, None] >> np.arange(len(atoms)) & 1
         return shots

@@ -16,8 +16,8 @@ from slackfree.circuits.pulse import Pulse
 MAX_ATOMS = 62
 MAX_STATES = 5_000_000
 """A state takes about 200 bytes."""
-STEP_PHASE = 0.3
-"""The most radians that the drive or the detuning turns an atom in one step."""
+STEP_PHASE = (0.3, 0.8)
+"""The most radians that the drive or the detuning turns an atom in one step, and in a rough one."""
 
 
 def subspace(blockaded: Mask) -> tuple[Indices, Indices]:
@@ -45,8 +45,11 @@ def _runs(sets: Indices, atom: int, block: int) -> Any:
     return np.column_stack([lower[first], upper[first], last - first]).astype(np.uint32)
 
 
-def evolve(blockaded: Mask, interactions: Matrix, pattern: Vector, pulse: Pulse) -> tuple[Indices, Vector]:
-    """The allowed sets of atoms, and the chance of each after the pulse."""
+def evolve(blockaded: Mask, interactions: Matrix, pattern: Vector, pulse: Pulse, rough: bool) -> tuple[Indices, Vector]:
+    """The allowed sets of atoms, and the chance of each after the pulse.
+
+    They are right to about 0.002 in total variation, or to 0.02 if `rough`, which takes longer steps.
+    """
     sets, blocks = subspace(blockaded)
     runs = [_runs(sets, 1 << atom, block) for atom, block in enumerate(blocks)]
     pairs = np.cumsum([0, *map(len, runs)]), np.concatenate(runs)
@@ -60,7 +63,7 @@ def evolve(blockaded: Mask, interactions: Matrix, pattern: Vector, pulse: Pulse)
         if not pulse.rabi[before:].any():
             break
         span = pulse.times[after] - pulse.times[before]
-        steps = 2 * max(ceil(span * fastest / STEP_PHASE / 2), 1)
+        steps = 2 * max(ceil(span * fastest / STEP_PHASE[rough] / 2), 1)
         start, end = (tails - pulse.detuning[at] * sizes - pulse.local[at] * shares for at in (before, after))
         tau = span / steps
         angles = tau * np.interp((np.arange(steps) + 0.5) / steps, [0, 1], pulse.rabi[[before, after]])
