@@ -56,6 +56,7 @@ def isolated(tmp_path_factory):
             "AWS_CONFIG_FILE": home / "none",
             "AWS_SHARED_CREDENTIALS_FILE": home / "none",
             "SLACKFREE_SAC94_URL": nowhere,
+            "SLACKFREE_QOBLIB_URL": nowhere,
             "SLACKFREE_CACHE": home / "cache",
             "SLACKFREE_SETTLE_SECONDS": "0.3",
             "NO_PROXY": "127.0.0.1,localhost",
