@@ -29,7 +29,7 @@ def _by_coordinates(oracle: Oracle) -> None:
     x, slack, multipliers = cut.point.copy(), cut.slope, cut.at
     columns, profits = oracle.matrix.tocsc(), oracle.model.profits / oracle.scale
     entries = columns.indptr.astype(np.int64), columns.indices.astype(np.int64), columns.data
-    offset = oracle.model.constant / oracle.scale
+    offset, oracle.primal = oracle.model.constant / oracle.scale, x
     # With its sweeps, a step costs about four calls.
     oracle.ration(4 * oracle.relaxation.effort)
     while not oracle.done:

@@ -40,6 +40,10 @@ def optimise(problem: Problem, settings: DualSettings) -> Dual:
     oracle = min(oracles, key=lambda each: each.scale * each.best)
     model, rows, relaxation, heuristic = problem.model, oracle.model.rows, oracle.relaxation, oracle.heuristic
     gains = relaxation.gains(oracle.profits(oracle.best_at), oracle.best_point)[: problem.variables]
+    if oracle.primal is not None:
+        # A reduced cost of zero has the sign of its rounding error, so it is made to lean the way the point does.
+        leanings = model.tolerance * (oracle.primal[: problem.variables] - 0.5)
+        gains = np.where(np.abs(gains) <= 1e-9 * model.stakes.sum() / max(len(gains), 1), leanings, gains)
     for other in oracles:
         if other is not oracle and other.solution is not None:
             heuristic.offer(other.solution[None])

@@ -41,7 +41,8 @@ def _linear(oracle: Oracle) -> Vector | None:
     program.highs.run()
     if program.highs.getModelStatus().name != "kOptimal":
         return None
-    oracle.heuristic.consider(program.point[: oracle.problem.variables] > 0.5)
+    oracle.primal = program.point
+    oracle.heuristic.consider(oracle.primal[: oracle.problem.variables] > 0.5)
     return program.multipliers
 
 

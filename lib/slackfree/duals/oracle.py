@@ -65,6 +65,8 @@ class Oracle:
         self.heuristic = Incumbent(problem)
         self.augmentation: float | Vector = 0.0
         """`μ`, for a method whose Lagrangian has a squared term."""
+        self.primal: Vector | None = None
+        """The relaxation's optimal point, for a method that finds it."""
         self.worst = (problem.model.constant - float(problem.model.stakes.sum())) / self.scale - 1
 
     def ration(self, effort: float) -> None:
