@@ -1,7 +1,8 @@
 """From what a user asks for (suites, files and a grid of settings) to the runs still to do."""
 
+from slackfree.plan.download import below, locate_qoblib, qoblib_files
 from slackfree.plan.grid import Grid
 from slackfree.plan.plan import Plan
 from slackfree.plan.work import Work
 
-__all__ = ["Grid", "Plan", "Work"]
+__all__ = ["Grid", "Plan", "Work", "below", "locate_qoblib", "qoblib_files"]

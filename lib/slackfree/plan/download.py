@@ -1,7 +1,14 @@
 """Public benchmark files: from the user's data folder, or else downloaded once into their cache."""
 
+import csv
+import hashlib
 import logging
+import lzma
 import os
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 from slackfree.basics import InputError
@@ -27,31 +34,96 @@ SAC94 = {
     "pet7.dat": "4a0e299cba31585c14d6cb746734bfffdfe8b4b6f82f410ba25069f7ebe4b80f",
 }
 
+QOBLIB_URL = "https://raw.githubusercontent.com/ZIB-AOPT/QOBLIB/de698d45d874ad72fe23c739b964f9d103e27669/"
+"""`SLACKFREE_QOBLIB_URL` names a mirror."""
+MAX_BYTES = 1 << 24
+"""No pinned file comes near this, so decompression stops here."""
+
+
+@dataclass(frozen=True)
+class Pinned:
+    """A file of QOBLIB."""
+
+    instance: str
+    path: str
+    sha256: str
+
+    @property
+    def name(self) -> str:
+        return Path(self.path).name.removesuffix(".xz")
+
+    @property
+    def problem_class(self) -> str:
+        return self.path.partition("/")[0]
+
+
+@cache
+def qoblib_files() -> list[Pinned]:
+    lines = files("slackfree.plan").joinpath("qoblib.csv").read_text(encoding="utf-8").splitlines()
+    return [Pinned(**row) for row in csv.DictReader(line for line in lines if not line.startswith("#"))]
+
 
 def locate(name: str, data: Path | None) -> Path:
     """A suite's file: anywhere below `data`, if that is given."""
     if data is None:
         if name not in SAC94:
             raise InputError(f"This suite needs {name}; name the folder that holds it with --data.")
-        return _download(name)
-    if not data.is_dir():
-        raise InputError(f"--data {data}: there is no such folder.")
-    for path in sorted(data.rglob(name)):
+        base = os.environ.get("SLACKFREE_SAC94_URL", SAC94_URL).rstrip("/")
+        return _download(f"{base}/{Path(name).stem.rstrip('0123456789')}/{name}", name, SAC94[name], "the SAC-94 files")
+    for path in below(data, name):
         return path
     raise InputError(f"--data {data}: {name} is nowhere in this folder.")
 
 
-def _download(name: str) -> Path:
+def below(data: Path, pattern: str) -> list[Path]:
+    if not data.is_dir():
+        raise InputError(f"--data {data}: there is no such folder.")
+    return sorted(data.rglob(pattern))
+
+
+def locate_qoblib(pinned: Pinned, data: Path | None) -> Path | None:
+    """The file, known by its checksum, since QOBLIB uses one name for several models. None if `data` lacks it.
+
+    One found in `data` is copied to the cache, so that a submission can be checked against it later, offline.
+    """
+    if data is None:
+        base = os.environ.get("SLACKFREE_QOBLIB_URL", QOBLIB_URL).rstrip("/")
+        return _download(f"{base}/{pinned.path}", pinned.name, pinned.sha256, "QOBLIB's files")
+    for path in below(data, pinned.name) + below(data, f"{pinned.name}.xz"):
+        with suppress(OSError, lzma.LZMAError, EOFError):
+            if hashlib.sha256(content := _unpacked(path, path.suffix == ".xz")).hexdigest() == pinned.sha256:
+                with suppress(OSError):
+                    _cache().mkdir(parents=True, exist_ok=True)
+                    if not (kept := _cache() / pinned.name).exists() or kept.read_bytes() != content:
+                        kept.write_bytes(content)
+                return path
+    return None
+
+
+def _cache() -> Path:
     import pooch
 
+    return Path(os.environ.get("SLACKFREE_CACHE") or pooch.os_cache("slackfree"))
+
+
+def _unpacked(path: Path, packed: bool) -> bytes:
+    with lzma.open(path) if packed else path.open("rb") as file:
+        return file.read(MAX_BYTES)
+
+
+def _download(url: str, name: str, sha256: str, what: str) -> Path:
+    import pooch
+
+    def fetch(url: str, target: str, owner: object) -> None:
+        pooch.HTTPDownloader(timeout=15)(url, target, owner)
+        if url.endswith(".xz"):
+            Path(target).write_bytes(_unpacked(Path(target), True))
+
     pooch.get_logger().setLevel(logging.ERROR)
-    base = os.environ.get("SLACKFREE_SAC94_URL", SAC94_URL).rstrip("/")
-    cache = os.environ.get("SLACKFREE_CACHE") or pooch.os_cache("slackfree")
-    url = f"{base}/{Path(name).stem.rstrip('0123456789')}/{name}"
     try:
-        return Path(pooch.retrieve(url, SAC94[name], name, cache, downloader=pooch.HTTPDownloader(timeout=15)))
-    except (OSError, ValueError) as error:
+        return Path(pooch.retrieve(url, sha256, name, _cache(), downloader=fetch))
+    except (OSError, ValueError, lzma.LZMAError, EOFError) as error:
         cause = "its checksum is wrong" if "hash" in str(error) else type(error).__name__
         raise InputError(
-            f"{name} could not be downloaded ({cause}); name a folder that holds the SAC-94 files with --data."
+            f"{name} could not be downloaded ({cause}); name a folder that holds {what} with --data."
         ) from None

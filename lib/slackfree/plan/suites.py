@@ -1,11 +1,13 @@
 """Named sets of instances with a grid of settings."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from slackfree.plan.download import SAC94, locate
+from slackfree.basics import InputError, Notice
+from slackfree.plan.download import SAC94, locate, locate_qoblib, qoblib_files
 from slackfree.plan.grid import Grid
 
 
@@ -52,4 +54,38 @@ def scale(data: Path | None) -> list[Part]:
     ]
 
 
-SUITES: dict[str, Callable[[Path | None], list[Part]]] = {"quick": quick, "paper": paper, "scale": scale}
+def hard(data: Path | None) -> list[Part]:
+    """Few calls and few qubits, so that the bounds differ, and so do the variables that they give a qubit."""
+    grid = Grid(method=[*_SIX, "lp"], dual_calls=50, seeds=3)
+    return [
+        Part(["cb-60-10-1"], Grid(qubits=16).over(grid), "hard"),
+        Part(["cover-30-1", "cover-30-2"], Grid(qubits=24).over(grid), "hard"),
+        Part(["gap-25-2", "gap-30-1"], Grid(qubits=48).over(grid), "hard"),
+        Part(["tsp-32-2"], Grid(qubits=60, steps=400).over(grid), "hard"),
+    ]
+
+
+def qoblib(data: Path | None) -> list[Part]:
+    """Five seeds, the fewest that a submission may have. With `data`, those of the instances that it holds."""
+    found = {pinned: locate_qoblib(pinned, data) for pinned in qoblib_files()}
+    missing = [pinned.name for pinned, path in found.items() if path is None]
+    if len(missing) == len(found):
+        raise InputError(f"--data {data}: none of the suite's QOBLIB files, such as {missing[0]}, is in this folder.")
+    if missing:
+        text = f"--data {data}: the suite goes without {', '.join(missing)}, which are missing or not QOBLIB's own."
+        warnings.warn(text, Notice, stacklevel=2)
+    budgets = {"06-portfolio": Grid(seeds=5, qubits=100)}
+    return [
+        Part([str(path)], budgets.get(pinned.problem_class, Grid(seeds=5)), "qoblib")
+        for pinned, path in found.items()
+        if path
+    ]
+
+
+SUITES: dict[str, Callable[[Path | None], list[Part]]] = {
+    "quick": quick,
+    "paper": paper,
+    "scale": scale,
+    "hard": hard,
+    "qoblib": qoblib,
+}
