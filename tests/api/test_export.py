@@ -71,3 +71,12 @@ def test_shots_from_elsewhere_are_scored_in_either_order():
 
 def test_a_hinge_is_refused_as_a_qubo(cli):
     assert "no QUBO" in cli("export", "cb-8-2-1", "--as", "lp", "--encoding", "hinge", "-o", "a.lp").refusal()
+
+
+def test_an_exported_circuit_says_which_rows_it_holds_and_foreign_shots_are_held_to_them():
+    rows = [[1, 1, 1, 0, 0], [0, 0, 0, 1, 1]]
+    exported = Export(slackfree.BinaryProgram([3, 1, 2, 5, 4], rows, 1, 1, names=tuple("abcde")), steps=5)
+    assert sorted(exported.held) == ["exactly 1 of a, b, c", "exactly 1 of d, e"]
+    assert "// held: exactly 1 of d, e" in exported.to_qasm()
+    result = exported.score([[0, 1, 0, 0, 1], [1, 1, 0, 0, 1]])
+    assert (result.held_rows, result.held_share, result.raw_objective) == (2, 0.5, 5)

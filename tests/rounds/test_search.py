@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from qiskit.primitives import StatevectorSampler
 
 import slackfree
 from slackfree import BinaryProgram, Settings, Store, stages
@@ -147,3 +148,8 @@ def test_a_budget_never_ends_in_a_qubit_limit():
 def test_a_model_too_wide_to_train_whole_gets_a_budget_and_says_so(cli):
     outcome = cli("solve", "cb-2600-1-1", "--rounds", 2, "--steps", 2, "--reference-seconds", 0, "--json")
     assert "it gets --qubits 100" in outcome.err and 0 < json.loads(outcome.out)["qubits"] <= 100
+
+
+def test_a_sampler_which_may_cost_money_gets_one_round_unless_asked():
+    options = {"qubits": 6, "steps": 0, "shots": 20, "backend": StatevectorSampler(seed=0)}
+    assert [slackfree.solve("1dc.32", **options, **more).rounds for more in ({}, {"rounds": 2})] == [1, 2]

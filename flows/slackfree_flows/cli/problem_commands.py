@@ -68,18 +68,35 @@ def inspect(file: str, as_json: bool, **chosen: Any) -> None:
 
 
 @click.command()
-@click.argument("file")
+@click.argument("file", required=False)
 @click.option(
-    "--as", "kind", type=click.Choice(["lp", "qasm"]), required=True, help="The QUBO, or the trained circuit."
+    "--as",
+    "kind",
+    type=click.Choice(["lp", "qasm", "qoblib"]),
+    required=True,
+    help="The QUBO, the trained circuit, or the store's runs as a QOBLIB submission.",
 )
-@click.option("-o", "--out", type=Path, required=True, metavar="OUT", help="The file to write.")
+@click.option("-o", "--out", type=Path, required=True, metavar="OUT", help="The file, or folder, to write.")
+@options.store
+@click.option("--data", metavar="DIR", help="For qoblib: a folder that holds the instance files.")
 @options.fields_of(Settings)
 @options.fields_of(Reading)
-def export(file: str, kind: str, out: Path, **chosen: Any) -> None:
-    """Write a QUBO as an LP file, or a trained circuit as OpenQASM 3. Comments map qubits to variables."""
-    from slackfree.api import Export
+def export(file: str | None, kind: str, out: Path, store: str, data: str | None, **chosen: Any) -> None:
+    """Write a QUBO as an LP file, a trained circuit as OpenQASM 3, or a QOBLIB submission.
+
+    Comments in the first two map qubits to variables. The last takes no FILE, and sends nothing anywhere.
+    """
+    from slackfree.api import Export, export_qoblib
     from slackfree.formats import read
 
+    if kind == "qoblib":
+        if file or options.given(Settings, chosen) or options.given(Reading, chosen):
+            raise InputError("--as qoblib takes its runs from --store, so it takes no FILE and no settings.")
+        count = len(export_qoblib(store, out, data))
+        click.echo(f"Wrote {count:,} {'entry' if count == 1 else 'entries'} to {out}; its README says what to fill in.")
+        return
+    if file is None:
+        raise InputError(f"--as {kind} needs a FILE: the problem to export.")
     _check_place(out)
     if out.exists() and Path(file).exists() and out.samefile(file):
         raise InputError(f"{out} is the problem's own file; choose another name.")

@@ -7,13 +7,15 @@ from typing import Any, Literal
 
 from slackfree import pipeline
 from slackfree.api.foreign_shots import as_shots
+from slackfree.api.held import in_words
 from slackfree.api.lp_file import lp_text
 from slackfree.api.solving import ProblemLike, prepare
 from slackfree.basics import FREE, InputError, Notice, digest, printable
 from slackfree.devices import lay_out
 from slackfree.encode import QubitMap, Qubo, encode
 from slackfree.pipeline import Result, before_shots, with_shots
-from slackfree.train import Trained, narrow
+from slackfree.problems import Rows
+from slackfree.train import Trained, held_rows, narrow
 
 
 class Export:
@@ -23,7 +25,9 @@ class Export:
     """
 
     def __init__(self, problem: ProblemLike, **options: Any) -> None:
-        self._run = run = prepare(problem, **options)
+        run = prepare(problem, **options)
+        method = pipeline.method_for(run.problem, run.settings)
+        self._run = run = replace(run, settings=run.settings.model_copy(update={"method": method}))
         self._hinge_chosen = options.get("encoding") == "hinge"
         self._dual = pipeline.dual_of(run)
         self._reduction, self.qubits, limit = narrow(run.problem, self._dual, run.settings, run.width)
@@ -47,6 +51,11 @@ class Export:
         """The variables that have no qubit, and their values."""
         names = self._run.problem.variable_names()
         return {name: int(value) for name, value in zip(names, self._reduction.fixing, strict=True) if value != FREE}
+
+    @property
+    def held(self) -> list[str]:
+        """The rows that the circuit keeps by construction, such as "exactly 1 of a, b, c"."""
+        return in_words(self._held, self.variables)
 
     @cached_property
     def qubo(self) -> Qubo:
@@ -94,15 +103,16 @@ class Export:
         """The trained circuit, with qubit `i` measured into bit `i`."""
         assert self._trained.fit is not None
         circuit = self._trained.fit.circuit.to_qiskit().measure_all(inplace=False)
-        circuit.metadata = {"variables": self.variables}
+        circuit.metadata = {"variables": self.variables, "held": self.held}
         return circuit
 
     def to_qasm(self) -> str:
         """OpenQASM 3."""
         from qiskit import qasm3
 
+        held = [f"// held: {printable(row)}" for row in self.held]
         version, _, rest = str(qasm3.dumps(self.to_qiskit())).partition("\n")
-        return "\n".join([version, *(f"// {line}" for line in self._legend("q[{}]")), rest])
+        return "\n".join([version, *(f"// {line}" for line in self._legend("q[{}]")), *held, rest])
 
     def score(self, samples: Any, order: Literal["qubit0-first", "qiskit"] | None = None) -> Result:
         """Score shots measured elsewhere: an array `(shots, qubits)`, a Qiskit `BitArray`, or counts.
@@ -116,10 +126,18 @@ class Export:
             QubitMap(self._reduction.fixing, settings.method == "slack"),
         )
         warm = encode(run.problem, self._dual, qubit_map.fixing, settings).warm
-        untrained = Trained(self._reduction, qubit_map, self.qubits, warm, lay_out(None, 0), None, None, 0.0)
+        untrained = Trained(
+            self._reduction, qubit_map, self.qubits, warm, lay_out(None, 0), None, None, 0.0, self._held
+        )
         record = before_shots(run, self._dual, untrained, pipeline.reference_for(run))
-        result = with_shots(record, run.problem, qubit_map, shots, 0.0).result
+        result = with_shots(record, run.problem, qubit_map, shots, 0.0, self._held).result
         return replace(result, run_id=digest(result.run_id, shots), platform="external")
+
+    @cached_property
+    def _held(self) -> Rows | None:
+        run = self._run
+        energy = encode(run.problem, self._dual, self._reduction.fixing, run.settings).energy
+        return held_rows(energy, run.settings, lay_out(run.backend.chip, self.qubits).links)
 
     @cached_property
     def _trained(self) -> Trained:

@@ -1,6 +1,6 @@
 """One run through every stage, and the result that it reports."""
 
-from slackfree.pipeline.defaults import completed
+from slackfree.pipeline.defaults import completed, method_for
 from slackfree.pipeline.plain import from_plain, to_plain
 from slackfree.pipeline.record import before_shots, with_shots
 from slackfree.pipeline.result import Record, Result
@@ -19,5 +19,6 @@ from slackfree.pipeline.steps import (
 
 __all__ = [
     "INTERRUPTED", "Record", "Result", "Run", "Show", "after_rounds", "before_shots", "completed", "compute", "dual_of",
-    "from_plain", "reference_for", "run_rounds", "sample_and_score", "to_plain", "trained_for", "with_shots",
+    "from_plain", "method_for", "reference_for", "run_rounds", "sample_and_score", "to_plain", "trained_for",
+    "with_shots",
 ]  # fmt: skip

@@ -4,8 +4,8 @@ import warnings
 from typing import Any
 
 from slackfree.backends import Backend
-from slackfree.basics import Notice, Settings
-from slackfree.problems import Problem
+from slackfree.basics import BACKENDS, Notice, Settings, split_backend
+from slackfree.problems import BinaryProgram, Problem
 from slackfree.rounds import planner_of
 
 OWN_BUDGET = 100
@@ -19,8 +19,8 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
         return settings
     if planner := planner_of(settings.solver):
         planner.check(problem, backend)
-    if "method" not in named and problem.kind == "binary":
-        changes["method"] = "lp"
+    if (method := method_for(problem, settings)) != settings.method:
+        changes["method"] = method
     if "depth" not in named and settings.solver == "ramp":
         changes["depth"] = 6 if backend.platform == "simulator" else 2
     width, qubits, solver = backend.width(settings), settings.qubits, settings.solver
@@ -35,10 +35,16 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
     if most and asked and min(asked, problem.variables) > most:
         changes["qubits"] = most if most == width else min(most, STATE_VECTOR_BUDGET)
         _say(f"{solver} on {settings.backend} holds {most} qubits at most, so the budget is {changes['qubits']}.")
-    if alone and "rounds" not in named and not backend.paid and (qubits or planner):
+    # A sampler or a backend of the user's own may cost money that we cannot see.
+    free = not backend.paid and split_backend(settings.backend)[0] in BACKENDS.built_in
+    if alone and "rounds" not in named and free and (qubits or planner):
         changes["rounds"] = "auto"
     # They stay unnamed, so that a stored run of the same command is recognised whatever it defaulted to.
     return Settings.model_construct(named, **dict(settings) | changes) if changes else settings
+
+
+def method_for(problem: Problem, settings: Settings) -> str:
+    return "lp" if "method" not in settings.model_fields_set and isinstance(problem, BinaryProgram) else settings.method
 
 
 def _most_qubits(solver: str) -> int | None:

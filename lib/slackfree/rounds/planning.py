@@ -19,6 +19,7 @@ from slackfree.train import Trained, held_rows, train_encoded
 
 SHORT = 0.15
 """After the first round, training takes this share of its usual steps."""
+MAX_JOINT_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,4 +96,6 @@ def train_core(
 def _shortened(recipe: Recipe) -> Recipe:
     first, joint = recipe.independent, recipe.joint
     first = first and replace(first, steps=round(SHORT * first.steps))
-    return replace(recipe, independent=first, joint=replace(joint, steps=round(SHORT * joint.steps)))
+    return replace(
+        recipe, independent=first, joint=replace(joint, steps=min(round(SHORT * joint.steps), MAX_JOINT_STEPS))
+    )
