@@ -1,8 +1,5 @@
 import pytest
 
-from slackfree_flows.cli import slackfree
-from slackfree_flows.cli.completion import completing
-
 
 @pytest.mark.parametrize(
     ("line", "offers"),
@@ -20,8 +17,6 @@ from slackfree_flows.cli.completion import completing
     ],
 )
 def test_the_shell_is_offered_commands_flags_values_and_files(cli, monkeypatch, line, offers):
-    for command in slackfree.commands.values():
-        completing(command)
     monkeypatch.setenv("COMP_WORDS", f"slackfree {line}")
     monkeypatch.setenv("COMP_CWORD", str(line.count(" ") + 1))
     monkeypatch.setenv("_SLACKFREE_COMPLETE", "bash_complete")

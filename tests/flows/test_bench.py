@@ -1,5 +1,6 @@
 import os
 import random
+import re
 import shlex
 import signal
 import time
@@ -39,6 +40,12 @@ def test_tasks_are_named_and_cached_by_content_and_a_rerun_recomputes_nothing(ap
     before = rows()
     assert "2 were already stored" in cli(*more).success() and not api.parts("task_runs", api.last_flow_run())
     assert rows() == before and before[:2] == first and len(before) == 4
+
+    # With no server named, a rerun starts none and draws nothing.
+    plain = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    again = finished("slackfree", *more, env=plain | {"PYTHONPROFILEIMPORTTIME": "1"})
+    assert "2 were already stored" in again.out and rows() == before
+    assert set(re.findall(r"\| +(pandas|prefect|matplotlib)$", again.err, re.MULTILINE)) == {"pandas"}
 
 
 def test_a_users_own_parts_run_and_one_failure_stops_nothing_else(api, cli):
