@@ -2,6 +2,7 @@
 
 ADMM gets the best of both steps: HiGHS solves each QUBO exactly in place of a circuit, and Clarabel each convex
 program. It runs with its own defaults and with the settings of its tutorial, and the better result counts.
+Its answers often break a row, so its bits are also given the LP completion that slackfree's get.
 """
 
 import sys
@@ -23,6 +24,7 @@ from qiskit_optimization.algorithms import (
     OptimizationResultStatus,
 )
 from scipy import sparse
+from scipy.optimize import milp
 
 import slackfree
 from slackfree.reference.highs import solve_with_highs
@@ -82,13 +84,16 @@ def in_qiskit(program):
 
 
 def admm(program, optimum, settings):
-    """The gap, which is infinite for an answer that breaks a row, the qubits and the CPU seconds."""
+    """The gap of its bits with their best continuous values, the qubits, the CPU seconds, and its own gap."""
     started, exact = time.process_time(), Exact()
     x = ADMMOptimizer(exact, exact, ADMMParameters(**settings)).solve(in_qiskit(program)).x
     sums = program.matrix @ x
     holds = (sums >= program.row_lower - TOLERANCE).all() and (sums <= program.row_upper + TOLERANCE).all()
-    gap = 100 * (program.constant + program.objective @ x - optimum) / abs(optimum) if holds else np.inf
-    return gap, exact.qubits, time.process_time() - started
+    seconds, bounds = time.process_time() - started, np.where(program.is_continuous, [program.lower, program.upper], x.round())
+    completed = milp(program.objective, bounds=tuple(bounds), constraints=(program.matrix, program.row_lower, program.row_upper))
+    values = np.array([completed.fun if completed.success else np.inf, program.objective @ x if holds else np.inf])
+    gap, own = 100 * (program.constant + values - optimum) / abs(optimum)
+    return gap, exact.qubits, seconds, own
 
 
 def ours(program, **options):
@@ -97,17 +102,22 @@ def ours(program, **options):
     return result.reference, (gap, result.qubits, time.process_time() - started)
 
 
+def percent(gap):
+    return f"{gap:.2f}%" if np.isfinite(gap) else "infeasible"
+
+
 def cell(gap, qubits, seconds):
-    return f"{f'{gap:.2f}%' if np.isfinite(gap) else 'infeasible'}, {qubits} qubits, {seconds:.0f} s"
+    return f"{percent(gap)}, {qubits} qubits, {seconds:.0f} s"
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    print("| Model | slackfree | With `--qubits 24` | ADMM |\n|---|---|---|---|")
+    print("| Model | slackfree | With `--qubits 24` | ADMM | ADMM's bits, completed |\n|---|---|---|---|---|")
     for name in [word for word in sys.argv[1:] if word in MODELS] or MODELS:
         program = slackfree.read(DATA / MODELS[name])
         optimum, whole = ours(program)
         cells = [cell(*whole), cell(*ours(program, qubits=24)[1])]
         if "--no-admm" not in sys.argv:
-            cells.append(cell(*min(admm(program, optimum, settings) for settings in ADMM_SETTINGS)))
+            *best, own = min(admm(program, optimum, settings) for settings in ADMM_SETTINGS)
+            cells += [percent(own), cell(*best)]
         print(f"| {name} | {' | '.join(cells)} |", flush=True)

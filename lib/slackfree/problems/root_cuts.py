@@ -14,8 +14,12 @@ from slackfree.problems.recourse import UNBOUNDED, Completer, Recourse
 
 STEPS = 40
 """The most passes of Benders' method on the relaxation…"""
-WORK = 2e6
+WORK = 5e5
 """…and fewer for an LP whose coefficients, times the passes, would exceed this."""
+CLASHES = 8
+"""The most LPs in search of feasibility cuts, from one point."""
+MAX_ROWS = 3
+"""The passes end once there are this many feasibility cuts for each bit."""
 MARGIN = 1e-10
 """The share by which the model's objective is raised, to cover rounding. So no bound is ever taken for a whole number."""
 
@@ -68,19 +72,24 @@ def _benders(model: Model, recourse: Recourse, cuts: Peaks, optimum: Vector) -> 
         if master.solve() != "optimal":
             break
         corners = [np.zeros(len(optimum)), np.ones(len(optimum))] if step == 0 else []
-        known = len(rows) + len(cuts)
+        known, at = len(rows) + len(cuts), master.point[: len(optimum)].clip(0, 1)
         # Halfway to the relaxation's optimum, a cut is deeper than at the master's own.
-        for point in [*corners, at := master.point[: len(optimum)].clip(0, 1), (at + optimum) / 2]:
-            completed = completer.complete(point)
-            if completed.shortfall:
+        for point in [*corners, at, (at + optimum) / 2, np.round(at)]:
+            for _ in range(CLASHES):
+                if not (completed := completer.complete(point)).shortfall:
+                    found = recourse.optimality_cuts(completed.multipliers)
+                    costs = found.terms(point[None])[0]
+                    cuts += found[costs > cuts.by_group(point[None])[0, : len(found)] + 1e-7 * (1 + np.abs(costs))]
+                    break
                 more = recourse.feasibility_cuts(completed.multipliers, point)
                 keys = [digest(more.matrix[[k]], more.limits[k]) for k in range(len(more))]
-                rows += more[np.array([key not in seen for key in keys], dtype=bool)]
+                if not (fresh := [key not in seen for key in keys]).count(True):
+                    break
+                rows += more[np.array(fresh)]
                 seen.update(keys)
-            else:
-                found = recourse.optimality_cuts(completed.multipliers)
-                costs = found.terms(point[None])[0]
-                cuts += found[costs > cuts.by_group(point[None])[0, : len(found)] + 1e-7 * (1 + np.abs(costs))]
-        if len(rows) + len(cuts) == known:
+                # With the bits of these cuts where they help most, the next clash is another one.
+                pull = more.matrix.sum(axis=0)
+                point = np.where(pull == 0, point, pull < 0)
+        if len(rows) + len(cuts) == known or len(rows) > len(model.rows) + MAX_ROWS * len(optimum):
             break
     return rows, cuts.pruned()

@@ -30,10 +30,10 @@ class _Batch:
 class Benders:
     """Over one core. The cuts never overstate a cost, so a batch's best shot is truly best once its own cut is in."""
 
-    def __init__(self, completion: Completion, model: Model, fixing: Fixing, learns: bool = True) -> None:
-        """`model` is the problem's, over the core. Unless it `learns`, it keeps to the cuts of the LP relaxation."""
+    def __init__(self, completion: Completion, model: Model, fixing: Fixing) -> None:
+        """`model` is the problem's, over the core."""
         self.model, self.fixing = model, fixing
-        self.completer = Completer(completion.recourse) if completion.recourse and learns else None
+        self.completer = Completer(completion.recourse) if completion.recourse else None
         size = completion.recourse.rows.matrix.nnz if completion.recourse else 0
         self.patience = int(np.clip(WORK / (size + 1), 3, PATIENCE))
         self.counted = np.append(completion.slope[fixing == FREE], completion.offset + completion.slope @ (fixing == 1))
@@ -131,6 +131,26 @@ class Benders:
         return None
 
 
+class Onlooker(Benders):
+    """Without feedback an energy takes in no new cut, but the best shot that training saw must still be found.
+
+    The energy has the cuts of the LP relaxation if it is `priced`, and otherwise stays a QUBO.
+    """
+
+    def __init__(self, completion: Completion, model: Model, fixing: Fixing, priced: bool) -> None:
+        super().__init__(completion, model, fixing)
+        self.priced = priced
+
+    def costs(self, shots: Bits, judged: int = 0, patience: int | None = None) -> Vector:
+        # The slack baseline's own bits come last.
+        own = shots[:, : len(self.model.profits)]
+        super().costs(own, patience=patience)
+        return np.asarray(self.priced * (self.pool.first(own) - own @ self.counted[:-1] - self.counted[-1]))
+
+    def separate(self, shots: Bits) -> Rows:
+        return self.rows[np.zeros(len(self.rows), dtype=bool)]
+
+
 def _leaders(hopes: Matrix) -> Iterator[int]:
     """The best shot of all, and that of the circuit whose three best shots are best, as circuits are ranked."""
     yield int(hopes.argmax())
@@ -146,7 +166,9 @@ def _breaks(rows: Rows, points: Matrix) -> Mask:
 
 
 def benders_for(problem: Problem, fixing: Fixing, settings: Settings) -> Benders | None:
-    """A baseline, or a QUBO without feedback, stays a QUBO."""
-    if not problem.completion or settings.is_baseline or not (settings.uses_feedback or settings.encoding == "hinge"):
+    if not problem.completion:
         return None
-    return Benders(problem.completion, problem.model.restricted(fixing), fixing, settings.uses_feedback)
+    given = problem.completion, problem.model.restricted(fixing), fixing
+    if settings.uses_feedback and not settings.is_baseline:
+        return Benders(*given)
+    return Onlooker(*given, priced=settings.encoding == "hinge" and not settings.is_baseline)
