@@ -107,6 +107,12 @@ def test_the_result_and_the_export_say_what_the_qubits_leave_out():
         assert "\\ The QUBO leaves out" in slackfree.Export(depots()).to_lp()
 
 
+@pytest.mark.parametrize("options", [{"method": "slack"}, {"feedback": False}, {"encoding": "lagrangian"}])
+def test_the_control_of_training_counts_true_costs_where_the_energy_does_not(options):
+    result = slackfree.solve(mixed(np.random.default_rng(101)), steps=10, shots=50, **options)
+    assert result.continuous and result.training_raw_gap == 0
+
+
 def test_a_model_whose_continuous_part_cannot_hold_is_infeasible():
     result = slackfree.solve(depots(row_lower=[-np.inf, -np.inf, 40, 4.5], row_upper=[0, 0, 40, 4.5]), steps=0)
     assert (result.status, result.model_infeasible) == ("infeasible", True)

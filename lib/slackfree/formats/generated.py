@@ -12,6 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from slackfree.formats.sites import king_named
+from slackfree.formats.textbook import textbook_named
 from slackfree.problems import METRICS, IndependentSet, Knapsack, Problem, Tsp
 
 PAPER_CITIES = (5, 6, 6, 7, 7, 8, 9, 10)
@@ -24,7 +25,7 @@ def built_in(name: str) -> Problem | None:
         return code_graph(found[1], int(found[2]))
     if found := re.fullmatch(r"cb-([1-9][0-9]{0,4})-([1-9][0-9]?)-([0-9]{1,6})", name):
         return chu_beasley(*map(int, found.groups()))
-    return king_named(name)
+    return king_named(name) or textbook_named(name)
 
 
 def paper_tsp(number: int) -> Tsp:
