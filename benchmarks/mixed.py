@@ -56,7 +56,9 @@ class Exact(OptimizationAlgorithm):
 def convex(problem):
     count, rows = problem.get_num_vars(), sorted(problem.linear_constraints, key=lambda row: row.sense.name != "EQ")
     signs, equal = [-1 if row.sense.name == "GE" else 1 for row in rows], sum(row.sense.name == "EQ" for row in rows)
-    matrix = np.vstack([*(s * row.linear.to_array() for s, row in zip(signs, rows, strict=True)), np.eye(count), -np.eye(count)])
+    matrix = np.vstack(
+        [*(s * row.linear.to_array() for s, row in zip(signs, rows, strict=True)), np.eye(count), -np.eye(count)]
+    )
     bounds = [v.upperbound for v in problem.variables] + [-v.lowerbound for v in problem.variables]
     limits = np.array([s * row.rhs for s, row in zip(signs, rows, strict=True)] + bounds)
     stated, squares = limits < 1e19, problem.objective.quadratic.to_array()
@@ -89,8 +91,13 @@ def admm(program, optimum, settings):
     x = ADMMOptimizer(exact, exact, ADMMParameters(**settings)).solve(in_qiskit(program)).x
     sums = program.matrix @ x
     holds = (sums >= program.row_lower - TOLERANCE).all() and (sums <= program.row_upper + TOLERANCE).all()
-    seconds, bounds = time.process_time() - started, np.where(program.is_continuous, [program.lower, program.upper], x.round())
-    completed = milp(program.objective, bounds=tuple(bounds), constraints=(program.matrix, program.row_lower, program.row_upper))
+    seconds, bounds = (
+        time.process_time() - started,
+        np.where(program.is_continuous, [program.lower, program.upper], x.round()),
+    )
+    completed = milp(
+        program.objective, bounds=tuple(bounds), constraints=(program.matrix, program.row_lower, program.row_upper)
+    )
     values = np.array([completed.fun if completed.success else np.inf, program.objective @ x if holds else np.inf])
     gap, own = 100 * (program.constant + values - optimum) / abs(optimum)
     return gap, exact.qubits, seconds, own
