@@ -14,8 +14,8 @@ from support.samples import MORE_SAMPLES, SAMPLES
 
 TEXTS = [text for text, *_ in SAMPLES.values()] + list(MORE_SAMPLES)
 WORDS = [
-    "", " ", "\n", "0", "-1", "1e9", "1e20", "1e400", "4000000", "nan", "inf", "End", "->", "<->", "S1", "free", "x", "a",
-    "MAX", "QUADOBJ", "RANGES", "1,000", "9" * 5000, *',;\t"[]*^:=-ep#²٣\0',
+    "", " ", "\n", "0", "-1", "1e9", "1e20", "1e400", "4000000", "nan", "inf", "End", "->", "<->", "S1", "free",
+    "x", "a", "MAX", "QUADOBJ", "RANGES", "1,000", "9" * 5000, *',;\t"[]*^:=-ep#²٣\0',
 ]  # fmt: skip
 
 

@@ -69,10 +69,12 @@ SAMPLES = {
 
 MORE_SAMPLES = (
     "Minimize\n obj: t + [ 2 a * b + 4 c ^ 2 ] / 2\nSubject To\n r: a = 1 -> b + c <= 1\n s: t - c + [ a * c ] >= 1\n"
-    " u: y + z - a = 2.5\n v: y - 3 b <= 1\nBounds\n t free\n c <= 3\nBinary\n a b\nGeneral\n c\nSOS\n k: S1:: a:1 c:2\nEnd\n",
+    " u: y + z - a = 2.5\n v: y - 3 b <= 1\nBounds\n t free\n c <= 3\n"
+    "Binary\n a b\nGeneral\n c\nSOS\n k: S1:: a:1 c:2\nEnd\n",
     MPS.replace("ROWS", "OBJSENSE\n MAX\nROWS").replace(
         "ENDATA",
-        "RANGES\n R room 2\nSOS\n S1 k\n x 1\n y 2\nQUADOBJ\n x y 2\nQCMATRIX room\n x z 1\nINDICATORS\n IF cover z 1\nENDATA",
+        "RANGES\n R room 2\nSOS\n S1 k\n x 1\n y 2\nQUADOBJ\n x y 2\nQCMATRIX room\n x z 1\n"
+        "INDICATORS\n IF cover z 1\nENDATA",
     ),
     "c mine\np qubo 0 4 2 1\n0 0 -2\n3 3 -1\n0 3 4\n",
     "# ObjectiveOffset 5\n2 3\n1 1 1\n1 2 -2\n2 2 1\n",

@@ -19,7 +19,7 @@ _LOCAL = threading.local()
 
 @dataclass(frozen=True, eq=False)
 class Continuous:
-    """Their cost is that of `closed`, which needs no LP, plus that of `recourse`. The LP's blocks are the first groups."""
+    """They cost what `closed` does, with no LP, plus what `recourse` does. The LP's blocks are the first groups."""
 
     closed: Peaks
     recourse: Recourse | None

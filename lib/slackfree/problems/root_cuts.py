@@ -21,7 +21,10 @@ CLASHES = 8
 MAX_ROWS = 3
 """The passes end once there are this many feasibility cuts for each bit."""
 MARGIN = 1e-10
-"""The share by which the model's objective is raised, to cover rounding. So no bound is ever taken for a whole number."""
+"""The share by which the model's objective is raised, to cover rounding.
+
+It also keeps the model from looking `integral`, which would let a bound be rounded down.
+"""
 
 
 def relaxed(model: Model, continuous: Continuous) -> tuple[Model, Completion]:
