@@ -79,6 +79,8 @@ def test_a_devices_file_decides_between_gates_and_atoms(tmp_path):
 def test_a_lattice_past_the_simulators_memory_is_a_qubit_limit():
     result = solve("king-16-1", reference_seconds=0)
     assert (result.status, result.qubits) == ("qubit_limit", 205) and "--qubits 20" in result.note
+    result = solve("king-16-1", qubits=100, rounds=1, reference_seconds=0)
+    assert (result.status, result.qubits) == ("ok", 20) and "cannot hold cores of 100" in result.note
 
 
 @pytest.mark.parametrize("options", [(), ("--qubits", 3, "--rounds", 2)])

@@ -27,6 +27,9 @@ class NoisyAtoms(Backend):
             self.identity = f"noisy:{self.atoms.fingerprint}@{self.factor}"
         return self.only_atoms
 
+    def width(self, settings: Settings) -> int | None:
+        return self.atoms.sites if self.atoms and self.only_atoms else super().width(settings)
+
     def check(self, settings: Settings) -> None:
         if self.only_atoms and settings.solver != "adiabatic":
             raise InputError(f"{settings.backend} runs no gate-model circuits; choose --solver adiabatic.")

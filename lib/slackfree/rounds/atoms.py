@@ -49,7 +49,11 @@ def _plan(setting: Setting, walk: Walk, number: int, random: np.random.Generator
     if free.sum() > setting.budget and not setting.reduction.by_guess:
         free &= setting.reduction.fixing == FREE
     budget, proved = None if setting.settings.qubits is None else setting.budget, int((~free).sum())
-    if (placed := place(graph, free, walk.point, budget, device, random)) is None:
+    placed = place(graph, free, walk.point, budget, device, random)
+    limit = _too_large(placed[1], setting) if placed else None
+    if shrunk := bool(limit and budget and budget < free.sum()):
+        placed, limit = place(graph, free, walk.point, CORE, device, random), None
+    if placed is None:
         fixing = walk.point.astype(np.int8)
         reduction = Reduction(fixing, proved, len(fixing) - proved)
         return Trained(reduction, QubitMap(fixing), 0, np.empty(0), lay_out(None, 0), None, None, 0.0), walk
@@ -67,13 +71,14 @@ def _plan(setting: Setting, walk: Walk, number: int, random: np.random.Generator
     walk = replace(walk, weights=np.full(len(walk.weights), 1.01 * (stakes.max() if whole else stakes.sum())))
     if not build:
         return trained, walk
-    if limit := _too_large(program, trained.qubits, setting):
+    if limit:
         return replace(trained, limit=limit), walk
     fit = Fit(program, land.energy(walk.point, vertices, walk.weights), 0)
-    return replace(trained, fit=fit, note=_note(graph, program, setting)), walk
+    return replace(trained, fit=fit, note=_note(graph, program, setting, shrunk)), walk
 
 
-def _too_large(program: Analog, widest: int, setting: Setting) -> str | None:
+def _too_large(program: Analog, setting: Setting) -> str | None:
+    widest = max(map(len, program.parts))
     if widest > (width := setting.backend.width(setting.settings) or widest):
         return f"The graph needs {widest:,} atoms and the backend has {width}; --qubits 12 solves it in cores."
     try:
@@ -84,11 +89,13 @@ def _too_large(program: Analog, widest: int, setting: Setting) -> str | None:
     return None
 
 
-def _note(graph: IndependentSet, program: Analog, setting: Setting) -> str:
+def _note(graph: IndependentSet, program: Analog, setting: Setting, shrunk: bool) -> str:
     device, cores, copies = setting.backend.atoms, len(program.parts), program.copies
     assert device is not None
     counts = f"{cores} core{'s' * (cores > 1)}" + f" in {copies} copies" * (copies > 1)
     notes = [f"The register has {copies * program.qubits} atom{'s' * (copies * program.qubits > 1)}: {counts}."]
+    if shrunk:
+        notes.append(f"The simulator cannot hold cores of {setting.budget} atoms, so they have {CORE} at most.")
     if graph.sites is not None and not has_own_sites(graph, device):
         notes.append("The graph's own sites break the device's spacing or the blockade's margin, so it was laid anew.")
     if program.pattern.any() and not program.pulse.local.any():
