@@ -1,12 +1,14 @@
 """The engines beside Aer, one thread each.
 
-./run python benchmarks/engine.py
+./run python benchmarks/engine.py [qaoa] [chains] [conserving] [noise]
 """
 
 from timing import best_seconds, one_thread
 
 one_thread()
 
+import sys
+from dataclasses import replace
 from functools import partial
 from statistics import geometric_mean
 
@@ -17,11 +19,13 @@ from scipy import sparse
 import slackfree
 from slackfree import Settings, stages
 from slackfree.backends.aer import run_on_aer
+from slackfree.circuits import Conserving, Groups
 from slackfree.circuits.chain import Chain
 from slackfree.circuits.statevector import Qaoa, Simulator
 from slackfree.circuits.statevector_kernels import capped_mean
 from slackfree.devices.layout import lay_out
 from slackfree.encode.qubo import Qubo
+from slackfree.problems import Rows
 
 RANDOM = np.random.default_rng(0)
 
@@ -59,6 +63,22 @@ def chains():
     )
 
 
+def conserving():
+    """Rows of ten qubits, with one to three ones in each."""
+    from qiskit_aer import AerSimulator
+
+    simulator, ratios = AerSimulator(method="matrix_product_state", max_parallel_threads=1), []
+    for qubits, count in ((30, 1), (120, 1), (60, 3)):
+        matrix = sparse.csr_array(np.kron(np.eye(qubits // 10), np.ones(10)))
+        rows = Rows(matrix, np.full(qubits // 10, float(count)), np.ones(qubits // 10, dtype=bool))
+        circuit = Conserving.of(RANDOM.uniform(0.1, 0.9, qubits), Groups.of(rows))
+        measured = circuit.to_qiskit().measure_all(inplace=False)
+        theirs = best_seconds(lambda circuit=measured: simulator.run(circuit, shots=1000).result())
+        ratios.append(theirs / best_seconds(lambda circuit=circuit: replace(circuit).sample(1000, RANDOM), 20))
+        print(f"conserving, {qubits} qubits, {count} in each ten: sampling {ratios[-1]:.0f} times")
+    print(f"geometric mean: {geometric_mean(ratios):.0f} times")
+
+
 def noise():
     chain, layout, noisy = random_chain(84, 1), lay_out(None, 84), stages.open_backend("noisy")
     single, double, readout = (rates[0] for rates in noisy.rates(layout))
@@ -93,6 +113,5 @@ def qaoa():
 
 
 if __name__ == "__main__":
-    qaoa()
-    chains()
-    noise()
+    for name in sys.argv[1:] or ("qaoa", "chains", "conserving", "noise"):
+        globals()[name]()

@@ -43,7 +43,7 @@ class Recipe:
     """In the second phase, the last layer keeps its qubits unsure enough to flip this many in a shot."""
     independent: Phase | None = Phase(800, rate=1.0, heat=(0.8, 0.1), growth=0.15, decay=0.05)
     """First the last RY layer alone, on the mean energy. A step is 16 sweeps, and its feedback comes after each."""
-    fresh: float = 0.0
+    fresh: float = 0.25
     """This share of the restarts then goes back to the warm start."""
     joint: Phase = Phase(1500, rate=0.6, heat=(0.5, 0.22), growth=0.24, decay=0.006, price_rate=0.05)
     """Then every layer, on the CVaR."""

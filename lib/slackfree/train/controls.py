@@ -24,7 +24,7 @@ def held_groups(energy: Energy, settings: Settings, links: Mask | None = None) -
     if settings.ansatz == "conserving":
         return Groups.of(energy.model.rows, links)
     plain = settings.encoding != "hinge" or settings.optimizer == "cobyla"
-    if plain or settings.depth != 1 or energy.connectivity or not energy.model.rows.equal.any():
+    if plain or settings.depth != 1 or not energy.model.rows.equal.any():
         return None
     groups = Groups.of(energy.model.rows, links)
     return groups if groups.bound.mean() >= WORTH_HOLDING else None

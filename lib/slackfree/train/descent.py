@@ -14,6 +14,8 @@ from slackfree.train.mean_field import MAX_LOG_ODDS, WIDTH
 
 SWEEPS = 16
 """Shots that each restart draws in a step. Each prices every qubit, and each price counts as an evaluation."""
+CEILING = 10.0
+"""At first a weight may rise until an average variable's excess costs this many times what any variable can earn."""
 STRIDE = 8
 """Steps in one call of the kernel, unless subtour cuts must be added between them."""
 
@@ -76,6 +78,7 @@ class Descent:
         feeds = float(task.settings.uses_feedback)
         rates = (float(phase.rate), phase.growth * feeds, phase.decay * feeds, phase.price_rate * feeds)
         heats, stride = task.unit * np.geomspace(*phase.heat, steps * SWEEPS), SWEEPS * (1 if self.nodes else STRIDE)
+        self.lanes[:, field.ROOM] = 1.0
         for first in range(0, len(heats), stride):
             self._sweep(heats[first : first + stride], rates)
             if self.nodes and feeds:
@@ -117,7 +120,13 @@ class Descent:
         # A residual is updated many times over, so unless it is a whole number it gets more room than one sum needs.
         room = 100 * rows.tolerance * (rows.steps < 1)
         ranges = [np.where(rows.equal, -room, -np.inf), room, *_slopes(self.judge, rows)]
-        self.terms = np.ascontiguousarray(np.vstack([*feedback.slopes(), *ranges]).T)
+        plain, more, units = feedback.slopes()
+        strains = (
+            (more[0] + more[2] * rows.mean_coefficients)
+            * rows.mean_coefficients
+            / (CEILING * model.stakes.max() or 1.0)
+        )
+        self.terms = np.ascontiguousarray(np.vstack([plain, more, units, *ranges, strains.clip(1e-12, 0.1)]).T)
         self.rows = np.zeros((len(self.qubits), field.SQUARE + 1, len(rows), WIDTH))
         self.rows[:, field.BOOSTS], self.rows[:, field.SHIFTS] = map(self._by_batch, (feedback.boosts, feedback.shifts))
         self.nodes = joins.nodes if joins else 0

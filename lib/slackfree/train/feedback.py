@@ -58,6 +58,11 @@ class Feedback:
             self.cut(best[~broken.any(axis=1)][:1])
         self.refresh()
 
+    def ease(self) -> None:
+        """Halfway back to the task's own weights, on a log scale."""
+        self.boosts, self.shifts = np.sqrt(self.boosts), np.zeros_like(self.shifts)
+        self.refresh()
+
     def cut(self, shots: Bits) -> bool:
         """Add the rows that these shots show to be missing, and say whether any was new."""
         known = len(self.known_cuts)

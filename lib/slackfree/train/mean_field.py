@@ -18,7 +18,9 @@ from slackfree.encode.energy_kernels import Compressed
 
 WIDTH = 16
 MAX_LOG_ODDS = 10.0
-MAX_BOOST = 1e6
+RELIEF = 0.03
+"""Where a boost passes its ceiling, rows are mostly outbidding each other, so the restart's boosts all fall to this
+share. In case more was needed, its ceilings then rise a little, and they sink again while its shots are feasible."""
 LEAK = 0.03
 """While a shot breaks any row, the weights of the others decay at only this share of the rate."""
 KICK = 1.5
@@ -29,7 +31,7 @@ LOG_ODDS, SHOT, KEPT, SEEN, SPLIT, PLACED, GAINS, COSTS = range(8)
 `SPLIT` is the last shot that kept every row but fell apart. `GAINS` and the residuals stand at `PLACED`."""
 BOOSTS, SHIFTS, RESIDUALS, OVER, UNDER, SQUARE = range(6)
 """For each row."""
-BEST, RUN, TOP, VALUE, FAULTS, LAST, STREAK, HEAT, GROWTH, STEP, WORK, LEVEL, CHANCE = range(13)
+BEST, RUN, TOP, VALUE, FAULTS, LAST, STREAK, STRAIN, ROOM, HEAT, GROWTH, STEP, WORK, LEVEL, CHANCE = range(15)
 """For each restart. The first two rank `KEPT`: what the judge made of its shot, and for how many sweeps that had
 held. `TOP` is the value of `SEEN`."""
 
@@ -152,29 +154,36 @@ def _weigh(rows: Matrix, lanes: Matrix, terms: Matrix, growth: float, decay: flo
     """Feedback from the running shot, whose broken rows are counted in `FAULTS`, and charged for in `WORK`.
 
     `terms[j]`: a row's slope above its limit, its slope below, and its square; what each gains by a boost; the
-    unit of its price; the least and most residual that keep it; and the judge's two slopes.
+    unit of its price; the least and most residual that keep it; the judge's two slopes; and the inverse of its
+    boost's ceiling.
     """
     for s in range(WIDTH):
         lanes[STEP, s], lanes[LEVEL, s] = growth * lanes[GROWTH, s], 1 - decay * (LEAK if lanes[FAULTS, s] else 1.0)
-        lanes[WORK, s] = lanes[FAULTS, s] = 0.0
+        if not lanes[FAULTS, s]:
+            lanes[ROOM, s] = max(1.0, lanes[ROOM, s] * (1 - decay))
+        if growth and lanes[STRAIN, s] > lanes[ROOM, s]:
+            lanes[ROOM, s] = min(lanes[ROOM, s] * (1 + 2 * lanes[STEP, s]), 1e9)
+            lanes[STEP, s], lanes[LEVEL, s] = 0.0, RELIEF
+        lanes[WORK, s] = lanes[FAULTS, s] = lanes[STRAIN, s] = 0.0
     for j in range(len(terms)):
         over, under, square, more_over, more_under = terms[j, 0], terms[j, 1], terms[j, 2], terms[j, 3], terms[j, 4]
         more_square, unit, low, high = terms[j, 5], terms[j, 6], terms[j, 7], terms[j, 8]
-        above, below = terms[j, 9], terms[j, 10]
+        above, below, strain = terms[j, 9], terms[j, 10], terms[j, 11]
         for s in range(WIDTH):
             r = rows[RESIDUALS, j, s]
             broken = (r > high) | (r < low)
             lanes[FAULTS, s] += broken
             lanes[WORK, s] += r * (above if r > 0 else below) * broken
-            factor = 1 + lanes[STEP, s] if broken else lanes[LEVEL, s]
-            boost = rows[BOOSTS, j, s] = min(max(rows[BOOSTS, j, s] * factor, 1.0), MAX_BOOST)
+            factor = 1 + lanes[STEP, s] if broken & (lanes[STEP, s] > 0) else lanes[LEVEL, s]
+            boost = rows[BOOSTS, j, s] = max(rows[BOOSTS, j, s] * factor, 1.0)
+            lanes[STRAIN, s] = max(lanes[STRAIN, s], boost * strain)
             rows[OVER, j, s], rows[UNDER, j, s] = over + (boost - 1) * more_over, under + (boost - 1) * more_under
         if unit:
             for s in range(WIDTH):
                 r, shift = rows[RESIDUALS, j, s], rows[SHIFTS, j, s]
                 side = 1.0 * (r > high) - 1.0 * (r < low)
                 pull = price_rate * unit + KICK * lanes[STEP, s] * rows[BOOSTS, j, s] * more_over
-                shift = rows[SHIFTS, j, s] = shift + side * pull if side else shift * lanes[LEVEL, s]
+                shift = rows[SHIFTS, j, s] = shift + side * pull if side * lanes[STEP, s] else shift * lanes[LEVEL, s]
                 rows[OVER, j, s] += shift
                 rows[UNDER, j, s] += shift
         if square:

@@ -23,7 +23,7 @@ QUORUM = 0.3
 JOINT_QUORUM = 0.5
 SETTLING_STEPS = 50
 SETTLING_CIRCUITS = 4
-RETRIES = 8
+RETRIES, RETRY_STEPS = 8, 40
 
 
 def vqe(task: Task) -> Fit:
@@ -44,69 +44,72 @@ def vqe(task: Task) -> Fit:
     if task.settings.steps == 0:
         return Fit(population.circuit, task.energy, 0)
     chances, done = np.tile(task.warm, (task.restarts, 1)), False
-    if task.recipe.independent:
-        chances, done = _train_independent(population, feedback, task.recipe.independent)
-        chances[: int(task.recipe.fresh * task.restarts)] = task.warm
+    if first := task.recipe.independent:
+        chances, done = _train_independent(population, feedback, first, task.steps(first))
+        chances[task.restarts - int(task.recipe.fresh * task.restarts) :] = task.warm
     # The first phase does not see what continuous variables cost beyond the model's linear term.
     if not done or task.benders:
         before = population.best_score
+        feedback.ease()
         population.start(independent_angles(chances, population.depth), jitter=0.1)
         _train_jointly(population, feedback, task.recipe.joint)
         bits, _ = population.engine(population.angles).draw(BLOCKS, population.random)
         population.checkpoint(population.angles, bits, task.judge or feedback.mean_energy())
-        unsure = population.angles
         if population.best_score < before or task.benders:
             _settle(population, np.tile(population.best, (SETTLING_CIRCUITS, 1, 1)))
-        # Where feasible points are needles, such as sums that must come out exactly, settling can miss them all.
+    if first and task.judge is task.stiff and not task.benders:
+        # Short training should cost quality, and not feasibility.
         for _ in range(RETRIES):
-            if task.ranking or population.best_score[0] <= task.energy.model.stakes.sum() - task.energy.model.constant:
-                break
-            _settle(population, population.random.choice(unsure, SETTLING_CIRCUITS))
+            if population.best_score[0] > task.energy.model.stakes.sum() - task.energy.model.constant:
+                feedback.ease()
+                _train_independent(population, feedback, first, min(task.steps(first), RETRY_STEPS))
     return Fit(
         population.circuit, feedback.mean_energy(), population.evaluations, population.curve, feedback.seen.point
     )
 
 
 def planned_evaluations(task: Task) -> int:
-    """The most energies that `vqe` evaluates for the chain, if progress never stops."""
+    """The most energies that `vqe` evaluates for the chain, if progress never stops and no retry is needed."""
     if task.settings.steps == 0:
         return 0
     first, second = task.steps(task.recipe.independent), task.steps(task.recipe.joint)
     joint = (second + second // ROUND * (task.judge is not None) + 2) * BLOCKS * LANES
-    settling = (1 + bool(first) + RETRIES) * SETTLING_STEPS * SETTLING_CIRCUITS * BLOCKS * LANES
+    settling = (1 + bool(first)) * SETTLING_STEPS * SETTLING_CIRCUITS * BLOCKS * LANES
     return task.restarts * (first * SWEEPS * task.energy.qubits + joint) + settling
 
 
 def _conserving(recipe: Recipe) -> Recipe:
     """With rows held, a sweep makes whole exchanges, so the first phase does most of the work."""
-    if recipe.independent is None:
-        return recipe
-    return replace(recipe, joint=replace(recipe.joint, steps=recipe.joint.steps // 10))
+    first = recipe.independent or Phase(recipe.joint.steps // 6, rate=1.0, heat=(0.5, 0.1), growth=0.1, decay=0.05)
+    return replace(recipe, independent=first, joint=replace(recipe.joint, steps=recipe.joint.steps // 10))
 
 
-def _train_independent(population: Population, feedback: Feedback, phase: Phase) -> tuple[Matrix, bool]:
+def _train_independent(population: Population, feedback: Feedback, phase: Phase, left: int) -> tuple[Matrix, bool]:
     """Ever slower coolings of the last layer. Returns its chances of 1, and whether the answer is agreed on."""
     task, groups = population.task, population.groups or Groups.loose(population.task.energy.qubits)
-    descent, left = Descent(feedback, groups, population.random), task.steps(phase)
+    descent = Descent(feedback, groups, population.random)
     adaptive = task.settings.steps is None and task.judge is not None
     steps, best, agreed = task.steps(replace(phase, steps=FIRST_COOLING)) if adaptive else left, np.inf, False
-    stalls = 0
+    stalls, simple = 0, bool(groups.bound.any() or task.energy.model.rows.packing.all() or task.ranking)
     while left and not agreed:
         steps = left if 2 * steps > left else steps
         descent.anneal(phase, steps)
         before, best, left, steps = best, descent.energies.min(), left - steps, 2 * steps
         stalls = (stalls + 1) * (best >= before - task.tie and _answered(population))
-        # A best that slower cooling has not bettered needs fewer witnesses.
-        agreed = adaptive and _agreed(population, descent.energies, 0.0 if stalls else QUORUM)
-        if stalls >= (1 if groups.bound.any() else 3):
+        # Where the next phase has little to add, a best that slower cooling has not bettered needs fewer witnesses.
+        agreed = adaptive and _agreed(population, descent.energies, QUORUM / (1 + stalls * simple))
+        if stalls >= (1 if groups.bound.any() else 3 if simple else np.inf):
             break
-    population.evaluations, population.curve = descent.evaluations, descent.curve
+    population.curve += [(population.evaluations + spent, loss) for spent, loss in descent.curve]
+    population.evaluations += descent.evaluations
     if task.judge:
         kept = independent_angles(expit(descent.kept), population.depth)
         population.checkpoint(kept, population.engine(kept).draw(BLOCKS, population.random)[0], task.judge)
     if task.judge and not task.benders:
         _settle(population, np.concatenate([kept[np.arange(SETTLING_CIRCUITS - 1) % len(kept)], population.best[None]]))
-    return expit(descent.log_odds), agreed and population.best_score[0] <= best + task.tie
+    return expit(descent.kept if task.judge else descent.log_odds), agreed and population.best_score[
+        0
+    ] <= best + task.tie
 
 
 def _train_jointly(population: Population, feedback: Feedback, phase: Phase) -> None:

@@ -1,0 +1,146 @@
+"""The conserving circuit and the ramp against their controls. A run with no feasible shot counts as a gap of 100.
+
+./run python benchmarks/circuits.py conserving DATA [--seeds 3]
+./run python benchmarks/circuits.py ramp DATA --on graphs knapsacks everyday [--backend local ...] [--depth 1 6]
+./run python benchmarks/circuits.py filling DATA [--factor 0]
+"""
+
+from timing import one_thread
+
+one_thread()
+
+import argparse
+import csv
+import time
+import warnings
+from dataclasses import replace
+from functools import cache
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+import slackfree
+from slackfree import Settings, stages
+from slackfree.basics import Notice
+from slackfree.devices import gate_counts
+from slackfree.pipeline import completed
+from slackfree.reference import find_reference
+from slackfree.rounds import Search, side_by_side
+from slackfree.score.scores import gap
+
+WITH_HELD_ROWS = ["assignment", "partition", "colouring", "bins", "jobshop", "mtz", "roster", "qap", "bisection"]
+GRAPHS = {
+    "1dc.128.txt": 16, "C125-9.gph": 34, "es60fst02.gph": 88, "keller4.gph": 11, "gen200_p0-9_44.gph": 44,
+    "sloane_1zc_128.gph": 18, "brock200-2.gph": 12,
+}  # fmt: skip
+KNAPSACKS = ["hp1", "pb2", "pb4", "pb6", "pet7"]
+SHORT = {"steps": 40, "restarts": 4}
+TASK_FEE, SHOT_FEE = 0.30, 0.000425
+"""US dollars on Cepheus."""
+SHOTS = 100
+
+
+def instances(data, kind):
+    if kind == "graphs":
+        return [replace(slackfree.read(data / "mis" / name), known=best) for name, best in GRAPHS.items()]
+    if kind == "knapsacks":
+        return [slackfree.read(data / f"mdkp/sac94/{name}.dat") for name in KNAPSACKS]
+    rows = [row for row in csv.DictReader((data / "everyday/index.csv").open()) if row["continuous"] == "0"]
+    return [replace(slackfree.read(data / "everyday" / row["file"]), known=float(row["optimum"])) for row in rows]
+
+
+@cache
+def dual_of(problem):
+    return stages.optimise(problem, completed(Settings(), problem, stages.open_backend("local")).dual)
+
+
+def gap_of(problem, value):
+    return min(100, gap(problem, problem.sign * value, find_reference(problem, 60).value)) if value > -np.inf else 100
+
+
+def interval(differences):
+    """The mean, and half the width of its 95% interval."""
+    return f"{np.mean(differences):.1f} ± {stats.sem(differences) * stats.t.ppf(0.975, len(differences) - 1):.1f}"
+
+
+def conserving(data, seeds, **_):
+    ways = {
+        "conserving": {"ansatz": "conserving"},
+        "conserving, short": {"ansatz": "conserving", **SHORT},
+        "chain, short": {"ansatz": "chain", **SHORT},
+        "depth 0, short": {"depth": 0, **SHORT},
+    }
+    print("| model | held rows | million evaluations |", " | ".join(ways), "|")
+    gaps = {}
+    for problem in instances(data, "everyday"):
+        name, counts = Path(problem.name).stem, []
+        for way, seed in product(ways, range(seeds)):
+            trained = stages.train(problem, dual_of(problem), Settings(seed=seed, **ways[way]))
+            shots = trained.fit.circuit.sample(1000, np.random.default_rng(seed))
+            assert trained.held is None or not trained.held.violations(shots).any()
+            best = problem.values(shots)[problem.feasible(shots)].max(initial=-np.inf)
+            gaps.setdefault(name, {}).setdefault(way, []).append(gap_of(problem, best))
+            counts += [(len(trained.held or ()), trained.fit.evaluations / 1e6)] * (way == "conserving")
+        cells = [*np.mean(counts, axis=0), *map(np.mean, gaps[name].values())]
+        print(f"| {name} |", " | ".join(f"{cell:.2f}" for cell in cells), "|", flush=True)
+    means = np.mean([list(gaps[name].values()) for name in WITH_HELD_ROWS], axis=(0, 2))
+    print("| the nine with held equalities | | |", " | ".join(f"{mean:.2f}" for mean in means), "|")
+
+
+def in_rounds(problem, backend, seed, depth, rounds):
+    """After each round, the gaps of the ramp and of its warm coins; and the last circuit's gates for each core."""
+    settings = Settings(solver="ramp", qubits=18, rounds=rounds, shots=SHOTS, seed=seed, depth=depth)
+    search, gaps = Search(problem, dual_of(problem), settings, backend), []
+    progress = search.begin()
+    for _ in range(rounds):
+        trained = (planned := search.plan(progress)).trained
+        shots = backend.sample(trained.fit.circuit, trained.layout, SHOTS, planned.seed)
+        progress = search.advance(progress, planned, shots)
+        gaps.append([gap_of(problem, walk.value) for walk in (progress.walk, progress.controls[1])])
+    return np.array(gaps), gate_counts(trained.fit.circuit, trained.layout, backend.chip)[1] / len(trained.parts)
+
+
+def ramp(data, seeds, on, backend, depth, rounds, cores, **_):
+    side_by_side.MOST_CORES = cores
+    print("| instances | backend | layers | runs | gates a core | ramp | warm coins | coins less ramp | seconds |")
+    for kind in on:
+        problems = instances(data, kind)
+        for name, layers in product(backend, depth):
+            started, opened = time.process_time(), stages.open_backend(name)
+            runs = [in_rounds(problem, opened, seed, layers, rounds) for problem in problems for seed in range(seeds)]
+            ours, coins = np.array([gaps[-1] for gaps, _ in runs]).T
+            cells = [kind, Path(name).name, layers, len(runs), round(np.mean([gates for _, gates in runs]))]
+            cells += [f"{ours.mean():.2f}", f"{coins.mean():.2f}", interval(coins - ours)]
+            print("|", " | ".join(map(str, cells)), f"| {time.process_time() - started:.0f} |", flush=True)
+
+
+def filling(data, seeds, depth, rounds, factor, **_):
+    """The tasks that a full chip needs to reach the mean gap of `rounds` tasks of one core."""
+    backend, curves = stages.open_backend(f"noisy:{data}/devices/cepheus-1-108q.json@{factor}"), []
+    problems = instances(data, "graphs")
+    for cores, tasks in ((1, rounds), (side_by_side.MOST_CORES, rounds // 2)):
+        side_by_side.MOST_CORES = cores
+        runs = [in_rounds(problem, backend, seed, depth[0], tasks)[0] for problem in problems for seed in range(seeds)]
+        curves.append(np.mean(runs, axis=0)[:, 0])
+        print("a full chip:" if cores > 1 else "one core a task:", curves[-1].round(1), flush=True)
+    if len(enough := np.flatnonzero(curves[1] <= curves[0][-1])):
+        price, tasks = TASK_FEE + SHOTS * SHOT_FEE, enough[0] + 1
+        print(f"{tasks} tasks for {rounds}: USD {tasks * price:.2f} for {rounds * price:.2f}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("what", choices=["conserving", "ramp", "filling"])
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--on", nargs="+", default=["graphs"])
+    parser.add_argument("--backend", nargs="+", default=["local"])
+    parser.add_argument("--depth", nargs="+", type=int, default=[6])
+    parser.add_argument("--rounds", type=int, default=20)
+    parser.add_argument("--cores", type=int, default=side_by_side.MOST_CORES)
+    parser.add_argument("--factor", default="1")
+    arguments = vars(parser.parse_args())
+    warnings.simplefilter("ignore", Notice)
+    globals()[arguments["what"]](**arguments)
