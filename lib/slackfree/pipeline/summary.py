@@ -83,7 +83,8 @@ def _finder(result: Fields) -> str:
         "classical training": result.training_raw_gap,
     }
     level = [name for name, gap in controls.items() if gap is not None and gap <= (result.raw_gap or 0) + 1e-9]
-    return f"not the shots alone: {' and '.join(level)} did as well" if level else "the shots, which beat every control"
+    listed = " and ".join(filter(None, [", ".join(level[:-1]), *level[-1:]]))
+    return f"not the shots alone: {listed} did as well" if level else "the shots, which beat every control"
 
 
 def _solution(solution: Any) -> str:
