@@ -100,3 +100,10 @@ def test_calls_follow_the_size_unless_the_user_sets_them(monkeypatch):
 
 def test_a_stalled_bound_ends_the_method():
     assert optimise(slackfree.read("cb-20-2-1"), DualSettings(calls=1_000_000)).calls < 5000
+
+
+def test_a_large_programs_repairs_are_rationed(monkeypatch):
+    """Each would take 1e9 steps: a flip for each of the ones, and the whole model for each flip."""
+    program = slackfree.BinaryProgram(np.ones(20_000), np.ones((1, 20_000)), row_upper=19_999, maximise=True)
+    monkeypatch.setattr(slackfree.BinaryProgram, "repair", lambda self, shots: pytest.fail("A repair was tried."))
+    assert optimise(program, DualSettings(calls=1)).bound == pytest.approx(20_000)

@@ -2,6 +2,7 @@
 
 from slackfree.basics.parts import METHODS, UNSEEDED
 from slackfree.duals.dual import Dual, optimise
+from slackfree.duals.incumbent import repairs_by_flips
 from slackfree.duals.oracle import Method, Oracle
 
-__all__ = ["METHODS", "UNSEEDED", "Dual", "Method", "Oracle", "optimise"]
+__all__ = ["METHODS", "UNSEEDED", "Dual", "Method", "Oracle", "optimise", "repairs_by_flips"]

@@ -3,10 +3,15 @@
 import numpy as np
 
 from slackfree.basics import Bits, Mask, Vector
-from slackfree.problems import Problem
+from slackfree.problems import BinaryProgram, Problem
 
 WORK = 5e8
 """Coefficients that repairs may visit during the method, and again after it."""
+
+
+def repairs_by_flips(problem: Problem) -> bool:
+    """Whether it has only the general repair, which reads the whole model for each flip."""
+    return isinstance(problem, BinaryProgram) or type(problem).repair is Problem.repair
 
 
 class Incumbent:
@@ -25,8 +30,7 @@ class Incumbent:
         """Offer one point or the first of several, as far as the credit goes."""
         shots, model = np.atleast_2d(points).astype(np.uint8), self.problem.model
         size = model.rows.matrix.nnz + self.problem.variables
-        if type(self.problem).repair is Problem.repair:
-            # The general repair reads the whole model for each flip.
+        if repairs_by_flips(self.problem):
             costs = size * (1.0 + shots.sum(axis=1) + len(model.rows))
         else:
             costs = np.full(len(shots), min(20.0 * size, WORK))

@@ -5,15 +5,20 @@ from collections.abc import Callable
 import numpy as np
 
 from slackfree.basics import Vector
-from slackfree.duals.oracle import Cut, Oracle
+from slackfree.duals.oracle import WORK, Cut, Oracle
 from slackfree.duals.polyak import PolyakStep
 from slackfree.duals.steps import Steps
 
 FEW_CALLS = 500
 """With fewer there is no time to learn a step for each row, and Polyak's one step for all does better."""
+GRAPH_CALLS = 300
 
 
 def subgradient(oracle: Oracle) -> None:
+    rows = oracle.model.rows
+    if rows.matrix.nnz == 2 * len(rows) and rows.packing.all():
+        # A graph's multipliers are all alike, so there are no steps to learn.
+        oracle.ration(max(oracle.relaxation.effort, WORK / GRAPH_CALLS))
     descend(oracle, oracle.evaluate)
 
 

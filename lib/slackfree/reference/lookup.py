@@ -9,6 +9,7 @@ from importlib.resources import files
 import numpy as np
 
 from slackfree.basics import FREE
+from slackfree.duals import repairs_by_flips
 from slackfree.problems import Problem, to_bits
 
 ENUMERATED = 14
@@ -58,8 +59,7 @@ def _best_found(problem: Problem, seconds: float) -> Reference:
         searched = search(model, seconds / 2 if fits(model) else seconds)
     solution, proven = solve_with_highs(problem, deadline - time.monotonic(), searched)
     found = {"highs": solution, "heuristic": searched}
-    # The general repair reads the whole model for each flip.
-    if not proven and (type(problem).repair is not Problem.repair or size * problem.variables <= 1e10):
+    if not proven and (not repairs_by_flips(problem) or size * problem.variables <= 1e10):
         greedy = problem.repair(np.zeros((1, problem.variables), dtype=np.uint8))
         found["greedy"] = problem.improve(greedy[0]) if problem.feasible(greedy)[0] else None
     values = {
