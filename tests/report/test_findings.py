@@ -119,6 +119,10 @@ def test_methods_are_ranked_by_paired_intervals():
     assert "bundle leads with a mean raw gap of 2.50%; lp is within noise" in shown.opening
 
 
+def test_the_opening_says_when_a_mean_holds_runs_without_a_feasible_shot():
+    assert "50.00%" in (opening := Shown(record(), record(gap=None, seed=1)).opening) and "1 of its 2 runs" in opening
+
+
 def test_effort_to_the_optimum_has_exact_intervals():
     def tries(chance):
         return np.ceil(np.log(0.01) / np.log(1 - chance))

@@ -12,7 +12,7 @@ from slackfree.report.table import cautions, listed, number
 
 def finding(standing: Standing, others: list[Standing], races: list[Race]) -> str:
     """`others` are all the report's standings, of which one may tell apart methods that tie in this one."""
-    said = [_outcome(standing), _controls(standing)]
+    said = [_outcome(standing), _controls(standing), _misses(standing)]
     if len(standing.methods) == len(standing.contenders) > 1:
         apart = (s for s in others if s.heading == standing.heading and place(s.contenders[-1], s.leader) == "behind")
         said += [_outcome(other) for other in islice(apart, 1)]
@@ -57,6 +57,12 @@ def _controls(standing: Standing) -> str:
     if leader.matched_by == ["training"]:
         return "Training had already seen points as good, so the shots added nothing."
     return f"That {leader.verdict}."
+
+
+def _misses(standing: Standing) -> str:
+    runs = standing.total("scored")
+    missed = round(sum(cell.infeasible for cell in standing.leader.cells))
+    return f"{missed:,} of its {runs:,} runs had no feasible shot, which counts as 100%." * (0 < missed < runs)
 
 
 def _bounds(races: list[Race]) -> str:
