@@ -5,7 +5,7 @@ import numpy as np
 from slackfree.basics import Bits, Mask, Vector
 from slackfree.problems import BinaryProgram, Problem
 
-WORK = 5e8
+WORK = 2e8
 """Coefficients that repairs may visit during the method, and again after it."""
 
 
