@@ -1,4 +1,4 @@
-"""A yardstick: simulated annealing on the same energy, with the VQE's restarts, feedback and evaluations."""
+"""A yardstick: annealing on the same energy, with the VQE's restarts and feedback, and no fewer evaluations."""
 
 from dataclasses import replace
 
@@ -11,8 +11,8 @@ from slackfree.train.contract import Fit, Task
 from slackfree.train.feedback import Feedback
 from slackfree.train.vqe import planned_evaluations
 
-STAGES = 400
-"""Feedback acts so many times in one long anneal."""
+CYCLES, STAGES = 4, 120
+"""The anneals of each restart, and how often feedback acts in each. Weights carry over to the next."""
 SWEEPS = 1000
 """The length of each of the many short anneals, where weights need no feedback."""
 NOISE = 1 << 16
@@ -21,8 +21,10 @@ NOISE = 1 << 16
 def anneal(task: Task) -> Fit:
     """Single flips, cooled geometrically. The answer is the best state visited, ranked as circuits are."""
     flips, qubits, model = planned_evaluations(task) // task.restarts, task.energy.qubits, task.energy.model
+    if task.settings.steps is None:
+        flips = max(flips, CYCLES * 2 * SWEEPS * qubits)
     levels = np.geomspace(max(0.5 * float(model.stakes.mean()), task.unit), 0.1 * task.unit, STAGES + 1)
-    heats = np.stack([levels[:-1], levels[1:]], axis=1)
+    heats = np.tile(np.stack([levels[:-1], levels[1:]], axis=1), (CYCLES, 1))
     if settled := _has_only_conflicts(task):
         # The weights that feedback would grope for are known, so the flips go to many short anneals.
         task = replace(task, energy=replace(task.energy, hinges=task.settings.penalty * conflict_weights(model)))
