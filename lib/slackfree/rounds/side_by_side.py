@@ -13,6 +13,7 @@ from slackfree.encode import Energy, QubitMap, Qubo, encode
 from slackfree.problems import Rows
 from slackfree.reduce import Reduction
 from slackfree.rounds.cores import Core, choose
+from slackfree.rounds.exchanges import exchanges
 from slackfree.rounds.landscape import fixing_of
 from slackfree.rounds.planning import Planner, Setting
 from slackfree.rounds.walk import Walk
@@ -35,10 +36,16 @@ def _plan(setting: Setting, walk: Walk, number: int, random: np.random.Generator
     if not (found := _patches(setting, size)) and chip:
         size = max(map(len, chip.islands()))
         found = _patches(setting, size)
+    if packing := bool(len(land.rows) and land.rows.packing.all() and not land.model.pairs.nnz):
+        # Dropping a variable always mends such a row, so nothing is gained by letting the point break one.
+        walk = replace(walk, weights=np.full(len(walk.weights), 1.01 * land.model.stakes.max()))
     taken, cores = np.zeros(len(walk.point), dtype=bool), list[Core]()
     for turn in range(max(len(found), 1)):
         if size == len(taken):
             core = Core(np.arange(size), land.gains(walk.point), land.dual.multipliers)
+        elif packing:
+            variables = exchanges(land, walk.point, size, taken, random)
+            core = Core(variables, np.zeros(len(variables)), land.dual.multipliers)
         else:
             core, walk = _cheap_core(setting, walk, size, number * max(len(found), 1) + turn, taken, random)
         cores += [core] * bool(len(core.variables))
