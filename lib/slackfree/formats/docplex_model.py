@@ -10,6 +10,8 @@ from slackfree.formats.source import quoted
 def from_docplex(model: Any, program: Program) -> None:
     if model.has_multi_objective():
         raise InputError("Several objectives are not supported; weigh them into one.")
+    if any(True for _ in model.iter_pwl_constraints()):
+        raise InputError("Piecewise linear functions are not supported; write them as linear rows.")
     index = {}
     for v in model.iter_variables():
         if v.cplex_typecode not in "BIC":
@@ -24,7 +26,7 @@ def from_docplex(model: Any, program: Program) -> None:
         linear = expression.linear_part if quadratic else expression.to_linear_expr()
         for v, value in linear.iter_terms():
             row.terms[index[v.index]] += sign * value
-        return sign * float(linear.constant)
+        return sign * float(getattr(linear, "constant", 0.0))
 
     def rows_of(constraint: Any, name: str) -> list[Row]:
         row, kind = Row(place=name), type(constraint).__name__

@@ -110,7 +110,7 @@ def refuse_counts(source: Source, lines: list[list[str]], way_out: str) -> None:
 
 def edge_list(source: Source) -> list[Problem]:
     """Two labels a line. A third column, and direction, are ignored."""
-    lines = [(line, re.sub(r"\{.*\}", "", " ".join(words)).split()) for line, words in source.words()]
+    lines = [(line, re.sub(r"^([^{]*)\{.*\}", r"\1", " ".join(words)).split()) for line, words in source.words()]
     lines = [(line, words) for line, words in lines if words]
     numeric = 2 * sum(words[0].isdigit() for _, words in lines) > len(lines)
     if lines and {word.lower() for word in lines[0][1]} <= EDGE_HEADINGS - {"u", "v"}:

@@ -72,7 +72,7 @@ def read_sheet(source: Source) -> Sheet:
 
 def heading_key(heading: str) -> str:
     """A heading without its case, or a unit in brackets."""
-    return re.sub(r"\s*[(\[].*", "", heading).strip(" :").lower()
+    return re.split(r"[(\[]", heading, maxsplit=1)[0].rstrip().strip(" :").lower()
 
 
 def name_column(keys: list[str], taken: list[int], body: list[Row]) -> int | None:

@@ -8,7 +8,7 @@ from scipy import sparse
 from slackfree.basics import Indices, Sparse, Vector
 from slackfree.problems.bounds import HUGE, Region, derived_bounds
 from slackfree.problems.checks import Unsuitable, tidy
-from slackfree.problems.integers import inwards
+from slackfree.problems.integers import implied_bounds, inwards
 from slackfree.problems.model import Rows
 from slackfree.problems.statement import Statement
 
@@ -56,6 +56,7 @@ def bounded(program: Statement) -> tuple[Vector, Vector]:
             np.pad(whole & (lower != upper), (0, added)),
             np.pad(tied, (0, added), constant_values=True),
         )
+        lower, upper = _alone_in_set(program, region.sure, lower, upper, factors)
         # A product has bounds once its factors have, and may then bound others.
         for _ in range(2 if added else 1):
             found = derived_bounds(region, *_product_bounds(lower, upper, factors), np.pad(wanted, (0, added)))
@@ -68,6 +69,23 @@ def bounded(program: Statement) -> tuple[Vector, Vector]:
         what = "whole value" if whole[column] else "value"
         raise Unsuitable(f"Variable {program.names[column]!r} has no {what} between its bounds.", column)
     return lower, upper
+
+
+def _alone_in_set(
+    program: Statement, rows: Rows, lower: Vector, upper: Vector, factors: Indices
+) -> tuple[Vector, Vector]:
+    """A member of an SOS1 set is zero, or else the others are. So the two parts of an absolute value get bounds."""
+    lower, upper = _product_bounds(lower, upper, factors)
+    sets = [] if program.sos is None else np.split(program.sos.indices, program.sos.indptr[1:-1])
+    for members in sets:
+        for column in members[np.isinf(upper - lower)[members]]:
+            others = np.isin(np.arange(len(lower)), members[members != column])
+            low, high = implied_bounds(rows, np.where(others, 0.0, lower), np.where(others, 0.0, upper), whole=False)
+            lower[column], upper[column] = (
+                max(lower[column], min(low[column], 0)),
+                min(upper[column], max(high[column], 0)),
+            )
+    return lower[: program.size], upper[: program.size]
 
 
 def linear(program: Statement) -> Linear:
