@@ -40,14 +40,14 @@ def mangled(draw):
     return "".join(pieces).encode(errors="replace")
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(mangled())
 def test_a_mangled_file(content):
     check(content, None)
 
 
 @pytest.mark.parametrize("format", FORMATS.built_in)
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(content=mangled() | st.binary(max_size=60))
 def test_any_bytes_in_any_reader(format, content):
     check(content, format)

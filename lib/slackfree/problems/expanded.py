@@ -40,7 +40,7 @@ def expand(program: Statement) -> Expanded:
     form, count, continuous = linear(program), program.size, np.flatnonzero(program.is_continuous)
     base, steps = form.lower.copy(), np.ones(len(form.lower))
     if len(continuous):
-        whole = np.pad(~program.is_continuous & (program.lower % 1 == 0), (0, len(base) - count))
+        whole = np.pad(~program.is_continuous & (program.lower == program.lower.round()), (0, len(base) - count))
         base, steps = strides(form.rows, base, form.upper, whole)
     if program.spins is not None:
         base[:count][program.spins], steps[:count][program.spins] = -1, 2
