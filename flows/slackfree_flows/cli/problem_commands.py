@@ -26,7 +26,7 @@ def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any
     """Solve one problem.
 
     FILE#K is the K-th problem of a file. A built-in name also serves: TSP-1 to TSP-8, 1tc.64 and its kin,
-    or cb-ITEMS-RESOURCES-SEED. Only a paid backend uses the store.
+    king-SIDE-SEED, or cb-ITEMS-RESOURCES-SEED. Only a paid backend uses the store.
     """
     from slackfree.api import prepare, solve_run
     from slackfree.formats import read

@@ -72,12 +72,21 @@ def one_core(
         core, walk = choose(land, walk, setting.budget, number, np.zeros(len(walk.point), dtype=bool), random)
     recipe = recipe_for(land.problem)
     recipe = _shortened(recipe) if number or setting.settings.time_limit else recipe
-    return train_core(setting, walk, core, recipe, random, build), walk
+    # Low weights lead out of a local optimum, but may also lead past a better feasible point in this very core.
+    strict = number == 0 or (random.random() < 0.5 and not land.broken(walk.point).any())
+    return train_core(setting, walk, core, recipe, random, build, strict), walk
 
 
 def train_core(
-    setting: Setting, walk: Walk, core: Core, recipe: Recipe, random: np.random.Generator, build: bool
+    setting: Setting,
+    walk: Walk,
+    core: Core,
+    recipe: Recipe,
+    random: np.random.Generator,
+    build: bool,
+    strict: bool = False,
 ) -> Trained:
+    """Training ranks its circuits by the walk's weighted energy, or if `strict` puts feasibility first."""
     land, fixing = setting.land, fixing_of(walk.point, core.variables)
     gains = np.zeros(len(fixing))
     gains[core.variables] = core.gains
@@ -89,7 +98,8 @@ def train_core(
     if not build:
         held = held_rows(encoded.energy, settings)
         return Trained(reduction, encoded.qubit_map, qubits, encoded.warm, lay_out(None, 0), None, None, 0.0, held)
-    encoded = replace(encoded, ranking=land.energy(walk.point, core.variables, walk.weights))
+    if not strict:
+        encoded = replace(encoded, ranking=land.energy(walk.point, core.variables, walk.weights))
     return train_encoded(land.problem, dual, reduction, encoded, settings, setting.backend.chip, recipe)
 
 
