@@ -99,7 +99,7 @@ def _bound(instance: Instance, rows: list[Result], best: float) -> str:
 
 def _workflow(rows: list[Result]) -> str:
     first, widest = rows[0], max(row.qubits or 0 for row in rows)
-    stages = [f"multipliers by the classical {first.method} method"] if first.dual_id else []
+    stages = [f"a classical relaxation, by the {first.method} method"] if first.dual_id else []
     if any(row.fixed_by_proof or row.fixed_by_guess for row in rows):
         stages.append(f"classical fixing of variables, which leaves at most {widest} of {first.variables}")
     if paradigm(rows) == "Classical":
