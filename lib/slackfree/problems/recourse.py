@@ -67,7 +67,10 @@ class Recourse:
 
     def feasibility_cuts(self, multipliers: Vector, point: Bits | Vector) -> Rows:
         """With no costs, a block's cut must not be positive. These are the ones that `point` breaks."""
-        terms, offsets = self._priced(multipliers, np.zeros(len(self.costs)))
+        # With a largest multiplier of one, whole numbers in the rows mostly stay whole in the cut.
+        largest = np.full(self.blocks[0], 1e-300)
+        np.maximum.at(largest, self.blocks[1], np.abs(multipliers))
+        terms, offsets = self._priced(multipliers / largest[self.blocks[1]], np.zeros(len(self.costs)))
         slopes = self._by_block(terms)
         broken = slopes @ point + offsets > 1e-8
         return _neat(slopes[broken], -offsets[broken])
