@@ -46,12 +46,15 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     if r.dual_bound is not None:
         closed = "; the dual alone proves the optimum" if r.closed_by_dual else ""
         found.append(("Dual bound", f"{r.dual_bound:.8g}{closed}"))
-    if r.qubits is not None:
+    if r.qubits is not None and r.continuous:
+        # Its slack count includes the cuts of its relaxation, which would flatter the saving.
+        found.append(("Qubits", f"{r.qubits:,}"))
+    elif r.qubits is not None:
         saved = f" ({1 - r.qubits / r.slack_qubits:.0%} saved)" if r.qubits < r.slack_qubits else ""
         found.append(("Qubits", f"{r.qubits:,}, against {r.slack_qubits:,} with slack{saved}"))
     if r.continuous:
         how = "raw and every control are the measured bits with their LP completion"
-        found.append(("Continuous", f"{r.continuous:,} variables take no qubits; {how}"))
+        found.append(("Continuous", f"{r.continuous:,}, with no qubits; {how}"))
     if r.held_rows:
         kept = "" if r.held_share is None else f"; {r.held_share:.1%} of shots keep them all"
         found.append(("Held rows", f"{r.held_rows:,}, by the circuit's construction{kept}"))
