@@ -23,6 +23,9 @@ class SlackfreeSampler(dimod.Sampler):  # type: ignore[misc]
     def __init__(self, **options: Any) -> None:
         self.options = options
 
+    def __repr__(self) -> str:
+        return f"SlackfreeSampler({', '.join(f'{name}={value!r}' for name, value in self.options.items())})"
+
     @property
     def parameters(self) -> dict[str, list[str]]:
         return {name: [] for name in (*_OPTIONS, "num_reads")}
