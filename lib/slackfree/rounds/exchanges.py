@@ -20,7 +20,9 @@ def exchanges(land: Landscape, point: Bits, size: int, taken: Mask, random: np.r
 
     blocked = by_column.T @ (by_row @ point.astype(np.float64))
     barred = taken | (point == 1) | (land.model.profits <= 0) | (by_column.T @ (by_row @ (point * taken)) > 0)
-    costs = np.where(barred, np.inf, blocked + 0.9 * random.random(len(point)))
+    # Cores are merged in turn, so a rival of an earlier core's zero may find its place taken.
+    elsewhere = by_column.T @ (by_row @ (taken & (point == 0)).astype(np.float64))
+    costs = np.where(barred, np.inf, blocked + CROWDING * elsewhere + 0.9 * random.random(len(point)))
     core = np.zeros(len(point), dtype=bool)
     # The ones of broken rows come first.
     clashing = np.flatnonzero((point == 1) & ~taken & (by_column.T @ land.broken(point)[:-1] > 0))
