@@ -30,6 +30,7 @@ def test_python_examples_run(page, tmp_path):
 def test_the_tutorial_runs(api, cli, tmp_path):
     tutorial = ROOT / "docs/tutorial.md"
     (tmp_path / "hike.csv").write_text(blocks(tutorial, "csv")[0])
+    (tmp_path / "depots.lp").write_text(blocks(tutorial, "lp")[0])
     commands = [shlex.split(line, comments=True) for block in blocks(tutorial, "sh") for line in block.splitlines()]
     outcomes = [cli(*arguments) for program, *arguments in commands if program == "slackfree"]
     assert [outcome.status for outcome in outcomes] == [0] * len(commands), outcomes
