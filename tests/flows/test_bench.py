@@ -58,6 +58,7 @@ def test_a_users_own_parts_run_and_one_failure_stops_nothing_else(api, cli):
     assert api.last_flow_run()["state_type"] == "FAILED"
 
 
+@pytest.mark.slow
 def test_kill_9_and_ctrl_c_on_the_embedded_server_lose_and_double_nothing(undisturbed, embedded_url):
     for number, signal_sent in enumerate((signal.SIGKILL, signal.SIGINT)):
         cached = len(list(Path().glob("results/cache/train-*")))
