@@ -30,6 +30,11 @@ def test_default_training_solves_the_papers_knapsacks(data):
     assert np.mean([slackfree.solve(data / "mdkp/sac94" / name).raw_gap for name in SAC94]) <= 0.02
 
 
+def test_training_sees_the_tours_of_the_position_qubo():
+    result = slackfree.solve("TSP-1", method="slack")
+    assert result.training_raw_gap == result.raw_gap == 0
+
+
 def test_the_reference_changes_no_sample():
     problem = slackfree.read("cb-15-2-1")
     first, second = (slackfree.solve(replace(problem, known=known), steps=5) for known in (5000.0, 9000.0))

@@ -58,7 +58,7 @@ RECIPES = {
         cvar=0.04,
         doubt=3.0,
         independent=None,
-        joint=Phase(1500, rate=0.6, heat=(0.6, 0.15), growth=0.25, decay=0.07),
+        joint=Phase(2400, rate=0.6, heat=(0.6, 0.15), growth=0.25, decay=0.07),
     ),
     "mis": Recipe(
         floor=1.0,

@@ -10,6 +10,8 @@ from slackfree.problems import Rows
 CONTROLS = ("uniform", "warm")
 WORTH_HOLDING = 0.25
 """`--ansatz auto` is conserving if held equalities cover this share of the qubits."""
+SHORT_TOUR = 30
+"""On fewer edges than this, the chain is as quick, and its few steps explore more widely."""
 
 
 def held_groups(energy: Energy, settings: Settings, links: Mask | None = None) -> Groups | None:
@@ -25,6 +27,8 @@ def held_groups(energy: Energy, settings: Settings, links: Mask | None = None) -
         return Groups.of(energy.model.rows, links)
     plain = settings.encoding != "hinge" or settings.optimizer == "cobyla"
     if plain or settings.depth != 1 or not energy.model.rows.equal.any():
+        return None
+    if energy.connectivity and energy.qubits < SHORT_TOUR:
         return None
     groups = Groups.of(energy.model.rows, links)
     return groups if groups.bound.mean() >= WORTH_HOLDING else None

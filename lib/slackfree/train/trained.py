@@ -123,4 +123,5 @@ def _task(
     task = Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe, settings)
     if problem.completion:
         return replace(task, benders=benders_for(problem, qubit_map.fixing, settings), ranking=encoded.ranking)
-    return replace(task, worth=worth if qubit_map.slack else None, ranking=encoded.ranking)
+    padded = qubit_map.slack and encoded.energy.qubits > problem.variables and problem.slack_form() is None
+    return replace(task, worth=worth if padded else None, ranking=encoded.ranking)
