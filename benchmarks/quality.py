@@ -18,11 +18,13 @@ from slackfree.score.scores import gap
 QUERY = """
 select problem, method, encoding, solver, depth, platform, count(*), count(raw_gap), count(*) filter (raw_gap <= 0),
        avg(coalesce(raw_gap, 100)), avg(coalesce(repaired_gap, 100)), avg(coalesce(warm_raw_gap, 100)),
+       avg(training_raw_gap),
        avg(coalesce(uniform_raw_gap, 100)), avg(coalesce(uniform_repaired_gap, 100)), avg(seconds_dual + seconds_train)
 from read_parquet(? || '/runs/*.parquet') where status in ('ok', 'infeasible') group by all order by all
 """
 HEADINGS = (
-    "problem method encoding solver depth platform runs feasible optimal raw repaired warm coins coins-repaired seconds"
+    "problem method encoding solver depth platform runs feasible optimal raw repaired warm training coins"
+    " coins-repaired seconds"
 )
 
 

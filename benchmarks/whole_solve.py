@@ -1,6 +1,6 @@
 """`slackfree solve` as a whole process, beside qiskit-optimization's SamplingVQE on the slack QUBO.
 
-./run --group peers python benchmarks/whole_solve.py hp1.dat
+./run python benchmarks/whole_solve.py hp1.dat
 """
 
 import json
