@@ -1,6 +1,6 @@
 """What every layer stands on: array types, errors, hashing, settings and the names of the parts."""
 
-from slackfree.basics.arrays import FREE, Bits, Fixing, Indices, Mask, Matrix, Sparse, Vector, tally
+from slackfree.basics.arrays import FREE, Bits, Fixing, Indices, Mask, Matrix, Sparse, Unpacked, Vector, tally, unpacked
 from slackfree.basics.errors import InputError, Notice, QubitLimit, RunError, printable, sentence
 from slackfree.basics.folder import Folder
 from slackfree.basics.hashing import ALGORITHMS, digest
@@ -13,6 +13,6 @@ from slackfree.basics.spending import Spending
 __all__ = [
     "ALGORITHMS", "BACKENDS", "BASELINES", "ENCODINGS", "FORMATS", "FREE", "METHODS", "PLANNERS", "SOLVERS", "Bits",
     "DualSettings", "Fixing", "Folder", "Indices", "InputError", "Mask", "Matrix", "Notice", "Options", "QubitLimit",
-    "Reading", "Registry", "RunError", "Settings", "Sparse", "Spending", "Vector", "digest", "printable", "sentence",
-    "split_backend", "tally", "unknown",
+    "Reading", "Registry", "RunError", "Settings", "Sparse", "Spending", "Unpacked", "Vector", "digest", "printable",
+    "sentence", "split_backend", "tally", "unknown", "unpacked",
 ]  # fmt: skip

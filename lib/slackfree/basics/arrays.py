@@ -15,8 +15,14 @@ Fixing: TypeAlias = NDArray[np.int8]
 """For each variable 0, 1 or `FREE`."""
 Sparse: TypeAlias = Any
 """A `scipy.sparse.csr_array`."""
+Unpacked: TypeAlias = tuple[Indices, Indices, Vector]
+"""A compressed matrix's starts, indices and values, as a kernel takes them."""
 
 FREE = -1
+
+
+def unpacked(matrix: Sparse) -> Unpacked:
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), np.asarray(matrix.data, dtype=np.float64)
 
 
 def tally(shots: Bits) -> tuple[Bits, Indices]:

@@ -56,6 +56,13 @@ class Rows:
         return np.asarray(self.matrix.maximum(0).sum(axis=1))
 
     @cached_property
+    def widest(self) -> Vector:
+        """The most that one flip moves each row."""
+        terms, widest = self.matrix.tocoo(), np.zeros(len(self))
+        np.maximum.at(widest, terms.row, np.abs(terms.data))
+        return widest
+
+    @cached_property
     def packing(self) -> Mask:
         """Rows that say "at most one of these"."""
         others = self.matrix.copy()

@@ -2,16 +2,9 @@
 
 import numpy as np
 
-from slackfree.basics import Bits, Indices, Mask, Sparse, Vector
+from slackfree.basics import Bits, Indices, Mask, Unpacked, Vector, unpacked
 from slackfree.basics.jit import kernel
 from slackfree.problems.model import Model
-
-Columns = tuple[Indices, Indices, Vector]
-
-
-def _columns(matrix: Sparse) -> Columns:
-    columns = matrix.tocsc()
-    return columns.indptr.astype(np.int64), columns.indices.astype(np.int64), columns.data
 
 
 def drop_and_add(model: Model, shots: Bits) -> Bits:
@@ -23,12 +16,12 @@ def drop_and_add(model: Model, shots: Bits) -> Bits:
     usage = rows.matrix.T @ (1 / np.maximum(rows.limits, 1e-100))
     order = np.argsort(-model.profits / np.maximum(usage, 1e-100), kind="stable")
     repaired = shots.copy()
-    _drop_and_add(repaired, order, model.profits, _columns(rows.matrix), rows.limits + rows.tolerance)
+    _drop_and_add(repaired, order, model.profits, unpacked(rows.matrix.tocsc()), rows.limits + rows.tolerance)
     return repaired
 
 
 @kernel
-def _drop_and_add(shots: Bits, order: Indices, profits: Vector, columns: Columns, limits: Vector) -> None:
+def _drop_and_add(shots: Bits, order: Indices, profits: Vector, columns: Unpacked, limits: Vector) -> None:
     starts, row, weight = columns
     for x in shots:
         room = limits.copy()
@@ -64,7 +57,7 @@ def by_flips(model: Model, shots: Bits) -> Bits:
     residuals = np.ascontiguousarray((rows.matrix @ shots.T).T - rows.limits)
     slopes = np.ascontiguousarray(model.profits + (couplings @ shots.T).T)
     row_facts = (rows.equal, rows.tolerance, 1 / rows.norms)
-    columns, partners = _columns(rows.matrix), _columns(couplings)
+    columns, partners = unpacked(rows.matrix.tocsc()), unpacked(couplings.tocsc())
     for x, residual, slope in zip(repaired, residuals, slopes, strict=True):
         _descend(x, residual, slope, columns, partners, row_facts)
     return repaired
@@ -75,8 +68,8 @@ def _descend(
     x: Bits,
     residuals: Vector,
     slopes: Vector,
-    columns: Columns,
-    couplings: Columns,
+    columns: Unpacked,
+    couplings: Unpacked,
     row_facts: tuple[Mask, Vector, Vector],
 ) -> None:
     starts, row, weight = columns

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from slackfree.basics import FREE, Bits, Fixing, Indices, Sparse, Vector
+from slackfree.basics import FREE, Bits, Fixing, Indices, Unpacked, Vector, unpacked
 from slackfree.basics.jit import kernel
 from slackfree.problems import Rows
-
-Compressed = tuple[Indices, Indices, Vector]
 
 
 class Propagator:
@@ -14,12 +12,11 @@ class Propagator:
 
     def __init__(self, rows: Rows, fixing: Fixing) -> None:
         rows = rows + Rows.at_most(-rows.matrix, -rows.limits)[rows.equal]
-        self.by_row, self.by_column = _compressed(rows.matrix), _compressed(rows.matrix.tocsc())
+        self.by_row, self.by_column = unpacked(rows.matrix), unpacked(rows.matrix.tocsc())
         self.fixing = fixing.copy()
         rest = rows.restricted(fixing)
         self.room = rest.limits - rest.lowest + rows.tolerance
-        self.widest = np.zeros(len(rows))
-        np.maximum.at(self.widest, self.by_column[1], np.abs(self.by_column[2]))
+        self.widest = rows.widest
 
     @property
     def free(self) -> int:
@@ -44,10 +41,6 @@ class Propagator:
         return _fix_each(variables.astype(np.int64), values.astype(np.int64), either, self.free - keep, *state)
 
 
-def _compressed(matrix: Sparse) -> Compressed:
-    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(np.float64)
-
-
 @kernel
 def _fix_each(
     variables: Indices,
@@ -57,8 +50,8 @@ def _fix_each(
     fixing: Fixing,
     room: Vector,
     widest: Vector,
-    by_row: Compressed,
-    by_column: Compressed,
+    by_row: Unpacked,
+    by_column: Unpacked,
 ) -> bool:
     """Fix each variable with all that it forces, or undo all of that. `trail` is both the queue and the record."""
     (row_starts, members, terms), (starts, rows, weights) = by_row, by_column

@@ -31,7 +31,7 @@ def along_rows(
     A tight row gives the cheapest flips that lower it and those that raise it, so exchanges stay whole.
     """
     by_row, by_column, residuals = land.rows.matrix, land.columns, land.residuals(point)
-    queued = ~land.rows.equal & (residuals + land.widest <= land.rows.tolerance)
+    queued = ~land.rows.equal & (residuals + land.rows.widest <= land.rows.tolerance)
     queued[seeds] = True
     heap, seen, found = [(0.0, row) for row in sorted(seeds.tolist())], np.isinf(costs), list[int]()
     ones = min(ones, int(point.sum()))

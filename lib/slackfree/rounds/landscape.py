@@ -33,13 +33,6 @@ class Landscape:
         floors = self.unit / self.rows.mean_coefficients
         return np.append(1.25 * (self.dual.multipliers - self.prices) + floors, self.unit)
 
-    @cached_property
-    def widest(self) -> Vector:
-        """The most that one flip moves each row."""
-        widest = np.zeros(len(self.rows))
-        np.maximum.at(widest, self.row_of, np.abs(self.columns.data))
-        return widest
-
     def residuals(self, point: Bits) -> Vector:
         return np.asarray(self.rows.matrix @ point - self.rows.limits)
 

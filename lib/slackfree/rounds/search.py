@@ -14,7 +14,7 @@ from slackfree.rounds.landscape import Landscape
 from slackfree.rounds.planning import Planner, Setting, one_core, planner_of
 from slackfree.rounds.progress import Entry, Progress, Round, Witness
 from slackfree.rounds.start import first_walk
-from slackfree.rounds.walk import Walk, lifted, move, reweigh
+from slackfree.rounds.walk import Walk, move, reweigh
 from slackfree.train import CONTROLS, Trained, control_shots
 
 FIRST_POINT = 200
@@ -41,10 +41,8 @@ class Search:
         """If not, a single round is all there is to do, and the plain stages do it."""
 
     def begin(self) -> Progress:
-        problem = self.setting.land.problem
         walk = first_walk(self.setting.land, self.setting.reduction, self.setting.budget)
-        start = float(problem.values(walk.point[None])[0]) if problem.feasible(walk.point[None])[0] else -np.inf
-        return Progress(walk, (walk,) * len(CONTROLS), start)
+        return Progress(walk, (walk,) * len(CONTROLS), self._worth(walk.point[None]))
 
     def plan(self, progress: Progress) -> Round:
         """Choose the next cores, and train their circuit."""
@@ -72,7 +70,7 @@ class Search:
             broken_rows=int(self.setting.land.broken(walk.point).sum()),
             value=walk.value,
             controls=tuple(control.value for control in controls),
-            seen=max(self._seen(before, trained), progress.history[-1].seen if progress.history else -np.inf),
+            seen=max(self._seen(trained), progress.history[-1].seen if progress.history else -np.inf),
             training_samples=trained.fit.evaluations if trained.fit else 0,
             seconds_train=trained.seconds,
             seconds_sample=seconds,
@@ -118,9 +116,12 @@ class Search:
             walk = move(land, walk, variables[columns], *tally(shots[:, columns]))
         return reweigh(land, walk, variables)
 
-    def _seen(self, walk: Walk, trained: Trained) -> float:
+    def _seen(self, trained: Trained) -> float:
         if trained.fit is None or trained.fit.seen is None:
             return -np.inf
+        return self._worth(trained.qubit_map.lift(self.setting.land.problem, trained.fit.seen[None]))
+
+    def _worth(self, point: Bits) -> float:
+        """The value of one point `(1, variables)`, or -inf if it is infeasible."""
         problem = self.setting.land.problem
-        point = lifted(walk.point, np.flatnonzero(trained.reduction.fixing == FREE), trained.fit.seen)[None]
         return float(problem.values(point)[0]) if problem.feasible(point)[0] else -np.inf
