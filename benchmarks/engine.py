@@ -19,11 +19,12 @@ from scipy import sparse
 import slackfree
 from slackfree import Settings, stages
 from slackfree.backends.aer import run_on_aer
+from slackfree.backends.noisy import typical_chip
 from slackfree.circuits import Conserving, Groups
 from slackfree.circuits.chain import Chain
 from slackfree.circuits.statevector import Qaoa, Simulator
 from slackfree.circuits.statevector_kernels import capped_mean
-from slackfree.devices.layout import lay_out
+from slackfree.devices.layout import lay_out, route
 from slackfree.encode.qubo import Qubo
 from slackfree.problems import Rows
 
@@ -81,7 +82,8 @@ def conserving():
 
 def noise():
     chain, layout, noisy = random_chain(84, 1), lay_out(None, 84), stages.open_backend("noisy")
-    single, double, readout = (rates[0] for rates in noisy.rates(layout))
+    rates, misreads = noisy.gate_rates(route(chain, layout, typical_chip(84)))
+    single, double, readout = rates[0], rates[84], misreads[0]
     model = NoiseModel()
     model.add_all_qubit_quantum_error(depolarizing_error(single * 4 / 3, 1), ["ry"])
     model.add_all_qubit_quantum_error(depolarizing_error(double * 16 / 15, 2), ["cz"])

@@ -1,3 +1,3 @@
 """The Prefect flows, and the command line."""
 
-import slackfree  # noqa: F401 (it lets the first release's module paths import)
+import slackfree  # noqa: F401 (it lets released module paths import)

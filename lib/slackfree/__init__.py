@@ -9,7 +9,7 @@ Names are imported on first use, so that `import slackfree` loads no compiler or
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from slackfree._moved import MOVED
+from slackfree.released import is_former_module
 
 if TYPE_CHECKING:
     from slackfree.api import Export, solve
@@ -26,7 +26,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if f"slackfree.{name}" in MOVED:
+    if is_former_module(f"slackfree.{name}"):
         return import_module(f"slackfree.{name}")
     for layer in ("basics", "problems", "formats", "pipeline", "api", "store") if name in __all__ else ():
         if hasattr(module := import_module(f"slackfree.{layer}"), name):

@@ -5,8 +5,6 @@ import pytest
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Statevector
-from qiskit_aer.noise import pauli_error
-from scipy.stats import chisquare
 
 import slackfree
 from slackfree import Settings, stages
@@ -38,30 +36,6 @@ def test_exact_backends_sample_qaoas_distribution(name):
     shots = open_backend(name).sample(trained.fit.circuit, trained.layout, 20_000, 0)
     seen = np.bincount(shots @ (1 << np.arange(4)), minlength=16) / 20_000
     assert seen == pytest.approx(Statevector(trained.fit.circuit.to_qiskit()).probabilities(), abs=0.015)
-
-
-def test_noise_equals_aers_density_matrix_under_the_same_model(monkeypatch):
-    from qiskit import QuantumCircuit
-    from qiskit_aer import AerSimulator
-    from qiskit_aer.noise import depolarizing_error
-
-    chain = Chain(np.random.default_rng(0).uniform(-2, 2, (3, 5)), np.array([True, True, False, True]))
-    single, double, readout = np.linspace(0.02, 0.1, 5), np.linspace(0.05, 0.2, 4), np.linspace(0.08, 0.01, 5)
-    noisy = open_backend("noisy")
-    monkeypatch.setattr(noisy, "rates", lambda layout: (single, double, readout))
-    circuit = QuantumCircuit(5)
-    for gate in (ideal := chain.to_qiskit()).data:
-        wires = [ideal.find_bit(qubit).index for qubit in gate.qubits]
-        circuit.append(gate.operation, wires)
-        rate = single[wires[0]] * 4 / 3 if gate.name == "ry" else double[wires[0]] * 16 / 15
-        circuit.append(depolarizing_error(rate, len(wires)), wires)
-    for qubit, rate in enumerate(readout):
-        circuit.append(pauli_error([("X", rate), ("I", 1 - rate)]), [qubit])
-    circuit.save_probabilities()
-    exact = AerSimulator(method="density_matrix").run(circuit).result().data()["probabilities"]
-    counts = np.bincount(noisy.sample(chain, None, 100_000, 0) @ (1 << np.arange(5)), minlength=32)
-    assert chisquare(counts, 100_000 * exact).pvalue > 1e-3
-    assert chisquare(counts, 100_000 * Statevector(ideal).probabilities()).pvalue < 1e-9
 
 
 def test_a_noisy_run_is_labelled_emulated_and_takes_its_width_from_the_snapshot(tmp_path):

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from slackfree import InputError
 from slackfree.backends import open_backend
-from slackfree.circuits import Conserving, Groups, Qaoa
+from slackfree.circuits import Chain, Conserving, Groups, Qaoa
 from slackfree.circuits.gates import FORGET
 from slackfree.devices import lay_out, route
 from slackfree.problems import Rows
@@ -28,12 +28,17 @@ def snapshot(tmp_path):
     return f"noisy:{tmp_path}/device.json"
 
 
-@pytest.mark.parametrize("kind", ["qaoa", "ramp", "conserving"])
+@pytest.mark.parametrize("kind", ["chain", "qaoa", "ramp", "conserving"])
 def test_routed_noise_equals_aers_density_matrix_with_an_error_after_every_cz(kind, snapshot):
     random, noisy = np.random.default_rng(0), open_backend(snapshot + "@0.5")
     ramp, chip, layout = random_ramp(random, 5, holding(5, 2)), noisy.chip, lay_out(noisy.chip, 5)
-    circuit = {"qaoa": Qaoa(ramp.qubo, ramp.tilts, ramp.angles), "ramp": ramp}.get(kind)
-    routed = route(circuit := circuit or Conserving(ramp.tilts[None], ramp.groups), layout, chip)
+    circuit = {
+        "chain": Chain(random.uniform(-2, 2, (3, 5)), layout.links),
+        "qaoa": Qaoa(ramp.qubo, ramp.tilts, ramp.angles),
+        "ramp": ramp,
+        "conserving": Conserving(ramp.tilts[None], ramp.groups),
+    }[kind]
+    routed = route(circuit, layout, chip)
     model, gates = QuantumCircuit(5), routed.gates.to_qiskit()
     for gate, natives in zip(gates.data, routed.natives[routed.gates.kinds != FORGET], strict=True):
         wires = [gates.find_bit(qubit).index for qubit in gate.qubits]

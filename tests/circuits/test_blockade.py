@@ -9,7 +9,7 @@ from scipy.linalg import hadamard
 from slackfree.backends.atom_noise import faulty_atoms
 from slackfree.backends.braket.analog import read_atoms, run_on_sdk
 from slackfree.basics import QubitLimit
-from slackfree.formats.sites import king_lattice
+from slackfree.formats.tables.sites import king_lattice
 from slackfree.problems import IndependentSet
 from support.atoms import DEVICE, from_action, placed, shares
 

@@ -11,7 +11,7 @@ from slackfree import IndependentSet, InputError
 from slackfree.backends.braket.analog import read_atoms, to_action
 from slackfree.basics import RunError
 from slackfree.devices import AtomDevice, faults
-from slackfree.formats.sites import king_lattice
+from slackfree.formats.tables.sites import king_lattice
 from support.atoms import DEVICE, atom_device, check_limits, from_action, placed
 
 

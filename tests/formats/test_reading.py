@@ -106,7 +106,7 @@ def test_no_missing_last_lines_go_unnoticed(name):
 
 
 def test_the_size_limit_applies_after_decompression(monkeypatch):
-    monkeypatch.setattr("slackfree.formats.source.MAX_BYTES", 2**20)
+    monkeypatch.setattr("slackfree.formats.text.source.MAX_BYTES", 2**20)
     with pytest.raises(InputError, match="limit of 1 MB"):
         read("big.gz", gzip.compress(b"1 " * 2**20))
 

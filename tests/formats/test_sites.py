@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from slackfree import IndependentSet, InputError
-from slackfree.formats.sites import king_lattice
+from slackfree.formats.tables.sites import king_lattice
 from slackfree.problems import saved
 
 

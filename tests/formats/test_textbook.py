@@ -3,7 +3,7 @@ import pytest
 
 from slackfree.basics import DualSettings
 from slackfree.duals import optimise
-from slackfree.formats.textbook import textbook_named
+from slackfree.formats.generated.textbook import textbook_named
 
 
 @pytest.mark.parametrize(("name", "variables"), [("tsp-16-1", 120), ("cover-10-1", 50), ("gap-10-1", 50)])

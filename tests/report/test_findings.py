@@ -10,9 +10,10 @@ from scipy import stats
 
 from slackfree import Store
 from slackfree.pipeline import Record
-from slackfree.report import assemble, canvas, load
-from slackfree.report.progress_figures import profile
-from slackfree.report.rounds_figure import mean_curve
+from slackfree.report import assemble, load
+from slackfree.report.figures import canvas
+from slackfree.report.figures.progress import profile
+from slackfree.report.figures.rounds import mean_curve
 from support.fixtures import ROOT
 from support.stores import record
 

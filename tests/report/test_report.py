@@ -15,7 +15,7 @@ from slackfree import Store
 from slackfree.api import prepare
 from slackfree.pipeline import compute
 from slackfree.report import assemble, load, write_report
-from slackfree.report.intervals import interval_rank
+from slackfree.report.statistics.intervals import interval_rank
 from slackfree.store import open_folder
 from support.fixtures import missing
 from support.samples import SAMPLES

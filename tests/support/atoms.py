@@ -9,7 +9,7 @@ import numpy as np
 
 from slackfree.circuits import Analog, Pulse
 from slackfree.devices import AtomDevice
-from slackfree.train.placement import place
+from slackfree.rounds.atoms.placement import place
 
 ATOMS_ARN = "arn:aws:braket:us-east-1::device/qpu/quera/Stand-in"
 DEVICE = AtomDevice()

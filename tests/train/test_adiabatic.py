@@ -6,7 +6,7 @@ import pytest
 
 import slackfree
 from slackfree import BinaryProgram, IndependentSet, InputError
-from slackfree.formats.sites import king_lattice
+from slackfree.formats.tables.sites import king_lattice
 from support.atoms import atom_device
 from support.devices import grid_device
 from support.problems import optimum, value

@@ -7,9 +7,10 @@ from slackfree import Settings
 from slackfree.circuits import Groups
 from slackfree.encode import Energy, Phase, Recipe
 from slackfree.problems import Model, to_bits
-from slackfree.train import Task, mean_field
-from slackfree.train.descent import Descent
-from slackfree.train.feedback import Feedback
+from slackfree.train import Task
+from slackfree.train.annealing import kernels as mean_field
+from slackfree.train.annealing.annealer import Descent
+from slackfree.train.annealing.feedback import Feedback
 from support.counting import assert_drawn_from, counting_rows, random_ramp
 
 

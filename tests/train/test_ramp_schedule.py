@@ -5,7 +5,7 @@ from scipy import sparse
 from slackfree.circuits import Groups
 from slackfree.encode import Energy
 from slackfree.problems import Model, Rows, to_bits
-from slackfree.train import ramp
+from slackfree.train.schedules import ramp
 from support.counting import counting_rows, random_ramp
 
 

@@ -35,7 +35,7 @@ def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any
     spending = Spending(**options.given(Spending, chosen))
     run = prepare(read(file, **options.given(Reading, chosen)), **options.given(Settings, chosen))
     if plot:
-        from slackfree.report import solution_plot
+        from slackfree.report.figures import solution as solution_plot
 
         solution_plot.check_ending(plot)
         _check_place(plot)

@@ -1,7 +1,7 @@
 """`solve` and `Export`: one problem, with no server."""
 
 from slackfree.api.export import Export
-from slackfree.api.held import inspect
+from slackfree.api.inspection import inspect
 from slackfree.api.qoblib import export_qoblib
 from slackfree.api.solving import prepare, solve, solve_run
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from slackfree import pipeline
 from slackfree.api.foreign_shots import as_shots
-from slackfree.api.held import in_words
+from slackfree.api.inspection import in_words
 from slackfree.api.lp_file import lp_text
 from slackfree.api.solving import ProblemLike, prepare
 from slackfree.basics import FREE, InputError, Notice, digest, printable

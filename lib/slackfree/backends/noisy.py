@@ -10,14 +10,13 @@ from functools import lru_cache
 from math import ceil, isfinite, sqrt
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import numpy as np
 
 from slackfree.backends.atom_noise import NoisyAtoms
 from slackfree.backends.faults import faulty_shots
 from slackfree.basics import Bits, InputError, Vector
-from slackfree.circuits import Chain, Chains, Circuit
+from slackfree.circuits import Chain, Circuit, simulate
 from slackfree.circuits.gates import RY
 from slackfree.devices import TYPICAL_COUPLER_ERROR, Chip, Errors, Layout, Routed, read_chip, route
 
@@ -39,22 +38,11 @@ class Noisy(NoisyAtoms):
         """The median error of a two-qubit gate."""
         return self.factor * median((self.chip and self.chip.couplers.values()) or [TYPICAL_COUPLER_ERROR])
 
-    def rates(self, layout: Layout) -> tuple[Vector, Vector, Vector]:
-        """The chance of a Pauli error after each qubit's RY and each link's CZ, and of each misread.
+    def gate_rates(self, routed: Routed) -> tuple[Vector, Vector]:
+        """The chance of a Pauli error after each gate, and of misreading each of the circuit's qubits.
 
         An infidelity `r` on `d` states means a Pauli error with chance `r (d + 1) / d`.
         """
-        chip, path = self.chip, layout.physical
-        qubits = [chip.qubits[qubit] if chip else Errors() for qubit in path]
-        couplers = np.full(len(layout.links), TYPICAL_COUPLER_ERROR)
-        if chip:
-            for i in np.flatnonzero(layout.links):
-                couplers[i] = 1 - (1 - chip.couplers[min(path[i : i + 2]), max(path[i : i + 2])]) ** chip.gates_per_cz
-        single, readout = self._qubit_rates(qubits)
-        return single, np.minimum(self.factor * 1.25 * couplers, 15 / 16), readout
-
-    def gate_rates(self, routed: Routed) -> tuple[Vector, Vector]:
-        """The chance of a Pauli error after each gate, and of misreading each of the circuit's qubits."""
         chip, gates = routed.chip, routed.gates
         single, readout = self._qubit_rates([chip.qubits[qubit] for qubit in routed.physical])
         ends = np.sort(np.array(routed.physical)[gates.wires]).tolist()
@@ -69,14 +57,10 @@ class Noisy(NoisyAtoms):
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
         random = np.random.default_rng([seed, 3])
-        if isinstance(circuit, Chain):
-            single, double, readout = self.rates(layout)
-            batches = np.diff([*range(0, shots, 2000), shots])
-            bits = np.concatenate([_faulty_chain(circuit, single, double, size, random) for size in batches])
-        else:
-            routed = route(circuit, layout, self.chip or _typical_chip(circuit.qubits))
-            rates, readout = self.gate_rates(routed)
-            bits = faulty_shots(routed.gates, rates, shots, random)
+        routed = route(circuit, layout, self.chip or typical_chip(circuit.qubits))
+        rates, readout = self.gate_rates(routed)
+        simulator = circuit.simulate if isinstance(circuit, Chain) and routed.gates is circuit.gates else simulate
+        bits = faulty_shots(routed.gates, rates, shots, random, simulator)
         return np.asarray(bits ^ (random.random(bits.shape) < readout), dtype=np.uint8)
 
 
@@ -87,34 +71,8 @@ def _factor(text: str) -> float:
     raise InputError(f"In noisy:DEVICE.json@FACTOR, the factor on the error rates is a number from 0 up, not {text!r}.")
 
 
-def _faulty_chain(chain: Chain, single: Vector, double: Vector, shots: int, random: np.random.Generator) -> Bits:
-    """Each shot's Pauli errors are pushed to the end of the circuit, which keeps it a chain.
-
-    Passing a CZ, an X adds a Z on the other qubit. Passing an RY, an X or a Z (not both) negates its angle.
-    At the end, each X flips a bit.
-    """
-
-    def faults(rates: Vector, paulis: int) -> Any:
-        size = (shots, len(rates))
-        return np.where(random.random(size) < rates, random.integers(1, paulis, size), 0)
-
-    # Bit 0 of an entry is its X part, and bit 1 its Z part.
-    frame = np.zeros((shots, chain.qubits), dtype=np.int64)
-    angles = np.empty((shots, *chain.angles.shape))
-    for layer, turns in enumerate(chain.angles):
-        for parity in (0, 1) if layer else ():
-            left = np.array([qubit for qubit in chain.layer if qubit % 2 == parity], dtype=np.int64)
-            errors, xs = faults(double[left], 16), frame & 1
-            frame[:, left] ^= (xs[:, left + 1] << 1) ^ (errors & 3)
-            frame[:, left + 1] ^= (xs[:, left] << 1) ^ (errors >> 2)
-        angles[:, layer] = np.where((frame == 1) | (frame == 2), -turns, turns)
-        frame ^= faults(single, 4)
-    bits, _ = Chains(angles, chain.links).draw(1, random)
-    return np.asarray(bits[:, 0, :, 0] ^ (frame & 1), dtype=np.uint8)
-
-
 @lru_cache(maxsize=8)
-def _typical_chip(qubits: int) -> Chip:
+def typical_chip(qubits: int) -> Chip:
     """A square grid, numbered along a snake, so that a line of qubits lies on its couplers."""
     side = ceil(sqrt(qubits))
     pairs = [(u, v) for u in range(qubits) for v in {u + 1, 2 * (u // side + 1) * side - 1 - u} if v < qubits]

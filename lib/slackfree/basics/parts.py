@@ -7,23 +7,23 @@ from slackfree.basics.registry import Registry
 FORMATS: Registry[Any] = Registry(
     "format",
     {
-        "sac94": "slackfree.formats.knapsacks:sac94",
-        "orlib": "slackfree.formats.knapsacks:orlib",
-        "mknap2": "slackfree.formats.knapsacks:mknap2",
-        "dimacs": "slackfree.formats.graphs:dimacs",
-        "pace": "slackfree.formats.graphs:dimacs",
-        "metis": "slackfree.formats.graphs:metis",
-        "edgelist": "slackfree.formats.graphs:edge_list",
-        "tsplib": "slackfree.formats.tsplib:tsplib",
-        "csv": "slackfree.formats.spreadsheet:spreadsheet",
-        "lp": "slackfree.formats.lp:lp",
-        "mps": "slackfree.formats.mps:mps",
-        "qubo": "slackfree.formats.qubo:qubo",
-        "qubo-matrix": "slackfree.formats.qubo:matrix",
-        "qubo-triplets": "slackfree.formats.qubo:triplets",
-        "qs": "slackfree.formats.qubo:qs",
-        "maxcut": "slackfree.formats.max_cut:max_cut",
-        "marketsplit": "slackfree.formats.market_split:market_split",
+        "sac94": "slackfree.formats.libraries.knapsacks:sac94",
+        "orlib": "slackfree.formats.libraries.knapsacks:orlib",
+        "mknap2": "slackfree.formats.libraries.knapsacks:mknap2",
+        "dimacs": "slackfree.formats.libraries.graphs:dimacs",
+        "pace": "slackfree.formats.libraries.graphs:dimacs",
+        "metis": "slackfree.formats.libraries.graphs:metis",
+        "edgelist": "slackfree.formats.libraries.graphs:edge_list",
+        "tsplib": "slackfree.formats.libraries.tsplib:tsplib",
+        "csv": "slackfree.formats.tables.spreadsheet:spreadsheet",
+        "lp": "slackfree.formats.lp.reader:lp",
+        "mps": "slackfree.formats.mps.reader:mps",
+        "qubo": "slackfree.formats.quadratic.qubo:qubo",
+        "qubo-matrix": "slackfree.formats.quadratic.qubo:matrix",
+        "qubo-triplets": "slackfree.formats.quadratic.qubo:triplets",
+        "qs": "slackfree.formats.quadratic.qubo:qs",
+        "maxcut": "slackfree.formats.quadratic.max_cut:max_cut",
+        "marketsplit": "slackfree.formats.libraries.market_split:market_split",
     },
 )
 
@@ -61,11 +61,11 @@ BASELINES: Registry[Any] = Registry(
 SOLVERS: Registry[Any] = Registry(
     "solver",
     {
-        "vqe": "slackfree.train.vqe:vqe",
-        "qaoa": "slackfree.train.qaoa:qaoa",
-        "ramp": "slackfree.train.ramp:ramp",
-        "anneal": "slackfree.train.anneal:anneal",
-        "exact": "slackfree.train.exact:exact",
+        "vqe": "slackfree.solvers.vqe:vqe",
+        "qaoa": "slackfree.solvers.qaoa:qaoa",
+        "ramp": "slackfree.train.schedules.ramp:ramp",
+        "anneal": "slackfree.solvers.anneal:anneal",
+        "exact": "slackfree.solvers.exact:exact",
     },
 )
 
@@ -81,7 +81,7 @@ BACKENDS: Registry[Any] = Registry(
 
 PLANNERS: Registry[Any] = Registry(
     "planner",
-    {"adiabatic": "slackfree.rounds.atoms:atom_cores", "ramp": "slackfree.rounds.side_by_side:side_by_side"},
+    {"adiabatic": "slackfree.rounds.atoms.planning:atom_cores", "ramp": "slackfree.rounds.side_by_side:side_by_side"},
 )
 """Solvers that choose their own cores. They run in rounds, even if in one only."""
 

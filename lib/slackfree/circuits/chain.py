@@ -8,7 +8,7 @@ import numpy as np
 
 from slackfree.basics import Bits, Indices, Mask, Matrix, Vector
 from slackfree.circuits import chain_kernels
-from slackfree.circuits.gates import CZ, Builder, Gates
+from slackfree.circuits.gates import CZ, RY, Builder, Gates
 from slackfree.encode import LANES, from_blocks
 
 
@@ -64,6 +64,12 @@ class Chain:
     def sample(self, shots: int, random: np.random.Generator) -> Bits:
         bits, _ = Chains(self.angles[None], self.links).draw(-(-shots // LANES), random)
         return from_blocks(bits[0])[:shots]
+
+    def simulate(self, gates: Gates, turns: Matrix, shots: int, random: np.random.Generator) -> Bits:
+        """As `circuits.simulate`, on any number of qubits: one shot for each row of `turns` of its own `gates`."""
+        angles = turns[:, gates.kinds == RY].reshape(shots, *self.angles.shape)
+        bits, _ = Chains(np.ascontiguousarray(angles), self.links).draw(1, random)
+        return bits[:, 0, :, 0]
 
     def probabilities(self, shots: Bits) -> Vector:
         one = Chains(self.angles[None], self.links)

@@ -2,8 +2,8 @@
 
 from slackfree.devices.atom_limits import faults
 from slackfree.devices.atoms import ANALOG, AtomDevice
-from slackfree.devices.boards import Board, Charted, Kings, Neighbours
 from slackfree.devices.chip import TYPICAL_COUPLER_ERROR, Chip, Errors, read_chip, read_description
+from slackfree.devices.embedding import Embedding, GivenSites, KingsLattice, Neighbours
 from slackfree.devices.layout import Layout, lay_out
 from slackfree.devices.patches import on_patches, patches
 from slackfree.devices.register import GAP, Field, chart, longest_edge
@@ -11,7 +11,29 @@ from slackfree.devices.routing import Routed, gate_counts, route
 from slackfree.devices.sweep import reach, sweep
 
 __all__ = [
-    "ANALOG", "GAP", "TYPICAL_COUPLER_ERROR", "AtomDevice", "Board", "Charted", "Chip", "Errors", "Field", "Kings",
-    "Layout", "Neighbours", "Routed", "chart", "faults", "gate_counts", "lay_out", "longest_edge", "on_patches",
-    "patches", "reach", "read_chip", "read_description", "route", "sweep",
+    "ANALOG",
+    "GAP",
+    "TYPICAL_COUPLER_ERROR",
+    "AtomDevice",
+    "Chip",
+    "Embedding",
+    "Errors",
+    "Field",
+    "GivenSites",
+    "KingsLattice",
+    "Layout",
+    "Neighbours",
+    "Routed",
+    "chart",
+    "faults",
+    "gate_counts",
+    "lay_out",
+    "longest_edge",
+    "on_patches",
+    "patches",
+    "reach",
+    "read_chip",
+    "read_description",
+    "route",
+    "sweep",
 ]  # fmt: skip

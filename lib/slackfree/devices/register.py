@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from slackfree.basics import Indices, Matrix, Vector
 from slackfree.devices.atom_limits import register_faults, rounded, row_gap
 from slackfree.devices.atoms import AtomDevice
-from slackfree.devices.boards import Kings
+from slackfree.devices.embedding import KingsLattice
 from slackfree.devices.sweep import HEADROOM, reach
 
 MARGIN = 1.22
@@ -89,7 +89,7 @@ class Field:
     def plot(self, size: int) -> Vector:
         """The least even share of the field that leaves room for this many atoms, so that several cores fit."""
         shares = [np.add(self.device.area, self.gap) / count - self.gap - self.device.grid for count in range(1, 5)]
-        squares = [np.prod(share // Kings.pitch_on(self.device) + 1) for share in shares]
+        squares = [np.prod(share // KingsLattice.pitch_on(self.device) + 1) for share in shares]
         return [shares[0], *(share for share, room in zip(shares, squares, strict=True) if room >= 2 * size)][-1]
 
     def add(self, block: Matrix) -> Matrix | None:

@@ -35,11 +35,9 @@ def lp(oracle: Oracle) -> None:
 
 def _linear(oracle: Oracle) -> Vector | None:
     count, rows = len(oracle.model.profits), Rows(oracle.matrix, oracle.limits, oracle.model.rows.equal)
-    program = LinearProgram(-oracle.model.profits / oracle.scale, rows, np.zeros(count), np.ones(count))
-    for option, value in {"presolve": "on", "dual_feasibility_tolerance": 1e-10, "time_limit": SECONDS}.items():
-        program.highs.setOptionValue(option, value)
-    program.highs.run()
-    if program.highs.getModelStatus().name != "kOptimal":
+    options = {"presolve": "on", "dual_feasibility_tolerance": 1e-10, "time_limit": SECONDS}
+    program = LinearProgram(-oracle.model.profits / oracle.scale, rows, np.zeros(count), np.ones(count), **options)
+    if program.attempt() != "optimal":
         return None
     oracle.primal = program.point
     oracle.heuristic.consider(oracle.primal[: oracle.problem.variables] > 0.5)

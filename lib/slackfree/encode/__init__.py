@@ -3,11 +3,11 @@
 from slackfree.basics.parts import BASELINES, ENCODINGS
 from slackfree.encode.baselines import conflict_weights
 from slackfree.encode.blocks import LANES, from_blocks, to_blocks
-from slackfree.encode.encoded import Encoded, QubitMap, encode, typical_gain
+from slackfree.encode.encoded import Encoded, QubitMap, encode, recipe_for, typical_gain
 from slackfree.encode.energy import Energy, compressed, row_weights
 from slackfree.encode.priced import Baseline, Encoding, Priced
 from slackfree.encode.qubo import Qubo
-from slackfree.encode.recipe import Phase, Recipe, recipe_for
+from slackfree.problems.recipe import Phase, Recipe
 
 __all__ = [
     "BASELINES", "ENCODINGS", "LANES", "Baseline", "Encoded", "Encoding", "Energy", "Phase", "Priced", "QubitMap",

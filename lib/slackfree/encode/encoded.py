@@ -8,8 +8,8 @@ from slackfree.basics import BASELINES, ENCODINGS, FREE, Bits, Fixing, Settings,
 from slackfree.duals import Dual
 from slackfree.encode.energy import Energy
 from slackfree.encode.priced import Priced
-from slackfree.encode.recipe import recipe_for
 from slackfree.problems import Model, Problem, Rows
+from slackfree.problems.recipe import GENERAL, MIXED, Recipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def encode(
     unit, joins = typical_gain(model, gains, recipe.flat_unit), problem.connectivity(fixing)
 
     def price(rows: Rows, multipliers: Vector, augmentation: Vector) -> Priced:
-        live = rows.equal | (rows.highest > rows.limits)
+        live = rows.breakable
         live_model = replace(model, rows=rows[live])
         return Priced(live_model, multipliers[live], augmentation[live], joins, unit, recipe, settings.penalty)
 
@@ -65,6 +65,10 @@ def encode(
     doubt = min(0.05, 1 / max(len(gains), 1))
     warm = np.clip(0.5 + 0.5 * np.tanh(gains / (2 * recipe.softness * unit)), doubt, 1 - doubt)
     return Encoded(ENCODINGS.load(settings.encoding)(priced), QubitMap(fixing), warm, unit)
+
+
+def recipe_for(problem: Problem) -> Recipe:
+    return MIXED if problem.recipe is GENERAL and problem.completion else problem.recipe
 
 
 def typical_gain(model: Model, gains: Vector, flat_unit: float) -> float:

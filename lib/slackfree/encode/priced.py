@@ -8,8 +8,8 @@ from functools import cached_property
 
 from slackfree.basics import Vector
 from slackfree.encode.energy import Energy
-from slackfree.encode.recipe import Recipe
 from slackfree.problems import Connectivity, Model, Problem
+from slackfree.problems.recipe import Recipe
 
 
 @dataclass(frozen=True, eq=False)

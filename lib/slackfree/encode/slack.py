@@ -3,19 +3,22 @@
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Mask
+from slackfree.basics import Mask, Vector
 from slackfree.encode.baselines import conflict_weights
 from slackfree.encode.energy import Energy
 from slackfree.problems import Model, Problem, Rows, slack_sizes
 
 
 def slack(problem: Problem, factor: float) -> Energy:
-    if hasattr(problem, "slack_energy"):
-        # A user's own problem may build the whole energy itself.
-        return problem.slack_energy(factor)  # type: ignore[no-any-return]
-    if form := problem.slack_form():
-        return Energy.of(form[0], squares=factor * form[1])
-    return with_slack_bits(problem.model, problem.needs_slack, factor)
+    return problem.slack_energy(factor)
+
+
+def squared_equalities(model: Model, wanted: Mask, own_form: tuple[Model, Vector] | None, factor: float) -> Energy:
+    """Of the problem's own form if it has one, and otherwise of its model with slack bits on the `wanted` rows."""
+    if own_form is None:
+        return with_slack_bits(model, wanted, factor)
+    equalities, weights = own_form
+    return Energy.of(equalities, squares=factor * weights)
 
 
 def with_slack_bits(model: Model, wanted: Mask, factor: float) -> Energy:

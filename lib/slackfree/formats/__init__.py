@@ -2,7 +2,7 @@
 
 from slackfree.basics.parts import FORMATS
 from slackfree.formats.files import read, read_all
-from slackfree.formats.generated import PAPER_CITIES, built_in, paper_tsp
-from slackfree.formats.source import Reader, Source, load
+from slackfree.formats.generated.names import PAPER_CITIES, built_in, paper_tsp
+from slackfree.formats.text.source import Reader, Source, load
 
 __all__ = ["FORMATS", "PAPER_CITIES", "Reader", "Source", "built_in", "load", "paper_tsp", "read", "read_all"]

@@ -4,12 +4,15 @@ import re
 from itertools import pairwise
 
 from slackfree.basics import FORMATS
-from slackfree.formats import graphs, knapsacks, lp, mps, qubo, tsplib
-from slackfree.formats.numbers import below_title
+from slackfree.formats.libraries import graphs, knapsacks, tsplib
+from slackfree.formats.lp import reader as lp
+from slackfree.formats.mps import reader as mps
+from slackfree.formats.quadratic import qubo
 from slackfree.formats.shapes import by_shape, of_table, reads
-from slackfree.formats.sheet import delimiter_of, read_sheet
-from slackfree.formats.source import NUMBER, Source
-from slackfree.formats.spreadsheet import has_headings, names_edges
+from slackfree.formats.tables.sheet import delimiter_of, read_sheet
+from slackfree.formats.tables.spreadsheet import has_headings, names_edges
+from slackfree.formats.text.numbers import below_title
+from slackfree.formats.text.source import NUMBER, Source
 
 _KEYWORDS = {
     "qubo": qubo.QBSOLV,

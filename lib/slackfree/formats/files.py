@@ -8,11 +8,11 @@ from typing import Any
 
 from slackfree.basics import FORMATS, InputError, Notice, Reading
 from slackfree.formats.detect import detect
-from slackfree.formats.generated import built_in
-from slackfree.formats.in_memory import from_memory
+from slackfree.formats.generated.names import built_in
+from slackfree.formats.in_memory.models import from_memory
 from slackfree.formats.program import decapitalised
-from slackfree.formats.source import Source, load
-from slackfree.formats.text import doubt_of_guess, doubt_of_twins
+from slackfree.formats.text.decoding import doubt_of_guess, doubt_of_twins
+from slackfree.formats.text.source import Source, load
 from slackfree.problems import BinaryProgram, IndependentSet, Problem
 
 _KINDS = {"mdkp": "a knapsack", "mis": "a graph, for an independent set", "tsp": "a TSP"}

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from slackfree.basics import InputError, Sparse
-from slackfree.formats.source import Source, quoted
+from slackfree.formats.text.source import Source, quoted
 from slackfree.problems import MAX_MAGNITUDE, BinaryProgram, Unsuitable
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from slackfree.basics import FORMATS, InputError
-from slackfree.formats.graphs import refuse_counts
-from slackfree.formats.qubo import square_of
-from slackfree.formats.separators import is_number
-from slackfree.formats.sheet import Row
-from slackfree.formats.source import Source
+from slackfree.formats.libraries.graphs import refuse_counts
+from slackfree.formats.quadratic.qubo import square_of
+from slackfree.formats.tables.separators import is_number
+from slackfree.formats.tables.sheet import Row
+from slackfree.formats.text.source import Source
 
 _READINGS = {
     "sac94": "a knapsack",

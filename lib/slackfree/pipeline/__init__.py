@@ -1,11 +1,11 @@
 """One run through every stage, and the result that it reports."""
 
 from slackfree.pipeline.defaults import completed, method_for
-from slackfree.pipeline.plain import from_plain, to_plain
 from slackfree.pipeline.record import before_shots, with_shots
 from slackfree.pipeline.result import Record, Result
 from slackfree.pipeline.rounds_record import after_rounds
 from slackfree.pipeline.run import Run
+from slackfree.pipeline.serialisation import from_plain, to_plain
 from slackfree.pipeline.steps import (
     INTERRUPTED,
     Show,

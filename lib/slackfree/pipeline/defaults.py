@@ -49,10 +49,10 @@ def method_for(problem: Problem, settings: Settings) -> str:
 
 def _most_qubits(solver: str) -> int | None:
     if solver == "qaoa":
-        from slackfree.train.qaoa import most_qubits
+        from slackfree.solvers.qaoa import most_qubits
 
         return most_qubits()
-    from slackfree.train.exact import MAX_QUBITS
+    from slackfree.solvers.exact import MAX_QUBITS
 
     return MAX_QUBITS if solver == "exact" else None
 

@@ -1,25 +1,25 @@
 """The problems, each with its model, feasibility check and repair."""
 
 from slackfree.problems.base import Problem
-from slackfree.problems.binary import BinaryProgram
 from slackfree.problems.checks import MAX_CITIES, MAX_COEFFICIENTS, MAX_MAGNITUDE, MAX_VARIABLES, Unsuitable
-from slackfree.problems.completion import Completion
 from slackfree.problems.enumeration import quadratic_table, to_bits
-from slackfree.problems.independent_set import IndependentSet
+from slackfree.problems.graphs.independent_set import IndependentSet
 from slackfree.problems.integers import slack_sizes
 from slackfree.problems.knapsack import Knapsack
 from slackfree.problems.linear_program import LinearProgram
 from slackfree.problems.linearisation import linearised
+from slackfree.problems.mixed.completion import Completion
+from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
+from slackfree.problems.mixed.recourse import Completer
 from slackfree.problems.model import Connectivity, Model, Rows
-from slackfree.problems.peaks import Peaks
-from slackfree.problems.recourse import Completer
+from slackfree.problems.program.binary import BinaryProgram
 from slackfree.problems.subproblem import Enumeration, SignTest, Subproblem
 from slackfree.problems.tsp.distances import METRICS, arcs, degrees
 from slackfree.problems.tsp.problem import Tsp
 
 __all__ = [
     "MAX_CITIES", "MAX_COEFFICIENTS", "MAX_MAGNITUDE", "MAX_VARIABLES", "METRICS", "BinaryProgram", "Completer",
-    "Completion", "Connectivity", "Enumeration", "IndependentSet", "Knapsack", "LinearProgram", "Model", "Peaks",
-    "Problem", "Rows", "SignTest", "Subproblem", "Tsp", "Unsuitable", "arcs", "degrees", "linearised",
-    "quadratic_table", "slack_sizes", "to_bits",
+    "Completion", "Connectivity", "Enumeration", "IndependentSet", "Knapsack", "LinearProgram", "Model",
+    "PiecewiseLinear", "Problem", "Rows", "SignTest", "Subproblem", "Tsp", "Unsuitable", "arcs", "degrees",
+    "linearised", "quadratic_table", "slack_sizes", "to_bits",
 ]  # fmt: skip

@@ -77,6 +77,10 @@ class Problem(Priceable, Reducible, Encodable, SlackBaseline):
     def feasible(self, shots: Bits) -> Mask:
         return np.asarray(~self.model.rows.violations(shots).any(axis=1))
 
+    def feasible_values(self, shots: Bits) -> Vector:
+        """The values, with -inf for each infeasible shot."""
+        return np.where(self.feasible(shots), self.values(shots), -np.inf)
+
     def repair(self, shots: Bits) -> Bits:
         """Move each shot towards feasibility, greedily. Callers check the result."""
         from slackfree.problems.repair import by_flips

@@ -1,15 +1,19 @@
 """What single stages ask of a problem. Each default suits any model, and a problem may sharpen it."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Vector
-from slackfree.problems.completion import Completion
 from slackfree.problems.integers import slack_sizes
+from slackfree.problems.mixed.completion import Completion
 from slackfree.problems.model import Connectivity, Model, Rows
+from slackfree.problems.recipe import GENERAL, Recipe
 from slackfree.problems.subproblem import Subproblem, unconstrained
+
+if TYPE_CHECKING:
+    from slackfree.encode import Energy
 
 
 class Modelled(ABC):
@@ -71,6 +75,9 @@ class Reducible:
 class Encodable:
     """For the encode stage: what a problem requires beyond its model's rows."""
 
+    recipe: ClassVar[Recipe] = GENERAL
+    """The constants for encoding and training that suit this kind of problem."""
+
     def hidden_rows(self, multipliers: Vector, fixing: Fixing) -> tuple[Rows, Vector] | None:
         """What the subproblem enforces by itself, as rows over the free variables, with multipliers.
 
@@ -110,3 +117,9 @@ class SlackBaseline(Modelled):
     def slack_form(self) -> tuple[Model, Vector] | None:
         """Another model in place of that, of equalities alone, with a weight for each row's square."""
         return None
+
+    def slack_energy(self, penalty: float) -> "Energy":
+        """The baseline's whole energy. Override it only where `slack_form` cannot express it."""
+        from slackfree.encode.slack import squared_equalities
+
+        return squared_equalities(self.model, self.needs_slack, self.slack_form(), penalty)

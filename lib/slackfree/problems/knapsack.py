@@ -10,6 +10,7 @@ from slackfree.basics import Bits, InputError, Mask, Matrix, Vector
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
 from slackfree.problems.model import Model, Rows
+from slackfree.problems.recipe import Phase, Recipe
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,6 +18,15 @@ class Knapsack(Problem):
     """Choose items for the most profit, with `weights @ x <= capacities`."""
 
     kind: ClassVar[str] = "mdkp"
+    recipe: ClassVar[Recipe] = Recipe(
+        markup=1.8,
+        floor=1.0,
+        softness=1.5,
+        cvar=0.04,
+        doubt=3.0,
+        independent=None,
+        joint=Phase(2400, rate=0.6, heat=(0.6, 0.15), growth=0.25, decay=0.07),
+    )
 
     profits: Vector
     weights: Matrix

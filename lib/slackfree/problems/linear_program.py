@@ -1,6 +1,6 @@
-"""A warm HiGHS linear program, for the bounds and the continuous variables of a program."""
+"""The one wrapper of HiGHS, for linear programs with or without whole-numbered columns."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -8,46 +8,114 @@ from slackfree.basics import Indices, RunError, Vector
 from slackfree.problems.model import Rows
 
 Outcome = Literal["optimal", "infeasible", "unbounded"]
+Status = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
+"""`stopped` is at a limit that the caller set, and may come with a point. `failed` says nothing about the program."""
+
+STATUSES: dict[Status, tuple[str, ...]] = {
+    "optimal": ("kOptimal",),
+    "infeasible": ("kInfeasible",),
+    "unbounded": ("kUnbounded",),
+    "stopped": (
+        "kTimeLimit", "kIterationLimit", "kSolutionLimit", "kObjectiveBound", "kObjectiveTarget", "kMemoryLimit",
+        "kInterrupt", "kHighsInterrupt",
+    ),
+    "failed": (
+        "kNotset", "kLoadError", "kModelError", "kPresolveError", "kSolveError", "kPostsolveError", "kModelEmpty",
+        "kUnboundedOrInfeasible", "kUnknown",
+    ),
+}  # fmt: skip
+"""What each of HiGHS's model statuses means here."""
 
 
 class LinearProgram:
     """Minimises `costs·x` within `rows` and bounds. Each solve starts from the basis of the last."""
 
-    def __init__(self, costs: Vector, rows: Rows, lower: Vector, upper: Vector) -> None:
+    def __init__(self, costs: Vector, rows: Rows, lower: Vector, upper: Vector, **options: Any) -> None:
         import highspy
 
         self.highs = highspy.Highs()
         self.highs.silent()
+        self._refused = False
         # Without presolve the simplex method tells an infeasible program from an unbounded one.
-        self.highs.setOptionValue("presolve", "off")
-        self.highs.addVars(len(costs), lower, upper)
+        self.set_options(**{"presolve": "off"} | options)
+        self._check(self.highs.addVars(len(costs), lower, upper))
         self.set_costs(costs)
         self.add(rows)
 
     def add(self, rows: Rows) -> None:
-        matrix, lower = rows.matrix, np.where(rows.equal, rows.limits, -np.inf)
-        self.highs.addRows(len(rows), lower, rows.limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        matrix = rows.matrix
+        lower = np.where(rows.equal, rows.limits, -np.inf)
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self._check(self.highs.addRows(len(rows), lower, rows.limits, *entries))
+
+    def delete(self, rows: Indices) -> None:
+        self._check(self.highs.deleteRows(len(rows), rows))
 
     def set_costs(self, costs: Vector) -> None:
-        self.highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+        self._check(self.highs.changeColsCost(len(costs), np.arange(len(costs)), costs))
 
     def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
-        self.highs.changeColsBounds(len(columns), columns, lower, upper)
+        self._check(self.highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def set_whole(self, columns: Indices) -> None:
+        self._check(self.highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8)))
+
+    def set_start(self, values: Vector) -> None:
+        """Offer a first point, by the values of the first columns."""
+        self.highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+    def set_options(self, **options: Any) -> None:
+        """By HiGHS's own names."""
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def attempt(self) -> Status:
+        """One run, for a caller that can do without an answer."""
+        if self._refused:
+            return "failed"
+        self.highs.run()
+        name = self.highs.getModelStatus().name
+        return next((status for status, names in STATUSES.items() if name in names), "failed")
 
     def solve(self) -> Outcome:
-        outcomes: dict[str, Outcome] = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
-        for _ in range(2):
-            self.highs.run()
-            if (status := self.highs.getModelStatus().name) in outcomes:
-                return outcomes[status]
+        """For a caller that needs an answer. A stale basis can make a run fail, so a second starts afresh."""
+        status = self.attempt()
+        if status == "failed":
             self.highs.clearSolver()
-        raise RunError(f"HiGHS could not solve a linear program of the model ({status[1:]}); rescale its numbers.")
+            status = self.attempt()
+        if status == "stopped" or status == "failed":
+            cause = "ModelError" if self._refused else self.highs.getModelStatus().name.removeprefix("k")
+            raise RunError(f"HiGHS could not solve a linear program of the model ({cause}); rescale its numbers.")
+        return status
+
+    @property
+    def has_point(self) -> bool:
+        return not self._refused and bool(self.highs.getSolution().value_valid)
 
     @property
     def point(self) -> Vector:
         return np.array(self.highs.getSolution().col_value)
 
     @property
+    def activities(self) -> Vector:
+        """Each row's left side at the point."""
+        return np.array(self.highs.getSolution().row_value)
+
+    @property
     def multipliers(self) -> Vector:
         """What one more unit of each row's limit would save."""
         return -np.array(self.highs.getSolution().row_dual)
+
+    @property
+    def size(self) -> tuple[int, int, int]:
+        """Its rows, columns and coefficients."""
+        return self.highs.getNumRow(), self.highs.getNumCol(), self.highs.getNumNz()
+
+    @property
+    def iterations(self) -> int:
+        """Of the simplex method, in the last run."""
+        return int(self.highs.getInfo().simplex_iteration_count)
+
+    def _check(self, reply: Any) -> None:
+        """HiGHS skips a change that it refuses, such as a huge coefficient, and would then solve another program."""
+        self._refused |= reply.name == "kError"

@@ -23,6 +23,11 @@ class Rows:
     def at_most(cls, matrix: Sparse, limits: Vector) -> Rows:
         return cls(sparse.csr_array(matrix, dtype=np.float64), limits, np.zeros(len(limits), dtype=bool))
 
+    @classmethod
+    def excluding(cls, point: Bits) -> Rows:
+        """The one row that this point breaks, and every other binary point keeps."""
+        return cls.at_most(2.0 * point[None] - 1, np.array([point.sum() - 1.0]))
+
     def __len__(self) -> int:
         return len(self.limits)
 
@@ -54,6 +59,11 @@ class Rows:
     @cached_property
     def highest(self) -> Vector:
         return np.asarray(self.matrix.maximum(0).sum(axis=1))
+
+    @cached_property
+    def breakable(self) -> Mask:
+        """Rows that some binary point might break."""
+        return np.asarray(self.equal | (self.highest > self.limits))
 
     @cached_property
     def widest(self) -> Vector:
@@ -90,6 +100,10 @@ class Rows:
         residuals = (self.matrix @ shots.T).T - self.limits
         excess = np.where(self.equal, np.abs(residuals), residuals)
         return np.where(excess > self.tolerance, excess, 0.0)
+
+    def broken(self, shots: Bits) -> Mask:
+        """`(shots, rows)`"""
+        return self.violations(shots) > 0
 
     def kept_share(self, shots: Bits) -> float:
         return float(np.mean(~self.violations(shots).any(axis=1)))

@@ -17,9 +17,9 @@ from slackfree.problems.base import Problem
 # The built-in kinds are saved by name, so that their classes may move in a later release.
 _BUILT_IN = {
     "mdkp": "slackfree.problems.knapsack:Knapsack",
-    "mis": "slackfree.problems.independent_set:IndependentSet",
+    "mis": "slackfree.problems.graphs.independent_set:IndependentSet",
     "tsp": "slackfree.problems.tsp.problem:Tsp",
-    "binary": "slackfree.problems.binary:BinaryProgram",
+    "binary": "slackfree.problems.program.binary:BinaryProgram",
 }
 
 

@@ -8,20 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from slackfree.report.assembly import Report, assemble
-    from slackfree.report.cells import summarise
-    from slackfree.report.comparison import comparisons
     from slackfree.report.files import data_url, write_report
-    from slackfree.report.frame import Filters, load
     from slackfree.report.markup import markdown_text
     from slackfree.report.stamp import is_current, shows
+    from slackfree.report.statistics.cells import summarise
+    from slackfree.report.statistics.frame import Filters, load
     from slackfree.report.table import Frame, census
+    from slackfree.report.tables.comparison import comparisons
     from slackfree.report.terminal import show
 
 __all__ = [
     "Filters", "Frame", "Report", "assemble", "census", "comparisons", "data_url", "is_current", "load",
     "markdown_text", "show", "shows", "summarise", "write_report",
 ]  # fmt: skip
-_LIGHTEST_FIRST = ("table", "markup", "frame", "stamp", "cells", "comparison", "terminal", "assembly", "files")
+_LIGHTEST_FIRST = (
+    "table", "markup", "statistics.frame", "stamp", "statistics.cells", "tables.comparison", "terminal", "assembly",
+    "files",
+)  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:

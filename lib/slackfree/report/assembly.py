@@ -4,20 +4,21 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from slackfree.report import canvas, figures, progress_figures, ranking, statistics
-from slackfree.report.atoms_table import atoms_table
-from slackfree.report.canvas import Picture
-from slackfree.report.cells import summarise
-from slackfree.report.circuit_table import circuit_table, trials
-from slackfree.report.comparison import Comparison, comparisons
+from slackfree.report.figures import canvas, progress, runs
+from slackfree.report.figures.canvas import Picture
+from slackfree.report.figures.rounds import rounds_figure, runs_in_rounds
 from slackfree.report.findings import circuit_finding, finding
-from slackfree.report.frame import PROBLEMS
-from slackfree.report.histories import Histories
-from slackfree.report.overview import Standing, leaders, overview_table, standing
-from slackfree.report.paper import headline_table, paper_table
-from slackfree.report.rounds_figure import rounds_figure, runs_in_rounds
 from slackfree.report.stamp import stamp_of
+from slackfree.report.statistics.cells import summarise
+from slackfree.report.statistics.frame import PROBLEMS
 from slackfree.report.table import Frame, Table, census
+from slackfree.report.tables import ranking, spread
+from slackfree.report.tables.atoms import atoms_table
+from slackfree.report.tables.circuits import circuit_table, trials
+from slackfree.report.tables.comparison import Comparison, comparisons
+from slackfree.report.tables.histories import Histories
+from slackfree.report.tables.overview import Standing, leaders, overview_table, standing
+from slackfree.report.tables.paper import headline_table, paper_table
 from slackfree.store import Store
 
 MAX_ROUNDS_FIGURES = 4
@@ -71,13 +72,13 @@ def assemble(stores: Sequence[Store], frame: Frame, brief: bool = False) -> Repo
         pictures: list[Picture | None] = []
         with canvas.styled():
             if platforms := [entry.comparison for entry in first if entry.comparison.problem == problem]:
-                pictures += [figures.qubits_figure(platforms[0]), figures.gap_figure(platforms)]
+                pictures += [runs.qubits_figure(platforms[0]), runs.gap_figure(platforms)]
             if platforms and not brief:
                 pictures += [rounds_figure(entry, histories) for entry in in_rounds[problem]]
                 pictures += _details(main[problem], platforms, histories, races[platforms[0].name])
         sections.append(Section(PROBLEMS.get(problem, problem), tables, [p for p in pictures if p]))
     general = [overview_table(every), circuit_table(circuits), atoms_table(cells)]
-    general += [statistics.spending_table(frame), statistics.failures_table(frame)]
+    general += [spread.spending_table(frame), spread.failures_table(frame)]
     findings = [(entry.heading, finding(entry, every, races.get(entry.comparison.name, []))) for entry in first]
     days = " to ".join(dict.fromkeys([frame.created.min()[:10], frame.created.max()[:10]]))
     return Report(
@@ -104,8 +105,8 @@ def _tables(comparison: Comparison, entry: Standing | None, races: list[ranking.
         entry and ranking.ranking_table(entry),
         ranking.bounds_table(comparison, races),
     ]
-    tables += [comparison.table("repaired"), statistics.statistics_table(comparison)]
-    return [table for table in (*tables, statistics.optimum_table(comparison), paper_table(comparison)) if table]
+    tables += [comparison.table("repaired"), spread.statistics_table(comparison)]
+    return [table for table in (*tables, spread.optimum_table(comparison), paper_table(comparison)) if table]
 
 
 def _details(
@@ -113,8 +114,8 @@ def _details(
 ) -> list[Picture | None]:
     """Of the leading settings on each platform. Other settings are drawn by filtering the report to them."""
     return [
-        progress_figures.dual_figure(main.comparison, histories),
-        progress_figures.profile_figure(main, races),
-        *(draw(comparison) for draw in (figures.time_figure, figures.shots_figure) for comparison in platforms),
-        progress_figures.training_figure(main.comparison, histories),
+        progress.dual_figure(main.comparison, histories),
+        progress.profile_figure(main, races),
+        *(draw(comparison) for draw in (runs.time_figure, runs.shots_figure) for comparison in platforms),
+        progress.training_figure(main.comparison, histories),
     ]

@@ -11,7 +11,7 @@ import jinja2
 from slackfree.basics import Folder
 from slackfree.report import markup
 from slackfree.report.assembly import Report
-from slackfree.report.canvas import Picture
+from slackfree.report.figures.canvas import Picture
 from slackfree.report.stamp import STAMP
 from slackfree.report.table import cautions
 

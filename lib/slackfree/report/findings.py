@@ -4,10 +4,10 @@ from itertools import islice
 from math import inf, isnan
 from statistics import median
 
-from slackfree.report.circuit_table import Trial
-from slackfree.report.overview import Standing
-from slackfree.report.ranking import Race, place
 from slackfree.report.table import cautions, listed, number
+from slackfree.report.tables.circuits import Trial
+from slackfree.report.tables.overview import Standing
+from slackfree.report.tables.ranking import Race, place
 
 
 def finding(standing: Standing, others: list[Standing], races: list[Race]) -> str:

@@ -7,7 +7,7 @@ import unicodedata
 from functools import cache, lru_cache
 
 from slackfree.basics import printable
-from slackfree.report.table import Entry, Table
+from slackfree.report.table import Table, TableCell
 
 _NUMBER = re.compile(r"-?[0-9.]+(e[+-]?[0-9]+)?")
 _TEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
@@ -48,7 +48,7 @@ def markdown_text(text: str) -> str:
 
 
 def as_markdown(table: Table) -> str:
-    def cell(entry: Entry) -> str:
+    def cell(entry: TableCell) -> str:
         text = markdown_text(entry.text)
         return (f"**{text}**" if entry.bold else text) + markdown_text(entry.marks)
 
@@ -70,7 +70,7 @@ def _tex(text: str) -> str:
 def as_latex(table: Table) -> str:
     """Needs booktabs and graphicx, and longtable if it has more rows than fit a page."""
 
-    def cell(entry: Entry, name: bool) -> str:
+    def cell(entry: TableCell, name: bool) -> str:
         text = _tex(entry.text).replace("--", "-{}-") if name else _tex(entry.text)
         return (rf"\textbf{{{text}}}" if entry.bold else text) + _tex(entry.marks)
 

@@ -1,10 +1,10 @@
 """Whether a store's report already shows its rows, so that a rerun need not draw it again."""
 
 import hashlib
-from importlib.resources import files
+from pathlib import Path
 
 from slackfree.basics import Folder
-from slackfree.report.frame import load
+from slackfree.report.statistics.frame import load
 from slackfree.report.table import Frame
 from slackfree.store import Store, open_folder
 
@@ -15,8 +15,9 @@ def stamp_of(frame: Frame) -> str:
     """A hash of the rows and of the code that draws them. A finished row never changes, but for its suites."""
     rows = frame[["run_id", "status", "created", "cost_usd", "rounds", "error"]].sort_values("run_id")
     stamp = hashlib.sha256(rows.to_json(orient="values").encode())
-    for source in sorted(files("slackfree.report").iterdir(), key=lambda source: source.name):
-        stamp.update(source.read_bytes() if source.is_file() else b"")
+    for source in sorted(Path(__file__).parent.rglob("*")):
+        if source.suffix in (".py", ".html", ".csv"):
+            stamp.update(source.read_bytes())
     return stamp.hexdigest()
 
 

@@ -14,7 +14,7 @@ _FLAGS = {
 }
 
 
-class Entry(NamedTuple):
+class TableCell(NamedTuple):
     text: str
     bold: bool = False
     marks: str = ""
@@ -27,7 +27,7 @@ class Table:
     """Safe as a file name."""
     title: str
     headings: list[str]
-    rows: list[list[Entry]]
+    rows: list[list[TableCell]]
     note: str = ""
     text_columns: int = 1
     """How many leading columns hold names, which may be users' text, rather than figures."""
@@ -39,7 +39,9 @@ class Table:
         flags = [[flag for flag in _FLAGS if any(getattr(one, flag) for one in row)] for row in subjects]
         if not any(flags):
             return self
-        rows = [[*row, Entry(", ".join(_FLAGS[f][0] for f in own))] for row, own in zip(self.rows, flags, strict=True)]
+        rows = [
+            [*row, TableCell(", ".join(_FLAGS[f][0] for f in own))] for row, own in zip(self.rows, flags, strict=True)
+        ]
         notes = [": ".join(_FLAGS[flag]) for flag in _FLAGS if any(flag in own for own in flags)]
         return replace(self, headings=[*self.headings, "note"], rows=rows, note=" ".join([self.note, *notes]))
 
@@ -53,8 +55,8 @@ def cautions(cells: Sequence[Any]) -> list[str]:
     )
 
 
-def entries(*texts: object) -> list[Entry]:
-    return [Entry(str(text)) for text in texts]
+def entries(*texts: object) -> list[TableCell]:
+    return [TableCell(str(text)) for text in texts]
 
 
 def number(value: float, form: str = ".2f") -> str:

@@ -7,8 +7,8 @@ import numpy as np
 
 from slackfree.basics import Bits, Indices, Mask, Vector
 from slackfree.rounds.along import along_rows, flip_costs, unblocked
-from slackfree.rounds.guide import relax
 from slackfree.rounds.landscape import Landscape
+from slackfree.rounds.relaxation import relax
 from slackfree.rounds.walk import Walk
 
 WAYS = ("guided", "along rows", "dive", "released")

@@ -18,7 +18,7 @@ from slackfree.rounds.landscape import fixing_of
 from slackfree.rounds.planning import Planner, Setting
 from slackfree.rounds.walk import Walk
 from slackfree.train import Fit, Trained
-from slackfree.train.ramp import ramp_for, warm_start
+from slackfree.train.schedules.ramp import ramp_for, warm_start
 
 CORE = 18
 """A core's qubits, unless `--qubits` gives a number."""

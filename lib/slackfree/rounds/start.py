@@ -4,8 +4,8 @@ import numpy as np
 
 from slackfree.basics import FREE
 from slackfree.reduce import Reduction
-from slackfree.rounds.guide import relax
 from slackfree.rounds.landscape import Landscape
+from slackfree.rounds.relaxation import relax
 from slackfree.rounds.walk import Walk
 
 MAX_COEFFICIENTS = 300_000

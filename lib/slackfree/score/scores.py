@@ -40,7 +40,7 @@ def gap(problem: Problem, objective: float, reference: float | None) -> float | 
 
 def best_of(problem: Problem, points: Bits, reference: float | None) -> Best:
     """The best feasible one of a few points over all the variables."""
-    values = np.where(problem.feasible(points), problem.values(points), -np.inf)
+    values = problem.feasible_values(points)
     if values.max() == -np.inf:
         return Best()
     objective = problem.sign * float(values.max()) + 0.0
@@ -58,7 +58,7 @@ def score(problem: Problem, qubit_map: QubitMap, shots: Bits, reference: float |
     chunk = max(1, 2_000_000 // max(problem.variables, len(model.rows), 1))
     for start in range(0, len(distinct), chunk):
         for row, points in zip(values, forms(distinct[start : start + chunk]), strict=True):
-            row[start : start + chunk] = np.where(problem.feasible(points), problem.values(points), -np.inf)
+            row[start : start + chunk] = problem.feasible_values(points)
 
     def best(form: int) -> Best:
         return best_of(problem, forms(distinct[[values[form].argmax()]])[form], reference)

@@ -10,7 +10,7 @@ from slackfree.basics import Bits, Mask, Settings, Vector
 from slackfree.circuits import Circuit
 from slackfree.encode import Energy, Phase, Recipe
 from slackfree.problems import Connectivity, Rows
-from slackfree.train.benders import Benders
+from slackfree.train.benders.costs import Benders
 
 
 @dataclass(frozen=True, eq=False)

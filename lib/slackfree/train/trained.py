@@ -12,7 +12,7 @@ from slackfree.duals import Dual
 from slackfree.encode import Encoded, Energy, QubitMap, Recipe, encode, recipe_for
 from slackfree.problems import Problem, Rows
 from slackfree.reduce import Reduction, reduce
-from slackfree.train.benders import benders_for
+from slackfree.train.benders.costs import benders_for
 from slackfree.train.contract import Fit, Task
 from slackfree.train.controls import rows_held_by
 

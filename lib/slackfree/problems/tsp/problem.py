@@ -13,6 +13,7 @@ from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Mask, Matr
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
 from slackfree.problems.model import Connectivity, Model, Rows
+from slackfree.problems.recipe import Phase, Recipe
 from slackfree.problems.subproblem import Subproblem
 from slackfree.problems.tsp.positions import edges_of, position_model
 
@@ -22,6 +23,14 @@ class Tsp(Problem):
     """Find the shortest round trip. The model holds the degree rows; subtours are ruled out apart."""
 
     kind: ClassVar[str] = "tsp"
+    recipe: ClassVar[Recipe] = Recipe(
+        markup=1.5,
+        floor=2.0,
+        flat_unit=0.03,
+        cvar=0.06,
+        independent=None,
+        joint=Phase(2500, rate=0.7, heat=(0.2, 0.25), growth=0.37, decay=0.025, price_rate=0.1),
+    )
     widest: ClassVar[int] = 1000
 
     distances: Matrix

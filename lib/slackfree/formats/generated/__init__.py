@@ -1,0 +1,1 @@
+"""Instances that are generated from their names."""

@@ -1,0 +1,51 @@
+"""A docplex `Model` in memory."""
+
+from typing import Any
+
+from slackfree.basics import InputError
+from slackfree.formats.program import Program, Row
+from slackfree.formats.text.source import quoted
+
+
+def from_docplex(model: Any, program: Program) -> None:
+    if model.has_multi_objective():
+        raise InputError("Several objectives are not supported; weigh them into one.")
+    if any(True for _ in model.iter_pwl_constraints()):
+        raise InputError("Piecewise linear functions are not supported; write them as linear rows.")
+    index = {}
+    for v in model.iter_variables():
+        if v.cplex_typecode not in "BIC":
+            raise InputError(f"Variable {quoted(v.lp_name)} is semi-continuous; write it with a binary switch.")
+        index[v.index] = program.declare(v.name or v.lp_name, v.lb, v.ub, v.cplex_typecode != "C")
+
+    def add(row: Row, expression: Any, sign: float = 1.0) -> float:
+        """Returns the expression's constant."""
+        if quadratic := expression.is_quad_expr():
+            for u, v, value in expression.iter_quad_triplets():
+                row.products[index[u.index], index[v.index]] += sign * value
+        linear = expression.linear_part if quadratic else expression.to_linear_expr()
+        for v, value in linear.iter_terms():
+            row.terms[index[v.index]] += sign * value
+        return sign * float(getattr(linear, "constant", 0.0))
+
+    def rows_of(constraint: Any, name: str) -> list[Row]:
+        row, kind = Row(place=name), type(constraint).__name__
+        if kind == "RangeConstraint":
+            constant = add(row, constraint.expr)
+            return [row.limited(1, constraint.lb - constant).limited(-1, constraint.ub - constant)]
+        if kind in ("LinearConstraint", "QuadraticConstraint"):
+            constant = add(row, constraint.left_expr) + add(row, constraint.right_expr, -1.0)
+            return [row.limited({"LE": -1, "EQ": 0, "GE": 1}[constraint.sense.name], -constant)]
+        if kind in ("IndicatorConstraint", "EquivalenceConstraint", "IfThenConstraint"):
+            [row] = rows_of(constraint.linear_constraint, name)
+            row.condition = index[constraint.binary_var.index], int(constraint.active_value)
+            return [row, *(program.converse(row) if kind == "EquivalenceConstraint" else [])]
+        raise InputError(f"Constraint {quoted(name)} is a {kind}, which is not supported; write it as linear rows.")
+
+    program.constant, program.maximise = add(program.objective, model.objective_expr), model.is_maximized()
+    for number, constraint in enumerate([*model.iter_constraints(), *model.iter_lazy_constraints()], 1):
+        program.rows += rows_of(constraint, constraint.name or f"constraint {number}")
+    for members in model.iter_sos():
+        if members.sos_type.value != 1:
+            raise InputError("SOS2 sets are not supported, only SOS1.")
+        program.sets.append([index[v.index] for v in members.iter_variables()])

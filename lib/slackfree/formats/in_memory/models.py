@@ -1,0 +1,126 @@
+"""Other packages' models. Each is known by its class, and read through its public attributes, with no import."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from slackfree.basics import InputError, Reading
+from slackfree.formats.in_memory.docplex_model import from_docplex
+from slackfree.formats.program import Program, Row, decapitalised
+from slackfree.formats.text.source import Source, quoted
+from slackfree.problems import Problem
+
+
+def from_memory(model: Any, reading: Reading) -> Problem:
+    classes = [f"{kind.__module__.partition('.')[0]} {kind.__name__}" for kind in type(model).__mro__]
+    if (kind := next((name for name in classes if name in _READERS), None)) is None:
+        raise InputError(
+            f"Expected a problem, a path, or a model of qiskit-optimization, docplex, dimod or PuLP, "
+            f"not a {type(model).__name__}; see slackfree.read."
+        )
+    name = str(getattr(model, "name", "") or "model")
+    program = Program(Source(name, [], reading=reading))
+    try:
+        more = _READERS[kind](model, program) or {}
+        return program.build(f"a {kind.replace('_', '-')}", name=name, **more)
+    except InputError as error:
+        raise InputError(
+            str(error) if str(error).startswith(name) else f"{name}: {decapitalised(str(error))}"
+        ) from None
+
+
+def _from_qiskit(model: Any, program: Program) -> None:
+    for v in model.variables:
+        program.declare(v.name, v.lowerbound, v.upperbound, v.vartype.name != "CONTINUOUS")
+
+    def fill(row: Row, expression: Any) -> Row:
+        row.terms.update(expression.linear.to_dict())
+        row.products.update(expression.quadratic.to_dict() if hasattr(expression, "quadratic") else {})
+        return row
+
+    fill(program.objective, model.objective)
+    program.constant, program.maximise = model.objective.constant, model.objective.sense.name == "MAXIMIZE"
+    for constraint in [*model.linear_constraints, *model.quadratic_constraints]:
+        row = fill(Row(place=constraint.name), constraint)
+        program.rows.append(row.limited({"LE": -1, "EQ": 0, "GE": 1}[constraint.sense.name], constraint.rhs))
+
+
+def _from_pulp(model: Any, program: Program) -> None:
+    if model.sos2:
+        raise InputError("SOS2 sets are not supported, only SOS1.")
+    sets = [list(members) for members in model.sos1.values()]
+    variables = {id(v): v for v in [*model.variables(), *(v for members in sets for v in members)]}
+    # Writing or solving a model may leave a dummy variable in it.
+    index = {
+        key: program.declare(v.name, v.lowBound, v.upBound, v.cat != "Continuous")
+        for key, v in variables.items()
+        if v.name != "__dummy"
+    }
+
+    def fill(row: Row, expression: Any) -> Row:
+        row.terms.update({index[id(v)]: value for v, value in expression.items() if id(v) in index})
+        return row
+
+    if model.objective is not None:
+        fill(program.objective, model.objective)
+        program.constant = model.objective.constant
+    program.maximise = model.sense == -1
+    for name, constraint in model.constraints.items():
+        program.rows.append(fill(Row(place=name), constraint).limited(constraint.sense, -constraint.constant))
+    program.sets = [[index[id(v)] for v in members] for members in sets]
+
+
+def _from_dimod(model: Any, program: Program) -> dict[str, Any]:
+    """A label that is neither text nor a whole number is answered as `str(label)`."""
+    constrained, index, spins = hasattr(model, "constraints"), {}, []
+    for v in model.variables:
+        kind = (model.vartype(v) if callable(getattr(model, "upper_bound", None)) else model.vartype).name
+        lower, upper = (0, 1) if kind in ("BINARY", "SPIN") else (model.lower_bound(v), model.upper_bound(v))
+        index[v] = program.declare(str(v), lower, upper, kind != "REAL")
+        spins.append(kind == "SPIN")
+
+    def fill(row: Row, expression: Any) -> Row:
+        row.terms.update({index[v]: bias for v, bias in expression.iter_linear()})
+        row.products.update({(index[u], index[v]): bias for u, v, bias in expression.iter_quadratic()})
+        return row
+
+    objective = model.objective if constrained else model
+    fill(program.objective, objective)
+    program.constant = objective.offset
+    for label, constraint in model.constraints.items() if constrained else ():
+        row, lhs = fill(Row(place=str(label)), constraint.lhs), constraint.lhs
+        row.limited({"<=": -1, "==": 0, ">=": 1}[constraint.sense.value], constraint.rhs - lhs.offset)
+        program.rows += _softened(program, row, lhs.weight(), lhs.penalty()) if lhs.is_soft() else [row]
+    labels = tuple(int(v) if isinstance(v, int | np.integer) else str(v) for v in model.variables)
+    spins += [False] * (len(program.variables) - len(spins))
+    return {"spins": spins, "labels": None if labels == tuple(program.variables) else labels}
+
+
+def _softened(program: Program, row: Row, weight: float, penalty: str) -> list[Row]:
+    """A soft constraint's violation is a further variable, which the objective pays for."""
+    name, linear = f"violation of {row.place}", penalty == "linear"
+    numbers = [*row.terms.values(), *row.products.values(), *filter(np.isfinite, (row.lower, row.upper))]
+    if not linear and any(number != round(number) for number in numbers):
+        raise InputError(
+            f"The soft constraint {quoted(str(row.place))} has a quadratic penalty, and needs whole numbers."
+        )
+    violation = program.declare(name, 0, None if linear else sum(map(abs, numbers)), integer=not linear)
+    if linear:
+        program.objective.terms[violation] = weight
+    else:
+        program.products[violation, violation] = weight
+    below = replace(row, terms=row.terms | {violation: -1.0}, lower=-np.inf)
+    above = replace(row, terms=row.terms | {violation: 1.0}, upper=np.inf)
+    return [side for side, limit in ((below, row.upper), (above, row.lower)) if np.isfinite(limit)]
+
+
+_READERS: dict[str, Callable[[Any, Program], dict[str, Any] | None]] = {
+    "qiskit_optimization QuadraticProgram": _from_qiskit,
+    "docplex Model": from_docplex,
+    "dimod ConstrainedQuadraticModel": _from_dimod,
+    "dimod BinaryQuadraticModel": _from_dimod,
+    "dimod QuadraticModel": _from_dimod,
+    "pulp LpProblem": _from_pulp,
+}

@@ -1,0 +1,1 @@
+"""Problems without constraints: QUBOs and max-cut."""

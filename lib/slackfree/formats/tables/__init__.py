@@ -1,0 +1,1 @@
+"""Problems in CSV tables, as spreadsheets save them."""

@@ -1,0 +1,70 @@
+"""Costs that are the largest of several linear terms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Matrix, Sparse, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class PiecewiseLinear:
+    """`Σ_g max {slopes[k]·x + offsets[k] : groups[k] = g}`. The terms of a group are adjacent."""
+
+    slopes: Sparse
+    offsets: Vector
+    groups: Indices
+
+    def __len__(self) -> int:
+        return len(self.offsets)
+
+    def __getitem__(self, keep: Mask | Indices) -> PiecewiseLinear:
+        return PiecewiseLinear(self.slopes[keep], self.offsets[keep], self.groups[keep])
+
+    def __add__(self, other: PiecewiseLinear) -> PiecewiseLinear:
+        groups = np.append(self.groups, other.groups)
+        slopes = sparse.vstack([self.slopes, other.slopes], format="csr")
+        return PiecewiseLinear(slopes, np.append(self.offsets, other.offsets), groups)[
+            np.argsort(groups, kind="stable")
+        ]
+
+    @cached_property
+    def starts(self) -> Indices:
+        """Where each group begins."""
+        return np.flatnonzero(np.diff(self.groups, prepend=-1))
+
+    @cached_property
+    def _quick(self) -> Sparse | Matrix:
+        """Cuts are mostly dense, and then multiply far faster as an array."""
+        return self.slopes.toarray() if 10 * self.slopes.nnz > np.prod(self.slopes.shape) else self.slopes
+
+    def terms(self, shots: Bits | Matrix) -> Matrix:
+        """`(shots, terms)`."""
+        return np.asarray(self._quick @ shots.T + self.offsets[:, None]).T
+
+    def by_group(self, shots: Bits | Matrix) -> Matrix:
+        """`(shots, groups)`."""
+        terms, tops = self.terms(shots).T, np.empty((len(self.starts), len(shots)))
+        for group, (start, end) in enumerate(pairwise([*self.starts, len(self)])):
+            terms[start:end].max(axis=0, out=tops[group])
+        return tops.T
+
+    def __call__(self, shots: Bits | Matrix) -> Vector:
+        return np.asarray(self.by_group(shots).sum(axis=1))
+
+    def over(self, fixing: Fixing) -> PiecewiseLinear:
+        """The same costs over the free variables alone."""
+        return PiecewiseLinear(self.slopes[:, fixing == FREE], self.offsets + self.slopes @ (fixing == 1), self.groups)
+
+    def pruned(self) -> PiecewiseLinear:
+        """Without the terms whose most, over all bits, is no more than another's least."""
+        least, most = (self.offsets + part.sum(axis=1) for part in (self.slopes.minimum(0), self.slopes.maximum(0)))
+        floor = np.lexsort((-most, -least, self.groups))[self.starts]
+        keep = most > np.repeat(least[floor], np.diff(self.starts, append=len(self)))
+        keep[floor] = True
+        return self[keep]

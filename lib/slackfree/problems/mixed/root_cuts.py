@@ -1,0 +1,98 @@
+"""The cuts of a mixed model's LP relaxation, and the model over its bits that they give."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.basics import InputError, Vector, digest
+from slackfree.problems.linear_program import LinearProgram
+from slackfree.problems.mixed.completion import Completion, Continuous
+from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
+from slackfree.problems.mixed.recourse import UNBOUNDED, Completer, Recourse
+from slackfree.problems.model import Model, Rows
+
+STEPS = 40
+"""The most passes of Benders' method on the relaxation…"""
+WORK = 5e5
+"""…and fewer for an LP whose coefficients, times the passes, would exceed this."""
+CLASHES = 8
+"""The most LPs in search of feasibility cuts, from one point."""
+MAX_ROWS = 3
+"""The passes end once there are this many feasibility cuts for each bit."""
+MARGIN = 1e-10
+"""The share by which the model's objective is raised, to cover rounding.
+
+It also keeps the model from looking `integral`, which would let a bound be rounded down.
+"""
+
+
+def relaxed(model: Model, continuous: Continuous) -> tuple[Model, Completion]:
+    """`model` lacks the continuous variables. The result counts their cost as the relaxation's multipliers price it.
+
+    That is never too much, so every bound of the new model is one of the mixed model, and its best is at least as
+    sharp as the LP's.
+    """
+    closed, recourse, bits = continuous.closed, continuous.recourse, len(model.profits)
+    rows = model.rows + recourse.evident_cuts() if recourse else model.rows
+    program = _program(replace(model, rows=rows), continuous)
+    if (outcome := program.solve()) == "unbounded":
+        raise InputError(UNBOUNDED)
+    if outcome == "infeasible":
+        never = Rows.at_most(sparse.csr_array((1, bits)), np.array([-1.0]))
+        return replace(model, rows=rows + never), Completion(closed, None, np.zeros(bits), 0.0, closed)
+    cuts = closed
+    if recourse:
+        first = recourse.optimality_cuts(program.multipliers[len(rows) :][: len(recourse.rows)])
+        rows, cuts = _benders(replace(model, rows=rows), recourse, first + closed, program.point[:bits])
+        program = _program(replace(model, rows=rows), Continuous(cuts, None))
+    # Any mixture of a group's terms lies under their largest, and the multipliers give the best one.
+    shares = program.multipliers[len(rows) :].clip(min=0) if program.solve() == "optimal" else np.zeros(len(cuts))
+    shares[cuts.starts] += np.add.reduceat(shares, cuts.starts) == 0
+    shares /= np.bincount(cuts.groups, shares)[cuts.groups]
+    slope, offset = shares @ cuts.slopes, float(shares @ cuts.offsets)
+    size = abs(model.constant) + abs(offset) + float(np.abs(slope).sum() + model.stakes.sum())
+    offset -= MARGIN * (1 + size)
+    whole = Model(model.profits - slope, rows, model.pairs, model.constant - offset)
+    return whole, Completion(closed, recourse, slope, offset, cuts)
+
+
+def _program(model: Model, continuous: Continuous) -> LinearProgram:
+    """Products count by their slope at the middle of the cube."""
+    costs, rows, lower, upper = continuous.columns()
+    profits, bits = model.profits + (model.pairs.sum(axis=0) + model.pairs.sum(axis=1)) / 2, len(model.profits)
+    own = replace(model.rows, matrix=model.rows.matrix @ sparse.eye_array(bits, bits + len(costs), format="csr"))
+    return LinearProgram(
+        np.append(-profits, costs), own + rows, np.pad(lower, (bits, 0)), np.append(np.ones(bits), upper)
+    )
+
+
+def _benders(model: Model, recourse: Recourse, cuts: PiecewiseLinear, optimum: Vector) -> tuple[Rows, PiecewiseLinear]:
+    """Cut at the optimum of the cuts so far, until it has a completion and they count its whole cost."""
+    completer, rows, seen = Completer(recourse), model.rows, set[str]()
+    for step in range(int(np.clip(WORK / (recourse.rows.matrix.nnz + 1), 3, STEPS))):
+        master = _program(replace(model, rows=rows), Continuous(cuts, None))
+        if master.solve() != "optimal":
+            break
+        corners = [np.zeros(len(optimum)), np.ones(len(optimum))] if step == 0 else []
+        known, at = len(rows) + len(cuts), master.point[: len(optimum)].clip(0, 1)
+        # Halfway to the relaxation's optimum, a cut is deeper than at the master's own.
+        for point in [*corners, at, (at + optimum) / 2, np.round(at)]:
+            for _ in range(CLASHES):
+                if not (completed := completer.complete(point)).shortfall:
+                    found = recourse.optimality_cuts(completed.multipliers)
+                    costs = found.terms(point[None])[0]
+                    cuts += found[costs > cuts.by_group(point[None])[0, : len(found)] + 1e-7 * (1 + np.abs(costs))]
+                    break
+                more = recourse.feasibility_cuts(completed.multipliers, point)
+                keys = [digest(more.matrix[[k]], more.limits[k]) for k in range(len(more))]
+                if not (fresh := [key not in seen for key in keys]).count(True):
+                    break
+                rows += more[np.array(fresh)]
+                seen.update(keys)
+                # With the bits of these cuts where they help most, the next clash is another one.
+                pull = more.matrix.sum(axis=0)
+                point = np.where(pull == 0, point, pull < 0)
+        if len(rows) + len(cuts) == known or len(rows) > len(model.rows) + MAX_ROWS * len(optimum):
+            break
+    return rows, cuts.pruned()

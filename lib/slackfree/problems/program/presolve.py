@@ -1,0 +1,89 @@
+"""From a program's expansion to a model over qubits, and from their values back to the program's variables."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.basics import Bits, Indices, Vector
+from slackfree.problems.checks import tidy
+from slackfree.problems.mixed.closed_form import ClosedForms, closed_forms
+from slackfree.problems.mixed.completion import Completion, Continuous
+from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
+from slackfree.problems.mixed.recourse import Completer, Recourse
+from slackfree.problems.mixed.root_cuts import relaxed
+from slackfree.problems.model import Model, Rows
+from slackfree.problems.program.expanded import Expanded, expand
+from slackfree.problems.program.statement import Statement
+
+
+@dataclass(frozen=True, eq=False)
+class Presolved:
+    expanded: Expanded
+    model: Model
+    names: list[str]
+    closed: ClosedForms | None = None
+    completion: Completion | None = None
+    """None if the model alone gives every value."""
+
+    def variables(self, solution: Bits) -> Vector:
+        """The program's own variables. Those of an LP are NaN if the bits have no completion."""
+        expanded, recourse = self.expanded, self.completion and self.completion.recourse
+        binary = expanded.with_products(solution[: len(expanded.names)])
+        continuous = np.full(expanded.digits.shape[1] - expanded.binary, np.nan)
+        if self.closed:
+            continuous[self.closed.columns] = self.closed.values(binary)
+        # A new LP gives the same values for the same bits, whatever was solved before.
+        if recourse and not (completed := Completer(recourse).complete(solution)).shortfall:
+            continuous[np.isnan(continuous)] = completed.values
+        continuous = np.array([float(f"{value:.13g}") if abs(value) > 1e-11 else value * 0 for value in continuous])
+        return np.asarray(expanded.base + expanded.digits @ np.append(binary, continuous))
+
+
+def presolve(program: Statement) -> Presolved:
+    expanded = expand(program)
+    whole, binary, bits = expanded.model, expanded.binary, len(expanded.names)
+    if len(whole.profits) == bits:
+        return Presolved(expanded, whole, expanded.names)
+    gains, weights = whole.profits[binary:], whole.rows.matrix[:, binary:]
+    lower, upper = program.lower[program.is_continuous], program.upper[program.is_continuous]
+    own, coupled = replace(whole.rows, matrix=whole.rows.matrix[:, :binary]), np.diff(weights.indptr) > 0
+    closed = closed_forms(own[coupled], weights[coupled], gains, lower, upper)
+    left = ~np.isin(np.arange(len(gains)), closed.columns)
+    rows, hard = own[~coupled] + closed.rows, whole.rows[np.diff(weights[:, left].indptr) > 0]
+
+    # A closed form of one term is part of the objective, and one of several is a cost to complete.
+    terms, worth = closed.terms, np.abs(gains[closed.columns])[closed.terms.groups]
+    costs = PiecewiseLinear(tidy(terms.slopes * worth[:, None]), terms.offsets * worth, terms.groups)[worth > 0]
+    alone = np.bincount(costs.groups)[costs.groups] == 1
+    profits, peaks = whole.profits[:binary] - costs.slopes[alone].sum(axis=0), costs[~alone]
+
+    # A product that is in no row needs no qubit: it is a pair of the objective.
+    used = np.concatenate([rows.matrix.indices, hard.matrix.indices, peaks.slopes.indices, np.arange(bits)])
+    kept = np.isin(np.arange(binary), used)
+    loose = sparse.csr_array((profits[~kept], tuple(expanded.factors[~kept[bits:]].T)), (binary, binary))
+    tied = expanded.factors[kept[bits:]]
+    model = Model(
+        profits[kept],
+        replace(rows, matrix=rows.matrix[:, kept]) + _ties(tied, int(kept.sum())),
+        tidy((whole.pairs[:binary][:, :binary] + loose)[kept][:, kept]),
+        whole.constant - float(costs.offsets[alone].sum()),
+    )
+    names = expanded.names + [f"{expanded.names[i]} * {expanded.names[j]}" for i, j in tied]
+    if not len(peaks) and not left.any():
+        return Presolved(expanded, model, names, closed)
+    hard = replace(hard, matrix=hard.matrix[:, np.append(kept, left)])
+    recourse = Recourse(hard, -gains[left], lower[left], upper[left]) if left.any() else None
+    groups = np.unique(peaks.groups, return_inverse=True)[1] + (recourse.blocks[0] if recourse else 0)
+    model, completion = relaxed(
+        model, Continuous(PiecewiseLinear(peaks.slopes[:, kept], peaks.offsets, groups), recourse)
+    )
+    return Presolved(expanded, model, names, closed, completion)
+
+
+def _ties(factors: Indices, count: int) -> Rows:
+    """The last of `count` variables are the products: `z <= a`, `z <= b` and `a + b - z <= 1`."""
+    unit = sparse.eye_array(count, format="csr")
+    first, second, products = unit[factors[:, 0]], unit[factors[:, 1]], unit[count - len(factors) :]
+    links = sparse.vstack([products - first, products - second, first + second - products])
+    return Rows.at_most(links, np.repeat([0.0, 0.0, 1.0], len(factors)))

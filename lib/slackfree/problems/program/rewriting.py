@@ -1,0 +1,157 @@
+"""Products in rows, indicator rows and SOS1 sets, rewritten exactly as linear rows over further variables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.basics import Indices, Sparse, Vector
+from slackfree.problems.checks import Unsuitable, tidy
+from slackfree.problems.integers import implied_bounds, inwards
+from slackfree.problems.model import Rows
+from slackfree.problems.program.bounds import HUGE, Region, derived_bounds
+from slackfree.problems.program.statement import Statement
+
+MAX_RANGE = 2.0**40
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """A program's rows over its own variables, then one for each product in a row, then a switch for some in a set."""
+
+    rows: Rows
+    lower: Vector
+    upper: Vector
+    factors: Indices
+    """The two variables of each product."""
+    switched: Indices
+    """The variable that each switch allows to be other than zero."""
+
+
+def one_sided(matrix: Sparse, lower: Vector, upper: Vector) -> tuple[Rows, Indices]:
+    """A ranged row becomes two. Also gives the row that each comes from."""
+    equal = lower == upper
+    below, above = np.isfinite(upper), np.isfinite(lower) & ~equal
+    rows = Rows(matrix, upper, equal)[below] + Rows.at_most(-matrix[above], -lower[above])
+    return rows, np.append(np.flatnonzero(below), np.flatnonzero(above))
+
+
+def bounded(program: Statement) -> tuple[Vector, Vector]:
+    """The program's bounds, finite for every variable that becomes bits."""
+    whole, lower, upper = ~program.is_continuous, program.lower, program.upper
+    conditional = np.isin(np.arange(program.constraints), _table(program.indicators, 3)[:, 0])
+    in_set = np.isin(np.arange(program.size), program.sos.indices if program.sos is not None else [])
+    wanted = whole | in_set | np.isin(np.arange(program.size), program.matrix[conditional].indices)
+    if not (upper - lower < HUGE)[wanted].all():
+        matrix, factors = _with_products(program)
+        rows, origin = one_sided(matrix, program.row_lower, program.row_upper)
+        added, tied = len(factors), in_set | np.isin(np.arange(program.size), factors)
+        tied |= False if program.spins is None else program.spins
+        quadratic = sparse.block_diag([program.quadratic, sparse.csr_array((added, added))], format="csr")
+        region = Region(
+            -program.sign * np.pad(program.objective, (0, added)),
+            -program.sign * quadratic,
+            rows[~conditional[origin]],
+            rows,
+            np.pad(whole & (lower != upper), (0, added)),
+            np.pad(tied, (0, added), constant_values=True),
+        )
+        lower, upper = _alone_in_set(program, region.sure, lower, upper, factors)
+        # A product has bounds once its factors have, and may then bound others.
+        for _ in range(2 if added else 1):
+            found = derived_bounds(region, *_product_bounds(lower, upper, factors), np.pad(wanted, (0, added)))
+            lower, upper = (bounds[: program.size] for bounds in found)
+    lower, upper = inwards(lower, upper, whole & (lower != upper))
+    for column in np.flatnonzero(whole & ~(upper - lower <= MAX_RANGE)).tolist():
+        name = program.names[column]
+        raise Unsuitable(f"Variable {name!r} is unbounded, even given the rows and the objective; bound it.", column)
+    for column in np.flatnonzero(lower > upper).tolist():
+        what = "whole value" if whole[column] else "value"
+        raise Unsuitable(f"Variable {program.names[column]!r} has no {what} between its bounds.", column)
+    return lower, upper
+
+
+def _alone_in_set(
+    program: Statement, rows: Rows, lower: Vector, upper: Vector, factors: Indices
+) -> tuple[Vector, Vector]:
+    """A member of an SOS1 set is zero, or else the others are. So the two parts of an absolute value get bounds."""
+    lower, upper = _product_bounds(lower, upper, factors)
+    sets = [] if program.sos is None else np.split(program.sos.indices, program.sos.indptr[1:-1])
+    for members in sets:
+        for column in members[np.isinf(upper - lower)[members]]:
+            others = np.isin(np.arange(len(lower)), members[members != column])
+            low, high = implied_bounds(rows, np.where(others, 0.0, lower), np.where(others, 0.0, upper), whole=False)
+            lower[column], upper[column] = (
+                max(lower[column], min(low[column], 0)),
+                min(upper[column], max(high[column], 0)),
+            )
+    return lower[: program.size], upper[: program.size]
+
+
+def linear(program: Statement) -> Linear:
+    matrix, factors = _with_products(program)
+    lower, upper = _product_bounds(program.lower, program.upper, factors)
+    sets = sparse.csr_array((0, program.size)) if program.sos is None else program.sos
+    members = np.unique(sets.indices)
+    switched = members[~program.is_binary[members]]
+    if program.indicators is None and not len(members):
+        return Linear(one_sided(matrix, program.row_lower, program.row_upper)[0], lower, upper, factors, switched)
+    for column in switched[np.isinf(upper - lower)[switched]]:
+        raise Unsuitable(f"Variable {program.names[column]!r} is in an SOS1 set, and so needs bounds.", column)
+    switches = len(lower) + np.arange(len(switched))
+    lower, upper = np.append(lower, np.zeros(len(switched))), np.append(upper, np.ones(len(switched)))
+    unit = sparse.eye_array(len(lower), format="csr")
+    matrix = matrix @ unit[: matrix.shape[1]]
+    rows, origin = one_sided(matrix, program.row_lower, program.row_upper)
+    conditions = _table(program.indicators, 3)
+    rows = rows[~np.isin(origin, conditions[:, 0])] + _big_m(program, matrix, conditions, lower, upper)
+    on = unit[switches]
+    links = [unit[switched] - on * upper[switched, None], on * lower[switched, None] - unit[switched]]
+    flag = np.arange(program.size)
+    flag[switched] = switches
+    rows += Rows.at_most(sparse.vstack(links), np.zeros(2 * len(switched)))
+    rows += Rows.at_most(sets @ unit[flag], np.ones(sets.shape[0]))
+    return Linear(rows, lower, upper, factors, switched)
+
+
+def _big_m(program: Statement, matrix: Sparse, conditions: Indices, lower: Vector, upper: Vector) -> Rows:
+    """Where its condition fails, a row gets just the room that it needs to hold for any values."""
+    for number, column, _ in conditions[~program.is_binary[conditions[:, 1]]]:
+        raise Unsuitable(f"The indicator {program.names[column]!r} must be a binary variable.", row=number)
+    row = conditions[:, 0]
+    sides = [
+        Rows.at_most(sign * matrix[row], sign * limits[row])
+        for sign, limits in ((1, program.row_upper), (-1, program.row_lower))
+    ]
+    stated = np.isfinite((rows := sides[0] + sides[1]).limits)
+    rows, (row, column, value) = rows[stated], np.tile(conditions, (2, 1))[stated].T
+    room = np.maximum(tidy(rows.matrix.maximum(0)) @ upper + tidy(rows.matrix.minimum(0)) @ lower - rows.limits, 0)
+    for k in np.flatnonzero(np.isinf(room)).tolist():
+        name = next(program.names[i] for i in rows.matrix[[k]].indices if np.isinf(upper[i] - lower[i]))
+        raise Unsuitable(f"This indicator row cannot be rewritten until variable {name!r} has bounds.", row=row[k])
+    relief = sparse.csr_array((room * (2 * value - 1), (np.arange(len(row)), column)), rows.matrix.shape)
+    return Rows.at_most(rows.matrix + relief, rows.limits + room * value)
+
+
+def _with_products(program: Statement) -> tuple[Sparse, Indices]:
+    """The matrix with a column for each distinct product, and those products' factors."""
+    if (terms := program.row_products) is None:
+        return program.matrix, np.empty((0, 2), dtype=np.int64)
+    factors, columns = np.unique(np.sort(terms[:, 1:3].astype(np.int64)), axis=0, return_inverse=True)
+    places = (terms[:, 0].astype(np.int64), columns.ravel())
+    products = sparse.csr_array((terms[:, 3], places), (program.constraints, len(factors)))
+    return tidy(sparse.hstack([program.matrix, products])), factors
+
+
+def _product_bounds(lower: Vector, upper: Vector, factors: Indices) -> tuple[Vector, Vector]:
+    known = np.isfinite(upper - lower)[factors[:, 0]] & np.isfinite(upper - lower)[factors[:, 1]]
+    ends = np.where(known[:, None], np.stack([lower, upper])[:, factors], 0.0)
+    corners = ends[:, None, :, 0] * ends[None, :, :, 1]
+    return (
+        np.append(lower, np.where(known, corners.min(axis=(0, 1)), -np.inf)),
+        np.append(upper, np.where(known, corners.max(axis=(0, 1)), np.inf)),
+    )
+
+
+def _table(entries: Vector | None, columns: int) -> Indices:
+    return np.empty((0, columns), dtype=np.int64) if entries is None else entries.astype(np.int64)

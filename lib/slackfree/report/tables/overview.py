@@ -1,0 +1,167 @@
+"""What a reader wants first: qubits saved, the best method, and whether it beat the controls."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import isnan, nan
+from statistics import fmean
+from typing import Any
+
+from slackfree.report.statistics.frame import CLASSICAL, CONTROLS, INFEASIBLE_GAP, setting_title
+from slackfree.report.statistics.intervals import Lead
+from slackfree.report.table import Table, entries, listed, number
+from slackfree.report.tables.comparison import Comparison, without_training
+
+MEANS = "Mean gaps in percent. A run with no feasible shot counts as 100."
+_NAMES = {"coins": "fair coins", "warm start": "the warm start", "training": "training"}
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """One method's scored cells. Gaps are means over instances of means over seeds."""
+
+    cells: list[Any]
+
+    @property
+    def method(self) -> str:
+        return str(self.cells[0].method)
+
+    @cached_property
+    def gap(self) -> float:
+        return self.mean("raw_gap")
+
+    def mean(self, column: str) -> float:
+        """An instance that needed no training is level with that control, unless none was trained."""
+        gaps = [getattr(cell, f"mean_{column}") for cell in self.cells]
+        if all(map(isnan, gaps)):
+            return nan
+        return fmean(cell.mean_raw_gap if isnan(gap) else gap for cell, gap in zip(self.cells, gaps, strict=True))
+
+    @cached_property
+    def controls(self) -> dict[str, float]:
+        return {name: self.mean(column) for column, name in CONTROLS.items()}
+
+    def control_texts(self) -> list[str]:
+        return [number(gap) or without_training(self.cells) for gap in self.controls.values()]
+
+    @property
+    def matched_by(self) -> list[str]:
+        return [_NAMES[name] for name, gap in self.controls.items() if round(gap, 2) <= round(self.gap, 2)]
+
+    @property
+    def verdict(self) -> str:
+        if self.gap == INFEASIBLE_GAP and not any(cell.ok for cell in self.cells):
+            return "has no feasible shot"
+        if not any(cell.all_shots for cell in self.cells):
+            return "needed no circuit"
+        if self.matched_by:
+            return f"is no better than {listed(self.matched_by, 'or')}"
+        leads = [self.lead_over_control(column) for column, name in CONTROLS.items() if not isnan(self.controls[name])]
+        if not all(lead.shown or lead.untested for lead in leads):
+            return "leads its controls, but within noise"
+        if any(cell.unrecorded for cell in self.cells):
+            return "beats the coins; training was not recorded"
+        return "beats all three controls" if len(leads) == 3 else "beats both controls, untrained"
+
+    def lead_over_control(self, column: str) -> Lead:
+        pairs = (pair for cell in self.cells for pair in zip(getattr(cell, f"{column}s"), cell.gaps, strict=True))
+        return Lead.of([0.0 if isnan(control) else control - gap for control, gap in pairs if not isnan(gap)])
+
+    @cached_property
+    def runs(self) -> dict[tuple[str, int], float]:
+        return {(c.label, s): gap for c in self.cells for s, gap in zip(c.seeds, c.gaps, strict=True) if not isnan(gap)}
+
+    def lead_over(self, other: "Entrant") -> Lead:
+        return Lead.of([other.runs[key] - gap for key, gap in self.runs.items() if key in other.runs])
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The methods of one comparison that were scored on the same, largest set of instances, best first."""
+
+    comparison: Comparison
+    contenders: list[Entrant]
+    """The dual methods, or the baselines where none ran."""
+    baselines: list[Entrant]
+
+    @property
+    def leader(self) -> Entrant:
+        return self.contenders[0]
+
+    @property
+    def heading(self) -> str:
+        return setting_title(self.comparison.problem, self.comparison.platform, "")
+
+    @property
+    def gap(self) -> float:
+        return self.leader.gap
+
+    @property
+    def instances(self) -> int:
+        return len(self.leader.cells)
+
+    def total(self, column: str) -> int:
+        return round(sum(value for cell in self.leader.cells if not isnan(value := getattr(cell, column))))
+
+    @property
+    def saved(self) -> float:
+        """By the leading method itself."""
+        return 100 * (1 - self.total("qubits") / slack) if (slack := self.total("slack_qubits")) else 0.0
+
+    @property
+    def methods(self) -> list[str]:
+        return [entrant.method for entrant in self.contenders if round(entrant.gap, 2) == round(self.gap, 2)]
+
+    @property
+    def best(self) -> str:
+        return ", ".join(self.methods) if len(self.methods) <= 2 else f"{len(self.methods)} methods tie"
+
+    @property
+    def verdict(self) -> str:
+        return self.leader.verdict
+
+
+def standing(comparison: Comparison) -> Standing | None:
+    scored = [Entrant(cells) for m in comparison.methods if (cells := [c for c in comparison.cells_of(m) if c.scored])]
+    if not scored:
+        return None
+    duals = [entrant for entrant in scored if not entrant.cells[0].baseline]
+    labels = [cell.label for cell in max(duals or scored, key=lambda entrant: len(entrant.cells)).cells]
+    wanted, level = set(labels), []
+    for entrant in scored:
+        if len(cells := [cell for cell in entrant.cells if cell.label in wanted]) == len(labels):
+            level.append(Entrant(cells))
+    # Of methods that tie, the one with the strongest controls leads, which is the hardest test.
+    level.sort(key=lambda e: (round(e.gap, 2), -len(e.matched_by), round(e.controls["warm start"], 2)))
+    baselines = [entrant for entrant in level if duals and entrant.cells[0].baseline]
+    return Standing(comparison, [e for e in level if not (duals and e.cells[0].baseline)], baselines)
+
+
+def leaders(standings: list[Standing]) -> list[Standing]:
+    """For each problem and platform, the settings that cover the most instances, and then do best.
+
+    Classical solvers and baselines lead only where nothing else ran.
+    """
+
+    def rank(entry: Standing) -> tuple[Any, ...]:
+        cell = entry.leader.cells[0]
+        return cell.solver in CLASSICAL, cell.baseline, -entry.instances, round(entry.gap, 2)
+
+    ranked = sorted(standings, key=rank)
+    first = {entry.heading: entry for entry in reversed(ranked)}
+    return [first[heading] for heading in dict.fromkeys(entry.heading for entry in standings)]
+
+
+def overview_table(standings: list[Standing]) -> Table:
+    headings = ["settings", "best method", "against the controls", "instances", "qubits saved (%)", "raw gap"]
+    headings += [*CONTROLS.values(), "coins repaired", "best baseline"]
+    rows = [
+        entries(
+            s.comparison.title, s.best, s.verdict.removeprefix("is "), s.instances, f"{s.saved:z.0f}", number(s.gap),
+            *s.leader.control_texts(), number(s.leader.mean("uniform_repaired_gap")),
+            number(s.baselines[0].gap) if s.baselines else "",
+        )
+        for s in standings
+    ]  # fmt: skip
+    note = f"{MEANS} Qubits saved are the named method's own. Baselines, such as slack, have the last column."
+    table = Table("overview", "The best dual method under each set of settings", headings, rows, note, text_columns=3)
+    return table.flagged(s.leader.cells for s in standings)

@@ -1,0 +1,1 @@
+"""Cores of a graph that neutral atoms hold exactly, and their register."""

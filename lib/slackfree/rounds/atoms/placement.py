@@ -1,0 +1,106 @@
+"""From an independent set problem to an analog program that has passed every check."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.basics import Bits, Indices, Mask, Matrix, RunError, Sparse, Vector
+from slackfree.circuits import Analog
+from slackfree.devices import (
+    GAP,
+    AtomDevice,
+    Embedding,
+    Field,
+    GivenSites,
+    KingsLattice,
+    Neighbours,
+    chart,
+    faults,
+    longest_edge,
+    reach,
+    sweep,
+)
+from slackfree.problems import IndependentSet
+from slackfree.rounds.atoms.cores import Cores
+
+CORE = 20
+"""The size of a core where the user sets none."""
+
+
+def place(
+    problem: IndependentSet,
+    free: Mask,
+    point: Bits,
+    budget: int | None,
+    device: AtomDevice,
+    random: np.random.Generator,
+) -> tuple[Indices, Analog] | None:
+    """The vertices that get an atom, in rising order, and their program. None if no core can be placed.
+
+    All the `free` vertices are placed if their own sites allow it. Otherwise cores are grown around `point`.
+    """
+    if not free.any():
+        return None
+    graph, sites = _prepared(problem, device)
+    pitch, weights = KingsLattice.pitch_on(device), problem.weights.clip(min=1e-100)
+    longest = pitch * 2**0.5 if sites is None else longest_edge(sites, problem.edges)
+    field, everything = Field(device, GAP * max(longest, reach(device))), np.flatnonzero(free)
+    cores: list[tuple[Indices, Matrix]] = []
+    whole = sites is not None and len(everything) <= (budget or device.sites)
+    if sites is not None and whole and (placed := field.add(sites[everything])) is not None:
+        cores.append((everything, placed))
+    else:
+        size = min(budget or CORE, device.sites)
+        areas = field.plot(size), field.plot(device.sites)
+
+        def embedding(around: Neighbours, whole: bool) -> Embedding:
+            return (
+                KingsLattice(around, pitch, areas[whole], random) if sites is None else GivenSites(sites, areas[whole])
+            )
+
+        chooser = Cores(graph, weights, point, free, embedding, random)
+        for grown, block in chooser.each(size):
+            if (placed := field.add(block)) is None:
+                break
+            cores.append((np.array(grown), placed))
+    if not cores:
+        return None
+    vertices = np.concatenate([members for members, _ in cores])
+    order = np.argsort(vertices)
+    labels = np.repeat(np.arange(len(cores)), [len(members) for members, _ in cores])[order]
+    copies, vertices = _copies(field, [placed for _, placed in cores])[:, order], vertices[order]
+    joined = graph[vertices][:, vertices].toarray().astype(bool)
+    return vertices, _program(copies, labels, joined, weights[vertices], device)
+
+
+@lru_cache(maxsize=2)
+def _prepared(problem: IndependentSet, device: AtomDevice) -> tuple[Sparse, Matrix | None]:
+    """What every round shares: the adjacency matrix, and the graph's own sites if the device can use them."""
+    half = sparse.csr_array((np.ones(len(problem.edges)), tuple(problem.edges.T)), (problem.size, problem.size))
+    return half + half.T, None if problem.sites is None else chart(problem.sites, problem.edges, device)
+
+
+def has_own_sites(problem: IndependentSet, device: AtomDevice) -> bool:
+    return _prepared(problem, device)[1] is not None
+
+
+def _copies(field: Field, blocks: list[Matrix]) -> Matrix:
+    """The blocks, and as many whole copies of them as the field still takes."""
+    copies = [np.concatenate(blocks)]
+    while len(added := [placed for block in blocks if (placed := field.add(block)) is not None]) == len(blocks):
+        copies.append(np.concatenate(added))
+    return np.array(copies)
+
+
+def _program(sites: Matrix, cores: Indices, joined: Mask, weights: Vector, device: AtomDevice) -> Analog:
+    """With the weights as a local detuning, if they differ and the device can apply one."""
+    heaviest = np.array([weights[cores == core].max() for core in range(cores.max() + 1)])
+    pattern = np.round(1 - weights / heaviest[cores], 4)
+    for weighted in (True, False) if pattern.any() else (False,):
+        pulse = sweep(sites[0], joined, device, weighted)
+        radius = float((device.c6 / pulse.detuning[-1]) ** (1 / 6))
+        program = Analog(sites, cores, pattern, pulse, device.c6, radius)
+        if (fault := next(faults(program, joined, device), None)) is None:
+            return program
+    raise RunError(f"No analog program fits this device: {fault}.")

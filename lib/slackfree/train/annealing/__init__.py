@@ -1,0 +1,1 @@
+"""Simulated annealing, and the row weights that follow a solver's shots."""

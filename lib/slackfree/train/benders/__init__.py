@@ -1,0 +1,1 @@
+"""What continuous variables cost, as Benders cuts that are gathered during training."""

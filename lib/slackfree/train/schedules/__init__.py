@@ -1,0 +1,1 @@
+"""Circuits whose angles follow a fixed schedule, and are not trained."""

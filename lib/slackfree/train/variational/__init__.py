@@ -1,0 +1,1 @@
+"""Optimisers that move a circuit's angles by its own shots."""
