@@ -27,7 +27,8 @@ from slackfree.basics import Notice
 from slackfree.devices import gate_counts
 from slackfree.pipeline import completed
 from slackfree.reference import find_reference
-from slackfree.rounds import Search, side_by_side
+from slackfree.rounds import Search
+from slackfree.rounds.cores.parallel import ParallelCores
 from slackfree.score.scores import gap
 
 WITH_HELD_ROWS = ["assignment", "partition", "colouring", "bins", "jobshop", "mtz", "roster", "qap", "bisection"]
@@ -89,10 +90,11 @@ def conserving(data, seeds, **_):
     print("| the nine with held equalities | | |", " | ".join(f"{mean:.2f}" for mean in means), "|")
 
 
-def in_rounds(problem, backend, seed, depth, rounds):
+def in_rounds(problem, backend, seed, depth, rounds, cores):
     """After each round, the gaps of the ramp and of its warm coins; and the last circuit's gates for each core."""
     settings = Settings(solver="ramp", qubits=18, rounds=rounds, shots=SHOTS, seed=seed, depth=depth)
     search, gaps = Search(problem, dual_of(problem), settings, backend), []
+    search.cores = ParallelCores(most=cores)
     progress = search.begin()
     for _ in range(rounds):
         trained = (planned := search.plan(progress)).trained
@@ -103,13 +105,14 @@ def in_rounds(problem, backend, seed, depth, rounds):
 
 
 def ramp(data, seeds, on, backend, depth, rounds, cores, **_):
-    side_by_side.MOST_CORES = cores
     print("| instances | backend | layers | runs | gates a core | ramp | warm coins | coins less ramp | seconds |")
     for kind in on:
         problems = instances(data, kind)
         for name, layers in product(backend, depth):
             started, opened = time.process_time(), stages.open_backend(name)
-            runs = [in_rounds(problem, opened, seed, layers, rounds) for problem in problems for seed in range(seeds)]
+            runs = [
+                in_rounds(problem, opened, seed, layers, rounds, cores) for problem in problems for seed in range(seeds)
+            ]
             ours, coins = np.array([gaps[-1] for gaps, _ in runs]).T
             cells = [kind, Path(name).name, layers, len(runs), round(np.mean([gates for _, gates in runs]))]
             cells += [f"{ours.mean():.2f}", f"{coins.mean():.2f}", interval(coins - ours)]
@@ -120,9 +123,12 @@ def filling(data, seeds, depth, rounds, factor, **_):
     """The tasks that a full chip needs to reach the mean gap of `rounds` tasks of one core."""
     backend, curves = stages.open_backend(f"noisy:{data}/devices/cepheus-1-108q.json@{factor}"), []
     problems = instances(data, "graphs")
-    for cores, tasks in ((1, rounds), (side_by_side.MOST_CORES, rounds // 2)):
-        side_by_side.MOST_CORES = cores
-        runs = [in_rounds(problem, backend, seed, depth[0], tasks)[0] for problem in problems for seed in range(seeds)]
+    for cores, tasks in ((1, rounds), (ParallelCores.most, rounds // 2)):
+        runs = [
+            in_rounds(problem, backend, seed, depth[0], tasks, cores)[0]
+            for problem in problems
+            for seed in range(seeds)
+        ]
         curves.append(np.mean(runs, axis=0)[:, 0])
         print("a full chip:" if cores > 1 else "one core a task:", curves[-1].round(1), flush=True)
     if len(enough := np.flatnonzero(curves[1] <= curves[0][-1])):
@@ -139,7 +145,7 @@ if __name__ == "__main__":
     parser.add_argument("--backend", nargs="+", default=["local"])
     parser.add_argument("--depth", nargs="+", type=int, default=[6])
     parser.add_argument("--rounds", type=int, default=20)
-    parser.add_argument("--cores", type=int, default=side_by_side.MOST_CORES)
+    parser.add_argument("--cores", type=int, default=ParallelCores.most)
     parser.add_argument("--factor", default="1")
     arguments = vars(parser.parse_args())
     warnings.simplefilter("ignore", Notice)

@@ -6,7 +6,7 @@ from prefect import flow
 from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 
-from slackfree.orders import OrderBook
+from slackfree.orders import Orders
 from slackfree.store import Store
 from slackfree_flows.publishing import report_on
 from slackfree_flows.recorder import Recorder
@@ -24,21 +24,21 @@ def collect(store: str = "results", wait: bool = False) -> State[Any]:
         wait: Keep polling until nothing is pending.
     """
     opened = Store(store)
-    run_ids = OrderBook(opened.folder).pending()
+    run_ids = Orders(opened.folder).pending()
     if not run_ids:
         return Completed(message="Nothing is pending.")
-    from slackfree.orders.desk import Desk
-    from slackfree_tasks.submission import RoundTasks
+    from slackfree.orders.processor import OrderProcessor
+    from slackfree_tasks.submission import TaskExecutor
 
-    desk, recorder = Desk(opened, PrefectLimits(), RoundTasks(opened.folder.location)), Recorder(opened, len(run_ids))
+    processor = OrderProcessor(opened, PrefectLimits(), TaskExecutor(opened.folder.location))
+    recorder = Recorder(opened, len(run_ids))
     if wait:
-        desk.wait(None, recorder.count)
+        processor.wait(None, recorder.count)
     else:
-        recorder.count(desk.advance())
+        recorder.count(processor.advance())
     if recorder.statuses:
         report_on(opened, run_ids)
     failed = recorder.statuses["failed"]
-    message = (
-        f"{recorder.statuses.total() - failed:,} collected, {failed:,} failed, {len(desk.waiting()):,} still pending."
-    )
+    collected, pending = recorder.statuses.total() - failed, len(processor.waiting())
+    message = f"{collected:,} collected, {failed:,} failed, {pending:,} still pending."
     return Failed(name="RunsFailed", message=message) if failed else Completed(message=message)

@@ -1,43 +1,40 @@
 """Driving many runs through their tasks, a bounded number at a time."""
 
+from __future__ import annotations
+
 from collections import OrderedDict
 from collections.abc import Generator, Iterable, Iterator
 from copy import copy
 from itertools import islice
 from queue import Empty, SimpleQueue
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from prefect import Task
 
 from slackfree.basics import sentence
-from slackfree.orders.planned import Planned
 from slackfree.pipeline import Record, Run
 from slackfree_tasks import stages
 from slackfree_tasks.cache import StoreCache, kept_in
 from slackfree_tasks.job import Job
 
+if TYPE_CHECKING:
+    from slackfree_flows.purchasing import Purchasing
+
+SMALL_WORK = 1_000_000
+"""Shots times coefficients. Scoring this much takes about as long as starting a task."""
+
 Steps = Generator[Any, None, Record]
 """One run's progress. It yields each future that it must wait for, and returns the record."""
-
-
-class Till(Protocol):
-    """Where runs on a paid backend get their shots."""
-
-    def takes_rounds(self, job: Job) -> bool:
-        """If so, it gives the job its progress so far."""
-
-    def buy(self, job: Job, record: Record, upstream: Any) -> Record: ...
-
-    def buy_round(self, job: Job, planned: Planned) -> Record: ...
 
 
 class FanOut:
     """A task is submitted only when its inputs are ready, so no worker ever sits waiting for another."""
 
-    def __init__(self, runner: Any, window: int, cache: StoreCache | None, till: Till | None) -> None:
-        self.runner, self.window, self.till = runner, window, till
-        cached = (stages.find_reference, stages.optimise_dual, stages.train_circuit, stages.train_round)
-        self.reference, self.dual, self.train, self.round = (kept_in(cache, task) for task in cached)
+    def __init__(self, runner: Any, window: int, cache: StoreCache | None, purchasing: Purchasing | None) -> None:
+        self.runner, self.window, self.purchasing = runner, window, purchasing
+        self.reference = kept_in(cache, stages.find_reference)
+        self.dual = kept_in(cache, stages.optimise_dual)
+        self.train = kept_in(cache, stages.train_round)
         self.recent: OrderedDict[str | None, Any] = OrderedDict()
 
     def records(self, runs: Iterable[Run]) -> Iterator[Record | None]:
@@ -67,29 +64,23 @@ class FanOut:
                 before = [self._shared(run.dual_id, self.dual, job, [])]
                 yield before[0]
                 job.dual = before[0].result()
-            if run.in_rounds and not run.backend.paid:
-                yield reference
-                job.reference = reference.result()
-                rounds = self._submit(stages.run_all_rounds, job, [*before, reference])
-                yield rounds
-                record: Record = rounds.result()
-                return record
-            till = self.till if self.till and self.till.takes_rounds(job) else None
-            key, task = (job.round_id, self.round) if till else (run.training_id, self.train)
-            training = self._shared(key, task, job, before)
+            purchasing = self.purchasing if run.backend.paid else None
+            if purchasing:
+                job.progress = purchasing.progress(run)
+
+            training = self._shared(job.round_id, self.train, job, before)
             yield training
             yield reference
-            job.reference = reference.result()
-            if till:
-                return till.buy_round(job, training.result())
-            job.trained = training.result()
+            job.state, job.reference = training.result(), reference.result()
+
+            if purchasing:
+                return purchasing.place(job, training)
             if _cheaper_than_a_task(run):
-                record = stages.sample_and_score.fn(job)
-            else:
-                scoring = self._submit(stages.sample_and_score, job, [training, reference])
-                yield scoring
-                record = scoring.result()
-            return self.till.buy(job, record, training) if self.till and record.result.status == "pending" else record
+                return stages.finish_run.fn(job)
+            finishing = self._submit(stages.finish_run, job, [training, reference])
+            yield finishing
+            record: Record = finishing.result()
+            return record
         except Exception as error:
             return Record(run.result("failed", error=sentence(error)))
 
@@ -109,6 +100,6 @@ class FanOut:
 
 def _cheaper_than_a_task(run: Run) -> bool:
     """Sampling a small chain on the engine and scoring it takes less time than sending it to a worker."""
-    settings = run.settings
-    work = settings.shots * (run.problem.variables + run.problem.model.rows.matrix.nnz)
-    return (settings.backend == "local" or run.backend.paid) and settings.solver != "qaoa" and work <= 1_000_000
+    if run.in_rounds or run.settings.backend != "local" or not run.solver.quick_to_sample:
+        return False
+    return bool(run.settings.shots * (run.problem.variables + run.problem.model.rows.matrix.nnz) <= SMALL_WORK)

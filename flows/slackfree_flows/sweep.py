@@ -51,23 +51,23 @@ def run_benchmark(plan_work: Callable[[], Work], dask: str | None, workers: int 
 
 
 def _work_through(work: Work, recorder: Recorder, dask: str | None, workers: int | None) -> None:
-    till = None
+    purchasing = None
     if work.paid:
-        from slackfree_flows.till import DeskTill
+        from slackfree_flows.purchasing import Purchasing
 
-        till = DeskTill(work)
+        purchasing = Purchasing(work)
     if len(work.unfinished) > len(work.quote.bought):
         location = work.store.folder.location
         # Workers on other machines share a bucket, but not this machine's disk.
         cache = StoreCache.registered(location) if is_this_machine(dask) or "://" in location else None
         with open_runner(dask, workers) as (runner, slots):
             try:
-                for record in FanOut(runner, RUNS_PER_WORKER * slots, cache, till).records(work.to_compute()):
-                    if record and till and record.result.run_id in till.stored:
+                for record in FanOut(runner, RUNS_PER_WORKER * slots, cache, purchasing).records(work.to_compute()):
+                    if record and purchasing and record.result.run_id in purchasing.stored:
                         recorder.count([record])
                     else:
                         recorder.add(record)
             finally:
                 recorder.flush()
-    if till:
-        till.finish(recorder)
+    if purchasing:
+        purchasing.finish(recorder)

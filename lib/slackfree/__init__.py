@@ -13,7 +13,7 @@ from slackfree.released import is_former_module
 
 if TYPE_CHECKING:
     from slackfree.api import Export, solve
-    from slackfree.basics import InputError, RunError, Settings
+    from slackfree.basics import InputError, RunError, Settings, Solver
     from slackfree.formats import read, read_all
     from slackfree.pipeline import Result
     from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, Tsp
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BinaryProgram", "Export", "IndependentSet", "InputError", "Knapsack", "Problem", "Result", "RunError", "Settings",
-    "Store", "Tsp", "read", "read_all", "solve",
+    "Solver", "Store", "Tsp", "read", "read_all", "solve",
 ]  # fmt: skip
 
 

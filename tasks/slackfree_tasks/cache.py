@@ -13,20 +13,20 @@ from prefect.filesystems import WritableFileSystem
 from prefect.serializers import Serializer
 
 from slackfree.basics import RunError, digest
-from slackfree.pipeline import Run, from_plain, to_plain
+from slackfree.pipeline import Run, deserialise, serialise
 from slackfree.store import open_folder
 
 _folder = cache(open_folder)
 
 
-class PlainSerializer(Serializer):
+class StageSerializer(Serializer):
     type: Literal["slackfree"] = "slackfree"
 
     def dumps(self, obj: Any) -> bytes:
-        return json.dumps(to_plain(obj)).encode()
+        return json.dumps(serialise(obj)).encode()
 
     def loads(self, blob: bytes) -> Any:
-        return from_plain(json.loads(blob))
+        return deserialise(json.loads(blob))
 
 
 class StoreCache(WritableFileSystem):
@@ -64,7 +64,7 @@ class StoreCache(WritableFileSystem):
 
 def kept_in(cache: StoreCache | None, task: Task[Any, Any]) -> Task[Any, Any]:
     options: dict[str, Any] = {"result_storage": cache, "persist_result": cache is not None}
-    return task.with_options(result_serializer=PlainSerializer(), **options)
+    return task.with_options(result_serializer=StageSerializer(), **options)
 
 
 def by_content(prefix: str, key: Callable[[Run], str | None]) -> CachePolicy:

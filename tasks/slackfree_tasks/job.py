@@ -2,16 +2,16 @@
 
 from slackfree.basics import digest
 from slackfree.duals import Dual
-from slackfree.pipeline import Run, to_plain
+from slackfree.pipeline import Run, serialise
 from slackfree.reference import Reference
-from slackfree.rounds import Progress
-from slackfree.train import Trained
+from slackfree.rounds import Progress, State
 
 
 class Job:
     """A task's one argument. It is no dataclass, since Prefect and Dask search those through for futures."""
 
-    trained: Trained
+    state: State
+    """With the next round planned."""
     reference: Reference
 
     def __init__(self, run: Run) -> None:
@@ -20,11 +20,21 @@ class Job:
         self.progress: Progress | None = None
 
     @property
-    def round(self) -> int:
-        return 1 + (self.progress.number if self.progress else 0)
+    def round_id(self) -> str:
+        """Names the training of its next round. A single round's circuit serves every backend with the same chip."""
+        run = self.run
+        if not run.in_rounds:
+            return run.training_id
+        return digest(run.training_id, run.settings.backend, run.settings.time_limit, serialise(self.progress))
 
     @property
-    def round_id(self) -> str:
-        """Names the training of its next round."""
-        settings = self.run.settings
-        return digest(self.run.training_id, settings.backend, settings.time_limit, to_plain(self.progress))
+    def round_title(self) -> str:
+        if not self.run.in_rounds:
+            return self.run.title
+        done = self.progress.number if self.progress else 0
+        return f"{self.run.title} round {done + 1}"
+
+    @property
+    def finishing(self) -> str:
+        """What the UI calls its last task."""
+        return "rounds" if self.run.in_rounds else "score"

@@ -5,10 +5,9 @@ from prefect.cache_policies import NO_CACHE, CachePolicy
 
 from slackfree import pipeline
 from slackfree.duals import Dual
-from slackfree.orders.planned import Planned, plan_round
 from slackfree.pipeline import Record
 from slackfree.reference import Reference
-from slackfree.train import Trained
+from slackfree.rounds import State
 from slackfree_tasks.cache import by_content
 from slackfree_tasks.job import Job
 
@@ -29,31 +28,20 @@ def optimise_dual(job: Job) -> Dual | None:
     return pipeline.dual_of(job.run)
 
 
-@task(cache_policy=by_content("train", lambda run: run.training_id), task_run_name="train {job.run.title}")
-def train_circuit(job: Job) -> Trained:
-    return pipeline.trained_for(job.run, job.dual)
-
-
-@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="score {job.run.title}")
-def sample_and_score(job: Job) -> Record:
-    return pipeline.sample_and_score(job.run, job.dual, job.trained, job.reference)
-
-
-@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="rounds {job.run.title}")
-def run_all_rounds(job: Job) -> Record:
-    """On a free backend, a round takes less time than a task."""
-    assert job.dual is not None
-    record = pipeline.run_rounds(job.run, job.dual, lambda: job.reference)[1]
-    if pipeline.INTERRUPTED in (record.result.note or ""):
-        # A stored row must be the whole run.
-        raise KeyboardInterrupt
-    return record
-
-
 @task(
     cache_policy=CachePolicy.from_cache_key_fn(lambda _, parameters: f"round-{parameters['job'].round_id}"),
-    task_run_name="train {job.run.title} round {job.round}",
+    task_run_name="train {job.round_title}",
 )
-def train_round(job: Job) -> Planned | None:
-    assert job.dual is not None
-    return plan_round(job.run, job.dual, job.progress)
+def train_round(job: Job) -> State:
+    return pipeline.plan_round(pipeline.steps_of(job.run, job.dual), job.progress)
+
+
+@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{job.finishing} {job.run.title}")
+def finish_run(job: Job) -> Record:
+    """All the rest of a run on a free backend, where a round takes less time than a task."""
+    run, dual = job.run, job.dual
+    state = pipeline.sample_rounds(run, dual, pipeline.steps_of(run, dual), job.state)
+    if state.note == pipeline.INTERRUPTED:
+        # A stored row must be the whole run.
+        raise KeyboardInterrupt
+    return pipeline.record_of(run, dual, state, job.reference)

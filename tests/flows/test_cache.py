@@ -11,17 +11,30 @@ from prefect.results import ResultRecord, ResultStore
 from slackfree import RunError
 from slackfree.api import prepare
 from slackfree.basics import SOLVERS
-from slackfree.pipeline import dual_of, from_plain, reference_for, sample_and_score, to_plain, trained_for
+from slackfree.pipeline import (
+    deserialise,
+    dual_of,
+    plan_round,
+    record_of,
+    reference_for,
+    sample_rounds,
+    serialise,
+    steps_of,
+)
 from slackfree.problems import saved
-from slackfree_tasks.cache import PlainSerializer, StoreCache
+from slackfree_tasks.cache import StageSerializer, StoreCache
 
 
 @pytest.mark.parametrize("solver", SOLVERS.built_in)
 def test_cached_stages_give_the_same_shots(solver):
     run = prepare("1tc.8", solver=solver, steps=5)
-    values = [dual := dual_of(run), trained_for(run, dual), reference_for(run)]
-    back = from_plain(json.loads(json.dumps(to_plain(values))))
-    assert sample_and_score(run, *back).counts == sample_and_score(run, *values).counts
+
+    def counts(dual, first, reference):
+        return record_of(run, dual, sample_rounds(run, dual, steps_of(run, dual), first), reference).counts
+
+    values = [dual := dual_of(run), plan_round(steps_of(run, dual)), reference_for(run)]
+    back = deserialise(json.loads(json.dumps(serialise(values))))
+    assert counts(*back) == counts(*values) != {}
     assert np.array_equal(back[0].gains, dual.gains)
 
 
@@ -47,8 +60,8 @@ def test_an_entry_that_does_not_load_is_a_miss_and_runs_nothing(content, tmp_pat
     cache, data = StoreCache(location=str(tmp_path)), json.dumps(content).encode()
     (tmp_path / "cache").mkdir()
     (tmp_path / "cache/bad").write_bytes(hashlib.sha256(data).digest() + data)
-    cache.write_path("good", ResultRecord(metadata={"serializer": PlainSerializer()}, result=[1.5]).serialize())
-    store = ResultStore(result_storage=cache, serializer=PlainSerializer())
+    cache.write_path("good", ResultRecord(metadata={"serializer": StageSerializer()}, result=[1.5]).serialize())
+    store = ResultStore(result_storage=cache, serializer=StageSerializer())
     assert store.read("good").result == [1.5]
     assert not store.exists("bad") and not Path("sprung").exists()
 

@@ -66,6 +66,6 @@ def test_a_killed_run_resumes_at_its_round_and_each_round_is_two_tasks(api, brak
 
 def test_a_free_backends_rounds_are_one_task_and_match_solve(api, cli):
     cli(*ROUNDS, "--workers", 1).success()
-    assert "rounds cb-30-5-1 subgradient/hinge seed 0" in api.task_states(api.last_flow_run(), 3)
+    assert "rounds cb-30-5-1 subgradient/hinge seed 0" in api.task_states(api.last_flow_run(), 4)
     alone = slackfree.solve("cb-30-5-1", qubits=5, rounds=3, shots=20, steps=5, reference_seconds=0)
     assert [(r.rounds, r.raw_solution) for r in slackfree.Store().results()] == [(3, alone.raw_solution)]

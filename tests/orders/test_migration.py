@@ -15,7 +15,8 @@ from slackfree import Store
 from slackfree.backends.braket import Entry, FixedLimits
 from slackfree.backends.braket.action import openqasm
 from slackfree.basics import InputError, Notice
-from slackfree.orders.desk import Desk
+from slackfree.orders.order import Order
+from slackfree.orders.processor import OrderProcessor
 from slackfree.store.folder import LocalFolder
 from support.devices import ARN, QPU
 from support.fixtures import ROOT
@@ -46,7 +47,7 @@ def files():
 
 
 def assert_collects_whole(service):
-    Desk(Store(), FixedLimits(20)).wait(None, lambda records: None)
+    OrderProcessor(Store(), FixedLimits(20)).wait(None, lambda records: None)
     found = sorted(rows(), key=lambda row: row["seed"])
     assert [(row["seed"], row["raw_objective"]) for row in found] == [(seed, 4) for seed in (0, 0, 1, 2, 2, 3)]
     assert {row["task_arn"] for row in found} == {task["quantumTaskArn"] for task in service.tasks.values()}
@@ -63,7 +64,7 @@ def test_a_migration_that_is_cut_short_goes_on(old, monkeypatch, writes):
     write, before, left = LocalFolder.write, files(), iter(range(writes))
     with monkeypatch.context() as patch, pytest.raises(StopIteration):
         patch.setattr(LocalFolder, "write", lambda *arguments: (next(left), write(*arguments)))
-        Desk(Store(), FixedLimits())
+        OrderProcessor(Store(), FixedLimits())
     assert Store().format == 2 or before.items() <= files().items()
     assert_collects_whole(old)
 
@@ -101,9 +102,11 @@ def test_nor_one_whose_default_method_has_changed(braket, upgrade):
 
 
 def test_a_program_of_the_old_store_is_not_bought_under_a_new_run(old):
-    desk, (first, *_) = Desk(Store(), FixedLimits()), (row for row in rows() if row["seed"] == 0)
-    order = desk.book.require(first["run_id"])
-    order["result"]["run_id"] = "new"
+    processor, (first, *_) = OrderProcessor(Store(), FixedLimits()), (row for row in rows() if row["seed"] == 0)
+    content = processor.ledger.order(first["run_id"])
+    content["result"]["run_id"] = "new"
     terms = Entry("new", ARN, 20, 0.32, "amazon-braket-mine", budget="new", cap=9)
-    result = desk.submit(terms, order).result
+    processor.submit(terms, Order.from_json(content))
+    processor.advance(["new"])
+    (result,) = Store().results(["new"])
     assert (result.status, result.cost_usd, old.create_times) == ("ok", 0, [])

@@ -8,7 +8,7 @@ from slackfree import RunError, Store
 from slackfree.backends.braket import FixedLimits, Ledger
 from slackfree.backends.braket.action import Program, openqasm
 from slackfree.basics import Notice
-from slackfree.orders.desk import Desk
+from slackfree.orders.processor import OrderProcessor
 from support.devices import QPU, grid_device
 from support.stores import rows
 
@@ -21,7 +21,7 @@ def solve(**changes):
 
 
 def collect():
-    Desk(Store(), FixedLimits(20)).wait(None, lambda records: None)
+    OrderProcessor(Store(), FixedLimits(20)).wait(None, lambda records: None)
 
 
 def recalibrate(braket):

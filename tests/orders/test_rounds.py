@@ -7,7 +7,7 @@ import pytest
 import slackfree
 from slackfree import InputError, Store
 from slackfree.backends.braket import FixedLimits
-from slackfree.orders.desk import Desk
+from slackfree.orders.processor import OrderProcessor
 from slackfree.store.folder import LocalFolder
 from support.devices import QPU
 from support.stores import rows
@@ -72,7 +72,7 @@ def test_collecting_carries_a_run_on_without_its_file_and_shows_how_it_stands(br
     assert solve(wait=False).rounds == 0
     for done in (1, 2, 3):
         [*braket.tasks.values()][-1]["status"] = "COMPLETED"
-        Desk(Store(), FixedLimits(20)).advance()
+        OrderProcessor(Store(), FixedLimits(20)).advance()
         assert [(row["rounds"], row["status"]) for row in rows()] == [(done, "pending" if done < 3 else "ok")]
     assert_three_rounds(braket)
 

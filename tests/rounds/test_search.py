@@ -13,7 +13,7 @@ from slackfree import BinaryProgram, Settings, Store, stages
 from slackfree.api import prepare
 from slackfree.backends import open_backend
 from slackfree.basics import FREE, Notice
-from slackfree.pipeline import compute, from_plain, to_plain
+from slackfree.pipeline import compute, deserialise, serialise
 from slackfree.problems import Rows
 from slackfree.rounds import Search
 from support.problems import KINDS, make, optimum, points, value
@@ -89,7 +89,7 @@ def test_a_run_resumed_from_its_plain_form_goes_the_same_way():
             )
         return [(walk.point.tolist(), walk.weights.tolist()) for walk in (progress.walk, *progress.controls)]
 
-    assert walked(lambda state: from_plain(json.loads(json.dumps(to_plain(state))))) == walked(lambda state: state)
+    assert walked(lambda state: deserialise(json.loads(json.dumps(serialise(state))))) == walked(lambda state: state)
 
 
 def test_each_round_has_a_row_and_the_stored_counts_hold_the_answer():

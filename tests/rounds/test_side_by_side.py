@@ -8,7 +8,7 @@ from slackfree import BinaryProgram, Settings, stages
 from slackfree.backends import open_backend
 from slackfree.circuits import simulation_kernels
 from slackfree.devices import gate_counts, route
-from slackfree.pipeline import from_plain, to_plain
+from slackfree.pipeline import deserialise, serialise
 from slackfree.rounds import Search
 from support.devices import QPU, grid_device
 from support.openqasm import check
@@ -30,7 +30,7 @@ def test_cores_lie_on_their_own_patches_and_nothing_is_simulated_before_the_shot
     (tmp_path / "device.json").write_text(json.dumps(grid_device()))
     noisy = open_backend(f"noisy:{tmp_path}/device.json")
     monkeypatch.delattr(simulation_kernels, "run")
-    trained = from_plain(to_plain(first_round(slackfree.read("1tc.64"), noisy, qubits=6, depth=2)))
+    trained = deserialise(serialise(first_round(slackfree.read("1tc.64"), noisy, qubits=6, depth=2)))
     routed = route(trained.fit.circuit, trained.layout, noisy.chip)
     assert len(trained.parts) == 3 and trained.qubits == 6 and len(set(routed.physical)) == trained.fit.circuit.qubits
     assert [len(set(trained.layout.patches[part])) for part in trained.parts] == [1, 1, 1]

@@ -13,7 +13,7 @@ import pytest
 from slackfree import InputError, RunError, Store
 from slackfree.backends.braket.limits import FixedLimits
 from slackfree.basics.errors import Notice
-from slackfree.orders.desk import Desk
+from slackfree.orders.processor import OrderProcessor
 from slackfree.store import bucket as s3
 from slackfree.store.folder import open_folder
 from support.devices import QPU
@@ -139,5 +139,5 @@ def test_a_store_of_format_1_opens_whole(braket, cli):
     assert cli("report").status == 0
     # Its QPU task was approved and never sent.
     braket.buckets += ("example-results",)
-    Desk(store, FixedLimits()).wait(None, lambda records: None)
+    OrderProcessor(store, FixedLimits()).wait(None, lambda records: None)
     assert [result.raw_objective for result in store.results([results["1tc.8"].run_id])] == [4]

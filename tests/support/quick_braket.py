@@ -19,7 +19,7 @@ def no_backoff(monkeypatch):
     monkeypatch.setattr("botocore.retries.standard.ExponentialBackoff.delay_amount", lambda *_: 0)
     monkeypatch.setattr("slackfree.backends.braket.sending.BACKOFF_SECONDS", 0)
     monkeypatch.setattr("slackfree.backends.braket.buyer.CANCEL_SECONDS", 0)
-    monkeypatch.setattr("slackfree.orders.desk.FIRST_PAUSE", 0.01)
+    monkeypatch.setattr("slackfree.orders.processor.FIRST_PAUSE", 0.01)
     monkeypatch.setattr("slackfree.pipeline.steps.optimise", _one_dual)
     monkeypatch.setattr("os.fsync", lambda descriptor: None)
     monkeypatch.setenv("SLACKFREE_SETTLE_SECONDS", "0.02")

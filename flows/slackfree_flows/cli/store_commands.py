@@ -83,11 +83,11 @@ def _run_flow(work: Any, dask: str | None, workers: int | None, parameters: dict
 def collect(store: str, wait: bool) -> None:
     """Complete pending QPU runs."""
     quieten()
-    from slackfree.orders import OrderBook
+    from slackfree.orders import Orders
     from slackfree.report import load
 
     opened = existing_store(store)
-    if not (run_ids := OrderBook(opened.folder).pending()):
+    if not (run_ids := Orders(opened.folder).pending()):
         click.echo("Nothing is pending.")
         return
     with prefect_server(preload="slackfree_flows.collect"):
@@ -104,19 +104,19 @@ def collect(store: str, wait: bool) -> None:
 @options.store
 def cancel(run_ids: tuple[str, ...], store: str) -> None:
     """Cancel QPU tasks that are still queued: all of the store's, or those of these runs."""
-    from slackfree.orders import OrderBook
+    from slackfree.orders import Orders
 
     opened, count = existing_store(store), 0
-    pending = OrderBook(opened.folder).pending()
+    pending = Orders(opened.folder).pending()
     for run_id in set(run_ids) - set(pending):
         raise InputError(f"{run_id} is no pending run of {store}.")
     if pending:
         from slackfree.backends.braket import FixedLimits
-        from slackfree.orders.desk import Desk
+        from slackfree.orders.processor import OrderProcessor
 
-        desk = Desk(opened, FixedLimits())
-        count = len(list(desk.cancel(run_ids or None)))
-        desk.advance([])
+        processor = OrderProcessor(opened, FixedLimits())
+        count = len(list(processor.cancel(run_ids or None)))
+        processor.advance([])
     click.echo(f"Cancelled {count:,} of {len(run_ids or pending):,} pending tasks.")
 
 

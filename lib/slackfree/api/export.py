@@ -12,9 +12,10 @@ from slackfree.api.lp_file import lp_text
 from slackfree.api.solving import ProblemLike, prepare
 from slackfree.basics import FREE, InputError, Notice, digest, printable
 from slackfree.devices import lay_out
-from slackfree.encode import QubitMap, Qubo, encode
-from slackfree.pipeline import Result, before_shots, with_shots
+from slackfree.encode import Qubo, encode
+from slackfree.pipeline import Result, record_of
 from slackfree.problems import Rows
+from slackfree.rounds import Measurement, SingleRound, score_round
 from slackfree.train import Trained, held_rows, narrow
 
 
@@ -121,16 +122,11 @@ class Export:
         """
         shots = as_shots(samples, self.qubits, order)
         settings = self._run.settings.model_copy(update={"shots": len(shots), "backend": "external"})
-        run, qubit_map = (
-            replace(self._run, settings=settings),
-            QubitMap(self._reduction.fixing, settings.method == "slack"),
-        )
-        warm = encode(run.problem, self._dual, qubit_map.fixing, settings).warm
-        untrained = Trained(
-            self._reduction, qubit_map, self.qubits, warm, lay_out(None, 0), None, None, 0.0, self._held
-        )
-        record = before_shots(run, self._dual, untrained, pipeline.reference_for(run))
-        result = with_shots(record, run.problem, qubit_map, shots, 0.0, self._held).result
+        run = replace(self._run, settings=settings)
+        encoded = encode(run.problem, self._dual, self._reduction.fixing, settings)
+        untrained = Trained.without_circuit(self._reduction, encoded.qubit_map, self.qubits, encoded.warm, self._held)
+        state = score_round(SingleRound(run.problem, settings.seed, len(shots), lambda: untrained), Measurement(shots))
+        result = record_of(run, self._dual, state, pipeline.reference_for(run)).result
         return replace(result, run_id=digest(result.run_id, shots), platform="external")
 
     @cached_property

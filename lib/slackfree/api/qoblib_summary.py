@@ -9,6 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from slackfree.api.qoblib_solutions import Instance, Unsound
+from slackfree.basics import stored_solver
 from slackfree.pipeline import Result
 
 FILL_IN = "FILL IN"
@@ -64,7 +65,7 @@ def summary(instance: Instance, rows: list[Result], values: list[float], day: da
 
 
 def paradigm(rows: list[Result]) -> str:
-    if rows[0].solver in ("anneal", "exact") or not any(row.qubits for row in rows):
+    if stored_solver(rows[0].solver).machine == "classical" or not any(row.qubits for row in rows):
         return "Classical"
     return "Quantum Hardware" if rows[0].platform == "hardware" else "Quantum Simulator"
 

@@ -7,7 +7,7 @@ from typing import Any
 from slackfree.backends import Backend, open_backend
 from slackfree.basics import Reading, Settings, Spending
 from slackfree.formats import read
-from slackfree.pipeline import Result, Run, Show, completed, compute
+from slackfree.pipeline import Result, Run, Show, completed, compute, silent
 from slackfree.problems import Problem
 
 ProblemLike = Any
@@ -40,14 +40,13 @@ def solve(problem: ProblemLike, *, store: str | os.PathLike[str] = "results", **
     return solve_run(prepare(problem, **options), spending, store)
 
 
-def solve_run(run: Run, spending: Spending, store: str | os.PathLike[str], show: Show = lambda line: None) -> Result:
+def solve_run(run: Run, spending: Spending, store: str | os.PathLike[str], show: Show = silent) -> Result:
     run = replace(run, settings=completed(run.settings, run.problem, run.backend, alone=True))
-    if not run.backend.paid:
-        return (
-            run.result("pending", note="Dry run: this backend is free.")
-            if spending.dry_run
-            else compute(run, show)[1].result
-        )
-    from slackfree.orders.single import buy
+    if run.backend.paid:
+        from slackfree.orders.buying import buy
 
-    return buy(run, spending, store, show)
+        return buy(run, spending, store, show)
+    if spending.dry_run:
+        return run.result("pending", note="Dry run: this backend is free.")
+    _, record = compute(run, show)
+    return record.result

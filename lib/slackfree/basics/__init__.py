@@ -1,18 +1,19 @@
 """What every layer stands on: array types, errors, hashing, settings and the names of the parts."""
 
 from slackfree.basics.arrays import FREE, Bits, Fixing, Indices, Mask, Matrix, Sparse, Unpacked, Vector, tally, unpacked
-from slackfree.basics.errors import InputError, Notice, QubitLimit, RunError, printable, sentence
+from slackfree.basics.errors import InputError, Notice, QubitLimit, RunError, counted, printable, sentence
 from slackfree.basics.folder import Folder
 from slackfree.basics.hashing import ALGORITHMS, digest
-from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, FORMATS, METHODS, PLANNERS, SOLVERS, split_backend
+from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, FORMATS, METHODS, SOLVERS, split_backend
 from slackfree.basics.reading import Reading
 from slackfree.basics.registry import Registry, unknown
 from slackfree.basics.settings import DualSettings, Options, Settings
+from slackfree.basics.solver import Solver, solver_of, stored_solver
 from slackfree.basics.spending import Spending
 
 __all__ = [
-    "ALGORITHMS", "BACKENDS", "BASELINES", "ENCODINGS", "FORMATS", "FREE", "METHODS", "PLANNERS", "SOLVERS", "Bits",
+    "ALGORITHMS", "BACKENDS", "BASELINES", "ENCODINGS", "FORMATS", "FREE", "METHODS", "SOLVERS", "Bits",
     "DualSettings", "Fixing", "Folder", "Indices", "InputError", "Mask", "Matrix", "Notice", "Options", "QubitLimit",
-    "Reading", "Registry", "RunError", "Settings", "Sparse", "Spending", "Unpacked", "Vector", "digest", "printable",
-    "sentence", "split_backend", "tally", "unknown", "unpacked",
+    "Reading", "Registry", "RunError", "Settings", "Solver", "Sparse", "Spending", "Unpacked", "Vector", "counted",
+    "digest", "printable", "sentence", "solver_of", "split_backend", "stored_solver", "tally", "unknown", "unpacked",
 ]  # fmt: skip

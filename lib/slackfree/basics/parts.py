@@ -61,11 +61,12 @@ BASELINES: Registry[Any] = Registry(
 SOLVERS: Registry[Any] = Registry(
     "solver",
     {
-        "vqe": "slackfree.solvers.vqe:vqe",
-        "qaoa": "slackfree.solvers.qaoa:qaoa",
-        "ramp": "slackfree.train.schedules.ramp:ramp",
-        "anneal": "slackfree.solvers.anneal:anneal",
-        "exact": "slackfree.solvers.exact:exact",
+        "vqe": "slackfree.solvers.vqe:VQE",
+        "qaoa": "slackfree.solvers.qaoa:QAOA",
+        "ramp": "slackfree.solvers.ramp:RAMP",
+        "adiabatic": "slackfree.solvers.adiabatic:ADIABATIC",
+        "anneal": "slackfree.solvers.anneal:ANNEAL",
+        "exact": "slackfree.solvers.exact:EXACT",
     },
 )
 
@@ -78,12 +79,6 @@ BACKENDS: Registry[Any] = Registry(
         "braket": "slackfree.backends.braket:open_braket",
     },
 )
-
-PLANNERS: Registry[Any] = Registry(
-    "planner",
-    {"adiabatic": "slackfree.rounds.atoms.planning:atom_cores", "ramp": "slackfree.rounds.side_by_side:side_by_side"},
-)
-"""Solvers that choose their own cores. They run in rounds, even if in one only."""
 
 UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented", "lp"})
 """Methods that draw no random numbers, so that one dual serves every seed."""

@@ -8,8 +8,9 @@ from typing import Annotated, Any, Literal, Protocol, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from slackfree.basics.errors import InputError
-from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, METHODS, PLANNERS, SOLVERS, UNSEEDED, split_backend
+from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, METHODS, UNSEEDED, split_backend
 from slackfree.basics.registry import unknown
+from slackfree.basics.solver import solver_of
 
 _ALWAYS_NAMED = frozenset({
     "method", "encoding", "solver", "backend", "qubits", "depth", "shots", "seed", "optimizer", "steps", "restarts",
@@ -101,17 +102,13 @@ class Settings(Options):
         METHODS.check(self.method, also=BASELINES.built_in)
         if not self.is_baseline:
             ENCODINGS.check(self.encoding)
-        SOLVERS.check(self.solver, also=PLANNERS.built_in)
+        solver_of(self.solver).check_settings(self)
         BACKENDS.check(split_backend(self.backend)[0])
-        if self.solver == "vqe" and self.depth > 4:
-            raise InputError(f"The vqe solver takes a depth of 0 to 4, not {self.depth}.")
-        if self.solver == "adiabatic" and self.is_baseline:
-            raise InputError(f"The adiabatic solver needs no penalty, so it does not take the {self.method} baseline.")
         self.check_solver_fits_backend()
         return self
 
     def check_solver_fits_backend(self) -> None:
-        if self.solver in ("anneal", "exact") and self.backend != "local":
+        if solver_of(self.solver).machine == "classical" and self.backend != "local":
             raise InputError(f"The {self.solver} solver has no circuit to send to {self.backend}.")
 
     @property

@@ -1,6 +1,6 @@
-"""Runs on a paid backend: their price, and their way from a trained circuit to a stored row."""
+"""Runs on a paid backend: their price, and their way from a planned round to a stored row."""
 
-from slackfree.orders.book import OrderBook
 from slackfree.orders.quote import quote_for
+from slackfree.orders.storage import Orders
 
-__all__ = ["OrderBook", "quote_for"]
+__all__ = ["Orders", "quote_for"]

@@ -6,7 +6,7 @@ import uuid
 from dataclasses import dataclass, field, replace
 
 from slackfree.backends.braket import Entry
-from slackfree.basics import InputError, Spending
+from slackfree.basics import InputError, Spending, counted
 
 
 @dataclass
@@ -41,20 +41,22 @@ class Quote:
     def describe(self) -> str:
         tasks, shots = sum(self.tasks.values()), sum(self.new[key].shots * count for key, count in self.tasks.items())
         estimated = any(self.new[key].usd_a_minute is not None for key, count in self.tasks.items() if count)
-        cost = f"USD {self.cost:,.2f}" + " by an upper estimate of the simulator's minutes" * estimated
+        cost = f"USD {self.cost:,.2f}"
+        if estimated:
+            cost += " by an upper estimate of the simulator's minutes"
         if self.open_ended:
             cost += f" (--rounds auto goes on as far as --max-cost allows, at USD {self.cost_of_a_round:,.2f} a round)"
-        most = "at most " * any(count > 1 for count in self.tasks.values())
-        return f"{most}{tasks:,} new task{'s' * (tasks != 1)}, {shots:,} shots, {cost}"
+        most = "at most " if any(count > 1 for count in self.tasks.values()) else ""
+        return f"{most}{counted(tasks, 'new task')}, {shots:,} shots, {cost}"
 
     def lines(self) -> list[str]:
-        return [
-            f"{self.titles[key]}: "
-            + f"up to {self.tasks[key]:,} rounds of " * (self.tasks[key] > 1)
-            + f"{e.shots:,} shots on {e.device}, "
-            + (f"USD {e.cost * self.tasks[key]:.3f}" if self.tasks[key] else "shared with another run")
-            for key, e in self.new.items()
-        ]
+        return [self._line(key) for key in self.new]
+
+    def _line(self, key: str) -> str:
+        terms, tasks = self.new[key], self.tasks[key]
+        rounds = f"up to {tasks:,} rounds of " if tasks > 1 else ""
+        cost = f"USD {terms.cost * tasks:.3f}" if tasks else "shared with another run"
+        return f"{self.titles[key]}: {rounds}{terms.shots:,} shots on {terms.device}, {cost}"
 
     def approve(self, spending: Spending) -> Quote:
         """Refuse what is over the cap, open the budget, and settle where the results will go."""
@@ -77,7 +79,7 @@ class Quote:
 
 
 def bought_anew(count: int) -> str:
-    return f"{count:,} stored paid run{'s' * (count != 1)} of an earlier version would be bought anew"
+    return f"{counted(count, 'stored paid run')} of an earlier version would be bought anew"
 
 
 def _default_bucket(device: str) -> str:

@@ -1,80 +1,153 @@
-"""Writing a run's order, and reading its row from the order and its purchases."""
+"""An order: one round's program, with all that another process needs to take its shots and go on."""
 
-from contextlib import suppress
-from dataclasses import replace
-from datetime import datetime
-from typing import Any
+from __future__ import annotations
 
-import numpy as np
+from dataclasses import asdict, dataclass
+from typing import Any, Generic, TypeVar, cast
 
 from slackfree.backends.braket import Entry
-from slackfree.backends.braket.action import Action, kind_of, openqasm
-from slackfree.backends.braket.device import PaidDevice, device_class
-from slackfree.basics import Bits
-from slackfree.encode import QubitMap
-from slackfree.orders.book import Order
-from slackfree.orders.recipe import recipe_of
-from slackfree.pipeline import Record, Result, Run, from_plain, to_plain, with_shots
-from slackfree.problems import saved
-from slackfree.train import Trained
+from slackfree.backends.braket.action import Action, openqasm
+from slackfree.duals import Dual
+from slackfree.pipeline import Record, Result, deserialise, serialise
+from slackfree.problems import Rows
+from slackfree.reference import Reference
+from slackfree.rounds import Progress, Round
+
+T = TypeVar("T")
 
 
-def write_order(run: Run, trained: Trained, record: Record) -> Order:
-    assert trained.fit is not None and isinstance(run.backend, PaidDevice)
-    program = run.backend.compile(trained.fit.circuit, trained.layout, run.settings.compiler)
-    result = replace(record.result, circuit_depth=program.depth, two_qubit_gates=program.two_qubit_gates)
-    return {
-        "program": program.action.get("source", program.action),
-        "title": run.title,
-        "measured": program.measured,
-        "recipe": recipe_of(run, trained.reduction.fixing),
-        "problem": saved.to_json(run.problem),
-        "fixing": trained.qubit_map.fixing.tolist(),
-        "slack": trained.qubit_map.slack,
-        "held": to_plain(trained.held),
-        "qubits": trained.fit.circuit.qubits,
-        "result": result.to_dict(),
-        "trace": record.trace,
-        "parameters": record.parameters,
-    }
+@dataclass(frozen=True)
+class Serialised(Generic[T]):
+    """A large value, which is unpacked only when a round's shots have come."""
+
+    content: Any
+
+    @staticmethod
+    def of(value: T) -> Serialised[T]:
+        return Serialised(serialise(value))
+
+    def load(self) -> T:
+        return cast(T, deserialise(self.content))
 
 
-def action_of(order: Order) -> Action:
-    """An order holds OpenQASM as its source, and any other program as its whole action."""
-    return openqasm(program) if isinstance(program := order["program"], str) else dict(program)
+@dataclass(frozen=True, eq=False)
+class Course:
+    """What stays of a search between its rounds, beside its progress."""
+
+    dual: Dual
+    reference: Reference
+    deadline: float | None
+    paid: tuple[tuple[str | None, float], ...] = ()
+    """Each finished round's ARN and cost."""
 
 
-def unscored(order: Order, entry: Entry, earlier: float = 0.0) -> Record:
-    """The run's record as its entry stands: pending, or failed with the reason. `earlier` went on failed tasks."""
-    failed, before = entry.state in ("failed", "refused"), Result(**order["result"])
-    shared = f"It shares the task of run {entry.run_id}, which bears the cost." * (entry.run_id != before.run_id)
-    result = replace(
-        before,
-        status="failed" if failed else "pending",
-        error=entry.reason if failed else None,
-        note=" ".join(filter(None, [before.note, shared, None if failed else entry.reason])) or None,
-        task_arn=entry.arn,
-        cost_usd=before.cost_usd + earlier + entry.cost_to(before.run_id),
-    )
-    return Record(result, order["trace"], order["parameters"], rounds=order.get("rounds", {}).get("rows", []))
+@dataclass(frozen=True)
+class Continuation:
+    """Where a search waits."""
+
+    number: int
+    """How many rounds came before this one."""
+    most: int
+    """How many the budget allows in all."""
+    course: Serialised[Course]
+    planned: Serialised[tuple[Progress, Round]]
+    cancelled: bool = False
 
 
-def scored(order: Order, entry: Entry, result: Any, seconds: float, store: str, earlier: float = 0.0) -> Record:
-    qubit_map = QubitMap(np.array(order["fixing"], dtype=np.int8), order["slack"])
-    shots, facts = decoded(order, entry, result)
-    record = unscored(order, entry, earlier)
-    record = replace(record, result=replace(record.result, **facts))
-    problem, held = saved.from_json(order["problem"], store), from_plain(order.get("held"))
-    return with_shots(record, problem, qubit_map, shots, seconds, held)
+@dataclass(frozen=True)
+class Order:
+    title: str
+    action: Action
+    """The program, as Braket takes it."""
+    measured: list[int]
+    """Where in the result each of the circuit's qubits is."""
+    qubits: int | None
+    fingerprint: str | None
+    """Runs with the same one arrive at the same program."""
 
+    problem: dict[str, Any]
+    """As `problems.saved` writes it, so that its file is not needed again."""
+    fixing: list[int]
+    slack: bool
+    held: Serialised[Rows | None]
+    record: Record
+    """The run's record before these shots."""
+    continuation: Continuation | None = None
+    """A single round needs none, so its circuit may be of any kind, and its device may since have retired."""
 
-def decoded(order: Order, entry: Entry, result: Any) -> tuple[Bits, dict[str, Any]]:
-    return device_class(kind_of(action_of(order))).decode(result, order["measured"], entry.shots)
+    purchase: str = ""
+    """The key of its entry in the ledger, once it is placed."""
+    purchases: tuple[str, ...] = ()
+    """The keys of all that was bought for this round, failed tasks included."""
+    terms: Entry | None = None
+    """What the user approved. The next round is bought on the same terms."""
 
+    @property
+    def run_id(self) -> str:
+        return self.record.result.run_id
 
-def seconds_taken(result: Any) -> float:
-    """From creation to the end, queueing included."""
-    with suppress(KeyError, TypeError, ValueError):
-        start, end = (datetime.fromisoformat(result["taskMetadata"][key]) for key in ("createdAt", "endedAt"))
-        return (end - start).total_seconds()
-    return 0.0
+    @property
+    def number(self) -> int:
+        """How many rounds came before this one."""
+        return self.continuation.number if self.continuation else 0
+
+    def to_json(self) -> dict[str, Any]:
+        content = {
+            "title": self.title,
+            # OpenQASM is stored as its source, and any other program as its whole action.
+            "program": self.action.get("source", self.action),
+            "measured": self.measured,
+            "qubits": self.qubits,
+            "recipe": self.fingerprint,
+            "problem": self.problem,
+            "fixing": self.fixing,
+            "slack": self.slack,
+            "held": self.held.content,
+            "result": self.record.result.to_dict(),
+            "trace": self.record.trace,
+            "parameters": self.record.parameters,
+            "purchase": self.purchase,
+            "purchases": list(self.purchases),
+            "terms": self.terms and asdict(self.terms),
+        }
+        if waiting := self.continuation:
+            content["rounds"] = {
+                "number": waiting.number,
+                "most": waiting.most,
+                "course": waiting.course.content,
+                "planned": waiting.planned.content,
+                "cancelled": waiting.cancelled,
+                "rows": self.record.rounds,
+            }
+        return {key: value for key, value in content.items() if value is not None}
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> Order:
+        """Of either format. Format 1 lacks what is optional here, and names a purchase by its run."""
+        result, program = Result(**content["result"]), content["program"]
+        continuation, rows = None, []
+        if rounds := content.get("rounds"):
+            continuation = Continuation(
+                number=rounds["number"],
+                most=rounds["most"],
+                course=Serialised(rounds["course"]),
+                planned=Serialised(rounds["planned"]),
+                cancelled=rounds.get("cancelled", False),
+            )
+            rows = rounds["rows"]
+        return cls(
+            title=content.get("title", result.instance),
+            action=openqasm(program) if isinstance(program, str) else dict(program),
+            measured=content["measured"],
+            qubits=content.get("qubits"),
+            fingerprint=content.get("recipe"),
+            problem=content["problem"],
+            fixing=content["fixing"],
+            slack=content["slack"],
+            held=Serialised(content.get("held")),
+            record=Record(result, content["trace"], content["parameters"], rounds=rows),
+            continuation=continuation,
+            purchase=content.get("purchase", result.run_id),
+            purchases=tuple(content.get("purchases", [result.run_id])),
+            terms=Entry(**content["terms"]) if "terms" in content else None,
+        )

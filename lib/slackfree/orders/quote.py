@@ -12,9 +12,9 @@ from slackfree.backends.braket import Entry
 from slackfree.basics import Notice, Spending
 from slackfree.duals import Dual
 from slackfree.orders.approval import Quote, bought_anew
-from slackfree.orders.book import OrderBook, round_of
-from slackfree.orders.recipe import Elders, recipe_of
-from slackfree.pipeline import Run, dual_of
+from slackfree.orders.recognition import EarlierRuns, fingerprint_of
+from slackfree.orders.storage import Orders
+from slackfree.pipeline import Run, dual_of, steps_of
 from slackfree.rounds import Search
 from slackfree.store import Store
 from slackfree.train import narrow
@@ -27,36 +27,36 @@ MOST_ROUNDS = 1_000_000
 
 def quote_for(runs: Iterable[Run], store: Store, spending: Spending) -> Quote:
     """A run that is too wide, that has no qubit left, or that shares a purchase, costs nothing."""
-    clerk = _Clerk(store, spending)
+    pricing = _Pricing(store, spending)
     for run in runs:
         if run.backend.paid:
-            clerk.add(run)
-    clerk.share_out()
-    clerk.warn()
-    return clerk.quote
+            pricing.add(run)
+    pricing.share_out()
+    pricing.warn()
+    return pricing.quote
 
 
-class _Clerk:
+class _Pricing:
     def __init__(self, store: Store, spending: Spending) -> None:
-        self.store, self.spending, self.quote, self.book = store, spending, Quote(), OrderBook(store.folder)
+        self.store, self.spending, self.quote, self.orders = store, spending, Quote(), Orders(store.folder)
         self.duals: dict[str | None, Dual | None] = {}
-        self.recipes: set[str] = set()
+        self.fingerprints: set[str] = set()
         self.devices: set[PaidDevice] = set()
 
     @cached_property
-    def elders(self) -> Elders:
-        return Elders(self.store)
+    def earlier_runs(self) -> EarlierRuns:
+        return EarlierRuns(self.store)
 
     def add(self, run: Run) -> None:
-        if entry := self._standing(self.book.entry(run.id)):
+        if entry := self._standing(self.orders.entry(run.id)):
             self.quote.bought[run.id] = entry
             return
-        elder = self._first_standing(self.elders.of(run))
-        if elder and not self.spending.rebuy:
-            self.quote.kept[run.id], self.quote.bought[elder.run_id] = elder.run_id, elder
+        earlier = self._first_standing(self.earlier_runs.of(run))
+        if earlier and not self.spending.rebuy:
+            self.quote.kept[run.id], self.quote.bought[earlier.run_id] = earlier.run_id, earlier
             return
         self._price(run)
-        if self.quote.tasks.get(run.id) and (elder or self._first_standing(self.elders.namesake(run))):
+        if self.quote.tasks.get(run.id) and (earlier or self._first_standing(self.earlier_runs.namesake(run))):
             self.quote.renewed += 1
 
     def warn(self) -> None:
@@ -79,7 +79,7 @@ class _Clerk:
         return entry if entry and entry.stands(self.spending.retry_failed) else None
 
     def _first_standing(self, run_ids: list[str]) -> Entry | None:
-        return next(filter(None, (self._standing(self.book.entry(run_id)) for run_id in run_ids)), None)
+        return next(filter(None, (self._standing(self.orders.entry(run_id)) for run_id in run_ids)), None)
 
     def _price(self, run: Run) -> None:
         from slackfree.backends.braket.device import PaidDevice
@@ -89,23 +89,26 @@ class _Clerk:
         if (settings.qubits or run.in_rounds) and run.dual_id not in self.duals:
             self.duals[run.dual_id] = dual_of(run)
         dual, quote = self.duals.get(run.dual_id), self.quote
-        search = Search(run.problem, dual, settings, device) if dual and run.in_rounds else None
-        if search and search.needed:
-            reduction, qubits = search.setting.reduction, min(search.setting.budget, run.problem.variables)
-            done = round_of(self.book.get(run.id) or {})
+        steps = steps_of(run, dual)
+        if isinstance(steps, Search):
+            reduction, qubits = steps.context.reduction, min(steps.context.budget, run.problem.variables)
+            stored = self.orders.get(run.id)
+            done = stored.number if stored else 0
             quote.rounds[run.id] = done + 1 if settings.rounds == "auto" else settings.rounds
             tasks = quote.rounds[run.id] - done
         else:
-            (reduction, qubits, limit), tasks = narrow(run.problem, dual, settings, run.width), 1
+            reduction, qubits, limit = narrow(run.problem, dual, settings, run.width)
+            tasks = 1
             if limit:
                 quote.too_wide.add(run.id)
             if limit or not qubits:
                 return
-        if self._is_shared(run, recipe := recipe_of(run, reduction.fixing)):
+        fingerprint = fingerprint_of(run, reduction.fixing)
+        if self._is_shared(run, fingerprint):
             tasks = 0
         else:
             device.check_for_sale(settings.shots)
-            self.recipes.add(recipe)
+            self.fingerprints.add(fingerprint)
             self.devices.add(device)
         if settings.rounds == "auto" and run.id in quote.rounds:
             quote.open_ended.add(run.id)
@@ -114,15 +117,16 @@ class _Clerk:
         terms = replace(terms, retry=spending.retry_failed, fee=spending.task_fee, qubits=qubits, usd_a_minute=by_time)
         quote.new[run.id], quote.titles[run.id], quote.tasks[run.id] = terms, run.title, tasks
 
-    def _is_shared(self, run: Run, recipe: str) -> bool:
+    def _is_shared(self, run: Run, fingerprint: str) -> bool:
         """A stored run of several rounds serves only if it has taken all that this one will."""
-        if recipe in self.recipes:
+        if fingerprint in self.fingerprints:
             return True
-        twin = self._standing(self.book.twin(recipe))
-        if twin is None or run.id not in self.quote.rounds:
-            return twin is not None
-        cut_short = run.settings.rounds == "auto" or run.settings.time_limit or self.book.link(twin.run_id)
-        return not (cut_short or self.book.require(twin.run_id).get("rounds", {}).get("cancelled"))
+        other = self._standing(self.orders.entry_with(fingerprint))
+        if other is None or run.id not in self.quote.rounds:
+            return other is not None
+        cut_short = run.settings.rounds == "auto" or run.settings.time_limit or self.orders.link(other.run_id)
+        waiting = self.orders.require(other.run_id).continuation
+        return not cut_short and not (waiting and waiting.cancelled)
 
     def share_out(self) -> None:
         """Runs with `--rounds auto` get equally many further rounds, from what the others leave of the cap."""

@@ -8,10 +8,9 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from slackfree.backends import Backend
-from slackfree.basics import ALGORITHMS, PLANNERS, Settings, digest
+from slackfree.basics import ALGORITHMS, Settings, Solver, digest, solver_of
 from slackfree.pipeline.result import Result
 from slackfree.problems import Problem
-from slackfree.rounds import planner_of
 
 _PACKAGES = ("slackfree", "numpy", "scipy", "numba", "highspy", "clarabel", "qiskit", "qiskit-aer", "amazon-braket-sdk")
 
@@ -60,14 +59,18 @@ class Run:
         return self.backend.width(self.settings)
 
     @property
+    def solver(self) -> Solver:
+        return solver_of(self.settings.solver)
+
+    @property
     def in_rounds(self) -> bool:
-        """Whether it may take the loop of rounds. `Search.needed` then says whether it does."""
+        """Whether it may be a search. `Search.needed` then says whether it is."""
         settings = self.settings
-        return not settings.is_baseline and (settings.rounds != 1 or settings.solver in PLANNERS.built_in)
+        return not settings.is_baseline and (settings.rounds != 1 or self.solver.cores is not None)
 
     @property
     def has_gates(self) -> bool:
-        return (planner := planner_of(self.settings.solver)) is None or planner.gates
+        return self.solver.machine != "atoms"
 
     @property
     def title(self) -> str:

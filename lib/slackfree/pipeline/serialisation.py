@@ -8,42 +8,53 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+STORED_AS = {
+    ("slackfree.rounds.progress", "RoundSummary"): ("slackfree.rounds.progress", "Entry"),
+    ("slackfree.orders.order", "Course"): ("slackfree.orders.rounds", "Course"),
+}
+"""A waiting order holds such values, so a class that moves keeps its name in the store."""
+_CLASS_OF = {stored: today for today, stored in STORED_AS.items()}
 
-def to_plain(value: Any) -> Any:
+
+def serialise(value: Any) -> Any:
     """Raises `TypeError` for anything but numbers, text, arrays, sequences and this library's dataclasses."""
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, list | tuple):
-        return {type(value).__name__: [to_plain(item) for item in value]}
+        return {type(value).__name__: [serialise(item) for item in value]}
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
         return {"array": [value.dtype.str, value.shape, base64.b64encode(value.tobytes()).decode()]}
     if sparse.issparse(value):
         rows = sparse.csr_array(value)
-        return {"sparse": to_plain([(rows.data, rows.indices, rows.indptr), rows.shape])}
-    if is_dataclass(value) and (module := type(value).__module__).startswith("slackfree."):
-        content = {field.name: to_plain(getattr(value, field.name)) for field in fields(value)}
-        return {"value": [module, type(value).__name__, content]}
-    raise TypeError(f"A {type(value).__name__} has no plain form.")
+        return {"sparse": serialise([(rows.data, rows.indices, rows.indptr), rows.shape])}
+    if is_dataclass(value) and type(value).__module__.startswith("slackfree."):
+        path = type(value).__module__, type(value).__name__
+        # A field that rests at a default of None is left out, so that adding one changes nothing that is stored.
+        given = [each for each in fields(value) if each.default is not None or getattr(value, each.name) is not None]
+        content = {field.name: serialise(getattr(value, field.name)) for field in given}
+        return {"value": [*STORED_AS.get(path, path), content]}
+    raise TypeError(f"A {type(value).__name__} cannot be serialised.")
 
 
-def from_plain(plain: Any) -> Any:
-    match plain:
+def deserialise(serialised: Any) -> Any:
+    match serialised:
         case {"list": items}:
-            return [from_plain(item) for item in items]
+            return [deserialise(item) for item in items]
         case {"tuple": items}:
-            return tuple(map(from_plain, items))
+            return tuple(map(deserialise, items))
         case {"array": [kind, shape, text]} if np.dtype(kind).kind in "biuf":
             return np.frombuffer(base64.b64decode(text), kind).reshape(shape).copy()
         case {"sparse": parts}:
-            matrix = sparse.csr_array(*from_plain(parts))
+            matrix = sparse.csr_array(*deserialise(parts))
             matrix.check_format()
             return matrix
         case {"value": [module, name, content]} if module.startswith("slackfree."):
+            module, name = _CLASS_OF.get((module, name), (module, name))
             kind = getattr(import_module(module), name)
             if isinstance(kind, type) and is_dataclass(kind) and kind.__module__ == module:
-                return kind(**{key: from_plain(item) for key, item in content.items()})
+                return kind(**{key: deserialise(item) for key, item in content.items()})
         case None | bool() | int() | float() | str():
-            return plain
+            return serialised
     raise ValueError("This is no stage's value.")

@@ -3,17 +3,16 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
-from slackfree.basics import InputError
 from slackfree.duals import Dual, optimise
-from slackfree.pipeline.record import before_shots, with_shots
+from slackfree.pipeline.record import record_of
 from slackfree.pipeline.result import Record
-from slackfree.pipeline.rounds_record import after_rounds
 from slackfree.pipeline.run import Run
 from slackfree.reference import Reference, find_reference
-from slackfree.rounds import Progress, Search
+from slackfree.rounds import Allowance, Measurement, Progress, Round, Search, SingleRound, State, Steps, take_rounds
 from slackfree.train import Trained, train
 
 INTERRUPTED = "Ctrl-C ended the rounds."
@@ -21,8 +20,25 @@ Show = Callable[[str], None]
 """Takes a line on how the run stands."""
 
 
-def _silent(line: str) -> None:
+def silent(line: str) -> None:
     pass
+
+
+def compute(run: Run, show: Show = silent) -> tuple[Trained, Record]:
+    """Every stage, in this process. HiGHS looks for the reference meanwhile."""
+    with ThreadPoolExecutor(1) as pool:
+        reference = pool.submit(reference_for, run)
+        show("Dual")
+        dual = dual_of(run)
+        show(_standing(run, dual, "Training"))
+        steps = steps_of(run, dual)
+        state = sample_rounds(run, dual, steps, plan_round(steps), show)
+        show(_standing(run, dual, "Scoring", state.progress))
+        return state.trained, record_of(run, dual, state, reference.result())
+
+
+def reference_for(run: Run) -> Reference:
+    return find_reference(run.problem, run.settings.reference_seconds)
 
 
 def dual_of(run: Run) -> Dual | None:
@@ -30,82 +46,58 @@ def dual_of(run: Run) -> Dual | None:
 
 
 def trained_for(run: Run, dual: Dual | None) -> Trained:
-    if not run.has_gates:
-        raise InputError(f"The {run.settings.solver} solver has no gate circuit; choose --solver vqe or qaoa.")
+    """The circuit of a single round."""
     return train(run.problem, dual, run.settings, run.backend.chip, run.width)
 
 
-def reference_for(run: Run) -> Reference:
-    return find_reference(run.problem, run.settings.reference_seconds)
+def steps_of(run: Run, dual: Dual | None) -> Steps:
+    if dual is not None and run.in_rounds:
+        search = Search(run.problem, dual, run.settings, run.backend)
+        if search.needed:
+            return search
+    return SingleRound(run.problem, run.settings.seed, run.settings.shots, partial(trained_for, run, dual))
 
 
-def sample_and_score(run: Run, dual: Dual | None, trained: Trained, reference: Reference) -> Record:
-    """On a paid backend the record stays `pending`: buying its shots is a step of its own."""
-    record = before_shots(run, dual, trained, reference)
-    if trained.limit or (trained.fit and run.backend.paid):
-        return record
-    started, settings = time.perf_counter(), run.settings
-    shots = np.zeros((settings.shots, 0), dtype=np.uint8)
-    if trained.fit:
-        shots = run.backend.sample(trained.fit.circuit, trained.layout, settings.shots, settings.seed)
-    return with_shots(record, run.problem, trained.qubit_map, shots, time.perf_counter() - started, trained.held)
+def plan_round(steps: Steps, progress: Progress | None = None) -> State:
+    """The state from which the loop starts: at the first round, or at the one after this `progress`."""
+    progress = progress or steps.begin()
+    return State(progress, steps.plan(progress))
 
 
-def run_rounds(
-    run: Run, dual: Dual, reference: Callable[[], Reference], show: Show = _silent
-) -> tuple[Trained, Record]:
-    """Every round, on a free backend. The time limit and Ctrl-C end it with the best point so far."""
-    settings, note = run.settings, None
-    deadline = time.monotonic() + (settings.time_limit or np.inf) - dual.seconds
-    search = Search(run.problem, dual, settings, run.backend)
-    if not search.needed:
-        return _run_once(run, dual, reference, show)
-    progress = search.begin()
+def sample_rounds(run: Run, dual: Dual | None, steps: Steps, first: State, show: Show = silent) -> State:
+    """The loop, with shots from the run's backend. The time limit and Ctrl-C end it with the best point so far."""
+    deadline = None
+    if run.settings.time_limit and dual:
+        deadline = time.time() + run.settings.time_limit - dual.seconds - first.trained.seconds
+
+    state = first
     try:
-        while not (note or search.finished(progress)):
-            show(_standing(run, dual, f"Round {progress.number + 1:,}", progress))
-            planned = search.plan(progress)
-            trained, started = planned.trained, time.perf_counter()
-            if trained.fit is None:
-                if progress.history:
-                    break
-                return trained, sample_and_score(run, dual, trained, reference())
-            shots, unloaded = run.backend.measure(trained.fit.circuit, trained.layout, settings.shots, planned.seed)
-            progress = search.advance(progress, planned, shots, time.perf_counter() - started, unloaded)
-            note = "The time limit ended the rounds." if time.monotonic() > deadline else None
+        for state in take_rounds(steps, first, partial(_sample, run), Allowance(deadline), steps.plan):
+            show(_standing(run, dual, f"Round {state.progress.number:,}", state.progress))
     except KeyboardInterrupt:
-        if not progress.history:
+        if not state.progress.history:
             raise
-        note = INTERRUPTED
-    assert progress.witness is not None
-    show(_standing(run, dual, "Scoring", progress))
-    note = "The bound proves this answer." if search.proved(progress) else note
-    return progress.witness.trained, after_rounds(run, dual, progress, reference(), note)
+        return State(state.progress, note=INTERRUPTED)
+    return state
 
 
-def _run_once(run: Run, dual: Dual | None, reference: Callable[[], Reference], show: Show) -> tuple[Trained, Record]:
-    show(_standing(run, dual, "Training"))
-    trained = trained_for(run, dual)
-    show(_standing(run, dual, "Sampling and scoring"))
-    return trained, sample_and_score(run, dual, trained, reference())
+def _sample(run: Run, planned: Round) -> Measurement | None:
+    """A paid backend gives nothing here, since only an order may buy shots."""
+    if run.backend.paid:
+        return None
+    started, trained = time.perf_counter(), planned.trained
+    assert trained.fit is not None
+    shots, unloaded = run.backend.measure(trained.fit.circuit, trained.layout, run.settings.shots, planned.seed)
+    return Measurement(shots, time.perf_counter() - started, unloaded)
 
 
 def _standing(run: Run, dual: Dual | None, stage: str, progress: Progress | None = None) -> str:
     sign, parts = run.problem.sign, [stage]
-    if progress and progress.history:
-        last = progress.history[-1]
-        parts.append(
-            f"best {sign * last.value + 0.0:.10g}" if last.value > -np.inf else f"rows broken {last.broken_rows:,}"
-        )
-    return ", ".join(parts + ([f"bound {sign * dual.bound:.8g}"] if dual and dual.bound is not None else []))
-
-
-def compute(run: Run, show: Show = _silent) -> tuple[Trained, Record]:
-    """Every stage, in this process. HiGHS looks for the reference while the circuit trains."""
-    with ThreadPoolExecutor(1) as pool:
-        reference = pool.submit(reference_for, run)
-        show("Dual")
-        dual = dual_of(run)
-        if dual is not None and run.in_rounds and not run.backend.paid:
-            return run_rounds(run, dual, reference.result, show)
-        return _run_once(run, dual, reference.result, show)
+    last = progress.history[-1] if progress and progress.history else None
+    if last and last.value > -np.inf:
+        parts.append(f"best {sign * last.value + 0.0:.10g}")
+    elif last and last.broken_rows:
+        parts.append(f"rows broken {last.broken_rows:,}")
+    if dual and dual.bound is not None:
+        parts.append(f"bound {sign * dual.bound:.8g}")
+    return ", ".join(parts)

@@ -4,7 +4,7 @@ from html import escape
 from textwrap import shorten
 from typing import Any
 
-from slackfree.basics import printable
+from slackfree.basics import printable, stored_solver
 from slackfree.pipeline.fields import Fields
 
 _SOURCES = {"file": "stated in the file", "highs": "HiGHS"}
@@ -25,7 +25,7 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     how = r.method if r.method == r.encoding else f"{r.method}, {r.encoding}"
     where = r.backend + (" (emulated noise, not hardware)" if r.platform == "emulated" else "")
     found += [("Read as", r.read_as)] if r.read_as else []
-    solver = r.solver if r.solver == "adiabatic" else f"{r.solver} at depth {r.depth}"
+    solver = r.solver if stored_solver(r.solver).machine == "atoms" else f"{r.solver} at depth {r.depth}"
     found.append(("Run", f"{how}, {solver}, {r.shots:,} shots on {where}, seed {r.seed}"))
     sampled = r.feasible_share is not None
     if r.feasible_share is not None:

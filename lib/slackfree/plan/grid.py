@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, create_model, field_validator
 
-from slackfree.basics import BASELINES, ENCODINGS, METHODS, PLANNERS, SOLVERS, Options, Registry, Settings
+from slackfree.basics import BASELINES, ENCODINGS, METHODS, SOLVERS, Options, Registry, Settings
 
 
 class _Grid(Options):
@@ -40,7 +40,7 @@ def _axis(name: str) -> tuple[Any, Any]:
     registries: dict[str, list[Registry[Any]]] = {
         "method": [METHODS, BASELINES],
         "encoding": [ENCODINGS],
-        "solver": [SOLVERS, PLANNERS],
+        "solver": [SOLVERS],
     }
     names: list[Any] = [choice for registry in registries.get(name, []) for choice in registry.targets]
     item: Any = Annotated[

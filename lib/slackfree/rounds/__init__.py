@@ -1,8 +1,16 @@
-"""Rounds: a sequence of cores, each around a current point that only a measured shot moves."""
+"""The loop of rounds: cores around a current point that only a measured shot moves. Start at `loop.py`."""
 
-from slackfree.rounds.planning import Planner, planner_of
-from slackfree.rounds.progress import Entry, Progress, Round
+from slackfree.rounds.cores.contract import Choice, Context, Cores
+from slackfree.rounds.cores.one_core import OneCore
+from slackfree.rounds.loop import Allowance, Measure, Measurement, State, score_round, take_rounds
+from slackfree.rounds.neighbourhoods import Core, Request
+from slackfree.rounds.progress import Progress, Round, RoundSummary
 from slackfree.rounds.search import Search
+from slackfree.rounds.single_round import SingleRound
+from slackfree.rounds.steps import Steps
 from slackfree.rounds.walk import Walk
 
-__all__ = ["Entry", "Planner", "Progress", "Round", "Search", "Walk", "planner_of"]
+__all__ = [
+    "Allowance", "Choice", "Context", "Core", "Cores", "Measure", "Measurement", "OneCore", "Progress", "Request",
+    "Round", "RoundSummary", "Search", "SingleRound", "State", "Steps", "Walk", "score_round", "take_rounds",
+]  # fmt: skip

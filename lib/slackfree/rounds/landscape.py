@@ -7,8 +7,12 @@ import numpy as np
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector
 from slackfree.duals import Dual
-from slackfree.encode import Energy, recipe_for, typical_gain
+from slackfree.encode import Energy, recipe_for, to_blocks, typical_gain
+from slackfree.encode.energy_kernels import extra_components
 from slackfree.problems import Model, Problem, Rows
+
+MARKUP = 1.25
+"""An inequality's first weight exceeds its multiplier by this factor, so that breaking it does not quite pay."""
 
 
 class Landscape:
@@ -31,7 +35,15 @@ class Landscape:
     @cached_property
     def first_weights(self) -> Vector:
         floors = self.unit / self.rows.mean_coefficients
-        return np.append(1.25 * (self.dual.multipliers - self.prices) + floors, self.unit)
+        return np.append(MARKUP * (self.dual.multipliers - self.prices) + floors, self.unit)
+
+    @cached_property
+    def is_packing(self) -> bool:
+        """Whether the objective is linear, and every row says "at most one"."""
+        return bool(len(self.rows) and self.rows.packing.all() and not self.model.pairs.nnz)
+
+    def rows_of(self, variable: int) -> Indices:
+        return np.asarray(self.row_of[self.columns.indptr[variable] : self.columns.indptr[variable + 1]])
 
     def residuals(self, point: Bits) -> Vector:
         return np.asarray(self.rows.matrix @ point - self.rows.limits)
@@ -39,13 +51,34 @@ class Landscape:
     def broken(self, point: Bits) -> Mask:
         """For each weight, whether the point pays it."""
         joins = self.problem.connectivity(point.astype(np.int8))
-        last = (joins is not None and joins.nodes > 1) or self._completed(point[None])[1][0] > 0
-        return np.append(self.rows.violations(point[None])[0] > 0, last)
+        in_pieces = joins is not None and joins.nodes > 1
+        _, (shortfall,) = self._completed(point[None])
+        return np.append(self.broken_rows(point), in_pieces or shortfall > 0)
 
-    def excess(self, points: Bits, weights: Vector) -> Vector:
-        """What continuous variables add to the energy."""
-        costs, shortfalls = self._completed(points)
-        return np.asarray(costs + weights[-1] * ((shortfalls > 0) + np.log1p(shortfalls)))
+    def broken_rows(self, point: Bits) -> Mask:
+        return np.asarray(self.rows.broken(point[None])[0])
+
+    def continuous_costs(self, point: Bits, core: Indices, shots: Bits, weights: Vector) -> Vector:
+        """What continuous variables add to `energy`, for shots of this core."""
+        if self.problem.completion is None:
+            return np.zeros(len(shots))
+        costs, shortfalls = self._completed(lifted(point, core, shots))
+        violations = np.where(shortfalls > 0, 1 + np.log1p(shortfalls), 0.0)
+        return np.asarray(costs + weights[-1] * violations)
+
+    def values(self, point: Bits, core: Indices, energy: Energy, shots: Bits) -> Vector:
+        """The value of each shot of this core, or -inf where the core's `energy` shows it to be infeasible."""
+        if self.problem.completion:
+            return self.problem.values(lifted(point, core, shots))
+        model, touched = energy.model, self.touched(core)
+        if np.delete(self.broken_rows(point), touched).any():
+            return np.full(len(shots), -np.inf)
+        residuals = (model.rows.matrix @ shots.T).T - model.rows.limits
+        excess = np.where(model.rows.equal, np.abs(residuals), residuals)
+        feasible = (excess <= self.rows.tolerance[touched]).all(axis=1)
+        if (joins := energy.connectivity) and feasible.any():
+            feasible &= extra_components(to_blocks(shots), joins.nodes, joins.ends)[: len(shots)] <= 0
+        return np.where(feasible, model.values(shots), -np.inf)
 
     def _completed(self, points: Bits) -> tuple[Vector, Vector]:
         if (completion := self.problem.completion) is None:
@@ -88,3 +121,10 @@ def fixing_of(point: Bits, core: Indices) -> Fixing:
     fixing = point.astype(np.int8)
     fixing[core] = FREE
     return fixing
+
+
+def lifted(point: Bits, core: Indices, shot: Bits) -> Bits:
+    """The point, with a shot in the core's place. It also takes several shots."""
+    whole = np.tile(point, (*shot.shape[:-1], 1))
+    whole[..., core] = shot
+    return whole

@@ -1,4 +1,4 @@
-"""All that a run carries from one round to the next. It has a plain form, so a run can wait in a store."""
+"""All that a run carries from one round to the next. It can be serialised, so a run can wait in a store."""
 
 from dataclasses import dataclass
 
@@ -15,13 +15,17 @@ class Round:
 
     trained: Trained
     walk: Walk
-    """As the planner left it, at the same point."""
+    """As the choice of cores left it, at the same point."""
     seed: int
     """For a simulator's shots."""
 
 
+def draw_seed(random: np.random.Generator) -> int:
+    return int(random.integers(2**62))
+
+
 @dataclass(frozen=True)
-class Entry:
+class RoundSummary:
     """One finished round. Values are the best so far, in the model's sense, and -inf before any feasible point."""
 
     qubits: int
@@ -56,7 +60,7 @@ class Progress:
     """The same loop, fed by each control's coins."""
     start: float = -np.inf
     """The value of the first point."""
-    history: tuple[Entry, ...] = ()
+    history: tuple[RoundSummary, ...] = ()
     witness: Witness | None = None
 
     @property

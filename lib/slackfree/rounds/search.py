@@ -1,4 +1,4 @@
-"""The loop of rounds, as steps that `solve` and the flows share. Each step follows from its arguments alone."""
+"""Large-neighbourhood search: each round frees a core around the current point, and the shots repair it."""
 
 import time
 from dataclasses import replace
@@ -6,122 +6,86 @@ from dataclasses import replace
 import numpy as np
 
 from slackfree.backends import Backend
-from slackfree.basics import FREE, Bits, Settings, tally
+from slackfree.basics import FREE, Bits, Settings, solver_of, tally
 from slackfree.duals import Dual
 from slackfree.problems import Problem
 from slackfree.reduce import Reduction
+from slackfree.rounds.acceptance import move
+from slackfree.rounds.cores.contract import Context
+from slackfree.rounds.cores.one_core import OneCore
 from slackfree.rounds.landscape import Landscape
-from slackfree.rounds.planning import Planner, Setting, one_core, planner_of
-from slackfree.rounds.progress import Entry, Progress, Round, Witness
+from slackfree.rounds.progress import Progress, Round, draw_seed
 from slackfree.rounds.start import first_walk
-from slackfree.rounds.walk import Walk, move, reweigh
-from slackfree.train import CONTROLS, Trained, control_shots
+from slackfree.rounds.steps import Steps
+from slackfree.rounds.stopping import has_stalled, is_proved
+from slackfree.rounds.walk import Walk
+from slackfree.rounds.weights import reweigh
+from slackfree.train import CONTROLS, Trained
 
-FIRST_POINT = 200
-"""`auto` gives up when this many rounds bring no point with fewer broken rows."""
-PATIENCE = (20, 80)
-"""The least and most rounds that `auto` waits for an improvement. Between, it is ten sweeps over the variables."""
-SLIGHT = 1e-5
-"""An improvement by less than this share is no progress."""
+ROUNDS = 5
+"""Sets the rounds' random numbers apart from the other streams of the same seed."""
 
 
-class Search:
-    """`begin`, then `plan`, sample and `advance` until `finished`."""
-
+class Search(Steps):
     def __init__(self, problem: Problem, dual: Dual, settings: Settings, backend: Backend) -> None:
-        problem, self.dual, self.settings = settings.dual.formulate(problem), dual, settings
+        problem = settings.dual.formulate(problem)
+        super().__init__(problem, settings.seed, settings.shots)
+        self.cores = solver_of(settings.solver).cores or OneCore()
         budget = backend.width(settings) if settings.qubits == "device" else settings.qubits
-        own = planner_of(settings.solver)
-        self.planner = own or Planner(one_core)
-        reduction = Reduction.none(problem) if budget is None else self.planner.reduce(problem, dual, budget)
-        self.setting = Setting(Landscape(problem, dual), settings, backend, budget or problem.variables, reduction)
-        left, width = int((reduction.fixing == FREE).sum()), backend.width(settings)
-        wanted = reduction.by_guess > 0 or (settings.rounds != "auto" and 0 < left <= (width or left))
-        self.needed = (wanted or own is not None) and problem.variables > 0
-        """If not, a single round is all there is to do, and the plain stages do it."""
+        reduction = Reduction.none(problem) if budget is None else self.cores.reduce(problem, dual, budget)
+        self.context = Context(Landscape(problem, dual), settings, backend, budget or problem.variables, reduction)
+
+    @property
+    def needed(self) -> bool:
+        """Whether it would do anything that a single round does not."""
+        settings, reduction = self.context.settings, self.context.reduction
+        if not self.problem.variables:
+            return False
+        if reduction.by_guess or solver_of(settings.solver).cores:
+            return True
+        # Nothing was guessed, so there are rounds only if the user counts them, and the circuit fits.
+        qubits, width = int((reduction.fixing == FREE).sum()), self.context.backend.width(settings)
+        return settings.rounds != "auto" and 0 < qubits <= (width or qubits)
 
     def begin(self) -> Progress:
-        walk = first_walk(self.setting.land, self.setting.reduction, self.setting.budget)
-        return Progress(walk, (walk,) * len(CONTROLS), self._worth(walk.point[None]))
-
-    def plan(self, progress: Progress) -> Round:
-        """Choose the next cores, and train their circuit."""
-        started, random = time.perf_counter(), self._random(progress)
-        trained, walk = self.planner.plan(self.setting, progress.walk, progress.number, random, True)
-        return Round(replace(trained, seconds=time.perf_counter() - started), walk, int(random.integers(2**62)))
-
-    def advance(
-        self, progress: Progress, planned: Round, shots: Bits, seconds: float = 0.0, unloaded: float | None = None
-    ) -> Progress:
-        """Take the round's shots, and give each control a round of as many."""
-        trained, before = planned.trained, progress.walk
-        walk = self._take(planned.walk, trained, shots)
-        controls = []
-        for control, its_walk in zip(CONTROLS, progress.controls, strict=True):
-            random = self._random(progress)
-            untrained, its_walk = self.planner.plan(self.setting, its_walk, progress.number, random, False)
-            coins = control_shots(control, untrained.warm, untrained.held, len(shots), random)
-            controls.append(self._take(its_walk, untrained, coins))
-        entry = Entry(
-            qubits=trained.qubits,
-            cores=len(trained.parts) or 1,
-            shots=self.settings.shots,
-            moved=not np.array_equal(walk.point, before.point),
-            broken_rows=int(self.setting.land.broken(walk.point).sum()),
-            value=walk.value,
-            controls=tuple(control.value for control in controls),
-            seen=max(self._seen(trained), progress.history[-1].seen if progress.history else -np.inf),
-            training_samples=trained.fit.evaluations if trained.fit else 0,
-            seconds_train=trained.seconds,
-            seconds_sample=seconds,
-            held_share=trained.held.kept_share(shots) if trained.held else None,
-            unloaded_share=unloaded,
-        )
-        witness = (
-            Witness(trained, *tally(shots)) if walk.value > before.value or walk.best is None else progress.witness
-        )
-        return Progress(walk, tuple(controls), progress.start, (*progress.history, entry), witness)
-
-    def proved(self, progress: Progress) -> bool:
-        """Whether the bound leaves no room for a better point."""
-        model, bound = self.setting.land.problem.model, self.dual.bound
-        if bound is None or progress.walk.best is None:
-            return False
-        room = bound - progress.walk.value
-        return room < 1 if model.integral else room <= 1e-9 * abs(bound) + 100 * model.tolerance
+        walk = first_walk(self.context.landscape, self.context.reduction, self.context.budget)
+        (value,) = self.problem.feasible_values(walk.point[None])
+        return Progress(walk, (walk,) * len(CONTROLS), float(value))
 
     def finished(self, progress: Progress) -> bool:
-        history, model = progress.history, self.setting.land.model
-        if self.settings.rounds != "auto":
-            return progress.number >= self.settings.rounds or self.proved(progress)
-        if not history or self.proved(progress):
-            return bool(history)
-        if progress.witness and progress.walk.best is not None and not progress.witness.trained.reduction.by_guess:
+        rounds = self.context.settings.rounds
+        if self.proved(progress):
             return True
-        if progress.walk.best is None:
-            hopeless = self.dual.bound is not None and self.dual.bound < model.constant - model.stakes.sum()
-            return bool(hopeless or len(history) - np.argmin([entry.broken_rows for entry in history]) >= FIRST_POINT)
-        patience = int(np.clip(10 * len(model.profits) / self.setting.budget, *PATIENCE))
-        value = progress.walk.value
-        return len(history) > patience and value - history[-1 - patience].value <= SLIGHT * abs(value)
+        if rounds == "auto":
+            return has_stalled(self.context, progress)
+        return progress.number >= rounds
 
-    def _random(self, progress: Progress) -> np.random.Generator:
-        return np.random.default_rng([self.settings.seed, 5, progress.number])
+    def proved(self, progress: Progress) -> bool:
+        return is_proved(self.context, progress)
 
-    def _take(self, walk: Walk, trained: Trained, shots: Bits) -> Walk:
+    def plan(self, progress: Progress) -> Round:
+        started, random = time.perf_counter(), self._random(progress.number)
+        choice = self.cores.choose(self.context, progress.walk, progress.number, random)
+        trained = choice.build()
+        return Round(replace(trained, seconds=time.perf_counter() - started), choice.walk, draw_seed(random))
+
+    def _random(self, number: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, ROUNDS, number])
+
+    def _cores_for_control(
+        self, walk: Walk, planned: Round, number: int, random: np.random.Generator
+    ) -> tuple[Walk, Trained]:
+        choice = self.cores.choose(self.context, walk, number, random)
+        return choice.walk, choice.untrained
+
+    def _accept(self, walk: Walk, trained: Trained, shots: Bits) -> Walk:
         """Each core's best shot is merged in turn, against the point as the cores before it left it."""
-        land, variables = self.setting.land, np.flatnonzero(trained.reduction.fixing == FREE)
-        for columns in trained.parts or (np.arange(len(variables)),):
-            columns = np.sort(columns)
-            walk = move(land, walk, variables[columns], *tally(shots[:, columns]))
-        return reweigh(land, walk, variables)
+        landscape = self.context.landscape
+        variables = np.flatnonzero(trained.reduction.fixing == FREE)
+        for part in trained.parts or (np.arange(len(variables)),):
+            columns = np.sort(part)
+            walk = move(landscape, walk, variables[columns], *tally(shots[:, columns]))
+        return reweigh(landscape, walk, variables)
 
-    def _seen(self, trained: Trained) -> float:
-        if trained.fit is None or trained.fit.seen is None:
-            return -np.inf
-        return self._worth(trained.qubit_map.lift(self.setting.land.problem, trained.fit.seen[None]))
-
-    def _worth(self, point: Bits) -> float:
-        """The value of one point `(1, variables)`, or -inf if it is infeasible."""
-        problem = self.setting.land.problem
-        return float(problem.values(point)[0]) if problem.feasible(point)[0] else -np.inf
+    def _broken_rows(self, walk: Walk) -> int:
+        return int(self.context.landscape.broken(walk.point).sum())

@@ -1,35 +1,59 @@
 """The first point: the rounded relaxation."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from slackfree.basics import FREE
+from slackfree.basics import FREE, Bits
 from slackfree.reduce import Reduction
 from slackfree.rounds.landscape import Landscape
-from slackfree.rounds.relaxation import relax
+from slackfree.rounds.relaxation import WHOLE, Relaxed, relax
 from slackfree.rounds.walk import Walk
 
-MAX_COEFFICIENTS = 300_000
-"""Past this size no LP is solved, and the dual's own subproblem is the relaxation."""
-SWEEP = 20
+
+@dataclass(frozen=True)
+class Start:
+    most_coefficients: int = 300_000
+    """Past this size no LP is solved, and the dual's own subproblem is the relaxation."""
+    steepness: float = 1e3
+    """The LP breaks a row only at this multiple of its weight, so it has a solution even if the model has none."""
+    half: float = 0.01
+    """A value this close to a half decides nothing."""
+    cores: int = 20
+    """Rounds could not visit more undecided variables than this many cores hold."""
+    released: int = 3
+    """At first, the guiding LP may change one of the point's ones for each so many qubits."""
 
 
-def first_walk(land: Landscape, reduction: Reduction, budget: int) -> Walk:
+START = Start()
+
+
+def first_walk(landscape: Landscape, reduction: Reduction, budget: int) -> Walk:
+    point = _rounded(landscape, reduction, budget)
+    if not reduction.by_guess:
+        # What is proved overrules the rounding.
+        point = np.where(reduction.fixing == FREE, point, reduction.fixing)
+    return Walk(point.astype(np.uint8), landscape.first_weights, budget / START.released)
+
+
+def _rounded(landscape: Landscape, reduction: Reduction, budget: int) -> Bits:
     """Halves round down, so a graph starts from the empty set.
 
-    Where more variables are undecided than `SWEEP` cores hold, rounds could not visit them all. The relaxation is
-    then rounded as for a single core, in order of reduced cost and with propagation: that is the `reduction`.
+    With too many halves, the relaxation is rounded as for a single core, in order of reduced cost and with
+    propagation: that is the `reduction`.
     """
-    relaxed, gains = None, land.dual.gains
-    if not land.connected and land.rows.matrix.nnz <= MAX_COEFFICIENTS:
-        steep, middle = 1e3 * land.first_weights[:-1], np.full(len(gains), 0.5)
-        relaxed = relax(land.profits(middle), land.rows, steep + land.prices, steep - land.prices)
-    guesses = reduction.fixing
-    if land.connected:
-        point = land.problem.subproblem().maximise(land.model.profits - land.columns.T @ land.dual.multipliers)
-    elif relaxed is None or (np.abs(relaxed.values - 0.5) < 0.01).sum() > SWEEP * budget:
-        point = (guesses == 1).astype(np.uint8)
-    else:
-        point = (relaxed.values > 0.5 + 1e-6).astype(np.uint8)
-    if not reduction.by_guess:
-        point = np.where(guesses == FREE, point, guesses).astype(np.uint8)
-    return Walk(point, land.first_weights, budget / 3)
+    if landscape.connected:
+        reduced_costs = landscape.model.profits - landscape.columns.T @ landscape.dual.multipliers
+        return landscape.problem.subproblem().maximise(reduced_costs)
+    relaxed = _relaxation(landscape)
+    if relaxed is None or (np.abs(relaxed.values - 0.5) < START.half).sum() > START.cores * budget:
+        return np.asarray(reduction.fixing == 1, dtype=np.uint8)
+    return (relaxed.values > 0.5 + WHOLE).astype(np.uint8)
+
+
+def _relaxation(landscape: Landscape) -> Relaxed | None:
+    if landscape.rows.matrix.nnz > START.most_coefficients:
+        return None
+    weights = START.steepness * landscape.first_weights[:-1]
+    profits = landscape.profits(np.full(landscape.problem.variables, 0.5))
+    return relax(profits, landscape.rows, weights + landscape.prices, weights - landscape.prices)

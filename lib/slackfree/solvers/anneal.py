@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from slackfree.basics import Solver
 from slackfree.circuits import Point
 from slackfree.encode import conflict_weights
 from slackfree.solvers.vqe import planned_evaluations
@@ -57,3 +58,6 @@ def _has_only_conflicts(task: Task) -> bool:
     energy = task.energy
     hinged = len(energy.hinges) > 0 and energy.hinges.all() and energy.model.rows.packing.all()
     return bool(hinged and task.settings.uses_feedback and task.connectivity is None)
+
+
+ANNEAL = Solver(anneal, machine="classical", budget=100)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from slackfree.basics import Bits, QubitLimit
+from slackfree.basics import Bits, QubitLimit, Solver
 from slackfree.circuits import Point
 from slackfree.encode import Energy
 from slackfree.problems import to_bits
@@ -52,3 +52,6 @@ def _ground_state(energy: Energy, benders: Benders | None = None) -> tuple[Bits,
 
 def _breaks(task: Task, energy: Energy, shot: Bits) -> bool:
     return bool(energy.model.rows.violations(shot[None]).any()) or task.cuts(shot) is not None
+
+
+EXACT = Solver(exact, machine="classical", widest=lambda: MAX_QUBITS)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from slackfree.basics import Bits, Matrix, QubitLimit, Vector
+from slackfree.basics import Bits, Matrix, QubitLimit, Solver, Vector
 from slackfree.circuits import Qaoa, Simulator, measure
 from slackfree.circuits.statevector_kernels import capped_mean
 from slackfree.encode import Energy
@@ -132,3 +132,6 @@ class _Training:
         quantile = float(drawn[min(index, SHOTS - 1)])
         share = max(self.task.cvar, float(np.mean(drawn < quantile)))
         return quantile + (capped_mean(state, costs, quantile) - quantile) / share, quantile
+
+
+QAOA = Solver(qaoa, quick_to_sample=False, widest=most_qubits)

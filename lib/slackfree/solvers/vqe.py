@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from slackfree.basics import Matrix, Vector
+from slackfree.basics import InputError, Matrix, Settings, Solver, Vector
 from slackfree.circuits import Groups
 from slackfree.encode import LANES, Energy, Phase, Recipe
 from slackfree.train.annealing.annealer import SWEEPS, Descent
 from slackfree.train.annealing.feedback import Feedback
 from slackfree.train.contract import Fit, Task
-from slackfree.train.controls import held_groups
+from slackfree.train.variational.ansatz import ansatz_groups
 from slackfree.train.variational.population import BLOCKS, Population, independent_angles
 
 ROUND = 5
@@ -27,7 +27,7 @@ RETRIES, RETRY_STEPS = 8, 40
 
 
 def vqe(task: Task) -> Fit:
-    groups = held_groups(task.energy, task.settings, task.links)
+    groups = ansatz_groups(task.energy, task.settings, task.links)
     if task.settings.optimizer == "cobyla":
         from slackfree.train.variational.cobyla import cold_start
 
@@ -166,3 +166,11 @@ def _settle(population: Population, angles: Matrix) -> None:
             and population.best_score[0] <= lowest.min() + population.task.tie
         ):
             return
+
+
+def _check_depth(settings: Settings) -> None:
+    if settings.depth > 4:
+        raise InputError(f"The vqe solver takes a depth of 0 to 4, not {settings.depth}.")
+
+
+VQE = Solver(vqe, groups=ansatz_groups, has_ansatz=True, budget=100, check_settings=_check_depth)

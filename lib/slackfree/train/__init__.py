@@ -1,8 +1,8 @@
 """The train stage: from an energy to a circuit."""
 
-from slackfree.basics.parts import SOLVERS
+from slackfree.basics import SOLVERS, Solver
 from slackfree.train.best_sample import Seen
-from slackfree.train.contract import Fit, Solver, Task
+from slackfree.train.contract import Fit, Task
 from slackfree.train.controls import CONTROLS, control_shots, held_rows
 from slackfree.train.trained import Trained, narrow, train, train_encoded
 

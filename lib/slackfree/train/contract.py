@@ -85,7 +85,3 @@ class Fit:
     """Evaluations so far, and the loss."""
     seen: Bits | None = None
     """The best feasible point among those evaluated. It is a control, and never reaches an angle."""
-
-
-Solver = Callable[[Task], Fit]
-"""Sees the energy and the warm start, and never the problem, an incumbent or the reference."""

@@ -2,10 +2,11 @@
 
 import time
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from slackfree.basics import FREE, SOLVERS, Bits, Indices, QubitLimit, Settings, Vector
+from slackfree.basics import FREE, Bits, Indices, QubitLimit, Settings, Vector, solver_of
 from slackfree.circuits import Qaoa, Ramp, gates_of
 from slackfree.devices import Chip, Layout, lay_out, on_patches
 from slackfree.duals import Dual
@@ -35,6 +36,13 @@ class Trained:
     """Where it holds several cores, the columns of the shots that belong to each. `qubits` is then the widest."""
     note: str | None = None
 
+    @classmethod
+    def without_circuit(
+        cls, reduction: Reduction, qubit_map: QubitMap, qubits: int, warm: Vector, held: Rows | None = None
+    ) -> Self:
+        """All that a control needs, or shots that were measured elsewhere."""
+        return cls(reduction, qubit_map, qubits, warm, lay_out(None, 0), None, None, 0.0, held)
+
 
 def narrow(
     problem: Problem, dual: Dual | None, settings: Settings, width: int | None
@@ -62,7 +70,7 @@ def train(
     reduction, qubits, limit = narrow(problem, dual, settings, width)
     if limit or not qubits:
         qubit_map = QubitMap(reduction.fixing, settings.method == "slack")
-        trained = Trained(reduction, qubit_map, qubits, np.empty(0), lay_out(None, 0), None, limit, 0.0)
+        trained = replace(Trained.without_circuit(reduction, qubit_map, qubits, np.empty(0)), limit=limit)
     else:
         encoded = encode(problem, dual, reduction.fixing, settings)
         trained = train_encoded(problem, dual, reduction, encoded, settings, chip, recipe_for(problem))
@@ -82,7 +90,7 @@ def train_encoded(
     started, qubits, fit, limit = time.perf_counter(), encoded.energy.qubits, None, None
     layout = lay_out(chip, qubits)
     try:
-        fit = SOLVERS.load(settings.solver)(task := _task(problem, dual, encoded, layout, settings, recipe))
+        fit = solver_of(settings.solver).build(task := _task(problem, dual, encoded, layout, settings, recipe))
         if chip and isinstance(fit.circuit, Qaoa | Ramp):
             layout = on_patches(chip, gates_of(fit.circuit), [np.arange(qubits)])
     except QubitLimit as error:

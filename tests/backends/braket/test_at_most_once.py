@@ -6,7 +6,7 @@ import pytest
 
 import slackfree
 from slackfree.backends.braket.limits import FixedLimits
-from slackfree.orders.desk import Desk
+from slackfree.orders.processor import OrderProcessor
 from support.devices import ARN, QPU
 from support.processes import started
 from support.stores import rows
@@ -110,7 +110,7 @@ def test_a_task_that_braket_has_forgotten_is_read_from_s3(braket):
     braket.queue_seconds = 999
     assert slackfree.solve(**OPTIONS, wait=False).status == "pending"
     braket.faults["get"], braket.queue_seconds = [404] * 5, 0
-    Desk(slackfree.Store(), FixedLimits()).advance()
+    OrderProcessor(slackfree.Store(), FixedLimits()).advance()
     assert rows()[0]["status"] == "ok"
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from slackfree.backends.braket import sending
 from slackfree.backends.braket.action import Action, difference
-from slackfree.backends.braket.ledger import OPEN, Entry, Ledger
+from slackfree.backends.braket.ledger import OPEN, UNSENT, Entry, Ledger
 from slackfree.backends.braket.limits import Limits
 from slackfree.backends.braket.price import billed_minutes
 from slackfree.backends.braket.service import PREFIX, ServiceError, service_for
@@ -26,7 +26,7 @@ _AGAIN = "--retry-failed buys it again"
 class Buyer:
     """Every change to an entry happens under its device's lock, so any number of processes may share a store.
 
-    Tasks in flight are counted from the ledger, not held as slots: they outlive the process that sent them.
+    Tasks in flight are counted from the ledger, not kept as slots: they outlive the process that sent them.
     """
 
     def __init__(self, folder: Folder, limits: Limits) -> None:
@@ -41,7 +41,7 @@ class Buyer:
             entry = self.ledger.find(new.key)
             if entry is None or not (entry.budget == new.budget or entry.stands(new.retry)):
                 entry = self._enter(new if entry is None else _successor(entry, new), action)
-            if send and entry.state == "held" and self._room(entry.device) > 0:
+            if send and entry.state == UNSENT and self._room(entry.device) > 0:
                 entry = sending.send(self.ledger, entry, self.limits)
             return entry
 
@@ -52,7 +52,7 @@ class Buyer:
                 self.ledger.put(replace(entry, asked_again=True, stuck=False))
 
     def advance(self, keys: Collection[str] | None = None) -> None:
-        """Poll every open task once, and send held ones as room allows.
+        """Poll every open task once, and send unsent ones as room allows.
 
         With `keys`, other tasks are still polled, since they take up room, but none is sent.
         """
@@ -61,7 +61,7 @@ class Buyer:
                 entries = [self._poll(entry, keys) for entry in self.ledger.open_entries() if entry.device == device]
                 room = self._room(device)
                 for entry in entries:
-                    if entry.state == "held" and room > 0 and (keys is None or entry.key in keys):
+                    if entry.state == UNSENT and room > 0 and (keys is None or entry.key in keys):
                         # While the service turns one task away, it is no use to offer it the rest.
                         state = sending.send(self.ledger, entry, self.limits).state
                         room = {"sent": room - 1, "refused": room}.get(state, 0)
@@ -87,11 +87,11 @@ class Buyer:
             return entry, result
 
     def cancel(self, found: Entry) -> bool:
-        """Withdraw a held task, or ask Braket to cancel a queued one. A running task is left to finish."""
+        """Withdraw an unsent task, or ask Braket to cancel a queued one. A running task is left to finish."""
         with self.lock(found.device):
             entry = self.ledger.find(found.key) or found
             entry = sending.recover(self.ledger, entry) if entry.state == "sending" else entry
-            if entry.state in ("held", "sending"):
+            if entry.state in (UNSENT, "sending"):
                 self.ledger.put(replace(entry, state="failed", reason=f"Cancelled before it was sent; {_AGAIN}."))
                 return True
             service = service_for(entry.device, entry.region)

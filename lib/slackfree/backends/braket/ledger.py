@@ -8,12 +8,14 @@ from slackfree.backends.braket.action import Action
 from slackfree.basics import Folder, RunError
 
 State = Literal["held", "sending", "sent", "completed", "failed", "refused"]
-OPEN: tuple[State, ...] = ("held", "sending", "sent")
+UNSENT: State = "held"
+"""Approved, and waiting for room. This is its name in the store."""
+OPEN: tuple[State, ...] = (UNSENT, "sending", "sent")
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`held`: approved, waiting for room. `sending`: a create may have gone through. `sent`: the ARN is known.
+    """One purchase. It starts `UNSENT`. `sending`: a create may have gone through. `sent`: the ARN is known.
 
     `failed` tasks were bought and FAILED or CANCELLED, or were withdrawn. `refused` ones never existed.
     """
@@ -24,7 +26,7 @@ class Entry:
     shots: int
     cost: float
     bucket: str
-    state: State = "held"
+    state: State = UNSENT
     purchase: int = 1
     """Counts up each time the user asks to buy a failed task again."""
     first_try: float | None = None

@@ -34,8 +34,6 @@ PROBLEMS = {
     "mis": "Independent set",
     "binary": "Binary program",
 }
-CLASSICAL = ("anneal", "exact")
-"""Solvers that are yardsticks, and have no circuit."""
 PLATFORMS = {"simulator": "simulator", "emulated": "emulated noise", "hardware": "hardware"}
 
 

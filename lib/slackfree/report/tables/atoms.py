@@ -1,15 +1,16 @@
 """Gate circuits and neutral atoms on the same graphs."""
 
 from slackfree.report.statistics.cells import natural_order
-from slackfree.report.statistics.frame import CLASSICAL, CONTROLS, PLATFORMS
+from slackfree.report.statistics.frame import CONTROLS, PLATFORMS
+from slackfree.report.statistics.solvers import machines
 from slackfree.report.table import Frame, Table, entries, number
 from slackfree.report.tables.overview import MEANS, Entrant
 
 
 def atoms_table(cells: Frame) -> Table | None:
     """A row for each graph that both kinds ran, and each set of settings, with its best method."""
-    cells = cells[(cells.scored > 0) & ~cells.solver.isin(CLASSICAL)]
-    cells = cells.assign(machine=(cells.solver == "adiabatic").map({True: "atoms", False: "gates"}))
+    cells = cells.assign(machine=machines(cells))
+    cells = cells[(cells.scored > 0) & (cells.machine != "classical")]
     cells = cells[cells.groupby("model_id").machine.transform("nunique") == 2]
     best = cells.sort_values(["mean_raw_gap", "baseline"], kind="stable").drop_duplicates(
         ["model_id", "platform", "variant"]

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.report.statistics.frame import CLASSICAL, CONTROLS, for_means, setting_title
+from slackfree.report.statistics.frame import CONTROLS, for_means, setting_title
 from slackfree.report.statistics.intervals import Lead
+from slackfree.report.statistics.solvers import has_ansatz, machines
 from slackfree.report.table import Frame, Table, entries, number
 from slackfree.report.tables.comparison import without_training
 from slackfree.report.tables.overview import MEANS
@@ -43,10 +44,10 @@ class Trial:
 
 def trials(frame: Frame) -> dict[tuple[str, str], list[Trial]]:
     """By circuit and settings, from the least noise to the most."""
-    frame = frame[frame.scored & (frame.qubits > 0) & ~frame.solver.isin(CLASSICAL)]
+    frame = frame[frame.scored & (frame.qubits > 0) & (machines(frame) != "classical")]
     ansatz = np.where(frame.held_rows.fillna(0) > 0, "conserving", "chain")
     error = frame.error_rate.astype(float).where(frame.platform != "simulator", 0.0)
-    frame = frame.assign(circuit=frame.solver.where(frame.solver != "vqe", ansatz), error=error)
+    frame = frame.assign(circuit=frame.solver.where(~has_ansatz(frame), ansatz), error=error)
     keys, gaps = [*_CIRCUIT, "platform", "backend"], [f"mean_{name}" for name in ("raw_gap", *CONTROLS)]
     columns = [*gaps, "all_shots", "error", "unproved", "mixed", "unrecorded"]
     units = for_means(frame, keys).groupby([*keys, "label", "seed"])[columns].mean()

@@ -6,7 +6,8 @@ from math import isnan, nan
 from statistics import fmean
 from typing import Any
 
-from slackfree.report.statistics.frame import CLASSICAL, CONTROLS, INFEASIBLE_GAP, setting_title
+from slackfree.basics import stored_solver
+from slackfree.report.statistics.frame import CONTROLS, INFEASIBLE_GAP, setting_title
 from slackfree.report.statistics.intervals import Lead
 from slackfree.report.table import Table, entries, listed, number
 from slackfree.report.tables.comparison import Comparison, without_training
@@ -144,7 +145,8 @@ def leaders(standings: list[Standing]) -> list[Standing]:
 
     def rank(entry: Standing) -> tuple[Any, ...]:
         cell = entry.leader.cells[0]
-        return cell.solver in CLASSICAL, cell.baseline, -entry.instances, round(entry.gap, 2)
+        classical = stored_solver(cell.solver).machine == "classical"
+        return classical, cell.baseline, -entry.instances, round(entry.gap, 2)
 
     ranked = sorted(standings, key=rank)
     first = {entry.heading: entry for entry in reversed(ranked)}

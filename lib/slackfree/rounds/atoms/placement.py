@@ -22,7 +22,7 @@ from slackfree.devices import (
     sweep,
 )
 from slackfree.problems import IndependentSet
-from slackfree.rounds.atoms.cores import Cores
+from slackfree.rounds.atoms.growth import CoreGrower
 
 CORE = 20
 """The size of a core where the user sets none."""
@@ -59,8 +59,8 @@ def place(
                 KingsLattice(around, pitch, areas[whole], random) if sites is None else GivenSites(sites, areas[whole])
             )
 
-        chooser = Cores(graph, weights, point, free, embedding, random)
-        for grown, block in chooser.each(size):
+        grower = CoreGrower(graph, weights, point, free, embedding, random)
+        for grown, block in grower.each(size):
             if (placed := field.add(block)) is None:
                 break
             cores.append((np.array(grown), placed))

@@ -4,103 +4,113 @@ from dataclasses import replace
 
 import numpy as np
 
-from slackfree.backends import Backend
-from slackfree.basics import FREE, InputError, QubitLimit
+from slackfree.basics import FREE, Mask, QubitLimit, counted
 from slackfree.circuits import Analog
 from slackfree.circuits.blockade import subspace
-from slackfree.devices import lay_out
 from slackfree.duals import Dual
-from slackfree.encode import QubitMap, recipe_for
+from slackfree.encode import QubitMap
 from slackfree.problems import IndependentSet, Problem
 from slackfree.problems.graphs.conflicts import conflict_graph
 from slackfree.reduce import Reduction, reduce
 from slackfree.rounds.atoms.placement import CORE, has_own_sites, place
-from slackfree.rounds.cores import Core
+from slackfree.rounds.cores.contract import Choice, Context, Cores
+from slackfree.rounds.cores.one_core import without_circuit
 from slackfree.rounds.landscape import fixing_of
-from slackfree.rounds.planning import Planner, Setting, train_core
-from slackfree.rounds.start import SWEEP
+from slackfree.rounds.neighbourhoods import Core
+from slackfree.rounds.progress import draw_seed
+from slackfree.rounds.start import START
 from slackfree.rounds.walk import Walk
+from slackfree.rounds.weights import outweighing
 from slackfree.train import Fit, Trained
 
 
-def _check(problem: Problem, backend: Backend) -> None:
-    if backend.atoms is None:
-        raise InputError(
-            "The adiabatic solver needs neutral atoms, and this backend has none; "
-            "choose local, noisy, braket:local or an atom device."
-        )
-    conflict_graph(problem)
-
-
-def _budget(problem: Problem, backend: Backend) -> int | None:
-    return CORE if backend.atoms and problem.variables > backend.atoms.sites else None
-
-
-def _reduce(problem: Problem, dual: Dual, budget: int) -> Reduction:
-    """Proofs alone solve many lattices, which would leave the atoms nothing to do. Only a large graph gets them."""
-    return reduce(problem, dual, budget) if problem.variables > SWEEP * budget else Reduction.none(problem)
-
-
-def _plan(setting: Setting, walk: Walk, number: int, random: np.random.Generator, build: bool) -> tuple[Trained, Walk]:
+class AtomCores(Cores):
     """Nothing is trained. The dual gives only the first point, the bound, and the warm control's coins."""
-    land, device, graph = setting.land, setting.backend.atoms, conflict_graph(setting.land.problem)
-    assert device is not None
+
+    def reduce(self, problem: Problem, dual: Dual, budget: int) -> Reduction:
+        """Proofs alone solve many lattices, which would leave the atoms nothing to do. Only a large graph gets them."""
+        if problem.variables > START.cores * budget:
+            return reduce(problem, dual, budget)
+        return Reduction.none(problem)
+
+    def choose(self, context: Context, walk: Walk, number: int, random: np.random.Generator) -> Choice:
+        landscape, device = context.landscape, context.backend.atoms
+        assert device is not None
+        graph = conflict_graph(landscape.problem)
+        free = _undecided(context, graph, walk)
+        by_proof = int((~free).sum())
+
+        budget = None if context.settings.qubits is None else context.budget
+        placed = place(graph, free, walk.point, budget, device, random)
+        limit = _too_large(placed[1], context) if placed else None
+        shrunk = bool(limit and budget and budget < free.sum())
+        if shrunk:
+            placed, limit = place(graph, free, walk.point, CORE, device, random), None
+        if placed is None:
+            return _no_atoms(walk, by_proof)
+
+        vertices, program = placed
+        core = Core(vertices, landscape.dual.gains[vertices], landscape.dual.multipliers, walk.released)
+        # Nothing needs this seed, but every kind of core draws one, and the shots' seed comes after it.
+        draw_seed(random)
+        reduction = Reduction(fixing_of(walk.point, vertices), by_proof, int(free.sum()) - len(vertices))
+        untrained = without_circuit(context, context.encode(walk, core))
+        untrained = replace(untrained, reduction=reduction, qubits=max(map(len, program.parts)), parts=program.parts)
+
+        # A misread that breaks an edge must not move the point, unless one core is the whole graph: then the point
+        # only serves the repair, and is the shot that is worth most once its broken edges are paid for.
+        whole = len(program.parts) == 1 and not reduction.by_guess
+        stakes = landscape.model.stakes
+        walk = outweighing(walk, stakes.max() if whole else stakes.sum())
+
+        def build() -> Trained:
+            if limit:
+                return replace(untrained, limit=limit)
+            fit = Fit(program, landscape.energy(walk.point, vertices, walk.weights), 0)
+            return replace(untrained, fit=fit, note=_note(graph, program, context, shrunk))
+
+        return Choice(walk, untrained, build)
+
+
+def _undecided(context: Context, graph: IndependentSet, walk: Walk) -> Mask:
+    """The vertices that may get an atom."""
     free = (graph.weights > 0) | (walk.point == 1)
-    if free.sum() > setting.budget and not setting.reduction.by_guess:
-        free &= setting.reduction.fixing == FREE
-    budget, proved = None if setting.settings.qubits is None else setting.budget, int((~free).sum())
-    placed = place(graph, free, walk.point, budget, device, random)
-    limit = _too_large(placed[1], setting) if placed else None
-    if shrunk := bool(limit and budget and budget < free.sum()):
-        placed, limit = place(graph, free, walk.point, CORE, device, random), None
-    if placed is None:
-        fixing = walk.point.astype(np.int8)
-        reduction = Reduction(fixing, proved, len(fixing) - proved)
-        return Trained(reduction, QubitMap(fixing), 0, np.empty(0), lay_out(None, 0), None, None, 0.0), walk
-    vertices, program = placed
-    core = Core(vertices, land.dual.gains[vertices], land.dual.multipliers)
-    trained = replace(
-        train_core(setting, walk, core, recipe_for(graph), random, build=False),
-        reduction=Reduction(fixing_of(walk.point, vertices), proved, int(free.sum()) - len(vertices)),
-        qubits=max(map(len, program.parts)),
-        parts=program.parts,
-    )
-    # A misread that breaks an edge must not move the point, unless one core is the whole graph: then the point
-    # only serves the repair, and is the shot that is worth most once its broken edges are paid for.
-    stakes, whole = land.model.stakes, len(program.parts) == 1 and not trained.reduction.by_guess
-    walk = replace(walk, weights=np.full(len(walk.weights), 1.01 * (stakes.max() if whole else stakes.sum())))
-    if not build:
-        return trained, walk
-    if limit:
-        return replace(trained, limit=limit), walk
-    fit = Fit(program, land.energy(walk.point, vertices, walk.weights), 0)
-    return replace(trained, fit=fit, note=_note(graph, program, setting, shrunk)), walk
+    if free.sum() > context.budget and not context.reduction.by_guess:
+        free &= context.reduction.fixing == FREE
+    return np.asarray(free)
 
 
-def _too_large(program: Analog, setting: Setting) -> str | None:
+def _no_atoms(walk: Walk, by_proof: int) -> Choice:
+    fixing = walk.point.astype(np.int8)
+    reduction = Reduction(fixing, by_proof, len(fixing) - by_proof)
+    nothing = Trained.without_circuit(reduction, QubitMap(fixing), 0, np.empty(0))
+    return Choice(walk, nothing, lambda: nothing)
+
+
+def _too_large(program: Analog, context: Context) -> str | None:
     widest = max(map(len, program.parts))
-    if widest > (width := setting.backend.width(setting.settings) or widest):
+    width = context.backend.width(context.settings)
+    if width and widest > width:
         return f"The graph needs {widest:,} atoms and the backend has {width}; --qubits 12 solves it in cores."
+    if context.backend.paid:
+        return None
     try:
-        for core in () if setting.backend.paid else program.parts:
+        for core in program.parts:
             subspace(program.blockaded(core))
     except QubitLimit as error:
         return str(error)
     return None
 
 
-def _note(graph: IndependentSet, program: Analog, setting: Setting, shrunk: bool) -> str:
-    device, cores, copies = setting.backend.atoms, len(program.parts), program.copies
+def _note(graph: IndependentSet, program: Analog, context: Context, shrunk: bool) -> str:
+    device, cores, copies = context.backend.atoms, len(program.parts), program.copies
     assert device is not None
-    counts = f"{cores} core{'s' * (cores > 1)}" + f" in {copies} copies" * (copies > 1)
-    notes = [f"The register has {copies * program.qubits} atom{'s' * (copies * program.qubits > 1)}: {counts}."]
+    copied = f" in {copies} copies" if copies > 1 else ""
+    notes = [f"The register has {counted(copies * program.qubits, 'atom')}: {counted(cores, 'core')}{copied}."]
     if shrunk:
-        notes.append(f"The simulator cannot hold cores of {setting.budget} atoms, so they have {CORE} at most.")
+        notes.append(f"The simulator cannot hold cores of {context.budget} atoms, so they have {CORE} at most.")
     if graph.sites is not None and not has_own_sites(graph, device):
         notes.append("The graph's own sites break the device's spacing or the blockade's margin, so it was laid anew.")
     if program.pattern.any() and not program.pulse.local.any():
         notes.append("The device offers no local detuning that fits, so weights only rank the shots.")
     return " ".join(notes)
-
-
-atom_cores = Planner(_plan, _check, _budget, _reduce, gates=False)

@@ -9,8 +9,6 @@ from slackfree.circuits import Conserving, Groups, Ramp
 from slackfree.circuits.groups import literal_counts
 from slackfree.encode import Energy, Qubo
 from slackfree.problems import Model, Rows
-from slackfree.train.contract import Fit, Task
-from slackfree.train.controls import held_groups
 
 GAMMA, BETA = 1.8, 1.0
 """The schedule's largest angles. The QUBO is scaled so that a typical flip of the warm start changes it by one."""
@@ -24,11 +22,9 @@ DOUBT = 0.03
 FAINT = 0.05
 
 
-def ramp(task: Task) -> Fit:
-    groups = held_groups(task.energy, task.settings)
-    assert groups is not None
-    warm = warm_start(task.energy, groups, task.warm)
-    return Fit(ramp_for(task.energy, groups, warm, task.settings.depth), task.energy, 0)
+def held_equalities(energy: Energy) -> Groups:
+    """The ramp's mixer keeps "exactly k" rows. "At most one" is left to its phase."""
+    return Groups.of(energy.model.rows, optional=False)
 
 
 def warm_start(energy: Energy, groups: Groups, warm: Vector, point: Bits | None = None) -> Vector:

@@ -15,11 +15,16 @@ NOISE = 1.0
 """The spread of the noise on a vertex's cost, in mean weights."""
 ATTEMPTS = 4
 """Searches for a layout of a whole component."""
+MAX_FAILURES = 100
+"""The search for further cores ends once this many vertices have started none."""
+FIRST, LAST = -1e9, 1e9
+"""Costs that no weight comes near."""
 
-Core = tuple[list[int], Matrix]
+Placed = tuple[list[int], Matrix]
+"""A core's vertices, and their sites."""
 
 
-class Cores:
+class CoreGrower:
     """Cores around an independent set, with no vertex in common and no edge between them.
 
     A vertex outside the set comes with all its neighbours in the set, so the rest of the set forbids nothing in a core.
@@ -44,7 +49,7 @@ class Cores:
         self.members: Neighbours = cache(lambda vertex: frozenset(u for u in self.around(vertex) if point[u]))
         self.embedding = embedding
 
-    def each(self, size: int) -> Iterator[Core]:
+    def each(self, size: int) -> Iterator[Placed]:
         """Cores of at most `size` vertices, with their sites: whole components, or else parts of them."""
         free = np.flatnonzero(self.open)
         _, labels = connected_components(self.graph[free][:, free], directed=False)
@@ -53,24 +58,28 @@ class Cores:
         sizes, tried = np.bincount(labels), set()
         # A vertex of the set starts a core first if a misread has given it a neighbour there, and otherwise last.
         blocking = self.graph @ (self.weights * self.point)
-        costs = np.where(self.point, np.where(blocking, -1e9, 1e9), blocking - self.weights)
+        costs = np.where(self.point, np.where(blocking, FIRST, LAST), blocking - self.weights)
         seeds = free[np.argsort(costs[free] + NOISE * self.random.random(len(free)))]
         failures = 0
         for seed in map(int, seeds):
             if not self.open[seed]:
                 continue
-            core = None
-            if sizes[label := component[seed]] <= size and label not in tried:
+            core, label = None, component[seed]
+            if sizes[label] <= size and label not in tried:
                 tried.add(label)
                 core = self._whole(np.flatnonzero(component == label))
-            if core := core or self._grown(seed, size):
-                self.open[core[0]] = False
-                self.open[self.graph[core[0]].indices] = False
-                yield core
-            elif (failures := failures + 1) > 100:
-                return
+            core = core or self._grown(seed, size)
+            if core is None:
+                failures += 1
+                if failures > MAX_FAILURES:
+                    return
+                continue
+            vertices, _ = core
+            self.open[vertices] = False
+            self.open[self.graph[vertices].indices] = False
+            yield core
 
-    def _whole(self, vertices: Indices) -> Core | None:
+    def _whole(self, vertices: Indices) -> Placed | None:
         part = sparse.csr_array(self.graph[vertices][:, vertices])
         for start in self.random.integers(len(vertices), size=ATTEMPTS):
             order = vertices[breadth_first_order(part, start, return_predecessors=False)].tolist()
@@ -78,13 +87,12 @@ class Cores:
                 return order, embedding.sites(order)
         return None
 
-    def _grown(self, seed: int, size: int) -> Core | None:
+    def _grown(self, seed: int, size: int) -> Placed | None:
         """Add the neighbouring vertex that releases the least weight for its own, while there is a site for it."""
-        embedding, core, noise = (
-            self.embedding(self.around, False),
-            dict[int, None](),
-            cache(lambda _: NOISE * self.random.random()),
-        )
+        embedding = self.embedding(self.around, False)
+        noise = cache(lambda vertex: NOISE * self.random.random())
+        # A set that keeps its order.
+        core: dict[int, None] = {}
         waiting, settled = [(0.0, seed)], set()
         while waiting and len(core) < size:
             _, vertex = heappop(waiting)

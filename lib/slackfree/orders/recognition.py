@@ -3,16 +3,16 @@
 from typing import Any
 
 from slackfree.basics import Fixing, Settings, digest
-from slackfree.orders.book import OrderBook
+from slackfree.orders.storage import Orders
 from slackfree.pipeline import Result, Run
 from slackfree.pipeline.run import versions
 from slackfree.store import Store
 
-_DEFAULTS = Settings().model_dump()
+_DEFAULTS = {name: field.default for name, field in Settings.model_fields.items()}
 
 
-def recipe_of(run: Run, fixing: Fixing) -> str:
-    """Runs with one recipe train the same circuit, and send it to the same device."""
+def fingerprint_of(run: Run, fixing: Fixing) -> str:
+    """Runs with one fingerprint train the same circuit, and send it to the same device."""
     settings, chip = run.settings, run.backend.chip
     sent = (settings.backend, chip and chip.fingerprint, settings.shots, settings.compiler)
     cores = (_budget(run, settings.qubits), settings.time_limit) if run.in_rounds else fixing
@@ -23,15 +23,15 @@ def _budget(run: Run, qubits: Any) -> Any:
     return run.width if qubits == "device" else qubits and min(qubits, run.width or qubits)
 
 
-class Elders:
+class EarlierRuns:
     """The store's paid runs that another version of the algorithms made, by what the user asked for."""
 
     def __init__(self, store: Store) -> None:
-        book = OrderBook(store.folder)
-        ordered = book.ledger.keys("orders")
+        orders = Orders(store.folder)
+        ordered = orders.ledger.keys("orders")
         results = store.results(ordered) if ordered else []
         for run_id in set(ordered) - {result.run_id for result in results}:
-            results.append(Result(**book.require(run_id)["result"]))
+            results.append(orders.require(run_id).record.result)
         self.index: dict[tuple[str, int], list[Result]] = {}
         for result in sorted(results, key=lambda result: (result.created, not _is_old(result)), reverse=True):
             for name in (result.model_id, result.instance):

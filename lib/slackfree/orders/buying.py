@@ -1,0 +1,64 @@
+"""One run on a paid backend, without Prefect. This is what `solve` does."""
+
+import os
+
+from slackfree.backends.braket import FixedLimits
+from slackfree.basics import Spending
+from slackfree.orders.approval import Quote
+from slackfree.orders.order import Order
+from slackfree.orders.paid_loop import first_order, progress_of
+from slackfree.orders.processor import OrderProcessor
+from slackfree.orders.quote import quote_for
+from slackfree.pipeline import Record, Result, Run, Show, dual_of, plan_round, reference_for, silent, steps_of
+from slackfree.store import Store, is_final
+
+
+def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Show = silent) -> Result:
+    store = Store(location)
+    stored = _finished(store, run.id)
+    quote = quote_for([] if stored else [run], store, spending)
+    if spending.dry_run:
+        return run.result("pending", note=f"Dry run: {quote.describe()}.", cost_usd=quote.cost)
+    run_id = quote.kept.get(run.id, run.id)
+    if stored := stored or _finished(store, run_id):
+        return stored
+
+    quote = quote.approve(spending)
+    processor = OrderProcessor(store, FixedLimits(spending.rate, spending.in_flight))
+    if run_id in quote.bought:
+        processor.reopen(quote.bought[run_id])
+    else:
+        show("Training")
+        _place(run, quote, processor)
+
+    def report(records: list[Record]) -> None:
+        for record in records:
+            if record.result.run_id == run_id:
+                show(_standing(run, record.result))
+
+    if spending.wait:
+        show("Waiting for the device")
+        processor.wait([run_id], report)
+    else:
+        processor.advance([run_id])
+    return store.results([run_id])[0]
+
+
+def _place(run: Run, quote: Quote, processor: OrderProcessor) -> None:
+    stored, dual = processor.orders.get(run.id), dual_of(run)
+    state = plan_round(steps_of(run, dual), progress_of(stored))
+    outcome = first_order(run, dual, reference_for(run), state, quote.rounds.get(run.id), stored)
+    if isinstance(outcome, Order):
+        processor.submit(quote.new[run.id], outcome)
+    else:
+        processor.store.add([outcome])
+
+
+def _standing(run: Run, result: Result) -> str:
+    stage = f"Round {(result.rounds or 0) + 1:,}, waiting" if run.in_rounds else "Waiting"
+    best = "" if result.raw_objective is None else f", best {result.raw_objective:.10g}"
+    return f"{stage} for the device{best}"
+
+
+def _finished(store: Store, run_id: str) -> Result | None:
+    return next((result for result in store.results([run_id]) if is_final(result.status, result.backend)), None)

@@ -1,0 +1,106 @@
+"""What the shots add to a run's record: its answer, the controls' gaps, and a row for each round of a search."""
+
+import time
+from dataclasses import replace
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from slackfree.basics import Bits
+from slackfree.encode import QubitMap
+from slackfree.pipeline.result import Record
+from slackfree.problems import Problem
+from slackfree.rounds import Progress, RoundSummary, State, Walk
+from slackfree.score import Best, Scores, best_of, gap, score
+from slackfree.train import CONTROLS
+
+
+def with_outcome(record: Record, problem: Problem, state: State) -> Record:
+    """The counts that are kept are those of the round that gave the answer."""
+    progress, before = state.progress, record.result
+    if progress.witness is None:
+        return record
+    started, history, qubit_map = time.perf_counter(), progress.history, progress.witness.trained.qubit_map
+
+    scores = _scores(problem, qubit_map, progress.walk, before.reference)
+    beaten = scores.repaired.gap is not None and scores.repaired.gap < 0
+    facts: dict[str, Any] = {
+        "status": "infeasible" if scores.raw.objective is None else "ok",
+        "note": " ".join(filter(None, [before.note, state.note])) or None,
+        "rounds": len(history),
+        "reference_proven": before.reference_proven and not beaten,
+        "feasible_share": scores.feasible_share,
+        "optimum_share": scores.optimum_share,
+        "held_share": _mean([summary.held_share for summary in history]),
+        "unloaded_share": _mean([summary.unloaded_share for summary in history]),
+        "seconds_sample": sum(summary.seconds_sample for summary in history),
+    }
+    for form, best in (("raw", scores.raw), ("repaired", scores.repaired)):
+        facts |= {f"{form}_objective": best.objective, f"{form}_gap": best.gap, f"{form}_solution": best.solution}
+    for control, walk in zip(CONTROLS, progress.controls, strict=False):
+        theirs = _scores(problem, qubit_map, walk, before.reference)
+        facts |= {f"{control}_raw_gap": theirs.raw.gap, f"{control}_repaired_gap": theirs.repaired.gap}
+
+    result = replace(before, seconds_score=before.seconds_score + time.perf_counter() - started, **facts)
+    counts = {"bitstrings": _as_text(progress.witness.shots), "counts": progress.witness.counts.tolist()}
+    record = replace(record, result=result, counts=counts)
+    return _with_history(record, problem, progress) if progress.walk.sample is None else record
+
+
+def _scores(problem: Problem, qubit_map: QubitMap, walk: Walk, reference: float | None) -> Scores:
+    """A single round's shots are all repaired. A search keeps none, so its best point and its last are."""
+    if walk.sample is not None:
+        return score(problem, qubit_map, walk.sample, reference)
+    raw, candidates = Best(), problem.repair(walk.point[None])
+    if walk.best is not None:
+        raw = best_of(problem, walk.best[None], reference)
+        candidates = np.vstack([walk.best, problem.repair(np.array([walk.best, walk.point]))])
+    optimum_share = None
+    if raw.gap is not None:
+        optimum_share = walk.hits / walk.shots if raw.gap <= 0 else 0.0
+    return Scores(raw, best_of(problem, candidates, reference), walk.feasible / max(walk.shots, 1), optimum_share)
+
+
+def _with_history(record: Record, problem: Problem, progress: Progress) -> Record:
+    history = progress.history
+
+    def gap_of(value: float) -> float | None:
+        return gap(problem, problem.sign * value, record.result.reference) if value > -np.inf else None
+
+    def row_of(number: int, summary: RoundSummary) -> dict[str, Any]:
+        controls = zip(CONTROLS, summary.controls, strict=True)
+        return {
+            "round": number,
+            "qubits": summary.qubits,
+            "cores": summary.cores,
+            "shots": summary.shots,
+            "moved": summary.moved,
+            "broken_rows": summary.broken_rows,
+            "raw_objective": problem.sign * summary.value + 0.0 if summary.value > -np.inf else None,
+            "raw_gap": gap_of(summary.value),
+            "training_raw_gap": gap_of(summary.seen),
+            **{f"{control}_raw_gap": gap_of(value) for control, value in controls},
+            "training_samples": summary.training_samples,
+            "seconds": summary.seconds_train + summary.seconds_sample,
+            "cost_usd": 0.0,
+        }
+
+    result = replace(
+        record.result,
+        qubits=max(summary.qubits for summary in history),
+        start_gap=gap_of(progress.start),
+        training_raw_gap=gap_of(history[-1].seen),
+        training_samples=sum(summary.training_samples for summary in history),
+        seconds_train=sum(summary.seconds_train for summary in history),
+    )
+    return replace(record, result=result, rounds=[row_of(number, each) for number, each in enumerate(history, 1)])
+
+
+def _mean(shares: list[float | None]) -> float | None:
+    known = [share for share in shares if share is not None]
+    return fmean(known) if known else None
+
+
+def _as_text(shots: Bits) -> list[str]:
+    return [(shot + ord("0")).tobytes().decode() for shot in shots]

@@ -1,0 +1,1 @@
+"""From the current point to a round's cores, and their circuit."""
