@@ -5,6 +5,7 @@ from slackfree.duals import Dual
 from slackfree.pipeline import Run, serialise
 from slackfree.reference import Reference
 from slackfree.rounds import Progress, State
+from slackfree.train import Trained
 
 
 class Job:
@@ -13,6 +14,8 @@ class Job:
     state: State
     """With the next round planned."""
     reference: Reference
+    trained: Trained
+    """Only for the tasks of `released.py`."""
 
     def __init__(self, run: Run) -> None:
         self.run = run

@@ -1,6 +1,6 @@
 """Small random problems, and their optima by brute force on the user's own arrays."""
 
-from itertools import combinations, permutations, product
+from itertools import combinations, islice, permutations, product
 
 import numpy as np
 
@@ -65,11 +65,35 @@ def mixed(random):
     )
 
 
+def with_continuous_cost(count):
+    """The first of the mixed problems that keep a continuous variable through presolve."""
+    problems = (mixed(np.random.default_rng(seed)) for seed in range(100))
+    return list(islice((problem for problem in problems if problem.completion), count))
+
+
 KINDS = {"mdkp": knapsack, "mis": graph, "tsp": tsp, "binary": program}
 
 
 def make(kind, seed):
     return KINDS[kind](np.random.default_rng(seed))
+
+
+def searching(kind, seed):
+    """Of 14 to 16 bits, so that a few coins do not find the optimum by luck."""
+    random = np.random.default_rng(seed)
+    if kind == "tsp":
+        distances = np.triu(random.integers(1, 100, (6, 6)), 1)
+        return Tsp(distances + distances.T)
+    if kind == "mis":
+        return IndependentSet(
+            random.integers(1, 9, 14), [p for p in combinations(range(14), 2) if random.random() < 0.3]
+        )
+    weights = random.integers(5, 60, (3, 14))
+    profits, limits = weights.sum(axis=0) + random.integers(0, 40, 14), weights.sum(axis=1) // 2
+    if kind == "mdkp":
+        return Knapsack(profits, weights, limits)
+    matrix, products = np.vstack([weights, np.ones(14)]), random.integers(-9, 10, (14, 14))
+    return BinaryProgram(profits, matrix, [0, 0, 0, 6], [*limits, 6], products, maximise=True)
 
 
 def points(count):

@@ -44,14 +44,14 @@ class Noisy(NoisyAtoms):
         An infidelity `r` on `d` states means a Pauli error with chance `r (d + 1) / d`.
         """
         chip, gates = routed.chip, routed.gates
-        single, readout = self._qubit_rates([chip.qubits[qubit] for qubit in routed.physical])
+        single, readout = self.qubit_rates([chip.qubits[qubit] for qubit in routed.physical])
         ends = np.sort(np.array(routed.physical)[gates.wires]).tolist()
         errors = np.array([chip.couplers.get((u, v), 0.0) for u, v in ends])
         # Depolarising commutes with any gate on the same pair, so the errors inside a ZZ or a SWAP gather after it.
         double = 15 / 16 * (1 - (1 - np.minimum(self.factor * 4 / 3 * errors, 1)) ** routed.natives)
         return np.where(gates.kinds == RY, single[gates.wires[:, 0]], double), readout[routed.ends]
 
-    def _qubit_rates(self, qubits: list[Errors]) -> tuple[Vector, Vector]:
+    def qubit_rates(self, qubits: list[Errors]) -> tuple[Vector, Vector]:
         gate, readout = self.factor * np.array([(q.gate, q.readout) for q in qubits]).T
         return np.minimum(1.5 * gate, 3 / 4), np.minimum(readout, 1 / 2)
 

@@ -10,14 +10,15 @@ from scipy import sparse
 
 from slackfree.basics import Bits, Mask, Matrix, Sparse, Vector
 from slackfree.encode import energy_kernels
-from slackfree.encode.blocks import to_blocks
+from slackfree.encode.blocks import from_blocks, to_blocks
+from slackfree.encode.continuous import ContinuousCost
 from slackfree.encode.qubo import Qubo
-from slackfree.problems import Connectivity, Model
+from slackfree.problems import Connectivity, Model, Rows
 
 
 @dataclass(frozen=True, eq=False)
 class Energy:
-    """`-f(x) + Σ_j (prices_j r_j + hinges_j v_j + squares_j r_j²)`, plus any connectivity term.
+    """`-f(x) + Σ_j (prices_j r_j + hinges_j v_j + squares_j r_j²)`, plus any connectivity term and continuous cost.
 
     `f` and the rows are the model's. `r = Ax - b` is a row's residual, and `v` its violation: `max(0, r)`,
     or `|r|` for an equality.
@@ -28,6 +29,7 @@ class Energy:
     hinges: Vector
     squares: Vector
     connectivity: Connectivity | None = None
+    continuous: ContinuousCost | None = None
 
     @classmethod
     def of(
@@ -51,6 +53,15 @@ class Energy:
     def is_qubo(self) -> bool:
         return self.connectivity is None and not self.hinges.any()
 
+    @property
+    def is_explicit(self) -> bool:
+        """Whether its terms are all of it. Kernels, and a circuit's phase, see only the terms."""
+        return self.continuous is None
+
+    @property
+    def explicit(self) -> Energy:
+        return self if self.is_explicit else replace(self, continuous=None)
+
     @cached_property
     def is_exact(self) -> bool:
         """Whether it is the negated objective on every feasible point."""
@@ -60,22 +71,39 @@ class Energy:
     def with_rows(self, keep: Mask) -> Energy:
         """Without the terms of the other rows."""
         model = replace(self.model, rows=self.model.rows[keep])
-        return Energy(model, self.prices[keep], self.hinges[keep], self.squares[keep], self.connectivity)
+        return replace(
+            self, model=model, prices=self.prices[keep], hinges=self.hinges[keep], squares=self.squares[keep]
+        )
 
     def stiffened(self) -> Energy:
         """With hinges so steep that every feasible point lies below every other."""
         worth = float(self.model.stakes.sum()) or 1.0
         joins = self.connectivity and replace(self.connectivity, weight=2 * worth)
-        return Energy.of(self.model, hinges=2 * worth / self.model.rows.steps, connectivity=joins)
+        stiff = Energy.of(self.model, hinges=2 * worth / self.model.rows.steps, connectivity=joins)
+        return replace(stiff, continuous=self.continuous and self.continuous.stiffened())
 
     def __call__(self, shots: Bits) -> Vector:
-        return self.of_blocks(to_blocks(shots))[: len(shots)]
+        energies = self.with_values(to_blocks(shots))[0][: len(shots)]
+        return energies + self.continuous.of(shots) if self.continuous else energies
 
     def of_blocks(self, blocks: Bits) -> Vector:
-        return self.with_values(blocks)[0]
+        return self.with_values(blocks)[0] + self.beyond_terms(blocks)
+
+    def beyond_terms(self, blocks: Bits, circuits: int = 1) -> Vector | float:
+        """The continuous cost of blocks that so many circuits drew."""
+        return self.continuous.of(from_blocks(blocks), circuits) if self.continuous else 0.0
+
+    def exhaustively(self, blocks: Bits, count: int) -> Vector:
+        """The energies of the first `count` shots, of which the lowest is exact however long that takes."""
+        energies = self.with_values(blocks)[0][:count]
+        return energies + self.continuous.exhaustively(from_blocks(blocks)[:count]) if self.continuous else energies
+
+    def cuts_at(self, shots: Bits) -> Rows | None:
+        """Rows that these shots show its model to lack."""
+        return self.continuous.cuts_at(shots) if self.continuous else None
 
     def with_values(self, blocks: Bits) -> tuple[Vector, Vector]:
-        """The energies, and the objective's values."""
+        """The sums of the terms, and the objective's values."""
         energies, values = energy_kernels.evaluate(blocks, self.terms, self.weights)
         if (joins := self.connectivity) is not None:
             energies += joins.weight * energy_kernels.extra_components(blocks, joins.nodes, joins.ends)

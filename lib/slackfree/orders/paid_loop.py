@@ -66,8 +66,7 @@ def next_order(
     """Take a round's shots, which have cost the run `cost`. Then comes the next round's order, or the run's record."""
     waiting, before = order.continuation, order.record.result
     if waiting is None:
-        steps = SingleRound(problem, before.seed, before.shots, partial(_as_sent, order))
-        return with_outcome(unscored(order, entry, cost), problem, score_round(steps, shots))
+        return score_single_round(order, problem, entry, cost, shots)
 
     course = waiting.course.load()
     course = replace(course, paid=(*course.paid, (entry.arn, cost)))
@@ -85,6 +84,12 @@ def next_order(
     result = replace(record.result, run_id=before.run_id, settings=before.settings, read_as=before.read_as)
     result = replace(result, circuit_depth=before.circuit_depth, two_qubit_gates=before.two_qubit_gates)
     return _pause_or_end(run, course, state, replace(record, result=result), waiting.most)
+
+
+def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float, shots: Measurement) -> Record:
+    before = order.record.result
+    steps = SingleRound(problem, before.seed, before.shots, partial(_as_sent, order))
+    return with_outcome(unscored(order, entry, cost), problem, score_round(steps, shots))
 
 
 def write_order(run: Run, trained: Trained, record: Record) -> Order:

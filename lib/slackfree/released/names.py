@@ -7,6 +7,10 @@ def _table(root: str, text: str) -> dict[str, list[str]]:
     return {old: new for old, *new in lines}
 
 
+def _pairs(root: str, text: str) -> dict[str, str]:
+    return {old: new for old, (new,) in _table(root, text).items()}
+
+
 MOVED = _table(
     "slackfree",
     """
@@ -57,7 +61,7 @@ MOVED = _table(
     instances
     instances.built_in          formats.generated.names
     instances.download          plan.download
-    pipeline.plain              pipeline.serialisation
+    orders.desk                 orders.processor
     problems.binary             problems.program.binary
     problems.completion         problems.mixed.completion
     problems.conflicts          problems.graphs.conflicts
@@ -65,17 +69,17 @@ MOVED = _table(
     problems.independent_set    problems.graphs.independent_set
     problems.recourse           problems.mixed.recourse
     qpu
-    qpu.desk                    orders.desk
+    qpu.desk                    orders.processor
     qpu.device                  backends.braket.device
     qpu.ledger                  backends.braket.ledger
     qpu.limits                  backends.braket.limits
     qpu.measurements            backends.braket.measurements
-    qpu.orders                  orders.order
+    qpu.orders
     qpu.program                 backends.braket.program
     qpu.quote                   orders.quote
     qpu.sending                 backends.braket.sending
     qpu.service                 backends.braket.service
-    qpu.single                  orders.single
+    qpu.single                  orders.buying
     qpu.spending                basics.spending
     report.canvas               report.figures.canvas
     report.cells                report.statistics.cells report.statistics.frame
@@ -110,7 +114,7 @@ MOVED = _table(
     train.mean_field            train.annealing.kernels
     train.point                 circuits.point
     train.population            train.variational.population
-    train.qaoa                  solvers.qaoa
+    train.qaoa                  solvers.qaoa train.variational.qaoa_training
     train.vqe                   solvers.vqe
     """,
 ) | _table(
@@ -130,8 +134,80 @@ MOVED = _table(
 )
 """A released module, and the modules in which its names are looked for."""
 
-RENAMED: dict[str, str] = {}
+RENAMED = _pairs(
+    "slackfree",
+    """
+    api:ProblemLike                             api.solving:ProblemLike
+    basics:PLANNERS                             released.planners:PLANNERS
+    devices:Board                               devices:Embedding
+    devices:Charted                             devices:GivenSites
+    devices:Kings                               devices:KingsLattice
+    encode.baselines:slack                      encode.slack:slack
+    orders:OrderBook                            released.order_book:OrderBook
+    orders.desk:Desk                            released.qpu:Desk
+    pipeline:after_rounds                       released.pipeline:after_rounds
+    pipeline:before_shots                       released.pipeline:before_shots
+    pipeline:from_plain                         released.pipeline:from_plain
+    pipeline:run_rounds                         released.pipeline:run_rounds
+    pipeline:sample_and_score                   released.pipeline:sample_and_score
+    pipeline:to_plain                           pipeline:serialise
+    pipeline:with_shots                         released.pipeline:with_shots
+    problems:Peaks                              problems:PiecewiseLinear
+    problems.repair:Columns                     duals.augmented:Entries
+    problems.tsp.clusters:cluster_rows          released.functions:cluster_rows
+    problems.tsp.positions:position_energy      released.functions:position_energy
+    qpu.desk:Desk                               released.qpu:Desk
+    qpu.ledger:Ledger                           released.qpu:Ledger
+    qpu.orders:Order                            released.order_book:OrderDict
+    qpu.orders:scored                           released.qpu:scored
+    qpu.orders:unscored                         released.qpu:unscored
+    qpu.orders:write_order                      released.qpu:write_order
+    qpu.program:Program                         released.qpu:Program
+    qpu.service:Service                         released.qpu:Service
+    qpu.service:service_for                     released.qpu:service_for
+    report.statistics:shots_for_99              released.functions:shots_for_99
+    report.table:Entry                          report.table:TableCell
+    report.table:printable                      basics:printable
+    rounds:Entry                                rounds:RoundSummary
+    rounds:Planner                              released.planners:Planner
+    rounds:planner_of                           released.planners:planner_of
+    sample:Opener                               released.functions:Opener
+    sample:check_backend                        released.functions:check_backend
+    score.record:before_shots                   released.pipeline:before_shots
+    score.record:with_shots                     released.pipeline:with_shots
+    train:Seen                                  train:BestSample
+    train.anneal:STAGES                         solvers.anneal:SCHEDULE.looks
+    train.cobyla:cold_chain                     released.functions:cold_chain
+    train.exact:MAX_ROUNDS                      solvers.exact:SMALL_PACE.enumerations
+    train.mean_field:SHOTS                      train.annealing.annealer:SWEEPS
+    train.population:BLOCKS                     train.variational.population:STEPPING.blocks
+    train.population:INNER_PACE                 train.variational.population:STEPPING.inner_pace
+    train.population:MAX_SLOPE                  train.variational.population:STEPPING.max_slope
+    train.population:MOMENTUM                   train.variational.population:STEPPING.momentum
+    train.population:energies_of                released.functions:energies_of
+    train.vqe:MAX_LOG_ODDS                      train.annealing.annealer:FOR_ANGLES.log_odds
+    train.vqe:ROUND                             train.variational.joint:JOINT.interval
+    train.vqe:SETTLING_CIRCUITS                 train.variational.settling:SETTLING.circuits
+    train.vqe:SETTLING_STEPS                    train.variational.settling:SETTLING.steps
+    """,
+) | _pairs(
+    "slackfree_tasks",
+    """
+    stages:sample_and_score                     released:sample_and_score
+    stages:train_circuit                        released:train_circuit
+    submission:submit_to_qpu                    released:submit_to_qpu
+    """,
+)
 """A released name, and what serves it: today's name for the same thing, or an adapter."""
 
-MEMBERS: dict[str, str] = {}
+MEMBERS = _pairs(
+    "slackfree",
+    """
+    backends.noisy:Noisy.rates                  released.functions:rates
+    rounds.cores.contract:Context.land          released.planners:context_land
+    rounds.search:Search.planner                released.planners:search_planner
+    rounds.search:Search.setting                released.planners:search_setting
+    train.annealing.feedback:Feedback.nudge     released.functions:nudge
+    """,
+)
 """A released member of a class that still exists, and its adapter."""

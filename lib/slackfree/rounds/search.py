@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Search(Steps):
         reduction = Reduction.none(problem) if budget is None else self.cores.reduce(problem, dual, budget)
         self.context = Context(Landscape(problem, dual), settings, backend, budget or problem.variables, reduction)
 
-    @property
+    @cached_property
     def needed(self) -> bool:
         """Whether it would do anything that a single round does not."""
         settings, reduction = self.context.settings, self.context.reduction
@@ -64,12 +65,12 @@ class Search(Steps):
         return is_proved(self.context, progress)
 
     def plan(self, progress: Progress) -> Round:
-        started, random = time.perf_counter(), self._random(progress.number)
+        started, random = time.perf_counter(), self.random_for(progress.number)
         choice = self.cores.choose(self.context, progress.walk, progress.number, random)
         trained = choice.build()
         return Round(replace(trained, seconds=time.perf_counter() - started), choice.walk, draw_seed(random))
 
-    def _random(self, number: int) -> np.random.Generator:
+    def random_for(self, number: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, ROUNDS, number])
 
     def _cores_for_control(

@@ -29,7 +29,7 @@ class SingleRound(Steps):
     def plan(self, progress: Progress) -> Round:
         return Round(self.train(), progress.walk, self.seed)
 
-    def _random(self, number: int) -> np.random.Generator:
+    def random_for(self, number: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, COINS])
 
     def _cores_for_control(

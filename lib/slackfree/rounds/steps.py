@@ -43,7 +43,7 @@ class Steps(ABC):
 
         controls = []
         for control, its_walk in zip(CONTROLS, progress.controls, strict=True):
-            random = self._random(progress.number)
+            random = self.random_for(progress.number)
             its_walk, cores = self._cores_for_control(its_walk, planned, progress.number, random)
             coins = control_shots(control, cores.warm, cores.held, len(shots), random)
             controls.append(self._accept(its_walk, cores, coins))
@@ -69,7 +69,7 @@ class Steps(ABC):
         return Progress(walk, tuple(controls), progress.start, (*progress.history, summary), witness)
 
     @abstractmethod
-    def _random(self, number: int) -> np.random.Generator: ...
+    def random_for(self, number: int) -> np.random.Generator: ...
 
     @abstractmethod
     def _cores_for_control(

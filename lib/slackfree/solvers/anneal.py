@@ -1,63 +1,86 @@
 """A yardstick: annealing on the same energy, with the VQE's restarts and feedback, and no fewer evaluations."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import ceil
 
 import numpy as np
 
 from slackfree.basics import Solver
-from slackfree.circuits import Point
-from slackfree.encode import conflict_weights
+from slackfree.circuits import Groups, Point
+from slackfree.encode import Phase
 from slackfree.solvers.vqe import planned_evaluations
-from slackfree.train.anneal_kernels import cool, wiring
+from slackfree.train.annealing.annealer import FROZEN, SWEEPS, Annealer, Tuning
+from slackfree.train.annealing.conflicts import conflict_rows, with_conflicts_as_couplings
 from slackfree.train.annealing.feedback import Feedback
+from slackfree.train.best_sample import BestSample
 from slackfree.train.contract import Fit, Task
 
-CYCLES, STAGES = 4, 120
-"""The anneals of each restart, and how often feedback acts in each. Weights carry over to the next."""
-SWEEPS = 1000
-"""The length of each of the many short anneals, where weights need no feedback."""
-NOISE = 1 << 16
+
+@dataclass(frozen=True)
+class Schedule:
+    least_steps: int = 500
+    """In all, unless the user counts them."""
+    coolings: int = 4
+    """Weights carry over from one to the next."""
+    hottest: float = 0.5
+    """The first heat, as a share of a mean profit, and at least one unit."""
+    coldest: float = 0.1
+    """In units."""
+    growth: float = 0.1
+    decay: float = 0.05
+    """Of the weights, after each sweep."""
+    looks: int = 30
+    """How often in a cooling the restarts' shots are judged on the whole energy."""
+
+
+SCHEDULE = Schedule()
+ALIKE = Tuning(spread=(1.0, 5.0), log_odds=FROZEN)
+"""The restarts differ in the pace of feedback alone, since each passes through every heat."""
 
 
 def anneal(task: Task) -> Fit:
     """Single flips, cooled geometrically. The answer is the best state visited, ranked as circuits are."""
-    flips, qubits, model = planned_evaluations(task) // task.restarts, task.energy.qubits, task.energy.model
-    if task.settings.steps is None:
-        flips = max(flips, CYCLES * 2 * SWEEPS * qubits)
-    levels = np.geomspace(max(0.5 * float(model.stakes.mean()), task.unit), 0.1 * task.unit, STAGES + 1)
-    heats = np.tile(np.stack([levels[:-1], levels[1:]], axis=1), (CYCLES, 1))
-    if settled := _has_only_conflicts(task):
-        # The weights that feedback would grope for are known, so the flips go to many short anneals.
-        task = replace(task, energy=replace(task.energy, hinges=task.settings.penalty * conflict_weights(model)))
-        heats = np.tile(levels[[0, -1]], (max(1, flips // (SWEEPS * qubits)), 1))
-    random, feedback = task.random(), Feedback(task, task.restarts)
-    states = (random.random((task.restarts, qubits)) < task.warm).astype(np.uint8)
-    ends = np.linspace(0, flips, len(heats) + 1).astype(np.int64)
-    best, curve, noise = states, [], random.exponential(size=NOISE + qubits)
-    energy, wires = feedback.base, wiring(feedback.base)
-    for stage, heat in enumerate(heats):
-        if feedback.base is not energy:
-            energy, wires = feedback.base, wiring(feedback.base)
-        found, joins = states.copy(), feedback.join_boosts * (energy.connectivity.weight if energy.connectivity else 0)
-        for c, seed in enumerate(random.integers(2**62, size=task.restarts)):
-            weights = np.ascontiguousarray(feedback.weights[:, c])
-            cool(states[c], found[c], wires, weights, joins[c], heat, ends[stage : stage + 2], noise, seed)
-        feedback.seen.offer(visited := np.concatenate([found, states]))
-        pool = np.concatenate([best, visited]) if task.judge else states
-        energies = (task.judge or feedback.mean_energy())(pool)
-        energies += task.benders.costs(pool, judged=1) if task.benders else 0.0
+    feedback = Feedback(_simplified(task), task.restarts)
+    annealer = Annealer(feedback, Groups.loose(task.energy.qubits), task.random(), ALIKE)
+    seen, best, curve = BestSample(task), annealer.shots[:1], []
+    for phase in _stages(task):
+        annealer.anneal(phase, phase.steps)
+        # A QUBO without feedback is never checked against the rows, so only its last states compete.
+        pool = np.concatenate([best, annealer.best_shots, annealer.shots]) if task.judge else annealer.shots
+        energies = (task.judge or task.energy)(pool)
         best = pool[[energies.argmin()]]
-        curve.append((int(ends[stage + 1]) * task.restarts, float(energies.min())))
-        if task.settings.uses_feedback and not settled:
-            feedback.update(states)
-    return Fit(Point(best[0]), feedback.mean_energy(), flips * task.restarts, curve, feedback.seen.point)
+        seen.offer(pool)
+        curve.append((annealer.evaluations, float(energies.min())))
+        if task.settings.uses_feedback:
+            annealer.take_in_cuts(annealer.shots)
+    if feedback.seen.point is not None:
+        seen.offer(feedback.seen.point[None])
+    return Fit(Point(best[0]), feedback.mean_energy(), annealer.evaluations, curve, seen.point)
 
 
-def _has_only_conflicts(task: Task) -> bool:
-    """Whether feedback would move nothing but hinges on rows that say "at most one"."""
-    energy = task.energy
-    hinged = len(energy.hinges) > 0 and energy.hinges.all() and energy.model.rows.packing.all()
-    return bool(hinged and task.settings.uses_feedback and task.connectivity is None)
+def _stages(task: Task) -> list[Phase]:
+    """The coolings, each cut into the stretches between two looks."""
+    steps = ceil(planned_evaluations(task) / (task.restarts * SWEEPS * max(task.energy.qubits, 1)))
+    if task.settings.steps is None:
+        steps = max(steps, SCHEDULE.least_steps)
+    coolings = min(SCHEDULE.coolings, steps)
+    if not coolings:
+        return []
+    looks = min(SCHEDULE.looks, steps // coolings)
+    hottest = max(SCHEDULE.hottest * float(task.energy.model.stakes.mean()) / task.unit, 1.0)
+    heats = np.geomspace(hottest, SCHEDULE.coldest, looks + 1)
+    stage = Phase(ceil(steps / (coolings * looks)), 1.0, (0.0, 0.0), SCHEDULE.growth, SCHEDULE.decay)
+    return [replace(stage, heat=pair) for pair in pairwise(heats)] * coolings
+
+
+def _simplified(task: Task) -> Task:
+    """On a graph, the weights that feedback would grope for are known."""
+    energy, settings = task.energy, task.settings
+    hinged = len(energy.hinges) > 0 and energy.hinges.all()
+    if not (hinged and settings.uses_feedback and task.connectivity is None and conflict_rows(energy.model).all()):
+        return task
+    return replace(task, energy=with_conflicts_as_couplings(energy, settings.penalty), ranking=None)
 
 
 ANNEAL = Solver(anneal, machine="classical", budget=100)

@@ -1,6 +1,6 @@
 """A yardstick: the energy's true ground state, which shows what the encoding alone is worth."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,44 +9,60 @@ from slackfree.circuits import Point
 from slackfree.encode import Energy
 from slackfree.problems import to_bits
 from slackfree.train.annealing.feedback import Feedback
-from slackfree.train.benders.costs import Benders
 from slackfree.train.contract import Fit, Task
 from slackfree.train.spectrum import spectrum
 
 MAX_QUBITS = 28
-MAX_ROUNDS = 60
+
+
+@dataclass(frozen=True)
+class Pace:
+    """How feedback follows the ground states."""
+
+    enumerations: int
+    updates: int
+    """After each enumeration."""
+
+
+SMALL = 22
+"""A larger enumeration is slow, so feedback takes fewer and longer strides."""
+SMALL_PACE, LARGE_PACE = Pace(enumerations=60, updates=1), Pace(enumerations=5, updates=6)
 
 
 def exact(task: Task) -> Fit:
-    """With feedback, weights rise until the ground state keeps every row, or the rounds run out."""
-    feedback, evaluations = Feedback(task, 1), 0
+    """With feedback, weights rise until the ground state keeps every row, or the enumerations run out."""
+    if task.judge and not task.energy.is_explicit:
+        # Such an energy learns its rows as it is enumerated, so no weight could be set beforehand.
+        ground, evaluations = _ground_state(task.judge)
+        return Fit(Point(ground), task.energy, evaluations)
+
     qubits = task.energy.qubits
-    if task.benders and task.judge:
-        ground, count = _ground_state(task.judge, task.benders)
-        return Fit(Point(ground), task.energy, count)
-    for _ in range(MAX_ROUNDS if qubits <= 22 else 5):
-        energy = feedback.mean_energy()
+    pace = SMALL_PACE if qubits <= SMALL else LARGE_PACE
+    feedback, evaluations = Feedback(task, 1), 0
+    for _ in range(pace.enumerations):
+        energy = feedback.mean_energy().explicit
         ground, count = _ground_state(energy)
         evaluations += count
         feedback.seen.offer(ground[None])
         if not task.settings.uses_feedback or not _breaks(task, energy, ground):
             break
-        # A large enumeration is slow, so it gets fewer and longer strides.
-        for _ in range(1 if qubits <= 22 else 6):
+        for _ in range(pace.updates):
             feedback.update(ground[None])
+
     if evaluations >= 1 << qubits and task.worth is None:
         # Every point was evaluated, so the best feasible one was too.
-        feedback.seen.offer(_ground_state(replace(task.energy, connectivity=task.connectivity).stiffened())[0][None])
+        best_feasible, _ = _ground_state(task.stiff)
+        feedback.seen.offer(best_feasible[None])
     return Fit(Point(ground), energy, evaluations, seen=feedback.seen.point)
 
 
-def _ground_state(energy: Energy, benders: Benders | None = None) -> tuple[Bits, int]:
-    if not benders and energy.is_qubo and not (qubo := energy.to_qubo()).pairs.nnz:
+def _ground_state(energy: Energy) -> tuple[Bits, int]:
+    """With the evaluations that it took."""
+    if energy.is_explicit and energy.is_qubo and not (qubo := energy.to_qubo()).pairs.nnz:
         return (qubo.linear < 0).astype(np.uint8), 1
     if energy.qubits > MAX_QUBITS:
         raise QubitLimit(f"The exact solver enumerates {MAX_QUBITS} qubits, not {energy.qubits:,}; try --qubits 20.")
-    slices = benders.added_to(spectrum(energy)) if benders else spectrum(energy)
-    _, index = min((energies.min(), start + int(energies.argmin())) for start, energies in slices)
+    _, index = min((energies.min(), start + int(energies.argmin())) for start, energies in spectrum(energy))
     return to_bits(np.array([index]), energy.qubits)[0], 1 << energy.qubits
 
 

@@ -1,30 +1,28 @@
-"""Training QAOA on a CVaR, with adjoint gradients."""
+"""QAOA from the warm start, trained on a state vector."""
 
 from dataclasses import replace
-from itertools import product
 from pathlib import Path
 
 import numpy as np
 import psutil
 
-from slackfree.basics import Bits, Matrix, QubitLimit, Solver, Vector
-from slackfree.circuits import Qaoa, Simulator, measure
-from slackfree.circuits.statevector_kernels import capped_mean
+from slackfree.basics import Bits, QubitLimit, Solver, Vector
+from slackfree.circuits import Qaoa
 from slackfree.encode import Energy
 from slackfree.problems import to_bits
 from slackfree.train.annealing.feedback import Feedback
-from slackfree.train.best_sample import Seen
+from slackfree.train.best_sample import BestSample
 from slackfree.train.contract import Fit, Task
 from slackfree.train.spectrum import spectrum
-from slackfree.train.variational.adam import Adam
+from slackfree.train.variational.qaoa_training import QaoaTraining
 
 BYTES_PER_STATE = 48
 """The state, its adjoint, the phase diagonal and the costs."""
 CVAR = 0.02
-SHOTS = 2000
-"""Drawn at each step to place the CVaR's quantile."""
-SMALL = 20
-"""Above this many qubits, training takes one round of fewer steps."""
+UPDATES = 3
+"""Of the weights, after each training."""
+SLICES = 1024
+"""With slack bits the lowest energy need not be the best solution, so the lowest of so many slices are looked at."""
 
 
 def most_qubits() -> int:
@@ -38,35 +36,46 @@ def most_qubits() -> int:
 
 def qaoa(task: Task) -> Fit:
     """The phase operator is always a QUBO. Under the hinge encoding, the loss is still the hinge's."""
-    qubits, settings = task.energy.qubits, task.settings
-    if qubits > (most := most_qubits()):
+    qubits, most = task.energy.qubits, most_qubits()
+    if qubits > most:
         raise QubitLimit(
             f"QAOA's state vector holds {most} qubits in this memory, not {qubits:,}; try --qubits {min(most, 20)}."
         )
     task = replace(task, recipe=replace(task.recipe, cvar=CVAR))
-    if settings.optimizer == "cobyla":
-        from slackfree.train.variational.cobyla import cobyla
+    return _by_cobyla(task) if task.settings.optimizer == "cobyla" else _by_gradient(task)
 
-        qubo, upright = task.qubo().to_qubo(), np.full(qubits, np.pi / 2)
-        scale = np.array([1 / (np.abs(qubo.ising()[1]).mean() or 1.0), 1.0])
-        return cobyla(task, (settings.depth, 2), lambda angles: Qaoa(qubo, upright, angles * scale))
-    feedback, fits = Feedback(replace(task, energy=task.qubo()), 1), []
-    hinge_costs = None if task.energy.is_qubo else _tabulate(task.energy.stiffened())
-    training, seen = _Training(task), Seen(task)
+
+def _by_cobyla(task: Task) -> Fit:
+    from slackfree.train.variational.cobyla import cobyla
+
+    qubo = task.qubo().to_qubo()
+    _, fields, _ = qubo.ising()
+    units = np.array([1 / (np.abs(fields).mean() or 1.0), 1.0])
+    fair_coins = np.full(task.energy.qubits, np.pi / 2)
+    return cobyla(task, (task.settings.depth, 2), lambda angles: Qaoa(qubo, fair_coins, angles * units))
+
+
+def _by_gradient(task: Task) -> Fit:
+    hinge_costs = None if task.energy.is_qubo else _tabulate(task.energy.explicit.stiffened())
     # Training tabulates every state, so it has seen the best of them all.
-    stiff = replace(task.energy, connectivity=task.connectivity).stiffened()
-    seen.offer(_lowest_states(_tabulate(stiff) if hinge_costs is None else hinge_costs, qubits))
-    for _ in range(3 if settings.uses_feedback and qubits <= SMALL else 1):
-        energy = feedback.mean_energy()
-        fits.append((*training.round(energy, hinge_costs), energy))
+    seen = BestSample(task)
+    stiff_costs = _tabulate(task.stiff.explicit) if hinge_costs is None else hinge_costs
+    seen.offer(_lowest_states(stiff_costs, task.energy.qubits))
+
+    feedback = Feedback(replace(task, energy=task.qubo()), 1)
+    training, attempts = QaoaTraining(task), []
+    for _ in range(training.effort.trainings if task.settings.uses_feedback else 1):
+        attempt = training.train(feedback.mean_energy(), hinge_costs)
+        attempts.append(attempt)
         before = feedback.weights
-        for _ in range(3):
-            feedback.update(training.best_shot)
+        for _ in range(UPDATES):
+            feedback.update(attempt.best_shot)
         if np.array_equal(before, feedback.weights):
             break
-    # Only the hinge's losses compare across rounds.
-    _, circuit, energy = fits[-1] if hinge_costs is None else min(fits, key=lambda fit: fit[0])
-    return Fit(circuit, energy, training.evaluations, training.curve, seen.point)
+
+    # Only the hinge's losses compare from one training to the next.
+    best = attempts[-1] if hinge_costs is None else min(attempts, key=lambda attempt: attempt.loss)
+    return Fit(best.circuit, best.energy, training.evaluations, training.curve, seen.point)
 
 
 def _tabulate(energy: Energy) -> Vector:
@@ -77,61 +86,8 @@ def _tabulate(energy: Energy) -> Vector:
 
 
 def _lowest_states(costs: Vector, qubits: int) -> Bits:
-    """The lowest of each of many slices, since with slack bits the lowest energy need not be the best solution."""
-    slices = costs.reshape(min(len(costs), 1024), -1)
+    slices = costs.reshape(min(len(costs), SLICES), -1)
     return to_bits(slices.argmin(axis=1) + slices.shape[1] * np.arange(len(slices)), qubits)
-
-
-class _Training:
-    def __init__(self, task: Task) -> None:
-        self.task, self.random = task, task.random()
-        self.tilts = 2 * np.arcsin(np.sqrt(task.warm))
-        self.evaluations = 0
-        self.curve: list[tuple[int, float]] = []
-
-    def round(self, energy: Energy, hinge_costs: Vector | None) -> tuple[float, Qaoa]:
-        """The best of a few annealing-like ramps, then Adam. Returns the lowest loss, and its circuit."""
-        task, qubo, depth = self.task, energy.to_qubo(), self.task.settings.depth
-        simulator = Simulator(self.tilts, qubo.diagonal())
-        costs = simulator.diagonal if hinge_costs is None else simulator.padded(hinge_costs)
-        self.evaluations += 1 << energy.qubits
-        small = energy.qubits <= SMALL
-        steps = (40 if small else 10) if task.settings.steps is None else task.settings.steps
-        best = np.zeros((depth, 2))
-        state = simulator.state(best[:0])
-        # γ is measured against the spread of the phases in the warm start.
-        spread = float(simulator.diagonal[measure(state, SHOTS, self.random)].std()) or 1.0
-        lowest, _ = self._loss(state, costs)
-        if depth and steps:
-            ramp, units = (np.arange(depth) + 0.5) / depth, np.array([1 / spread, 1.0])
-            for gamma, beta in product((0.5, 1, 2, 4, 8) if small else (1, 3), (0.3, 0.8) if small else (0.5,)):
-                angles = units * np.stack([gamma * ramp, beta * (1 - ramp)], axis=1)
-                if (loss := self._loss(simulator.state(angles), costs)[0]) < lowest or not best.any():
-                    lowest, best = loss, angles
-            angles, adam = best, Adam(best.shape)
-            pace = np.array([0.1 * best[:, 0].max(), 0.05])
-            for step in range(steps):
-                del state
-                state = simulator.state(angles)
-                loss, quantile = self._loss(state, costs)
-                self.curve.append((self.evaluations, loss))
-                lowest, best = min((lowest, best), (loss, angles), key=lambda pair: pair[0])
-                gradient = simulator.gradient(angles, state, costs, quantile) * units
-                angles = angles - pace * (1 - step / steps) * adam.direction(gradient / (np.abs(gradient).max() or 1))
-        del state
-        found = measure(simulator.state(best), SHOTS, self.random)
-        self.best_shot = to_bits(found[[simulator.diagonal[found].argmin()]], energy.qubits)
-        return lowest, Qaoa(qubo, self.tilts, best)
-
-    def _loss(self, state: Matrix, costs: Vector) -> tuple[float, float]:
-        """`CVaR = q + E[min(cost - q, 0)] / α` at the quantile `q`, which is also returned."""
-        self.evaluations += SHOTS
-        drawn = np.sort(costs[measure(state, SHOTS, self.random)])
-        # If the best state already fills the tail, the next level up keeps the gradient alive.
-        index = max(round(self.task.cvar * SHOTS) - 1, int(np.searchsorted(drawn, drawn[0], side="right")))
-        quantile = float(drawn[min(index, SHOTS - 1)])
-        share = max(self.task.cvar, float(np.mean(drawn < quantile)))
-        return quantile + (capped_mean(state, costs, quantile) - quantile) / share, quantile
 
 
 QAOA = Solver(qaoa, quick_to_sample=False, widest=most_qubits)

@@ -7,7 +7,7 @@ from slackfree.encode import LANES, Energy, energy_kernels, to_blocks
 from slackfree.train.contract import Task
 
 
-class Seen:
+class BestSample:
     """It only watches. Nothing that it keeps may reach an angle."""
 
     def __init__(self, task: Task) -> None:
@@ -19,7 +19,8 @@ class Seen:
         if not len(shots):
             return
         values = (self.task.worth or self._worth)(shots)
-        for index in np.argsort(-values, kind="stable")[: (values > self.value).sum()]:
+        better = int((values > self.value).sum())
+        for index in np.argsort(-values, kind="stable")[:better]:
             if self.task.connectivity is not None or self.task.cuts(shots[index]) is None:
                 self.point, self.value = shots[index].copy(), float(values[index])
                 return
@@ -30,6 +31,7 @@ class Seen:
         if self.task.worth is not None:
             hopeful[:] = True
         elif energy.is_exact and energy.hinges.all():
+            # Such an energy is the negated value on feasible shots alone.
             hopeful &= np.abs(energies + values) <= 1e-6 * (self.task.unit + np.abs(values))
         if hopeful.any():
             block, lane = np.divmod(np.flatnonzero(hopeful), LANES)
@@ -41,7 +43,8 @@ class Seen:
         sound = energy_kernels.sound(blocks, energy.terms, rows.equal, rows.tolerance)
         if (joins := self.task.connectivity) is not None:
             sound &= energy_kernels.extra_components(blocks, joins.nodes, joins.ends) <= 0
-        values, sound = np.full(len(shots), -np.inf), sound[: len(shots)]
+        sound = sound[: len(shots)]
+        values = np.full(len(shots), -np.inf)
         if sound.any():
             values[sound] = energy.model.values(shots[sound])
         return values

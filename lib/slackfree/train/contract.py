@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,11 @@ from slackfree.basics import Bits, Mask, Settings, Vector
 from slackfree.circuits import Circuit
 from slackfree.encode import Energy, Phase, Recipe
 from slackfree.problems import Connectivity, Rows
-from slackfree.train.benders.costs import Benders
+
+FULL_SIZE = 100
+"""A recipe's steps are for this many qubits or more. A smaller circuit takes its share of them…"""
+LEAST_SHARE = 0.1
+"""…but no less than this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +37,8 @@ class Task:
     """Each shot's objective value, or -inf if it is infeasible, where slack bits keep the energy from telling."""
     ranking: Energy | None = None
     """In a round, the weighted energy that its shots will be judged by."""
-    benders: Benders | None = None
-    """What a mixed model's continuous variables add to the energy. It gathers cuts as it is used."""
+    benders: Any = None
+    """Only for solvers from before the energies counted the continuous variables themselves."""
 
     def random(self) -> np.random.Generator:
         return np.random.default_rng([self.settings.seed, 2])
@@ -47,7 +52,8 @@ class Task:
             return 0
         if self.settings.steps is not None:
             return self.settings.steps
-        return round(phase.steps * min(max(self.energy.qubits / 100, 0.1), 1))
+        share = min(max(self.energy.qubits / FULL_SIZE, LEAST_SHARE), 1)
+        return round(phase.steps * share)
 
     @cached_property
     def judge(self) -> Energy | None:

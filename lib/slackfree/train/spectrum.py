@@ -17,4 +17,4 @@ def spectrum(energy: Energy) -> Iterator[tuple[int, Vector]]:
     blocks = to_blocks(to_bits(np.arange(1 << low), energy.qubits))
     for high in range(1 << energy.qubits - low):
         blocks[:, low:] = to_bits(np.array([high]), energy.qubits - low).T
-        yield high << low, energy.of_blocks(blocks)[: 1 << low]
+        yield high << low, energy.exhaustively(blocks, 1 << low)

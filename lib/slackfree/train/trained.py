@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from slackfree.basics import FREE, Bits, Indices, QubitLimit, Settings, Vector, solver_of
+from slackfree.basics import FREE, Indices, QubitLimit, Settings, Vector, solver_of
 from slackfree.circuits import Qaoa, Ramp, gates_of
 from slackfree.devices import Chip, Layout, lay_out, on_patches
 from slackfree.duals import Dual
@@ -16,6 +16,10 @@ from slackfree.reduce import Reduction, reduce
 from slackfree.train.benders.costs import benders_for
 from slackfree.train.contract import Fit, Task
 from slackfree.train.controls import rows_held_by
+from slackfree.train.tasks import task_for, with_continuous_cost
+
+CURVE_POINTS = 60
+"""About this many points of the loss are stored, which is enough for a figure."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,49 +91,39 @@ def train_encoded(
     recipe: Recipe,
 ) -> Trained:
     """Lay out and train the qubits that a reduction, or a round's core, leaves."""
-    started, qubits, fit, limit = time.perf_counter(), encoded.energy.qubits, None, None
+    started, qubits = time.perf_counter(), encoded.energy.qubits
     layout = lay_out(chip, qubits)
+    trained = replace(Trained.without_circuit(reduction, encoded.qubit_map, qubits, encoded.warm), layout=layout)
     try:
-        fit = solver_of(settings.solver).build(task := _task(problem, dual, encoded, layout, settings, recipe))
-        if chip and isinstance(fit.circuit, Qaoa | Ramp):
-            layout = on_patches(chip, gates_of(fit.circuit), [np.arange(qubits)])
+        fit = _fit(problem, task_for(problem, dual, encoded, layout, settings, recipe), encoded.qubit_map)
+        trained = _with_circuit(trained, fit, encoded.energy, chip)
     except QubitLimit as error:
-        fit, limit = None, str(error)
+        trained = replace(trained, limit=str(error))
+    return replace(trained, seconds=time.perf_counter() - started)
+
+
+def _fit(problem: Problem, task: Task, qubit_map: QubitMap) -> Fit:
+    solver = solver_of(task.settings.solver)
+    benders = benders_for(problem, qubit_map.fixing, task.settings)
+    if benders is None:
+        fit = solver.build(task)
     else:
-        fit = replace(fit, seen=task.benders.best_with(fit.seen)) if task.benders else fit
-        # Dropping the cached arrays and most of the curve keeps the value small enough to pass around.
-        stride = len(fit.curve) // 60 + 1
-        fit = replace(fit, energy=replace(fit.energy), curve=fit.curve[:-1:stride] + fit.curve[-1:])
-    held = None
-    if (groups := getattr(fit and fit.circuit, "groups", None)) is not None:
-        held = rows_held_by(groups, encoded.energy)
-        layout = layout.in_order(groups.order) if layout.patches is None else layout
-    warm = np.sin(fit.circuit.tilts / 2) ** 2 if fit and isinstance(fit.circuit, Ramp) else encoded.warm
-    seconds = time.perf_counter() - started
-    return Trained(reduction, encoded.qubit_map, qubits, warm, layout, fit, limit, seconds, held)
+        fit = solver.build(with_continuous_cost(task, benders))
+        fit = replace(fit, seen=benders.best_with(fit.seen))
+    # Without the cuts, the cached arrays and most of the curve, the value is small enough to pass around.
+    stride = len(fit.curve) // CURVE_POINTS + 1
+    return replace(fit, energy=replace(fit.energy, continuous=None), curve=fit.curve[:-1:stride] + fit.curve[-1:])
 
 
-def _task(
-    problem: Problem, dual: Dual | None, encoded: Encoded, layout: Layout, settings: Settings, recipe: Recipe
-) -> Task:
-    qubit_map = encoded.qubit_map
-
-    def cuts(shot: Bits) -> Rows | None:
-        rows = None if qubit_map.slack else problem.cuts(qubit_map.lift(problem, shot[None])[0])
-        return None if rows is None else rows.restricted(qubit_map.fixing)
-
-    def qubo() -> Energy:
-        if encoded.energy.is_qubo:
-            return encoded.energy
-        return encode(problem, dual, qubit_map.fixing, settings.model_copy(update={"encoding": "quadratic"})).energy
-
-    def worth(shots: Bits) -> Vector:
-        lifted = qubit_map.lift(problem, shots)
-        return np.where(problem.feasible(lifted), problem.model.values(lifted), -np.inf)
-
-    joins = None if qubit_map.slack else problem.connectivity(qubit_map.fixing)
-    task = Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe, settings)
-    if problem.completion:
-        return replace(task, benders=benders_for(problem, qubit_map.fixing, settings), ranking=encoded.ranking)
-    padded = qubit_map.slack and encoded.energy.qubits > problem.variables and problem.slack_form() is None
-    return replace(task, worth=worth if padded else None, ranking=encoded.ranking)
+def _with_circuit(trained: Trained, fit: Fit, energy: Energy, chip: Chip | None) -> Trained:
+    circuit, layout, warm, held = fit.circuit, trained.layout, trained.warm, None
+    if chip and isinstance(circuit, Qaoa | Ramp):
+        layout = on_patches(chip, gates_of(circuit), [np.arange(trained.qubits)])
+    if (groups := getattr(circuit, "groups", None)) is not None:
+        held = rows_held_by(groups, energy)
+        if layout.patches is None:
+            layout = layout.in_order(groups.order)
+    if isinstance(circuit, Ramp):
+        # It makes its own warm start, which its control must share.
+        warm = np.sin(circuit.tilts / 2) ** 2
+    return replace(trained, fit=fit, layout=layout, warm=warm, held=held)

@@ -93,6 +93,8 @@ class Device(PaidDevice):
             raise InputError(f"{self.name} runs no gate-model circuits.")
         self.chip = Chip.from_capabilities(capabilities, self.name)
         self.action: dict[str, Any] = capabilities["action"][OPENQASM]
+        # The pulse calibrations are most of the text, and nothing here needs them.
+        self.capabilities = json.dumps({key: value for key, value in capabilities.items() if key != "pulse"})
 
     def compile(self, circuit: Circuit, layout: Layout, compiler: str) -> Program:
         from slackfree.backends.braket.program import compile_for

@@ -15,7 +15,7 @@ from slackfree.problems.subproblem import Subproblem
 MAX_ENTRIES = 20_000_000
 
 
-def cluster_rows(
+def priced_clusters(
     model: Model, one_tree: Subproblem, ends: Indices, multipliers: Vector, fixing: Fixing
 ) -> tuple[Rows, Vector] | None:
     cities, free, chosen = len(model.rows), ends[fixing == FREE], ends[fixing == 1]

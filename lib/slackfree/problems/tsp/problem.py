@@ -147,9 +147,9 @@ class Tsp(Problem):
         return multipliers + float(profits[self.size - 1 : self.size + 1].mean()) / 2
 
     def hidden_rows(self, multipliers: Vector, fixing: Fixing) -> tuple[Rows, Vector] | None:
-        from slackfree.problems.tsp.clusters import cluster_rows
+        from slackfree.problems.tsp.clusters import priced_clusters
 
-        return cluster_rows(self.model, self.subproblem(), self.ends, multipliers, fixing)
+        return priced_clusters(self.model, self.subproblem(), self.ends, multipliers, fixing)
 
     def connectivity(self, fixing: Fixing) -> Connectivity:
         from slackfree.problems.tsp.tours import components

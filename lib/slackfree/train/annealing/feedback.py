@@ -4,14 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from slackfree.basics import Bits, Matrix, Vector, digest
-from slackfree.encode import Energy, energy_kernels, from_blocks, row_weights, to_blocks
+from slackfree.basics import Bits, Mask, Matrix, Vector, digest
+from slackfree.encode import Energy, Phase, energy_kernels, row_weights, to_blocks
 from slackfree.problems import Rows
-from slackfree.train.best_sample import Seen
+from slackfree.train.annealing.kernels import boost_all
+from slackfree.train.best_sample import BestSample
 from slackfree.train.contract import Task
 
 MAX_BOOST = 1e6
 MAX_CUTS = 40
+"""More subtour cuts would slow each evaluation by more than they help."""
+CUT_WEIGHT = 0.1
+"""A new cut starts at this share of a row's floor, and feedback raises it if it is needed."""
 
 
 class Feedback:
@@ -20,10 +24,12 @@ class Feedback:
     def __init__(self, task: Task, circuits: int) -> None:
         self.task, self.base = task, task.energy
         self.boosts = np.ones((circuits, len(self.base.model.rows)))
+        """Each row's weight, over the task's own."""
         self.shifts = np.zeros_like(self.boosts)
+        """What has been added to each equality's price."""
         self.join_boosts = np.ones(circuits)
         self.known_cuts: set[str] = set()
-        self.seen = Seen(task)
+        self.seen = BestSample(task)
         self.refresh()
 
     def energies(self, bits: Bits) -> Matrix:
@@ -35,28 +41,29 @@ class Feedback:
             extra = energy_kernels.extra_components(blocks, joins.nodes, joins.ends).reshape(len(bits), -1)
             energies += joins.weight * self.join_boosts[:, None] * extra
         self.seen.sift(blocks, self.base, flat, values)
-        if benders := self.task.benders:
-            energies += benders.costs(from_blocks(blocks)).reshape(energies.shape)
-        return energies
+        return np.asarray(energies.ravel() + self.base.beyond_terms(blocks)).reshape(energies.shape)
 
     def update(self, best: Bits) -> None:
         """`best` holds each circuit's lowest-energy shot."""
         phase, rows = self.task.recipe.joint, self.base.model.rows
-        residuals = (rows.matrix @ best.T).T - rows.limits
-        broken = np.where(rows.equal, np.abs(residuals), residuals) > rows.tolerance
-        self.boosts = np.clip(self.boosts * np.where(broken, 1 + phase.growth, 1 - phase.decay), 1, MAX_BOOST)
-        self._shift(residuals, phase.price_rate)
+        broken = rows.broken(best)
+        self.follow(broken, (rows.matrix @ best.T).T - rows.limits, phase)
         if (joins := self.base.connectivity) is not None:
-            split = energy_kernels.extra_components(to_blocks(best), joins.nodes, joins.ends)[: len(best)] > 0
-            self.join_boosts = np.clip(
-                self.join_boosts * np.where(split, 1 + phase.growth, 1 - phase.decay), 1, MAX_BOOST
-            )
-        if (benders := self.task.benders) and len(cuts := benders.separate(best)):
-            self._add(cuts)
+            in_pieces = energy_kernels.extra_components(to_blocks(best), joins.nodes, joins.ends)[: len(best)] > 0
+            self.join_boosts = _boosted(self.join_boosts, in_pieces, phase)
+        self.cut_by_energy(best)
         # Only a shot that keeps every row shows a true subtour.
         if len(self.known_cuts) < MAX_CUTS:
             self.cut(best[~broken.any(axis=1)][:1])
         self.refresh()
+
+    def follow(self, broken: Mask, residuals: Matrix, phase: Phase) -> None:
+        """Broken rows grow dearer, and an equality's price moves against its residual. Then call `refresh`."""
+        rows = self.base.model.rows
+        self.boosts = _boosted(self.boosts, broken, phase)
+        if rows.equal.any():
+            pulls = np.clip(residuals / rows.mean_coefficients, -1, 1)
+            self.shifts += phase.price_rate * self._price_units(rows) * pulls
 
     def ease(self) -> None:
         """Halfway back to the task's own weights, on a log scale."""
@@ -71,35 +78,40 @@ class Feedback:
                 self._add(cuts)
         return len(self.known_cuts) > known
 
+    def cut_by_energy(self, shots: Bits) -> bool:
+        """The same for the rows that the energy finds missing."""
+        known = len(self.known_cuts)
+        if cuts := self.base.cuts_at(shots):
+            self._add(cuts)
+        return len(self.known_cuts) > known
+
     def slopes(self) -> tuple[Matrix, Matrix, Vector]:
         """The kernels' weights at a boost of one, what a further boost of one adds, and the unit of a shift."""
         rows = self.base.model.rows
-        plain, doubled = row_weights(*self._terms(np.array([[1.0], [2.0]]), 0.0), rows.equal).transpose(1, 0, 2)
-        return plain, doubled - plain, self._floors(rows) * rows.equal
-
-    def _shift(self, residuals: Matrix, rate: float) -> None:
-        rows = self.base.model.rows
-        if rows.equal.any():
-            self.shifts += rate * self._floors(rows) * rows.equal * np.clip(residuals / rows.mean_coefficients, -1, 1)
+        unboosted, doubled = row_weights(*self._terms(np.array([[1.0], [2.0]]), 0.0), rows.equal).transpose(1, 0, 2)
+        return unboosted, doubled - unboosted, self._price_units(rows)
 
     def mean_energy(self) -> Energy:
         """One energy, with the restarts' mean weights."""
         prices, hinges, squares = (terms.mean(axis=0) for terms in self._terms(self.boosts, self.shifts))
         joins = self.base.connectivity
         joins = joins and replace(joins, weight=joins.weight * float(self.join_boosts.mean()))
-        return Energy(self.base.model, prices, hinges, squares, joins)
+        return replace(self.base, prices=prices, hinges=hinges, squares=squares, connectivity=joins)
 
     def _floors(self, rows: Rows) -> Vector:
         return self.task.unit / rows.mean_coefficients
 
+    def _price_units(self, rows: Rows) -> Vector:
+        return np.where(rows.equal, self._floors(rows), 0.0)
+
     def _terms(self, boosts: Matrix, shifts: Matrix | float) -> tuple[Matrix, Matrix, Matrix]:
         base, rows = self.base, self.base.model.rows
-        if base.hinges.all():
-            return base.prices + shifts + 0 * boosts, base.hinges * boosts, base.squares * boosts
-        # An inequality that has only a price needs one to start from, since its multiplier may be zero.
-        lacking = ~rows.equal & (base.hinges == 0) & ~(rows.packing & (base.squares > 0))
-        rise = (boosts - 1) * np.where(lacking, self._floors(rows), base.prices * ~rows.equal)
-        return base.prices + shifts + rise, base.hinges * boosts, base.squares * boosts
+        rise = np.zeros(len(rows))
+        if not base.hinges.all():
+            # An inequality that has only a price needs one to start from, since its multiplier may be zero.
+            only_priced = (base.hinges == 0) & ~(rows.packing & (base.squares > 0))
+            rise = np.where(rows.equal, 0.0, np.where(only_priced, self._floors(rows), base.prices))
+        return base.prices + shifts + (boosts - 1) * rise, base.hinges * boosts, base.squares * boosts
 
     def refresh(self) -> None:
         self.weights = row_weights(*self._terms(self.boosts, self.shifts), self.base.model.rows.equal)
@@ -112,13 +124,18 @@ class Feedback:
         self.known_cuts.update(keys)
         base, zero = self.base, np.zeros(len(cuts))
         # In a QUBO a cut can only be priced.
-        hinges = zero if base.is_qubo and self.task.settings.encoding != "hinge" else 0.1 * self._floors(cuts)
-        self.base = Energy(
-            replace(base.model, rows=base.model.rows + cuts),
-            np.append(base.prices, zero),
-            np.append(base.hinges, hinges),
-            np.append(base.squares, zero),
-            base.connectivity,
+        hinges = zero if base.is_qubo and self.task.settings.encoding != "hinge" else CUT_WEIGHT * self._floors(cuts)
+        self.base = replace(
+            base,
+            model=replace(base.model, rows=base.model.rows + cuts),
+            prices=np.append(base.prices, zero),
+            hinges=np.append(base.hinges, hinges),
+            squares=np.append(base.squares, zero),
         )
         self.boosts = np.pad(self.boosts, ((0, 0), (0, len(cuts))), constant_values=1.0)
         self.shifts = np.pad(self.shifts, ((0, 0), (0, len(cuts))))
+
+
+def _boosted(boosts: Matrix, broken: Mask, phase: Phase) -> Matrix:
+    flat = boost_all(boosts.flatten(), broken.flatten(), 1.0 + phase.growth, 1.0 - phase.decay)
+    return np.minimum(flat, MAX_BOOST).reshape(boosts.shape)

@@ -6,25 +6,40 @@ from dataclasses import dataclass
 import numpy as np
 
 from slackfree.basics import FREE, Bits, Fixing, Mask, Matrix, Settings, Vector
-from slackfree.problems import Completer, Completion, Model, Problem, Rows, to_bits
+from slackfree.problems import Completer, Completion, Model, Problem, Rows
 from slackfree.train.benders.cut_pool import CutPool
 
+
+@dataclass(frozen=True)
+class Effort:
+    """How many LPs a batch of shots may take."""
+
+    completions: tuple[int, int] = (3, 24)
+    """The fewest and the most for one step of training…"""
+    coefficients: int = 50_000
+    """…which between those limits come to this many coefficients."""
+    judging: int = 4
+    """A judge takes this many times as many."""
+    remembered: float = 2e7
+    """The most numbers that the cuts of completed shots may take up."""
+
+
+EFFORT = Effort()
 ELITE = 64
 """A cut is in use while it is the largest at one of this many shots, spread over a batch's best quarter."""
-PATIENCE = 24
-"""The most shots that are completed in the batch of one step. A judge takes four times as many…"""
-WORK = 50_000
-"""…and fewer, where that many LPs would come to more coefficients than this."""
-MAX_KNOWN = 2e7
-"""The most numbers that the cuts of completed shots may take up."""
+BARRIER = 1e3
+"""A judge charges this many times all that is at stake for breaking a row."""
 
 
 @dataclass(eq=False)
 class _Batch:
     shots: Bits
     points: Matrix
+    """The shots as columns, each with a last coordinate of one."""
     tops: Matrix
+    """The largest cut of each `(block of the LP, shot)`."""
     faults: Mask
+    """Shots that are known to be infeasible."""
 
 
 class Benders:
@@ -35,15 +50,16 @@ class Benders:
         self.model, self.fixing = model, fixing
         self.completer = Completer(completion.recourse) if completion.recourse else None
         size = completion.recourse.rows.matrix.nnz if completion.recourse else 0
-        self.patience = int(np.clip(WORK / (size + 1), 3, PATIENCE))
+        self.patience = int(np.clip(EFFORT.coefficients / (size + 1), *EFFORT.completions))
         self.counted = np.append(completion.slope[fixing == FREE], completion.offset + completion.slope @ (fixing == 1))
-        self.pool = CutPool(first := completion.cuts.over(fixing).pruned())
-        self.rows = model.rows[model.rows.equal | (model.rows.highest > model.rows.limits)]
+        """The linear term that the model already counts, with its offset last."""
+        first = completion.cuts.over(fixing).pruned()
+        self.pool = CutPool(first)
+        self.rows = model.rows[model.rows.breakable]
         """The model's rows, and then the feasibility cuts."""
         self.first_cut = self.handed_out = len(self.rows)
         self.known: dict[bytes, Matrix | None] = {}
-        self.barrier = 1e3 * float(1 + abs(first.slopes).sum() + np.abs(first.offsets).sum() + model.stakes.sum())
-        """What a judge charges for breaking a row."""
+        self.barrier = BARRIER * float(1 + abs(first.slopes).sum() + np.abs(first.offsets).sum() + model.stakes.sum())
         self.best: Bits | None = None
         """The best shot that was found feasible. It is a control, and no cut or angle depends on it."""
         self.value = -np.inf
@@ -55,37 +71,41 @@ class Benders:
         promising one, and a barrier on infeasible shots: on all of them, if its patience runs out.
         """
         batch = self._batch(shots)
-        counted, faults = self.counted @ batch.points, batch.faults
-        values = self.model.values(shots) + counted
-        for _ in range(patience or self.patience * (4 if judged else 1)):
-            hopes = np.where(faults, -np.inf, values - batch.tops.sum(axis=0))
-            if not any(self._learn(batch, index) for index in _leaders(hopes.reshape(max(judged, 1), -1))):
-                if hopes.max() > self.value:
-                    self.best, self.value = shots[hopes.argmax()].copy(), float(hopes.max())
-                break
-        else:
-            faults[:] = True
+        counted = self.counted @ batch.points
+        if patience is None:
+            patience = EFFORT.judging * self.patience if judged else self.patience
+        hopes = self._complete_leaders(batch, self.model.values(shots) + counted, max(judged, 1), patience)
+
         if self.completer:
-            elite = np.argsort(-hopes, kind="stable")[:: max(1, len(hopes) // (4 * ELITE))][:ELITE]
+            stride = max(1, len(hopes) // (4 * ELITE))
+            elite = np.argsort(-hopes, kind="stable")[::stride][:ELITE]
             self.pool.age(batch.points[:, elite], batch.tops[:, elite])
-        if judged and faults.any():
+        if judged and batch.faults.any():
             cuts = self.rows[np.arange(len(self.rows)) >= self.first_cut]
-            counted[faults] -= self.barrier * (1 + cuts.violations(shots[faults]) @ (1 / cuts.mean_coefficients))
+            violations = cuts.violations(shots[batch.faults]) @ (1 / cuts.mean_coefficients)
+            counted[batch.faults] -= self.barrier * (1 + violations)
         return np.asarray(batch.tops.sum(axis=0) - counted)
+
+    def _complete_leaders(self, batch: _Batch, profits: Vector, circuits: int, patience: int) -> Vector:
+        """Until the most promising shots show no missing cut. Returns the most that each shot may be worth."""
+        for _ in range(patience):
+            hopes = np.where(batch.faults, -np.inf, profits - batch.tops.sum(axis=0))
+            learnt = any(self._learn(batch, index) for index in _leaders(hopes.reshape(circuits, -1)))
+            if not learnt:
+                if hopes.max() > self.value:
+                    self.best, self.value = batch.shots[hopes.argmax()].copy(), float(hopes.max())
+                return hopes
+        batch.faults[:] = True
+        return hopes
 
     def separate(self, shots: Bits) -> Rows:
         """Add the cuts of each of these shots. Returns the feasibility cuts found since the last call."""
         batch = self._batch(shots)
         for index in range(len(shots)):
             self._learn(batch, index)
-        fresh, self.handed_out = np.arange(len(self.rows)) >= self.handed_out, len(self.rows)
+        fresh = np.arange(len(self.rows)) >= self.handed_out
+        self.handed_out = len(self.rows)
         return self.rows[fresh]
-
-    def added_to(self, slices: Iterator[tuple[int, Vector]]) -> Iterator[tuple[int, Vector]]:
-        """A spectrum, with these costs."""
-        for start, energies in slices:
-            shots = to_bits(start + np.arange(len(energies)), len(self.model.profits))
-            yield start, energies + self.costs(shots, judged=1, patience=2 * len(shots))
 
     def best_with(self, shot: Bits | None) -> Bits | None:
         """The best shot that training saw, given a solver's own choice."""
@@ -103,7 +123,7 @@ class Benders:
         if self.completer is None or batch.faults[index]:
             return False
         if (key := batch.shots[index].tobytes()) not in self.known:
-            if len(self.known) * len(batch.tops) * len(batch.points) > MAX_KNOWN:
+            if len(self.known) * len(batch.tops) * len(batch.points) > EFFORT.remembered:
                 self.known.clear()
             self.known[key] = self._cut(self.completer, batch, batch.shots[index])
         if (cuts := self.known[key]) is None:
@@ -145,7 +165,9 @@ class Onlooker(Benders):
         # The slack baseline's own bits come last.
         own = shots[:, : len(self.model.profits)]
         super().costs(own, patience=patience)
-        return np.asarray(self.priced * (self.pool.first(own) - own @ self.counted[:-1] - self.counted[-1]))
+        if not self.priced:
+            return np.zeros(len(shots))
+        return np.asarray(self.pool.first(own) - own @ self.counted[:-1] - self.counted[-1])
 
     def separate(self, shots: Bits) -> Rows:
         return self.rows[np.zeros(len(self.rows), dtype=bool)]

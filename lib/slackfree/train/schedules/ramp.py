@@ -1,25 +1,42 @@
 """The ramp: warm-started QAOA on a fixed schedule. No shot is drawn, and no state simulated, to set its angles."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import sparse
 from scipy.special import ndtr
 
-from slackfree.basics import Bits, Vector
+from slackfree.basics import Bits, Indices, Mask, Vector
 from slackfree.circuits import Conserving, Groups, Ramp
 from slackfree.circuits.groups import literal_counts
 from slackfree.encode import Energy, Qubo
 from slackfree.problems import Model, Rows
 
-GAMMA, BETA = 1.8, 1.0
-"""The schedule's largest angles. The QUBO is scaled so that a typical flip of the warm start changes it by one."""
-CROWD = 0.8
-"""A qubit and those that exclude it start with about this many ones among them."""
-CONFLICT = 1.5
-"""A pair that exclude each other costs at least this many times what their row's best variable earns."""
-STAY = 0.4
-"""How far the warm start leans towards a round's current point."""
-DOUBT = 0.03
-FAINT = 0.05
+
+@dataclass(frozen=True)
+class WarmStart:
+    crowd: float = 0.8
+    """A qubit and those that exclude it start with about this many ones among them."""
+    stay: float = 0.4
+    """How far it leans towards a round's current point."""
+    doubt: float = 0.03
+    """No chance comes nearer than this to 0 or 1, where the mixer could not move it."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The QUBO is scaled so that a typical flip of the warm start changes it by one."""
+
+    gamma: float = 1.8
+    beta: float = 1.0
+    """The largest angles."""
+    conflict: float = 1.5
+    """A pair that exclude each other costs at least this many times what their row's best variable earns."""
+    faint: float = 0.05
+    """A weaker coupling hardly turns the phase, so it gets no gates, and acts by its mean."""
+
+
+WARM_START, SCHEDULE = WarmStart(), Schedule()
 
 
 def held_equalities(energy: Energy) -> Groups:
@@ -35,66 +52,93 @@ def warm_start(energy: Energy, groups: Groups, warm: Vector, point: Bits | None 
     rows = energy.model.rows[~groups.held(energy.model.rows)]
     exclusive = rows.matrix[rows.packing].astype(bool).astype(np.float64)
     rivals = exclusive.T @ (exclusive.sum(axis=1) - 1)
-    warm = np.where(rivals > 0, np.minimum(warm, CROWD / (1 + rivals)), warm)
-    if point is not None:
-        warm = warm + STAY * (point - warm) * (not energy.model.rows.packing.all())
-    return np.asarray(warm.clip(DOUBT, 1 - DOUBT))
+    warm = np.where(rivals > 0, np.minimum(warm, WARM_START.crowd / (1 + rivals)), warm)
+    if point is not None and not energy.model.rows.packing.all():
+        warm = warm + WARM_START.stay * (point - warm)
+    return np.asarray(warm.clip(WARM_START.doubt, 1 - WARM_START.doubt))
 
 
 def ramp_for(energy: Energy, groups: Groups, warm: Vector, layers: int) -> Ramp:
     """At layer `l` of `L`, with `s = (l + ½) / L`, the phase angle rises as `s` and the mixer's falls as `1 - s`."""
     means = Conserving.of(warm, groups).engine.means[0]
     energy = energy.with_rows(~groups.held(energy.model.rows))
-    qubo = _within(groups, energy.to_qubo() if not energy.hinges.any() else _nearest_qubo(energy, means))
+    qubo = _nearest_qubo(energy, means) if energy.hinges.any() else energy.to_qubo()
+    qubo = _within(groups, qubo)
+    phase = _scaled_and_thinned(qubo, _typical_flip(qubo, groups, means), means)
+
+    shares = (np.arange(layers) + 0.5) / max(layers, 1)
+    angles = np.column_stack([SCHEDULE.gamma * shares, SCHEDULE.beta * (1 - shares)])
+    return Ramp(phase, 2 * np.arcsin(np.sqrt(warm)), angles, groups)
+
+
+def _typical_flip(qubo: Qubo, groups: Groups, means: Vector) -> float:
+    """The root-mean-square change from one flip of a shot of the warm start. Unsure qubits count most."""
     couplings, variances = qubo.pairs + qubo.pairs.T, means * (1 - means)
     fields = qubo.linear + couplings @ means
+
     # A held row's own mean field only shifts the phase of every state alike.
-    group = np.repeat(np.arange(len(groups.counts)), np.diff(groups.starts))[np.argsort(groups.order)]
+    group = _group_of(groups)
     level = np.bincount(group, variances * fields * groups.signs) / np.bincount(group, variances).clip(1e-12)
-    fields = fields - groups.bound * groups.signs * level[group]
-    scale = (
-        float(np.sqrt(variances @ (fields**2 + couplings.power(2) @ variances) / max(variances.sum(), 1e-12))) or 1.0
-    )
-    # A coupling that hardly turns the phase is not worth its gates, and acts by its mean.
-    faint = qubo.pairs.multiply(abs(qubo.pairs) > FAINT * scale) - qubo.pairs
-    pairs = sparse.csr_array((qubo.pairs + faint) / scale)
+    fields = np.where(groups.bound, fields - groups.signs * level[group], fields)
+
+    squares = fields**2 + couplings.power(2) @ variances
+    return float(np.sqrt(variances @ squares / max(variances.sum(), 1e-12))) or 1.0
+
+
+def _scaled_and_thinned(qubo: Qubo, scale: float, means: Vector) -> Qubo:
+    strong = qubo.pairs.multiply(abs(qubo.pairs) > SCHEDULE.faint * scale)
+    faint = qubo.pairs - strong
+    pairs = sparse.csr_array((qubo.pairs - faint) / scale)
     pairs.eliminate_zeros()
-    along = (np.arange(layers) + 0.5) / max(layers, 1)
-    angles = np.column_stack([GAMMA * along, BETA * (1 - along)])
-    linear = (qubo.linear - (faint + faint.T) @ means) / scale
-    return Ramp(Qubo(0.0, linear, pairs), 2 * np.arcsin(np.sqrt(warm)), angles, groups)
+    return Qubo(0.0, (qubo.linear + (faint + faint.T) @ means) / scale, pairs)
 
 
 def _nearest_qubo(energy: Energy, means: Vector) -> Qubo:
-    """Each hinge as a parabola in its residual `r`.
-
-    "At most one" has an exact form, a product for each pair. Any other gets its least-squares fit over the warm
-    start's shots, whose `r` is close to normal: the slope `Φ(μ/σ)` and the curvature `φ(μ/σ) / σ` about the mean.
-    """
-    model, rows, hinges = energy.model, energy.model.rows, energy.hinges
-    mean, spread = rows.matrix @ means - rows.limits, np.sqrt(rows.matrix.power(2) @ (means * (1 - means))) + 1e-12
-    sides = 1.0 + rows.equal
-    squares = sides * np.exp(-((mean / spread) ** 2) / 2) / np.sqrt(8 * np.pi) / spread
-    slopes = sides * ndtr(mean / spread) - rows.equal - 2 * squares * mean
+    rows = energy.model.rows
     exclusive = (literal_counts(rows) == 1) & ~rows.equal
-    fitted = hinges * ~exclusive * (rows.equal | (rows.highest > rows.limits))
-    smooth = Energy.of(model, energy.prices + fitted * slopes, squares=energy.squares + fitted * squares).to_qubo()
-    signs = rows.matrix[exclusive].sign()
+    fitted = _fitted_parabolas(energy, np.where(rows.breakable & ~exclusive, energy.hinges, 0.0), means)
+    conflicts = _conflicts(energy, exclusive)
+    return Qubo(0.0, fitted.linear + conflicts.linear, fitted.pairs + conflicts.pairs)
+
+
+def _fitted_parabolas(energy: Energy, hinges: Vector, means: Vector) -> Qubo:
+    """The energy, with these hinges each replaced by its least-squares parabola over the warm start's shots.
+
+    Their residual is close to normal, so the fit has the slope `Φ(μ/σ)` and the curvature `φ(μ/σ) / σ` at the mean.
+    """
+    rows = energy.model.rows
+    mean = rows.matrix @ means - rows.limits
+    spread = np.sqrt(rows.matrix.power(2) @ (means * (1 - means))) + 1e-12
+    # An equality pays `|r| = 2 max(0, r) - r`.
+    sides = np.where(rows.equal, 2.0, 1.0)
+    squares = sides * np.exp(-((mean / spread) ** 2) / 2) / np.sqrt(8 * np.pi) / spread
+    slopes = sides * ndtr(mean / spread) - (sides - 1) - 2 * squares * mean
+    return Energy.of(energy.model, energy.prices + hinges * slopes, squares=energy.squares + hinges * squares).to_qubo()
+
+
+def _conflicts(energy: Energy, exclusive: Mask) -> Qubo:
+    """A row that says "at most one" has an exact form, a product for each pair of its literals."""
+    model = energy.model
+    signs = model.rows.matrix[exclusive].sign()
     counted = Rows.at_most(signs, 1 + np.asarray(signs.minimum(0).sum(axis=1)))
-    earns = np.asarray(abs(signs).multiply(model.stakes).max(axis=1).toarray()).ravel() if signs.nnz else 0.0
-    half = np.maximum((hinges * rows.mean_coefficients)[exclusive], CONFLICT * earns) / 2
-    exact = Energy.of(Model.linear(0 * model.profits, counted), half, squares=half).to_qubo()
-    return Qubo(0.0, smooth.linear + exact.linear, smooth.pairs + exact.pairs)
+    earnings = np.asarray(abs(signs).multiply(model.stakes).max(axis=1).toarray()).ravel() if signs.nnz else 0.0
+    weights = np.maximum((energy.hinges * model.rows.mean_coefficients)[exclusive], SCHEDULE.conflict * earnings)
+    # With `r = count - 1`, there are `(r + r²) / 2` pairs.
+    return Energy.of(Model.linear(np.zeros(energy.qubits), counted), weights / 2, squares=weights / 2).to_qubo()
+
+
+def _group_of(groups: Groups) -> Indices:
+    """For each qubit."""
+    return np.repeat(np.arange(len(groups.counts)), np.diff(groups.starts))[np.argsort(groups.order)]
 
 
 def _within(groups: Groups, qubo: Qubo) -> Qubo:
     """The same on the points that keep the held rows, without the couplings that those rows settle."""
-    sizes, place = np.diff(groups.starts), np.argsort(groups.order)
-    group = np.repeat(np.arange(len(sizes)), sizes)[place]
+    group = _group_of(groups)
     terms, count, rest = qubo.pairs.tocoo(), groups.counts[group], groups.flipped
     u, v = terms.row, terms.col
     # The two literals are never both 1, so `(x_u - rest_u)(x_v - rest_v) = 0`.
     settled = (count[u] == 0) | (count[v] == 0) | ((group[u] == group[v]) & (count[u] == 1))
-    moved = terms.data * settled
+    moved = np.where(settled, terms.data, 0.0)
     linear = qubo.linear + np.bincount(u, moved * rest[v], len(rest)) + np.bincount(v, moved * rest[u], len(rest))
     return Qubo(0.0, linear, sparse.csr_array((terms.data[~settled], (u[~settled], v[~settled])), terms.shape))

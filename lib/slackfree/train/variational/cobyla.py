@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 
 from slackfree.basics import Matrix, Vector
 from slackfree.circuits import Chain, Circuit, Conserving, Groups
-from slackfree.train.best_sample import Seen
+from slackfree.train.best_sample import BestSample
 from slackfree.train.contract import Fit, Task
 
 STEPS = 200
@@ -22,14 +22,16 @@ def cold_start(task: Task, groups: Groups | None) -> Fit:
 
 def cobyla(task: Task, shape: tuple[int, int], build: Callable[[Matrix], Circuit]) -> Fit:
     """COBYLA on a sampled CVaR, from uniformly random angles."""
-    random, curve, seen = task.random(), list[tuple[int, float]](), Seen(task)
+    random, seen = task.random(), BestSample(task)
+    curve: list[tuple[int, float]] = []
 
     def loss(angles: Vector) -> float:
         shots = build(angles.reshape(shape)).sample(SHOTS, random)
         seen.offer(shots)
-        energies = np.sort(task.energy(shots))
-        curve.append(((len(curve) + 1) * SHOTS, float(energies[: max(1, round(task.cvar * SHOTS))].mean())))
-        return curve[-1][1]
+        # Without feedback it cannot follow new cuts, so it keeps to the energy's terms.
+        tail = np.sort(task.energy.explicit(shots))[: max(1, round(task.cvar * SHOTS))]
+        curve.append(((len(curve) + 1) * SHOTS, float(tail.mean())))
+        return float(tail.mean())
 
     angles = random.uniform(-np.pi, np.pi, shape).ravel()
     steps = STEPS if task.settings.steps is None else task.settings.steps

@@ -8,8 +8,7 @@ from slackfree.circuits import Groups
 from slackfree.encode import Energy, Phase, Recipe
 from slackfree.problems import Model, to_bits
 from slackfree.train import Task
-from slackfree.train.annealing import kernels as mean_field
-from slackfree.train.annealing.annealer import Descent
+from slackfree.train.annealing.annealer import Annealer, Tuning
 from slackfree.train.annealing.feedback import Feedback
 from support.counting import assert_drawn_from, counting_rows, random_ramp
 
@@ -24,10 +23,8 @@ def test_at_full_steps_and_one_heat_the_shots_follow_boltzmanns_law_among_those_
     model = Model(random.normal(size=6), priced, random_ramp(random, 6).qubo.pairs)
     energy, links = Energy(model, *random.uniform(0, 0.7, (3, len(priced)))), np.ones(5, dtype=bool)
     task = Task(energy, np.full(6, 0.5), 1.0, links, lambda _: None, None, None, Recipe(), Settings(feedback=False))
-    descent = Descent(Feedback(task, 5000), groups, random)
-    descent.lanes[:, mean_field.HEAT] = 1.0
-    descent.anneal(Phase(0, rate=1.0, heat=(1.5, 1.5), growth=0, decay=0), 2)
-    shots = descent.qubits[:, mean_field.SHOT].transpose(0, 2, 1).reshape(-1, 6).astype(np.uint8) ^ groups.flipped
+    annealer = Annealer(Feedback(task, 5000), groups, random, Tuning(spread=(1.0, 1.0)))
+    annealer.anneal(Phase(0, rate=1.0, heat=(1.5, 1.5), growth=0, decay=0), 2)
     points = to_bits(np.arange(64), 6)
     weights = np.exp(-energy(points) / 1.5) * ~held.violations(points).any(axis=1)
-    assert_drawn_from(shots[:5000], weights / weights.sum())
+    assert_drawn_from(annealer.shots, weights / weights.sum())

@@ -15,7 +15,7 @@ def phases_against(energies, circuit, among=slice(None)):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_on_the_held_rows_the_phase_is_the_energy_up_to_scale_and_shift(seed, monkeypatch):
-    monkeypatch.setattr(ramp, "FAINT", 0.0)
+    monkeypatch.setattr(ramp, "SCHEDULE", ramp.Schedule(faint=0.0))
     random, points = np.random.default_rng(seed), to_bits(np.arange(256), 8)
     rows = counting_rows(random, 8)
     rows = rows[rows.equal]

@@ -7,14 +7,41 @@ import slackfree
 from slackfree import Settings, stages
 from slackfree.plan.download import SAC94
 from slackfree.train import SOLVERS
-from support.problems import KINDS, make, optimum, value
+from support.problems import KINDS, make, optimum, points, searching, value
+
+TRAINED = ["vqe", "anneal", "exact"]
 
 
-@pytest.mark.parametrize("solver", SOLVERS.built_in)
+@pytest.mark.parametrize("solver", TRAINED)
+@pytest.mark.parametrize("kind", ["mdkp", "mis", "tsp", "binary"])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_solver_finds_the_optimum_in_a_few_shots_where_coins_do_not(solver, kind, seed):
+    problem = searching(kind, seed)
+    result = slackfree.solve(problem, solver=solver, shots=8)
+    assert result.qubits >= 14 and result.reference_proven and result.raw_gap == 0
+    assert result.raw_objective == pytest.approx(value(problem, result.raw_solution))
+    assert result.uniform_raw_gap != 0
+
+
+@pytest.mark.parametrize(
+    ("solver", "kind"), [("qaoa", "mdkp"), ("qaoa", "mis"), ("qaoa", "tsp"), ("ramp", "mis"), ("adiabatic", "mis")]
+)
+def test_a_circuit_that_searches_draws_the_optimum_far_more_often_than_fair_coins(solver, kind):
+    problem = slackfree.read("king-5-1") if solver == "adiabatic" else searching(kind, 0)
+    result = slackfree.solve(problem, solver=solver, rounds=1, shots=4000, **({"depth": 3} if solver == "qaoa" else {}))
+    every = points(problem.variables)
+    by_chance = np.mean(problem.sign * problem.feasible_values(every) == result.reference)
+    assert result.qubits >= 14 and result.optimum_share > max(20 * by_chance, 0.002)
+
+
+def test_every_built_in_solver_is_held_to_one_of_those_two():
+    assert set(SOLVERS.built_in) == {*TRAINED, "qaoa", "ramp", "adiabatic"}
+
+
+@pytest.mark.parametrize("solver", [*TRAINED, "qaoa", "ramp"])
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", [1, 3, 8])
-def test_every_solver_finds_the_optimum_of_small_problems(solver, kind, seed):
-    problem = make(kind, seed)
+def test_every_solver_takes_tiny_and_odd_problems_and_reports_their_true_values(solver, kind):
+    problem = make(kind, 3)
     result = slackfree.solve(problem, solver=solver, qubits=15 if kind == "tsp" else None)
     assert result.raw_objective == pytest.approx(optimum(problem)) == value(problem, result.raw_solution)
 

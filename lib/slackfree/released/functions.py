@@ -1,0 +1,66 @@
+"""Small functions of the first release, each in terms of what replaced it."""
+
+from collections.abc import Callable
+from math import isnan
+
+import numpy as np
+
+from slackfree.backends import Backend
+from slackfree.backends.noisy import Noisy
+from slackfree.basics import BACKENDS, Bits, Fixing, Matrix, Vector, split_backend
+from slackfree.devices import TYPICAL_COUPLER_ERROR, Errors, Layout
+from slackfree.encode import Energy, Phase
+from slackfree.problems import Rows, Tsp
+from slackfree.problems.tsp.positions import position_model
+from slackfree.report.statistics.intervals import tries_for_99
+from slackfree.train import Fit, Task
+from slackfree.train.annealing.feedback import MAX_BOOST, Feedback
+from slackfree.train.variational.cobyla import cold_start
+
+Opener = Callable[[str], Backend]
+
+
+def check_backend(name: str) -> None:
+    BACKENDS.check(split_backend(name)[0])
+
+
+def shots_for_99(chance: float) -> str:
+    return "" if isnan(chance) or chance == 0 else f"{tries_for_99(chance):.0f}"
+
+
+def position_energy(distances: Matrix, penalty: float) -> Energy:
+    model, weights = position_model(distances)
+    return Energy.of(model, squares=penalty * weights)
+
+
+def cluster_rows(tsp: Tsp, multipliers: Vector, fixing: Fixing) -> tuple[Rows, Vector] | None:
+    return tsp.hidden_rows(multipliers, fixing)
+
+
+def cold_chain(task: Task) -> Fit:
+    return cold_start(task, None)
+
+
+def energies_of(energy: Energy, bits: Bits) -> Matrix:
+    return energy.of_blocks(bits.reshape(-1, *bits.shape[2:])).reshape(len(bits), -1)
+
+
+def nudge(self: Feedback, broken: Matrix, residuals: Matrix, phase: Phase) -> None:
+    """Here `broken` is how often each circuit breaks each row."""
+    boosts = 1 + (self.boosts * (1 + phase.growth * broken) - 1) * (1 - phase.decay)
+    self.follow(broken > 0, residuals, phase)
+    self.boosts = np.minimum(boosts, MAX_BOOST)
+    self.refresh()
+
+
+def rates(self: Noisy, layout: Layout) -> tuple[Vector, Vector, Vector]:
+    """The chance of a Pauli error after each qubit's RY and each link's CZ, and of each misread."""
+    chip, path = self.chip, layout.physical
+    qubits = [chip.qubits[qubit] if chip else Errors() for qubit in path]
+    couplers = np.full(len(layout.links), TYPICAL_COUPLER_ERROR)
+    if chip:
+        for link in np.flatnonzero(layout.links):
+            first, second = sorted(path[link : link + 2])
+            couplers[link] = 1 - (1 - chip.couplers[first, second]) ** chip.gates_per_cz
+    single, readout = self.qubit_rates(qubits)
+    return single, 1.25 * self.factor * couplers, readout

@@ -1,0 +1,75 @@
+"""The steps of a run, as they were before every run took the loop."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from slackfree.basics import Bits
+from slackfree.duals import Dual
+from slackfree.encode import QubitMap
+from slackfree.pipeline import (
+    Record,
+    Run,
+    Show,
+    deserialise,
+    plan_round,
+    record_of,
+    sample_rounds,
+    silent,
+    steps_of,
+    with_outcome,
+)
+from slackfree.problems import Problem, Rows
+from slackfree.reduce import Reduction
+from slackfree.reference import Reference
+from slackfree.rounds import Measurement, Progress, SingleRound, State, score_round
+from slackfree.score import score
+from slackfree.train import CONTROLS, Trained, control_shots
+
+
+def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Reference, controls: bool = True) -> Record:
+    steps = _single_round(run, trained)
+    record = record_of(run, dual, plan_round(steps), reference)
+    gaps: dict[str, Any] = {}
+    for control in CONTROLS if controls and not trained.limit else ():
+        coins = control_shots(control, trained.warm, trained.held, steps.shots, steps.random_for(0))
+        scores = score(run.problem, trained.qubit_map, coins, reference.value)
+        gaps |= {f"{control}_raw_gap": scores.raw.gap, f"{control}_repaired_gap": scores.repaired.gap}
+    return replace(record, result=replace(record.result, rounds=0 if trained.limit else 1, **gaps))
+
+
+def with_shots(
+    record: Record, problem: Problem, qubit_map: QubitMap, shots: Bits, seconds: float, held: Rows | None = None
+) -> Record:
+    """The record's own controls stay."""
+    qubits = shots.shape[1]
+    sent = Trained.without_circuit(Reduction(qubit_map.fixing, 0, 0), qubit_map, qubits, np.full(qubits, 0.5), held)
+    state = score_round(SingleRound(problem, 0, len(shots), lambda: sent), Measurement(shots, seconds))
+    return with_outcome(record, problem, State(replace(state.progress, controls=())))
+
+
+def sample_and_score(run: Run, dual: Dual | None, trained: Trained, reference: Reference) -> Record:
+    if trained.fit and run.backend.paid:
+        return before_shots(run, dual, trained, reference)
+    steps = _single_round(run, trained)
+    return record_of(run, dual, sample_rounds(run, dual, steps, plan_round(steps)), reference)
+
+
+def run_rounds(run: Run, dual: Dual, reference: Callable[[], Reference], show: Show = silent) -> tuple[Trained, Record]:
+    steps = steps_of(run, dual)
+    state = sample_rounds(run, dual, steps, plan_round(steps), show)
+    return state.trained, record_of(run, dual, state, reference())
+
+
+def after_rounds(run: Run, dual: Dual, progress: Progress, reference: Reference, note: str | None = None) -> Record:
+    return record_of(run, dual, State(progress, note=note), reference)
+
+
+def from_plain(plain: Any) -> Any:
+    return deserialise(plain)
+
+
+def _single_round(run: Run, trained: Trained) -> SingleRound:
+    return SingleRound(run.problem, run.settings.seed, run.settings.shots, lambda: trained)
