@@ -24,7 +24,7 @@ from slackfree.circuits import Conserving, Groups
 from slackfree.circuits.chain import Chain
 from slackfree.circuits.statevector import Qaoa, Simulator
 from slackfree.circuits.statevector_kernels import capped_mean
-from slackfree.devices.layout import lay_out, route
+from slackfree.devices import lay_out, route
 from slackfree.encode.qubo import Qubo
 from slackfree.problems import Rows
 

@@ -36,7 +36,9 @@ CASES = {
 )
 def test_edge_cases_give_the_right_answer(case, options):
     problem = CASES[case]
-    result = slackfree.solve(problem, dual_calls=100, **options)
+    # With more shots, coins would pass too. QAOA is never sure of its answer, and needs them.
+    shots = 1000 if options.get("solver") == "qaoa" else 3
+    result = slackfree.solve(problem, dual_calls=100, shots=shots, **options)
     assert result.raw_objective == pytest.approx(optimum(problem), rel=1e-14) and result.raw_gap == 0
     assert value(problem, result.raw_solution) == pytest.approx(result.raw_objective, rel=1e-14)
 

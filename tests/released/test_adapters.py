@@ -56,13 +56,15 @@ def test_a_plan_that_is_added_to_the_planners_is_a_solver(monkeypatch):
     monkeypatch.setattr(PLANNERS, "built_in", type(PLANNERS.built_in)(PLANNERS.built_in))
     PLANNERS.built_in["my-ramp"] = "support.old_solvers:ramps_plan"
     result = slackfree.solve("1dc.32", solver="my-ramp", qubits=8, rounds=10, depth=4)
-    assert (result.rounds, result.qubits, result.raw_gap) == (10, 8, 0)
+    assert (result.rounds, result.qubits, result.raw_gap) == (10, 8, 0) and result.feasible_share > 0.5
     assert rounds.planner_of("vqe") is None and not rounds.planner_of("adiabatic").gates
 
 
 @pytest.mark.parametrize("problem", with_continuous_cost(6))
 def test_a_solver_that_adds_the_continuous_cost_itself_does_not_count_it_twice(problem):
-    result = slackfree.solve(problem, solver="support.old_solvers:adds_the_continuous_cost_itself", reference_seconds=0)
+    result = slackfree.solve(
+        problem, solver="support.old_solvers:adds_the_continuous_cost_itself", shots=1, reference_seconds=0
+    )
     assert result.raw_objective == pytest.approx(best_point(problem)[0])
 
 

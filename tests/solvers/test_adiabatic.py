@@ -46,13 +46,15 @@ def test_weights_steer_the_atoms_where_the_device_can_and_otherwise_rank_the_sho
 @pytest.mark.parametrize("weights", [[-1, -2, 0], [3, 0, -1], [1e-6, 1e9, 5]])
 def test_odd_weights_are_solved(weights):
     graph = replace(king_lattice(2, 0), weights=np.array(weights))
-    assert solve(graph).raw_objective == optimum(graph)
+    result = solve(graph)
+    assert result.raw_objective == optimum(graph) and result.feasible_share == 1
 
 
 def test_a_program_of_packing_rows_is_an_independent_set():
     rows = np.array([[1, 1, 1, 0, 0], [0, 0, 1, 1, 0], [0, 0, 0, 1, 1]])
     program = BinaryProgram(np.array([2, 1, 2, 3, 2]), rows, np.full(3, -np.inf), np.ones(3), maximise=True)
-    assert solve(program).raw_objective == 5
+    result = solve(program)
+    assert result.raw_objective == 5 and result.feasible_share == 1
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def test_a_classical_solver_of_the_users_is_not_sent_to_a_backend():
 
 @pytest.mark.parametrize("problem", with_continuous_cost(8))
 def test_a_solver_that_knows_only_the_energy_solves_a_mixed_model(problem):
-    result = slackfree.solve(problem, solver="support.own_solvers:enumeration", reference_seconds=0)
+    result = slackfree.solve(problem, solver="support.own_solvers:enumeration", shots=1, reference_seconds=0)
     assert result.raw_objective == pytest.approx(best_point(problem)[0])
 
 

@@ -70,10 +70,14 @@ def sample_rounds(run: Run, dual: Dual | None, steps: Steps, first: State, show:
     if run.settings.time_limit and dual:
         deadline = time.time() + run.settings.time_limit - dual.seconds - first.trained.seconds
 
+    def plan(progress: Progress) -> Round:
+        show(_standing(run, dual, f"Round {progress.number + 1:,}", progress))
+        return steps.plan(progress)
+
     state = first
     try:
-        for state in take_rounds(steps, first, partial(_sample, run), Allowance(deadline), steps.plan):
-            show(_standing(run, dual, f"Round {state.progress.number:,}", state.progress))
+        for latest in take_rounds(steps, first, partial(_sample, run), Allowance(deadline), plan):
+            state = latest
     except KeyboardInterrupt:
         if not state.progress.history:
             raise

@@ -31,7 +31,7 @@ class Schedule:
     decay: float = 0.05
     """Of the weights, after each sweep."""
     looks: int = 30
-    """How often in a cooling the restarts' shots are judged on the whole energy."""
+    """How often in a cooling the restarts' shots are judged, where the annealer sees only part of the energy."""
 
 
 SCHEDULE = Schedule()
@@ -42,7 +42,8 @@ ALIKE = Tuning(spread=(1.0, 5.0), log_odds=FROZEN)
 def anneal(task: Task) -> Fit:
     """Single flips, cooled geometrically. The answer is the best state visited, ranked as circuits are."""
     feedback = Feedback(_simplified(task), task.restarts)
-    annealer = Annealer(feedback, Groups.loose(task.energy.qubits), task.random(), ALIKE)
+    tuning = replace(ALIKE, width=min(ALIKE.width, task.restarts))
+    annealer = Annealer(feedback, Groups.loose(task.energy.qubits), task.random(), tuning)
     seen, best, curve = BestSample(task), annealer.shots[:1], []
     for phase in _stages(task):
         annealer.anneal(phase, phase.steps)
@@ -67,7 +68,7 @@ def _stages(task: Task) -> list[Phase]:
     coolings = min(SCHEDULE.coolings, steps)
     if not coolings:
         return []
-    looks = min(SCHEDULE.looks, steps // coolings)
+    looks = 1 if task.energy.is_explicit else min(SCHEDULE.looks, steps // coolings)
     hottest = max(SCHEDULE.hottest * float(task.energy.model.stakes.mean()) / task.unit, 1.0)
     heats = np.geomspace(hottest, SCHEDULE.coldest, looks + 1)
     stage = Phase(ceil(steps / (coolings * looks)), 1.0, (0.0, 0.0), SCHEDULE.growth, SCHEDULE.decay)

@@ -8,7 +8,7 @@ from slackfree.train.contract import Task
 
 
 class BestSample:
-    """It only watches. Nothing that it keeps may reach an angle."""
+    """It only watches, and no solver steers by what it keeps."""
 
     def __init__(self, task: Task) -> None:
         self.task, self.value = task, -np.inf

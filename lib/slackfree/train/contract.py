@@ -90,4 +90,4 @@ class Fit:
     curve: list[tuple[int, float]] = field(default_factory=list)
     """Evaluations so far, and the loss."""
     seen: Bits | None = None
-    """The best feasible point among those evaluated. It is a control, and never reaches an angle."""
+    """The best feasible point among those evaluated. It is a control."""

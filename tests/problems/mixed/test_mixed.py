@@ -54,8 +54,8 @@ def test_the_bits_have_the_optimum_and_the_model_never_understates_them(seed):
 @pytest.mark.parametrize("seed", range(100, 110))
 def test_solve_finds_the_optimum_within_a_valid_bound(seed):
     program = mixed(np.random.default_rng(seed))
-    options = [{}, {"solver": "exact"}, {"qubits": 3, "shots": 100}][seed % 3]
-    result, best = slackfree.solve(program, **options), by_highs(program)
+    options = [{}, {"solver": "exact"}, {"qubits": 3}][seed % 3]
+    result, best = slackfree.solve(program, shots=2, **options), by_highs(program)
     assert (result.raw_objective, result.reference) == pytest.approx((best, best), abs=1e-5)
     assert program.sign * (result.dual_bound - result.raw_objective) >= 0
     assert_holds(program, result.raw_solution, result.raw_objective)

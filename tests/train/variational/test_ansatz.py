@@ -64,7 +64,7 @@ def test_short_training_still_meets_a_sum_that_must_come_out_exactly(seed):
     prices = random.integers(100, 1000, (1, 30))
     total = prices @ random.integers(0, 2, 30)
     problem = BinaryProgram(random.integers(20, 150, 30), prices, row_lower=total, row_upper=total, maximise=True)
-    assert slackfree.solve(problem, depth=0, steps=40, restarts=4, reference_seconds=0).status == "ok"
+    assert slackfree.solve(problem, depth=0, steps=40, restarts=4, shots=5, reference_seconds=0).status == "ok"
 
 
 def test_training_stops_once_its_restarts_agree():

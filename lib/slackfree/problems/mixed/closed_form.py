@@ -57,8 +57,8 @@ def closed_forms(rows: Rows, weights: Sparse, gains: Vector, lower: Vector, uppe
             signs.append(side)
     row, factor, group = np.array(terms).reshape(-1, 3).T
     picked = rows.matrix[row.astype(np.int64)], rows.limits[row.astype(np.int64)]
-    peaks = PiecewiseLinear(tidy(picked[0] * -factor[:, None]), picked[1] * factor, group.astype(np.int64))
-    return ClosedForms(np.array(columns, dtype=np.int64), np.array(signs), peaks.pruned(), _combined(rows, pairs))
+    pieces = PiecewiseLinear(tidy(picked[0] * -factor[:, None]), picked[1] * factor, group.astype(np.int64))
+    return ClosedForms(np.array(columns, dtype=np.int64), np.array(signs), pieces.pruned(), _combined(rows, pairs))
 
 
 Term = tuple[int, float]

@@ -56,10 +56,10 @@ def presolve(program: Statement) -> Presolved:
     terms, worth = closed.terms, np.abs(gains[closed.columns])[closed.terms.groups]
     costs = PiecewiseLinear(tidy(terms.slopes * worth[:, None]), terms.offsets * worth, terms.groups)[worth > 0]
     alone = np.bincount(costs.groups)[costs.groups] == 1
-    profits, peaks = whole.profits[:binary] - costs.slopes[alone].sum(axis=0), costs[~alone]
+    profits, pieces = whole.profits[:binary] - costs.slopes[alone].sum(axis=0), costs[~alone]
 
     # A product that is in no row needs no qubit: it is a pair of the objective.
-    used = np.concatenate([rows.matrix.indices, hard.matrix.indices, peaks.slopes.indices, np.arange(bits)])
+    used = np.concatenate([rows.matrix.indices, hard.matrix.indices, pieces.slopes.indices, np.arange(bits)])
     kept = np.isin(np.arange(binary), used)
     loose = sparse.csr_array((profits[~kept], tuple(expanded.factors[~kept[bits:]].T)), (binary, binary))
     tied = expanded.factors[kept[bits:]]
@@ -70,13 +70,13 @@ def presolve(program: Statement) -> Presolved:
         whole.constant - float(costs.offsets[alone].sum()),
     )
     names = expanded.names + [f"{expanded.names[i]} * {expanded.names[j]}" for i, j in tied]
-    if not len(peaks) and not left.any():
+    if not len(pieces) and not left.any():
         return Presolved(expanded, model, names, closed)
     hard = replace(hard, matrix=hard.matrix[:, np.append(kept, left)])
     recourse = Recourse(hard, -gains[left], lower[left], upper[left]) if left.any() else None
-    groups = np.unique(peaks.groups, return_inverse=True)[1] + (recourse.blocks[0] if recourse else 0)
+    groups = np.unique(pieces.groups, return_inverse=True)[1] + (recourse.blocks[0] if recourse else 0)
     model, completion = relaxed(
-        model, Continuous(PiecewiseLinear(peaks.slopes[:, kept], peaks.offsets, groups), recourse)
+        model, Continuous(PiecewiseLinear(pieces.slopes[:, kept], pieces.offsets, groups), recourse)
     )
     return Presolved(expanded, model, names, closed, completion)
 

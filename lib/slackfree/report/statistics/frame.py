@@ -110,7 +110,7 @@ def _mapped(column: Any, function: Callable[[Any], Any]) -> Any:
     return column.map({value: function(value) for value in column.unique()})
 
 
-_DEFAULTS = Settings().model_dump()
+_DEFAULTS = {name: field.default for name, field in Settings.model_fields.items()}
 
 
 def _changed(settings: str, hidden: tuple[str, ...]) -> str:

@@ -43,21 +43,23 @@ def place(
     if not free.any():
         return None
     graph, sites = _prepared(problem, device)
-    pitch, weights = KingsLattice.pitch_on(device), problem.weights.clip(min=1e-100)
+    pitch = KingsLattice.pitch_on(device)
+    # The ratios of weights must be defined, even for a vertex of the point that is worth nothing.
+    weights = problem.weights.clip(min=1e-100)
     longest = pitch * 2**0.5 if sites is None else longest_edge(sites, problem.edges)
-    field, everything = Field(device, GAP * max(longest, reach(device))), np.flatnonzero(free)
+    field = Field(device, GAP * max(longest, reach(device)))
+    everything = np.flatnonzero(free)
     cores: list[tuple[Indices, Matrix]] = []
     whole = sites is not None and len(everything) <= (budget or device.sites)
     if sites is not None and whole and (placed := field.add(sites[everything])) is not None:
         cores.append((everything, placed))
     else:
         size = min(budget or CORE, device.sites)
-        areas = field.plot(size), field.plot(device.sites)
+        part_area, whole_area = field.plot(size), field.plot(device.sites)
 
         def embedding(around: Neighbours, whole: bool) -> Embedding:
-            return (
-                KingsLattice(around, pitch, areas[whole], random) if sites is None else GivenSites(sites, areas[whole])
-            )
+            area = whole_area if whole else part_area
+            return KingsLattice(around, pitch, area, random) if sites is None else GivenSites(sites, area)
 
         grower = CoreGrower(graph, weights, point, free, embedding, random)
         for grown, block in grower.each(size):
@@ -69,7 +71,8 @@ def place(
     vertices = np.concatenate([members for members, _ in cores])
     order = np.argsort(vertices)
     labels = np.repeat(np.arange(len(cores)), [len(members) for members, _ in cores])[order]
-    copies, vertices = _copies(field, [placed for _, placed in cores])[:, order], vertices[order]
+    copies = _copies(field, [placed for _, placed in cores])[:, order]
+    vertices = vertices[order]
     joined = graph[vertices][:, vertices].toarray().astype(bool)
     return vertices, _program(copies, labels, joined, weights[vertices], device)
 
@@ -88,9 +91,11 @@ def has_own_sites(problem: IndependentSet, device: AtomDevice) -> bool:
 def _copies(field: Field, blocks: list[Matrix]) -> Matrix:
     """The blocks, and as many whole copies of them as the field still takes."""
     copies = [np.concatenate(blocks)]
-    while len(added := [placed for block in blocks if (placed := field.add(block)) is not None]) == len(blocks):
+    while True:
+        added = [placed for block in blocks if (placed := field.add(block)) is not None]
+        if len(added) < len(blocks):
+            return np.array(copies)
         copies.append(np.concatenate(added))
-    return np.array(copies)
 
 
 def _program(sites: Matrix, cores: Indices, joined: Mask, weights: Vector, device: AtomDevice) -> Analog:
