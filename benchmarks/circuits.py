@@ -1,7 +1,7 @@
 """The conserving circuit and the ramp against their controls. A run with no feasible shot counts as a gap of 100.
 
 ./run python benchmarks/circuits.py conserving DATA [--seeds 3]
-./run python benchmarks/circuits.py ramp DATA --on graphs knapsacks everyday [--backend local ...] [--depth 1 6]
+./run python benchmarks/circuits.py ramp DATA --on graphs mknapcb1 ten-rows everyday [--backend local ...] [--depth 1 6]
 ./run python benchmarks/circuits.py filling DATA [--factor 0]
 """
 
@@ -11,7 +11,6 @@ one_thread()
 
 import argparse
 import csv
-import time
 import warnings
 from dataclasses import replace
 from functools import cache
@@ -36,7 +35,8 @@ GRAPHS = {
     "1dc.128.txt": 16, "C125-9.gph": 34, "es60fst02.gph": 88, "keller4.gph": 11, "gen200_p0-9_44.gph": 44,
     "sloane_1zc_128.gph": 18, "brock200-2.gph": 12,
 }  # fmt: skip
-KNAPSACKS = ["hp1", "pb2", "pb4", "pb6", "pet7"]
+QUBITS_AND_ROUNDS = {"graphs": (18, 20), "mknapcb1": (16, 20), "ten-rows": (16, 20), "everyday": (48, 100)}
+WITH_IMPLIED_INTEGERS = ("mtz", "lots")
 SHORT = {"steps": 40, "restarts": 4}
 TASK_FEE, SHOT_FEE = 0.30, 0.000425
 """US dollars on Cepheus."""
@@ -46,9 +46,13 @@ SHOTS = 100
 def instances(data, kind):
     if kind == "graphs":
         return [replace(slackfree.read(data / "mis" / name), known=best) for name, best in GRAPHS.items()]
-    if kind == "knapsacks":
-        return [slackfree.read(data / f"mdkp/sac94/{name}.dat") for name in KNAPSACKS]
+    if kind == "mknapcb1":
+        return slackfree.read_all(data / "mdkp/orlib/mknapcb1.txt")
+    if kind == "ten-rows":
+        return [slackfree.read(f"cb-100-10-{seed}") for seed in range(1, 11)]
     rows = [row for row in csv.DictReader((data / "everyday/index.csv").open()) if row["continuous"] == "0"]
+    if kind == "everyday":
+        rows = [row for row in rows if Path(row["file"]).stem not in WITH_IMPLIED_INTEGERS]
     return [replace(slackfree.read(data / "everyday" / row["file"]), known=float(row["optimum"])) for row in rows]
 
 
@@ -57,13 +61,18 @@ def dual_of(problem):
     return stages.optimise(problem, completed(Settings(), problem, stages.open_backend("local")).dual)
 
 
+@cache
+def reference_of(problem):
+    return find_reference(problem, 5).value
+
+
 def gap_of(problem, value):
-    return min(100, gap(problem, problem.sign * value, find_reference(problem, 60).value)) if value > -np.inf else 100
+    return min(100, gap(problem, problem.sign * value, reference_of(problem))) if value > -np.inf else 100
 
 
 def interval(differences):
     """The mean, and half the width of its 95% interval."""
-    return f"{np.mean(differences):.1f} ± {stats.sem(differences) * stats.t.ppf(0.975, len(differences) - 1):.1f}"
+    return f"{np.mean(differences):.2f} ± {stats.sem(differences) * stats.t.ppf(0.975, len(differences) - 1):.2f}"
 
 
 def conserving(data, seeds, **_):
@@ -75,7 +84,7 @@ def conserving(data, seeds, **_):
     }
     print("| model | held rows | million evaluations |", " | ".join(ways), "|")
     gaps = {}
-    for problem in instances(data, "everyday"):
+    for problem in instances(data, "all everyday"):
         name, counts = Path(problem.name).stem, []
         for way, seed in product(ways, range(seeds)):
             trained = stages.train(problem, dual_of(problem), Settings(seed=seed, **ways[way]))
@@ -90,45 +99,43 @@ def conserving(data, seeds, **_):
     print("| the nine with held equalities | | |", " | ".join(f"{mean:.2f}" for mean in means), "|")
 
 
-def in_rounds(problem, backend, seed, depth, rounds, cores):
-    """After each round, the gaps of the ramp and of its warm coins; and the last circuit's gates for each core."""
-    settings = Settings(solver="ramp", qubits=18, rounds=rounds, shots=SHOTS, seed=seed, depth=depth)
+def in_rounds(problem, backend, seed, rounds, cores, **options):
+    """After each round, the gaps of the ramp, its warm start and its twin; the layers; and one core's gates."""
+    settings = completed(Settings(solver="ramp", rounds=rounds, shots=SHOTS, seed=seed, **options), problem, backend)
     search, gaps = Search(problem, dual_of(problem), settings, backend), []
     search.cores = ParallelCores(most=cores)
     progress = search.begin()
-    for _ in range(rounds):
-        trained = (planned := search.plan(progress)).trained
+    while not search.finished(progress):
+        planned = search.plan(progress)
+        trained = planned.trained
         shots = backend.sample(trained.fit.circuit, trained.layout, SHOTS, planned.seed)
         progress = search.advance(progress, planned, shots)
-        gaps.append([gap_of(problem, walk.value) for walk in (progress.walk, progress.controls[1])])
-    return np.array(gaps), gate_counts(trained.fit.circuit, trained.layout, backend.chip)[1] / len(trained.parts)
+        gaps.append([gap_of(problem, walk.value) for walk in (progress.walk, *progress.controls[1:])])
+    gates = gate_counts(trained.fit.circuit, trained.layout, backend.chip)[1] / len(trained.parts)
+    # A run that a proof ends keeps its gaps.
+    return np.array(gaps + gaps[-1:] * (rounds - len(gaps))), settings.depth, gates
 
 
-def ramp(data, seeds, on, backend, depth, rounds, cores, **_):
-    print("| instances | backend | layers | runs | gates a core | ramp | warm coins | coins less ramp | seconds |")
-    for kind in on:
-        problems = instances(data, kind)
-        for name, layers in product(backend, depth):
-            started, opened = time.process_time(), stages.open_backend(name)
-            runs = [
-                in_rounds(problem, opened, seed, layers, rounds, cores) for problem in problems for seed in range(seeds)
-            ]
-            ours, coins = np.array([gaps[-1] for gaps, _ in runs]).T
-            cells = [kind, Path(name).name, layers, len(runs), round(np.mean([gates for _, gates in runs]))]
-            cells += [f"{ours.mean():.2f}", f"{coins.mean():.2f}", interval(coins - ours)]
-            print("|", " | ".join(map(str, cells)), f"| {time.process_time() - started:.0f} |", flush=True)
+def ramp(data, seeds, on, backend, depth, cores, **_):
+    print("| instances | backend | layers | runs | gates | ramp | warm | twin | lead on warm | on twin | infeasible |")
+    for kind, name, layers in product(on, backend, depth or [None]):
+        opened, (qubits, rounds) = stages.open_backend(name), QUBITS_AND_ROUNDS[kind]
+        options = {"qubits": qubits} | ({} if layers is None else {"depth": layers})
+        pairs = list(product(instances(data, kind), range(seeds)))
+        curves, depths, gates = zip(*(in_rounds(p, opened, s, rounds, cores, **options) for p, s in pairs), strict=True)
+        ours, warm, twin = np.array(curves)[:, -1].T
+        cells = [kind, Path(name).name, max(depths), len(pairs), round(np.mean(gates))]
+        cells += [f"{gaps.mean():.3f}" for gaps in (ours, warm, twin)]
+        cells += [interval(warm - ours), interval(twin - ours), int((ours == 100).sum())]
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def filling(data, seeds, depth, rounds, factor, **_):
+def filling(data, seeds, rounds, factor, **_):
     """The tasks that a full chip needs to reach the mean gap of `rounds` tasks of one core."""
     backend, curves = stages.open_backend(f"noisy:{data}/devices/cepheus-1-108q.json@{factor}"), []
-    problems = instances(data, "graphs")
+    pairs = list(product(instances(data, "graphs"), range(seeds)))
     for cores, tasks in ((1, rounds), (ParallelCores.most, rounds // 2)):
-        runs = [
-            in_rounds(problem, backend, seed, depth[0], tasks, cores)[0]
-            for problem in problems
-            for seed in range(seeds)
-        ]
+        runs = [in_rounds(problem, backend, seed, tasks, cores, qubits=18, depth=2)[0] for problem, seed in pairs]
         curves.append(np.mean(runs, axis=0)[:, 0])
         print("a full chip:" if cores > 1 else "one core a task:", curves[-1].round(1), flush=True)
     if len(enough := np.flatnonzero(curves[1] <= curves[0][-1])):
@@ -140,10 +147,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("what", choices=["conserving", "ramp", "filling"])
     parser.add_argument("data", type=Path)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--on", nargs="+", default=["graphs"])
     parser.add_argument("--backend", nargs="+", default=["local"])
-    parser.add_argument("--depth", nargs="+", type=int, default=[6])
+    parser.add_argument("--depth", nargs="+", type=int)
     parser.add_argument("--rounds", type=int, default=20)
     parser.add_argument("--cores", type=int, default=ParallelCores.most)
     parser.add_argument("--factor", default="1")

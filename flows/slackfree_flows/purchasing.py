@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from prefect import get_run_logger
+
 from slackfree.orders.order import Order
 from slackfree.orders.paid_loop import first_order, progress_of
 from slackfree.orders.processor import OrderProcessor
@@ -22,6 +24,8 @@ class Purchasing:
         self.processor = OrderProcessor(work.store, limits, self.executor)
         self.stored: set[str] = set()
         """Runs whose rows the processor has stored, and a rival may since have moved on."""
+        for line in self.quote.advice:
+            get_run_logger().info(line)
         for entry in self.quote.bought.values():
             self.processor.reopen(entry)
 

@@ -11,7 +11,7 @@ from slackfree_tasks.cache import by_content
 from slackfree_tasks.job import Job
 
 
-@task(cache_policy=by_content("train", lambda run: run.training_id), task_run_name="train {job.run.title}")
+@task(cache_policy=by_content("circuit", lambda run: run.training_id), task_run_name="train {job.run.title}")
 def train_circuit(job: Job) -> Trained:
     return trained_for(job.run, job.dual)
 

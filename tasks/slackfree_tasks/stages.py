@@ -29,7 +29,7 @@ def optimise_dual(job: Job) -> Dual | None:
 
 
 @task(
-    cache_policy=CachePolicy.from_cache_key_fn(lambda _, parameters: f"round-{parameters['job'].round_id}"),
+    cache_policy=CachePolicy.from_cache_key_fn(lambda _, parameters: f"train-{parameters['job'].round_id}"),
     task_run_name="train {job.round_title}",
 )
 def train_round(job: Job) -> State:

@@ -31,7 +31,8 @@ def test_two_flows_buy_each_task_once_within_the_rate_and_the_in_flight_limit(ap
 
 def test_no_wait_leaves_rows_pending_and_collect_completes_them_under_an_edited_limit(api, braket, cli):
     braket.queue_seconds = 999
-    assert "3 pending" in cli(*BENCH, "--seeds", 3, "--max-cost", 1, "--in-flight", 1, "--no-wait").success()
+    printed = cli(*BENCH, "--seeds", 3, "--max-cost", 1, "--in-flight", 1, "--no-wait").success()
+    assert "3 pending" in printed and "--solver ramp" in printed.splitlines()[0]
     assert [row["status"] for row in rows()] == ["pending"] * 3 and len(braket.tasks) == 1
     flow_run = api.last_flow_run()
     assert "submit 1tc.8 subgradient/hinge seed 2" in api.task_states(flow_run, 8)

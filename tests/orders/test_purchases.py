@@ -138,6 +138,21 @@ def test_a_shared_task_that_is_bought_again_is_charged_to_the_run_that_asked(bra
     assert [row["cost_usd"] for row in rows()] == pytest.approx([0.35, 0.35]) and len(braket.tasks) == 2
 
 
+def test_a_ramp_is_not_bought_again_when_a_better_calibration_would_give_it_more_layers(braket):
+    first = solve(solver="ramp")
+    for coupler in braket.capabilities["standardized"]["twoQubitProperties"].values():
+        coupler["twoQubitGateFidelity"][0]["fidelity"] = 0.9999
+    assert solve(solver="ramp") == first and len(braket.tasks) == 1
+    assert solve(solver="ramp", seed=1, dry_run=True).depth > first.depth
+
+
+def test_a_suite_that_now_asks_for_no_pretraining_buys_no_stored_run_again(braket, upgrade):
+    first = solve()
+    upgrade()
+    with pytest.warns(Notice, match="1 stored paid run"):
+        assert solve(pretrain="none") == first
+
+
 def test_an_upgrade_buys_nothing_unasked_and_an_unchanged_program_never(braket, upgrade):
     first = solve()
     upgrade()

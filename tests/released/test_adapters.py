@@ -22,7 +22,9 @@ from support.problems import best_point, with_continuous_cost
 
 def untimed(record):
     row = record.result.to_dict()
-    return {name: value for name, value in row.items() if not name.startswith(("seconds", "created"))}, record.counts
+    return {
+        name: value for name, value in row.items() if not name.startswith(("seconds", "created", "p_value"))
+    }, record.counts
 
 
 def test_the_steps_of_a_single_round_give_the_loops_row():

@@ -84,6 +84,7 @@ def test_an_order_is_written_back_with_all_that_it_held_and_under_the_same_names
         for part in ("course", "planned"):
             again = serialise(getattr(order.continuation, part).load())
             assert classes_in(again) == classes_in(content["rounds"][part])
+    assert written.pop("result").items() >= content.pop("result").items()
     assert written == {key: value for key, value in content.items() if value is not None}
 
 

@@ -47,7 +47,7 @@ def test_weights_steer_the_atoms_where_the_device_can_and_otherwise_rank_the_sho
 def test_odd_weights_are_solved(weights):
     graph = replace(king_lattice(2, 0), weights=np.array(weights))
     result = solve(graph)
-    assert result.raw_objective == optimum(graph) and result.feasible_share == 1
+    assert result.raw_objective == optimum(graph) and result.feasible_share == (1 if result.qubits else None)
 
 
 def test_a_program_of_packing_rows_is_an_independent_set():

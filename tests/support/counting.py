@@ -7,6 +7,7 @@ from scipy.stats import chisquare
 from slackfree.circuits import Groups, Ramp
 from slackfree.encode import Qubo
 from slackfree.problems import Rows, to_bits
+from slackfree.train.schedules.core_model import CoreModel, kind_of
 
 
 def counting_rows(random, qubits):
@@ -24,6 +25,11 @@ def random_ramp(random, qubits, groups=None, density=0.6):
     pairs = np.triu(random.normal(size=(qubits, qubits)) * (random.random((qubits, qubits)) < density), 1)
     qubo = Qubo(0.0, random.normal(size=qubits), sparse.csr_array(pairs))
     return Ramp(qubo, random.uniform(0.6, 2.5, qubits), random.uniform(0.3, 1, (2, 2)), groups or Groups.loose(qubits))
+
+
+def core_of(energy, gains=None):
+    gains = np.zeros(energy.qubits) if gains is None else gains
+    return CoreModel(energy, kind_of(energy.model), np.zeros(len(energy.hinges)), gains, 1.0)
 
 
 def assert_drawn_from(shots, exact):

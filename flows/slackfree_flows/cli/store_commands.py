@@ -43,6 +43,8 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
     if spending.dry_run:
         click.echo(work.listing())
         return
+    for line in work.quote.advice:
+        click.echo(line)
     # Where a server is named, even a rerun that computes nothing is recorded there.
     idle = not (work.unfinished or work.adopted or os.environ.get("PREFECT_API_URL")) and is_current(work.store)
     parameters = {"sources": list(sources or ["quick"]), "grid": grid, "store": store, "spending": spending, **reading}

@@ -122,7 +122,9 @@ def _remarks(rows: list[Result]) -> str:
     }[paradigm(rows)]
     remarks += " Times are mean wall seconds, and count the dual, the training, any simulation and the scoring."
     for field, control in (
+        ("annealing_raw_gap", "Classical annealing, before the circuit was trained, found"),
         ("training_raw_gap", "Classical training had already seen"),
+        ("twin_raw_gap", "A classical twin of the circuit found"),
         ("uniform_raw_gap", "Fair coins found"),
     ):
         gaps = [(getattr(row, field), row.raw_gap) for row in rows]

@@ -15,6 +15,8 @@ class Backend(ABC):
     """The qubits and couplers that circuits must fit, if there are such."""
     atoms: AtomDevice | None = None
     """The limits that analog programs must keep, if it runs them."""
+    in_subspace = False
+    """Whether it simulates the ramp on the points that keep the held rows, so that states limit it and not qubits."""
     identity: str | None = None
     """Stands for the backend's name in a run's id, where the name is a path whose content may change."""
 

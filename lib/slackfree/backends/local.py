@@ -10,6 +10,7 @@ from slackfree.devices import AtomDevice, Layout
 
 class Local(Backend):
     atoms = AtomDevice()
+    in_subspace = True
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
         return circuit.sample(shots, np.random.default_rng([seed, 3]))

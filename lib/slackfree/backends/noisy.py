@@ -9,7 +9,6 @@ from contextlib import suppress
 from functools import lru_cache
 from math import ceil, isfinite, sqrt
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 
@@ -36,7 +35,7 @@ class Noisy(NoisyAtoms):
     @property
     def error_rate(self) -> float:
         """The median error of a two-qubit gate."""
-        return self.factor * median((self.chip and self.chip.couplers.values()) or [TYPICAL_COUPLER_ERROR])
+        return self.factor * (self.chip.error_rate if self.chip else TYPICAL_COUPLER_ERROR)
 
     def gate_rates(self, routed: Routed) -> tuple[Vector, Vector]:
         """The chance of a Pauli error after each gate, and of misreading each of the circuit's qubits.

@@ -8,12 +8,12 @@ from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, FORMATS, METH
 from slackfree.basics.reading import Reading
 from slackfree.basics.registry import Registry, unknown
 from slackfree.basics.settings import DualSettings, Options, Settings
-from slackfree.basics.solver import Solver, solver_of, stored_solver
+from slackfree.basics.solver import Solver, has_twin, solver_of, stored_solver
 from slackfree.basics.spending import Spending
 
 __all__ = [
-    "ALGORITHMS", "BACKENDS", "BASELINES", "ENCODINGS", "FORMATS", "FREE", "METHODS", "SOLVERS", "Bits",
-    "DualSettings", "Fixing", "Folder", "Indices", "InputError", "Mask", "Matrix", "Notice", "Options", "QubitLimit",
-    "Reading", "Registry", "RunError", "Settings", "Solver", "Sparse", "Spending", "Unpacked", "Vector", "counted",
-    "digest", "printable", "sentence", "solver_of", "split_backend", "stored_solver", "tally", "unknown", "unpacked",
+    "ALGORITHMS", "BACKENDS", "BASELINES", "ENCODINGS", "FORMATS", "FREE", "METHODS", "SOLVERS", "Bits", "DualSettings",
+    "Fixing", "Folder", "Indices", "InputError", "Mask", "Matrix", "Notice", "Options", "QubitLimit", "Reading",
+    "Registry", "RunError", "Settings", "Solver", "Sparse", "Spending", "Unpacked", "Vector", "counted", "digest",
+    "has_twin", "printable", "sentence", "solver_of", "split_backend", "stored_solver", "tally", "unknown", "unpacked",
 ]  # fmt: skip

@@ -87,6 +87,8 @@ class Settings(Options):
     """Start no round after this long, and return the best point so far."""
     ansatz: Literal["auto", "chain", "conserving"] = "auto"
     """vqe's circuit. conserving cannot break the one-hot and exactly-k rows that it holds."""
+    pretrain: Literal["anneal", "none"] = "anneal"
+    """Whether classical annealing comes before vqe. With none, only optimiser steps on its own shots move an angle."""
 
     @model_validator(mode="before")
     @classmethod

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from slackfree.rounds import Cores
     from slackfree.train import Fit, Task
 
+FIRST_WITH_TWINS = 3
+"""A version of the algorithms."""
+
 
 @dataclass(frozen=True)
 class Solver:
@@ -30,12 +33,16 @@ class Solver:
     """What its circuit runs on. A classical solver returns a point in place of a circuit."""
     groups: Callable[[Energy, Settings, Mask | None], Groups | None] = lambda energy, settings, links: None
     """The rows that its circuit keeps by construction, on a line with these links. The controls keep them too."""
+    trains: bool = False
+    """Whether a classical computer searches before any shot, so that the shots may only read its answer back."""
+    has_twin: bool = False
+    """Whether its `Fit`, or its choice of cores, comes with a classical twin, as an untrained circuit's should."""
     has_ansatz: bool = False
     """Whether `--ansatz` chooses its circuit, so that the report names the ansatz."""
     quick_to_sample: bool = True
     """Whether the engine samples its circuit in milliseconds, so that a flow need not ask a worker."""
 
-    depth: Callable[[Backend], int] | None = None
+    depth: Callable[[Problem, Backend], int] | None = None
     """Its layers, where the user names none."""
     whole: Callable[[Backend], int] | None = None
     """The most variables that it takes whole, where the user names no budget. By default the problem's type says."""
@@ -61,6 +68,11 @@ def solver_of(name: str) -> Solver:
 def stored_solver(name: str) -> Solver:
     """For a name from a store, which may not decide what is imported. Any but a built-in one gets the defaults."""
     return solver_of(name) if name in SOLVERS.built_in else Solver(_not_at_hand)
+
+
+def has_twin(name: str, algorithms: int) -> bool:
+    """Whether a stored row had a twin, so that a null gap means that it found nothing feasible."""
+    return stored_solver(name).has_twin and algorithms >= FIRST_WITH_TWINS
 
 
 def _not_at_hand(task: Task) -> Fit:

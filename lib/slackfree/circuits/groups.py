@@ -101,6 +101,11 @@ class Groups:
         return 1.0 - 2.0 * self.flipped
 
     @cached_property
+    def group_of(self) -> Indices:
+        """For each qubit."""
+        return np.repeat(np.arange(len(self.counts)), np.diff(self.starts))[np.argsort(self.order)]
+
+    @cached_property
     def bond(self) -> int:
         return int(self.counts.max(initial=0)) + 1
 

@@ -1,17 +1,21 @@
 """Warm-started QAOA whose mixers keep the held rows (after Egger, Mareček and Woerner, 2021)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import pi
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from slackfree.basics import Bits, Matrix, Vector
+from slackfree.basics import Bits, Matrix, RunError, Vector
 from slackfree.circuits.conserving import Conserving
 from slackfree.circuits.gates import ZZ, Builder, Gates
 from slackfree.circuits.groups import Groups
-from slackfree.circuits.simulation import simulate
+from slackfree.circuits.simulation import MAX_QUBITS
+from slackfree.circuits.subspace import Digit, Subspace, count_states, neighbour_pairs
 from slackfree.encode import Qubo
 
 
@@ -34,7 +38,29 @@ class Ramp:
         return len(self.tilts)
 
     def sample(self, shots: int, random: np.random.Generator) -> Bits:
-        return simulate(self.gates, self.gates.turns[None], shots, random)
+        """Groups that no coupling joins are simulated apart."""
+        linear, couplings = self.qubo.linear, (self.qubo.pairs + self.qubo.pairs.T).toarray()
+        log_odds = np.log(Conserving(self.tilts[None], self.groups).engine.odds[0])
+        bits = np.empty((shots, self.qubits), dtype=np.uint8)
+        for subspace in self._subspaces():
+            chances = subspace.chances(subspace.table(linear, couplings), log_odds, self.angles)
+            bits[:, subspace.qubits] = subspace.points(random.choice(len(chances), shots, p=chances))
+        return bits
+
+    def _subspaces(self) -> Iterator[Subspace]:
+        groups, terms = list(self.groups), self.qubo.pairs.tocoo()
+        group_of = self.groups.group_of
+        joins = sparse.coo_array((np.ones(terms.nnz), (group_of[terms.row], group_of[terms.col])), (len(groups),) * 2)
+        count, labels = connected_components(joins, directed=False)
+        for label in range(count):
+            joined = [groups[index] for index in np.flatnonzero(labels == label)]
+            if count_states(joined) > 1 << MAX_QUBITS:
+                qubits = sum(len(members) for members, _, _ in joined)
+                raise RunError(
+                    f"This circuit entangles {qubits} qubits in more states than {MAX_QUBITS} free qubits have, which "
+                    "is the most that can be simulated; try --qubits 18, or a QPU."
+                )
+            yield Subspace([Digit(*group) for group in joined], self.groups.flipped)
 
     def to_qiskit(self) -> Any:
         return self.gates.to_qiskit()
@@ -83,7 +109,7 @@ def _mix_one(builder: Builder, line: list[int], odds: Vector, beta: float) -> No
 
 def _mix_pairs(builder: Builder, line: list[int], odds: Vector, beta: float) -> None:
     """An XY mixer on each pair of neighbours. It turns the state orthogonal to their warm start by `-β`."""
-    for place in [*range(0, len(line) - 1, 2), *range(1, len(line) - 1, 2)]:
+    for place in neighbour_pairs(len(line)):
         u, v, tilt = line[place], line[place + 1], 2 * np.arctan(np.sqrt(odds[place + 1] / odds[place]))
         builder.cx(v, u)
         builder.ry(v, -tilt)

@@ -6,6 +6,7 @@ import json
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from slackfree.basics import InputError, digest
@@ -47,6 +48,11 @@ class Chip:
     def gates_per_cz(self) -> int:
         """A CZ takes two iSWAPs."""
         return 2 if "iswap" in self.native_gates and "cz" not in self.native_gates else 1
+
+    @property
+    def error_rate(self) -> float:
+        """The median error of a two-qubit gate."""
+        return median(self.couplers.values() or [TYPICAL_COUPLER_ERROR])
 
     def oriented(self, qubits: list[int]) -> list[int]:
         """A symmetric gate's qubits, in an order that the chip takes."""

@@ -8,6 +8,10 @@ from dataclasses import dataclass, field, replace
 from slackfree.backends.braket import Entry
 from slackfree.basics import InputError, Spending, counted
 
+TRAINED_ALREADY = (
+    "Classical training will already hold the answer, so these shots only read it back; with --solver ramp they search."
+)
+
 
 @dataclass
 class Quote:
@@ -29,6 +33,13 @@ class Quote:
     renewed: int = 0
     """New runs that a stored run of another version has paid for once."""
     too_wide: set[str] = field(default_factory=set)
+    trained: set[str] = field(default_factory=set)
+    """New runs whose circuits are trained on a classical computer."""
+
+    @property
+    def advice(self) -> list[str]:
+        """One line, if money would go to shots that have nothing left to find."""
+        return [TRAINED_ALREADY] if any(self.tasks[key] for key in self.trained) else []
 
     @property
     def cost(self) -> float:
@@ -50,7 +61,7 @@ class Quote:
         return f"{most}{counted(tasks, 'new task')}, {shots:,} shots, {cost}"
 
     def lines(self) -> list[str]:
-        return [self._line(key) for key in self.new]
+        return [*map(self._line, self.new), *self.advice]
 
     def _line(self, key: str) -> str:
         terms, tasks = self.new[key], self.tasks[key]

@@ -1,9 +1,10 @@
 """One run on a paid backend, without Prefect. This is what `solve` does."""
 
 import os
+import warnings
 
 from slackfree.backends.braket import FixedLimits
-from slackfree.basics import Spending
+from slackfree.basics import Notice, Spending
 from slackfree.orders.approval import Quote
 from slackfree.orders.order import Order
 from slackfree.orders.paid_loop import first_order, progress_of
@@ -18,12 +19,15 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
     stored = _finished(store, run.id)
     quote = quote_for([] if stored else [run], store, spending)
     if spending.dry_run:
-        return run.result("pending", note=f"Dry run: {quote.describe()}.", cost_usd=quote.cost)
+        note = " ".join([f"Dry run: {quote.describe()}.", *quote.advice])
+        return run.result("pending", note=note, cost_usd=quote.cost)
     run_id = quote.kept.get(run.id, run.id)
     if stored := stored or _finished(store, run_id):
         return stored
 
     quote = quote.approve(spending)
+    for line in quote.advice:
+        warnings.warn(line, Notice, stacklevel=2)
     processor = OrderProcessor(store, FixedLimits(spending.rate, spending.in_flight))
     if run_id in quote.bought:
         processor.reopen(quote.bought[run_id])

@@ -12,6 +12,7 @@ from slackfree.pipeline import Record, Result, deserialise, serialise
 from slackfree.problems import Rows
 from slackfree.reference import Reference
 from slackfree.rounds import Progress, Round
+from slackfree.train.schedules.twin import Twin
 
 T = TypeVar("T")
 
@@ -74,6 +75,8 @@ class Order:
     """The run's record before these shots."""
     continuation: Continuation | None = None
     """A single round needs none, so its circuit may be of any kind, and its device may since have retired."""
+    twin: Serialised[Twin] | None = None
+    """That of a single round."""
 
     purchase: str = ""
     """The key of its entry in the ledger, once it is placed."""
@@ -103,6 +106,7 @@ class Order:
             "fixing": self.fixing,
             "slack": self.slack,
             "held": self.held.content,
+            "twin": self.twin and self.twin.content,
             "result": self.record.result.to_dict(),
             "trace": self.record.trace,
             "parameters": self.record.parameters,
@@ -147,6 +151,7 @@ class Order:
             held=Serialised(content.get("held")),
             record=Record(result, content["trace"], content["parameters"], rounds=rows),
             continuation=continuation,
+            twin=Serialised(content["twin"]) if "twin" in content else None,
             purchase=content.get("purchase", result.run_id),
             purchases=tuple(content.get("purchases", [result.run_id])),
             terms=Entry(**content["terms"]) if "terms" in content else None,

@@ -87,8 +87,8 @@ def next_order(
 
 
 def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float, shots: Measurement) -> Record:
-    before = order.record.result
-    steps = SingleRound(problem, before.seed, before.shots, partial(_as_sent, order))
+    before, twin = order.record.result, order.twin.load() if order.twin else None
+    steps = SingleRound(problem, before.seed, before.shots, partial(_as_sent, order), twin)
     return with_outcome(unscored(order, entry, cost), problem, score_round(steps, shots))
 
 
@@ -107,6 +107,7 @@ def write_order(run: Run, trained: Trained, record: Record) -> Order:
         slack=trained.qubit_map.slack,
         held=Serialised.of(trained.held),
         record=replace(record, result=result, counts={}),
+        twin=Serialised.of(trained.fit.twin) if trained.fit.twin else None,
     )
 
 

@@ -110,6 +110,8 @@ class _Pricing:
             device.check_for_sale(settings.shots)
             self.fingerprints.add(fingerprint)
             self.devices.add(device)
+        if run.solver.trains and settings.steps != 0:
+            quote.trained.add(run.id)
         if settings.rounds == "auto" and run.id in quote.rounds:
             quote.open_ended.add(run.id)
         terms = Entry(run.id, device.arn, settings.shots, device.cost(settings.shots, spending.task_fee, qubits), "")

@@ -50,8 +50,12 @@ class EarlierRuns:
     def _asking(self, run: Run, name: str) -> list[Result]:
         def asked(settings: dict[str, Any]) -> dict[str, Any]:
             same = {"qubits": _budget(run, settings["qubits"]), "dual_calls": settings["dual_calls"] or 1000}
-            return _DEFAULTS | settings | same | {"reference_seconds": None, "time_limit": None}
+            return _DEFAULTS | settings | same | dict.fromkeys(ignored)
 
+        # Earlier releases had no choice of pretraining, and chose the ramp's layers by another rule.
+        ignored = ["reference_seconds", "time_limit", "pretrain"]
+        if run.depth_follows_device:
+            ignored.append("depth")
         wanted = [asked(run.settings.model_dump())]
         if "method" not in run.settings.model_fields_set:
             # The first release's default, whatever the problem.

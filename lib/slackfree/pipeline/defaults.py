@@ -19,7 +19,7 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
     values["method"] = method_for(problem, settings)
     values["qubits"] = _budget(settings, problem, backend, solver)
     if solver.depth and "depth" not in named:
-        values["depth"] = solver.depth(backend)
+        values["depth"] = solver.depth(problem, backend)
     has_cores = values["qubits"] or solver.cores
     if alone and has_cores and "rounds" not in named and _is_free(settings, backend):
         values["rounds"] = "auto"

@@ -86,3 +86,8 @@ class Fields:
     register: Any = None
     continuous: int | None = None
     error_rate: float | None = None
+
+    twin_raw_gap: float | None = None
+    annealing_samples: int | None = None
+    annealing_raw_gap: float | None = None
+    p_value: float | None = None

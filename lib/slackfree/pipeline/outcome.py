@@ -12,8 +12,8 @@ from slackfree.encode import QubitMap
 from slackfree.pipeline.result import Record
 from slackfree.problems import Problem
 from slackfree.rounds import Progress, RoundSummary, State, Walk
-from slackfree.score import Best, Scores, best_of, gap, score
-from slackfree.train import CONTROLS
+from slackfree.score import Best, Scores, best_of, chance_of_lead, gap, score, shot_values
+from slackfree.train import CONTROLS, TWIN
 
 
 def with_outcome(record: Record, problem: Problem, state: State) -> Record:
@@ -38,11 +38,18 @@ def with_outcome(record: Record, problem: Problem, state: State) -> Record:
     }
     for form, best in (("raw", scores.raw), ("repaired", scores.repaired)):
         facts |= {f"{form}_objective": best.objective, f"{form}_gap": best.gap, f"{form}_solution": best.solution}
-    for control, walk in zip(CONTROLS, progress.controls, strict=False):
+    rivals = []
+    for control, walk in zip((*CONTROLS, TWIN), progress.controls, strict=False):
         theirs = _scores(problem, qubit_map, walk, before.reference)
-        facts |= {f"{control}_raw_gap": theirs.raw.gap, f"{control}_repaired_gap": theirs.repaired.gap}
+        rivals.append(theirs.raw)
+        facts[f"{control}_raw_gap"] = theirs.raw.gap
+        if control != TWIN:
+            facts[f"{control}_repaired_gap"] = theirs.repaired.gap
+    facts["p_value"] = _p_value(problem, progress, scores.raw, rivals)
 
     result = replace(before, seconds_score=before.seconds_score + time.perf_counter() - started, **facts)
+    if not result.qubits:
+        return replace(record, result=replace(result, shots=0, feasible_share=None, optimum_share=None, p_value=None))
     counts = {"bitstrings": _as_text(progress.witness.shots), "counts": progress.witness.counts.tolist()}
     record = replace(record, result=result, counts=counts)
     return _with_history(record, problem, progress) if progress.walk.sample is None else record
@@ -62,6 +69,19 @@ def _scores(problem: Problem, qubit_map: QubitMap, walk: Walk, reference: float 
     return Scores(raw, best_of(problem, candidates, reference), walk.feasible / max(walk.shots, 1), optimum_share)
 
 
+def _p_value(problem: Problem, progress: Progress, ours: Best, rivals: list[Best]) -> float | None:
+    """Only for one round of one core. Later rounds are at other points than the controls', so they do not compare."""
+    witness, first = progress.witness, progress.history[0]
+    if witness is None or progress.number > 1 or first.cores > 1 or not rivals or ours.objective is None:
+        return None
+    values = [problem.sign * best.objective for best in rivals if best.objective is not None]
+    bar = max([*values, first.seen, progress.start]) + problem.model.tolerance
+    if problem.sign * ours.objective <= bar:
+        return 1.0
+    ahead = shot_values(problem, witness.trained.qubit_map, witness.shots) > bar
+    return chance_of_lead(int(witness.counts[ahead].sum()), int(witness.counts.sum()))
+
+
 def _with_history(record: Record, problem: Problem, progress: Progress) -> Record:
     history = progress.history
 
@@ -69,7 +89,7 @@ def _with_history(record: Record, problem: Problem, progress: Progress) -> Recor
         return gap(problem, problem.sign * value, record.result.reference) if value > -np.inf else None
 
     def row_of(number: int, summary: RoundSummary) -> dict[str, Any]:
-        controls = zip(CONTROLS, summary.controls, strict=True)
+        controls = zip((*CONTROLS, TWIN), summary.controls, strict=False)
         return {
             "round": number,
             "qubits": summary.qubits,
@@ -92,6 +112,8 @@ def _with_history(record: Record, problem: Problem, progress: Progress) -> Recor
         start_gap=gap_of(progress.start),
         training_raw_gap=gap_of(history[-1].seen),
         training_samples=sum(summary.training_samples for summary in history),
+        annealing_raw_gap=gap_of(history[-1].annealed),
+        annealing_samples=sum(summary.annealing_samples for summary in history),
         seconds_train=sum(summary.seconds_train for summary in history),
     )
     return replace(record, result=result, rounds=[row_of(number, each) for number, each in enumerate(history, 1)])

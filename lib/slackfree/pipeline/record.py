@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.basics import FREE
+from slackfree.basics import FREE, Bits
 from slackfree.circuits import Analog, Point
 from slackfree.devices import gate_counts
 from slackfree.duals import Dual
@@ -67,10 +67,18 @@ def _of_training(run: Run, trained: Trained, reference: Reference) -> dict[str, 
         "held_rows": len(trained.held or ()),
         "seconds_train": trained.seconds,
         "training_samples": fit.evaluations if fit else 0,
+        "annealing_samples": 0,
     }
-    if fit and fit.seen is not None:
-        point = trained.qubit_map.lift(run.problem, fit.seen[None])
-        facts["training_raw_gap"] = best_of(run.problem, point, reference.value).gap
+
+    def gap_of(shot: Bits | None) -> float | None:
+        if shot is None:
+            return None
+        return best_of(run.problem, trained.qubit_map.lift(run.problem, shot[None]), reference.value).gap
+
+    if fit:
+        facts["training_raw_gap"] = gap_of(fit.seen)
+    if fit and fit.annealing:
+        facts |= {"annealing_samples": fit.annealing.evaluations, "annealing_raw_gap": gap_of(fit.annealing.seen)}
     return facts
 
 

@@ -39,7 +39,15 @@ class Run:
     @cached_property
     def id(self) -> str:
         backend = self.backend.identity or self.settings.backend
-        return self._hash(self.problem.known, self.settings.identity | {"backend": backend})
+        named = self.settings.identity | {"backend": backend}
+        if self.backend.paid and self.depth_follows_device:
+            # Another day's calibration may choose other layers, which must not buy the same run again.
+            named["depth"] = "device"
+        return self._hash(self.problem.known, named)
+
+    @property
+    def depth_follows_device(self) -> bool:
+        return self.solver.depth is not None and "depth" not in self.settings.model_fields_set
 
     @property
     def dual_id(self) -> str | None:

@@ -4,8 +4,9 @@ from html import escape
 from textwrap import shorten
 from typing import Any
 
-from slackfree.basics import printable, stored_solver
+from slackfree.basics import has_twin, printable, stored_solver
 from slackfree.pipeline.fields import Fields
+from slackfree.score import SIGNIFICANT
 
 _SOURCES = {"file": "stated in the file", "highs": "HiGHS"}
 
@@ -26,10 +27,12 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     where = r.backend + (" (emulated noise, not hardware)" if r.platform == "emulated" else "")
     found += [("Read as", r.read_as)] if r.read_as else []
     solver = r.solver if stored_solver(r.solver).machine == "atoms" else f"{r.solver} at depth {r.depth}"
-    found.append(("Run", f"{how}, {solver}, {r.shots:,} shots on {where}, seed {r.seed}"))
-    sampled = r.feasible_share is not None
-    if r.feasible_share is not None:
-        found.append(("Raw answer", f"{answer(r.raw_objective, r.raw_gap)}; {r.feasible_share:.1%} of shots feasible"))
+    shots = "no shots" if r.qubits == 0 else f"{r.shots:,} shots on {where}"
+    found.append(("Run", f"{how}, {solver}, {shots}, seed {r.seed}"))
+    sampled = r.feasible_share is not None and r.qubits != 0
+    if sampled or r.status in ("ok", "infeasible"):
+        share = f"; {r.feasible_share:.1%} of shots feasible" if sampled else ""
+        found.append(("Raw answer", answer(r.raw_objective, r.raw_gap) + share))
         if r.raw_solution is not None:
             found.append(("Solution", _solution(r.raw_solution)))
         found.append(("Repaired", answer(r.repaired_objective, r.repaired_gap)))
@@ -69,9 +72,14 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     if sampled and r.reference is not None:
         found.append(("Fair coins", f"gap {gap(r.uniform_raw_gap)} raw, {gap(r.uniform_repaired_gap)} repaired"))
         found.append(("Warm start", f"gap {gap(r.warm_raw_gap)} raw, {gap(r.warm_repaired_gap)} repaired"))
+        if r.twin_raw_gap is not None or has_twin(r.solver, int(r.versions["algorithms"])):
+            found.append(("Twin", f"gap {gap(r.twin_raw_gap)}, by classical sweeps in the circuit's place"))
+        if r.annealing_samples:
+            found.append(("Annealing", f"gap {gap(r.annealing_raw_gap)}, in {r.annealing_samples:,} evaluations"))
         if r.training_samples:
             found.append(("Training", f"gap {gap(r.training_raw_gap)}, the best of {r.training_samples:,} evaluations"))
-        found += [("Found by", _finder(r))] if r.raw_gap is not None and r.qubits else []
+    if r.raw_gap is not None:
+        found.append(("Found by", _finder(r)))
     if r.task_arn:
         found.append(("QPU task", f"{r.task_arn} (USD {r.cost_usd:.2f})"))
     found += [(label, text) for label, text in (("Note", r.note), ("Error", r.error)) if text]
@@ -79,15 +87,30 @@ def lines(result: Fields) -> list[tuple[str, str]]:
 
 
 def _finder(result: Fields) -> str:
+    def matches(gap: float | None) -> bool:
+        return gap is not None and gap <= (result.raw_gap or 0) + 1e-9
+
+    if not result.qubits:
+        return "the dual and the reduction, with no shots"
+    annealed = matches(result.annealing_raw_gap)
     controls = {
         "the first point": result.start_gap,
         "fair coins": result.uniform_raw_gap,
         "the warm start": result.warm_raw_gap,
-        "classical training": result.training_raw_gap,
+        "the classical twin": result.twin_raw_gap,
+        "classical training": None if annealed else result.training_raw_gap,
     }
-    level = [name for name, gap in controls.items() if gap is not None and gap <= (result.raw_gap or 0) + 1e-9]
+    level = [name for name, gap in controls.items() if matches(gap)]
     listed = " and ".join(filter(None, [", ".join(level[:-1]), *level[-1:]]))
-    return f"not the shots alone: {listed} did as well" if level else "the shots, which beat every control"
+    if annealed:
+        return "classical annealing, before any shot" + (f"; {listed} did as well" if level else "")
+    if level:
+        return f"not the shots alone: {listed} did as well"
+    if result.p_value is None:
+        return "the shots; no control matched them, but one search cannot rule out chance (bench --seeds can)"
+    if result.p_value > SIGNIFICANT:
+        return f"the shots; no control matched them, but chance could explain that (p = {result.p_value:.2g})"
+    return f"the shots, which beat every control (p = {result.p_value:.2g}, by an exceedance test)"
 
 
 def _solution(solution: Any) -> str:

@@ -38,9 +38,11 @@ def quick(data: Path | None) -> list[Part]:
 
 
 def paper(data: Path | None) -> list[Part]:
+    """With no annealing before the training, as in the paper."""
+    grid = Grid(pretrain="none").over(_COMPARISON)
     tours = [f"TSP-{number}" for number in range(1, 9)]
     graphs = ["1tc.8", "1tc.16", "1tc.32", "1tc.64", "1et.64"]
-    return [Part([*_files(" ".join(SAC94), data), *tours, *graphs], _COMPARISON, "paper")]
+    return [Part([*_files(" ".join(SAC94), data), *tours, *graphs], grid, "paper")]
 
 
 def scale(data: Path | None) -> list[Part]:

@@ -4,6 +4,7 @@ from itertools import islice
 from math import inf, isnan
 from statistics import median
 
+from slackfree.basics import counted
 from slackfree.report.table import cautions, listed, number
 from slackfree.report.tables.circuits import Trial
 from slackfree.report.tables.overview import Standing
@@ -12,7 +13,7 @@ from slackfree.report.tables.ranking import Race, place
 
 def finding(standing: Standing, others: list[Standing], races: list[Race]) -> str:
     """`others` are all the report's standings, of which one may tell apart methods that tie in this one."""
-    said = [_outcome(standing), _controls(standing), _misses(standing)]
+    said = [_outcome(standing), _controls(standing), _annealing(standing), _misses(standing)]
     if len(standing.methods) == len(standing.contenders) > 1:
         apart = (s for s in others if s.heading == standing.heading and place(s.contenders[-1], s.leader) == "behind")
         said += [_outcome(other) for other in islice(apart, 1)]
@@ -59,6 +60,13 @@ def _controls(standing: Standing) -> str:
     return f"That {leader.verdict}."
 
 
+def _annealing(standing: Standing) -> str:
+    annealed, runs = standing.total("annealed"), standing.total("scored")
+    if not annealed:
+        return ""
+    return f"Classical annealing found the answer before any shot in {annealed:,} of {counted(runs, 'run')}."
+
+
 def _misses(standing: Standing) -> str:
     runs = standing.total("scored")
     missed = round(sum(cell.infeasible for cell in standing.leader.cells))
@@ -83,10 +91,12 @@ def circuit_finding(found: dict[tuple[str, str], list[Trial]]) -> str:
         return ""
     untrained = sorted({c for c, t in every if t.verdict == "yes" and isnan(t.over_training.mean)})
     searching = sorted({c for c, t in every if t.verdict == "yes"} - set(untrained))
-    reading = sorted({c for c, t in every if t.lead.shown} - {*untrained, *searching})
+    level = sorted({c for c, t in every if t.verdict == "yes, but not its twin"} - {*untrained})
+    reading = sorted({c for c, t in every if t.lead.shown} - {*untrained, *searching, *level})
     kinds = (
         (untrained, "with no training"),
         (searching, "and training's best too"),
+        (level, "with no training, but not its classical twin"),
         (reading, "but not training's best"),
     )
     said = [f"the {name} circuit beats its control {how}" for names, how in kinds for name in names]

@@ -10,6 +10,7 @@ from slackfree.duals import Dual
 from slackfree.encode import Energy, recipe_for, to_blocks, typical_gain
 from slackfree.encode.energy_kernels import extra_components
 from slackfree.problems import Model, Problem, Rows
+from slackfree.train.schedules.core_model import Kind, kind_of
 
 MARKUP = 1.25
 """An inequality's first weight exceeds its multiplier by this factor, so that breaking it does not quite pay."""
@@ -38,9 +39,8 @@ class Landscape:
         return np.append(MARKUP * (self.dual.multipliers - self.prices) + floors, self.unit)
 
     @cached_property
-    def is_packing(self) -> bool:
-        """Whether the objective is linear, and every row says "at most one"."""
-        return bool(len(self.rows) and self.rows.packing.all() and not self.model.pairs.nnz)
+    def kind(self) -> Kind:
+        return "general" if self.connected else kind_of(self.model)
 
     def rows_of(self, variable: int) -> Indices:
         return np.asarray(self.row_of[self.columns.indptr[variable] : self.columns.indptr[variable + 1]])

@@ -42,6 +42,9 @@ class RoundSummary:
     seconds_sample: float
     held_share: float | None
     unloaded_share: float | None
+    annealing_samples: int = 0
+    annealed: float = -np.inf
+    """The best point that annealing saw."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,7 @@ class Witness:
 class Progress:
     walk: Walk
     controls: tuple[Walk, ...]
-    """The same loop, fed by each control's coins."""
+    """The same loop, fed by each control: the two kinds of coins, and then any twin."""
     start: float = -np.inf
     """The value of the first point."""
     history: tuple[RoundSummary, ...] = ()

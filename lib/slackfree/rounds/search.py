@@ -12,7 +12,7 @@ from slackfree.duals import Dual
 from slackfree.problems import Problem
 from slackfree.reduce import Reduction
 from slackfree.rounds.acceptance import move
-from slackfree.rounds.cores.contract import Context
+from slackfree.rounds.cores.contract import Choice, Context
 from slackfree.rounds.cores.one_core import OneCore
 from slackfree.rounds.landscape import Landscape
 from slackfree.rounds.progress import Progress, Round, draw_seed
@@ -73,11 +73,11 @@ class Search(Steps):
     def random_for(self, number: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, ROUNDS, number])
 
-    def _cores_for_control(
-        self, walk: Walk, planned: Round, number: int, random: np.random.Generator
-    ) -> tuple[Walk, Trained]:
-        choice = self.cores.choose(self.context, walk, number, random)
-        return choice.walk, choice.untrained
+    def _has_twin(self, planned: Round) -> bool:
+        return solver_of(self.context.settings.solver).has_twin
+
+    def _choice_for_control(self, walk: Walk, planned: Round, number: int, random: np.random.Generator) -> Choice:
+        return self.cores.choose(self.context, walk, number, random)
 
     def _accept(self, walk: Walk, trained: Trained, shots: Bits) -> Walk:
         """Each core's best shot is merged in turn, against the point as the cores before it left it."""

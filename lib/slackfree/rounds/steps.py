@@ -7,9 +7,10 @@ import numpy as np
 
 from slackfree.basics import Bits, tally
 from slackfree.problems import Problem
+from slackfree.rounds.cores.contract import Choice
 from slackfree.rounds.progress import Progress, Round, RoundSummary, Witness
 from slackfree.rounds.walk import Walk
-from slackfree.train import CONTROLS, Trained, control_shots
+from slackfree.train import CONTROLS, TWIN, Trained, control_shots
 
 
 @dataclass(eq=False)
@@ -41,13 +42,13 @@ class Steps(ABC):
         trained = planned.trained
         walk = self._accept(planned.walk, trained, shots)
 
-        controls = []
-        for control, its_walk in zip(CONTROLS, progress.controls, strict=True):
-            random = self.random_for(progress.number)
-            its_walk, cores = self._cores_for_control(its_walk, planned, progress.number, random)
-            coins = control_shots(control, cores.warm, cores.held, len(shots), random)
-            controls.append(self._accept(its_walk, cores, coins))
+        # The twin's walk starts where the warm start's stands.
+        names = (*CONTROLS, TWIN) if self._has_twin(planned) else CONTROLS
+        walks = zip(names, (*progress.controls, progress.controls[-1]), strict=False)
+        controls = [self._control_round(name, its, planned, progress.number, len(shots)) for name, its in walks]
 
+        fit, last = trained.fit, progress.history[-1] if progress.history else None
+        annealing = fit.annealing if fit else None
         summary = RoundSummary(
             qubits=trained.qubits,
             cores=len(trained.parts) or 1,
@@ -56,12 +57,16 @@ class Steps(ABC):
             broken_rows=self._broken_rows(walk),
             value=walk.value,
             controls=tuple(control.value for control in controls),
-            seen=self._best_of_training(progress, trained),
-            training_samples=trained.fit.evaluations if trained.fit else 0,
+            seen=max(self._value(trained, fit.seen if fit else None), last.seen if last else -np.inf),
+            training_samples=fit.evaluations if fit else 0,
             seconds_train=trained.seconds,
             seconds_sample=seconds,
             held_share=trained.held.kept_share(shots) if trained.held else None,
             unloaded_share=unloaded,
+            annealing_samples=annealing.evaluations if annealing else 0,
+            annealed=max(
+                self._value(trained, annealing.seen if annealing else None), last.annealed if last else -np.inf
+            ),
         )
         witness = progress.witness
         if walk.best is None or walk.value > progress.walk.value:
@@ -71,20 +76,29 @@ class Steps(ABC):
     @abstractmethod
     def random_for(self, number: int) -> np.random.Generator: ...
 
+    def _control_round(self, control: str, walk: Walk, planned: Round, number: int, shots: int) -> Walk:
+        random = self.random_for(number)
+        choice = self._choice_for_control(walk, planned, number, random)
+        cores = choice.untrained
+        if control != TWIN:
+            return self._accept(choice.walk, cores, control_shots(control, cores.warm, cores.held, shots, random))
+        if choice.twin is None:
+            return choice.walk
+        return self._accept(choice.walk, cores, choice.twin().sample(shots, random))
+
     @abstractmethod
-    def _cores_for_control(
-        self, walk: Walk, planned: Round, number: int, random: np.random.Generator
-    ) -> tuple[Walk, Trained]: ...
+    def _choice_for_control(self, walk: Walk, planned: Round, number: int, random: np.random.Generator) -> Choice: ...
 
     @abstractmethod
     def _accept(self, walk: Walk, trained: Trained, shots: Bits) -> Walk: ...
 
+    @abstractmethod
+    def _has_twin(self, planned: Round) -> bool: ...
+
     def _broken_rows(self, walk: Walk) -> int:
         return 0
 
-    def _best_of_training(self, progress: Progress, trained: Trained) -> float:
-        before = progress.history[-1].seen if progress.history else -np.inf
-        if trained.fit is None or trained.fit.seen is None:
-            return before
-        point = trained.qubit_map.lift(self.problem, trained.fit.seen[None])
-        return max(before, float(self.problem.feasible_values(point)[0]))
+    def _value(self, trained: Trained, shot: Bits | None) -> float:
+        if shot is None:
+            return -np.inf
+        return float(self.problem.feasible_values(trained.qubit_map.lift(self.problem, shot[None]))[0])

@@ -2,5 +2,8 @@
 
 from slackfree.basics import tally
 from slackfree.score.scores import Best, Scores, best_of, coins, gap, score
+from slackfree.score.significance import SIGNIFICANT, chance_of_lead, shot_values
 
-__all__ = ["Best", "Scores", "best_of", "coins", "gap", "score", "tally"]
+__all__ = [
+    "SIGNIFICANT", "Best", "Scores", "best_of", "chance_of_lead", "coins", "gap", "score", "shot_values", "tally",
+]  # fmt: skip

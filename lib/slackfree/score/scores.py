@@ -47,15 +47,20 @@ def best_of(problem: Problem, points: Bits, reference: float | None) -> Best:
     return Best(objective, gap(problem, objective, reference), problem.label(points[values.argmax()]))
 
 
+def chunk_of(problem: Problem) -> int:
+    """The shots that are checked at once, so that their arrays stay near two million numbers."""
+    return max(1, 2_000_000 // max(problem.variables, len(problem.model.rows), 1))
+
+
 def score(problem: Problem, qubit_map: QubitMap, shots: Bits, reference: float | None) -> Scores:
     distinct, counts = tally(shots)
-    model, values = problem.model, np.full((2, len(distinct)), -np.inf)
+    values = np.full((2, len(distinct)), -np.inf)
 
     def forms(part: Bits) -> tuple[Bits, Bits]:
         lifted = np.ascontiguousarray(qubit_map.lift(problem, part))
         return lifted, problem.repair(lifted)
 
-    chunk = max(1, 2_000_000 // max(problem.variables, len(model.rows), 1))
+    chunk = chunk_of(problem)
     for start in range(0, len(distinct), chunk):
         for row, points in zip(values, forms(distinct[start : start + chunk]), strict=True):
             row[start : start + chunk] = problem.feasible_values(points)

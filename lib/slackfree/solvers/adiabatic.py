@@ -32,6 +32,7 @@ ADIABATIC = Solver(
     _no_gates,
     cores=AtomCores(),
     machine="atoms",
+    has_twin=True,
     whole=lambda backend: backend.atoms.sites if backend.atoms else 0,
     budget=CORE,
     check_settings=_check_settings,

@@ -14,7 +14,7 @@ from slackfree.train.annealing.annealer import FROZEN, SWEEPS, Annealer, Tuning
 from slackfree.train.annealing.conflicts import conflict_rows, with_conflicts_as_couplings
 from slackfree.train.annealing.feedback import Feedback
 from slackfree.train.best_sample import BestSample
-from slackfree.train.contract import Fit, Task
+from slackfree.train.contract import Annealed, Fit, Task
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,8 @@ def anneal(task: Task) -> Fit:
             annealer.take_in_cuts(annealer.shots)
     if feedback.seen.point is not None:
         seen.offer(feedback.seen.point[None])
-    return Fit(Point(best[0]), feedback.mean_energy(), annealer.evaluations, curve, seen.point)
+    annealed = Annealed(annealer.evaluations, seen.point)
+    return Fit(Point(best[0]), feedback.mean_energy(), annealer.evaluations, curve, seen.point, annealed)
 
 
 def _stages(task: Task) -> list[Phase]:

@@ -90,4 +90,4 @@ def _lowest_states(costs: Vector, qubits: int) -> Bits:
     return to_bits(slices.argmin(axis=1) + slices.shape[1] * np.arange(len(slices)), qubits)
 
 
-QAOA = Solver(qaoa, quick_to_sample=False, widest=most_qubits)
+QAOA = Solver(qaoa, trains=True, quick_to_sample=False, widest=most_qubits)

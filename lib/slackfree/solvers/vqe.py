@@ -1,4 +1,4 @@
-"""Training the chain or the conserving circuit: annealing, then gradient steps on the CVaR, then settling."""
+"""Training the chain or the conserving circuit: any annealing, then gradient steps on the CVaR, then settling."""
 
 from dataclasses import dataclass, replace
 
@@ -55,8 +55,8 @@ def vqe(task: Task) -> Fit:
     if task.settings.steps == 0:
         return Fit(population.circuit, task.energy, 0)
     _train(population, feedback)
-    energy = feedback.mean_energy()
-    return Fit(population.circuit, energy, population.evaluations, population.curve, feedback.seen.point)
+    energy, seen = feedback.mean_energy(), feedback.seen.point
+    return Fit(population.circuit, energy, population.evaluations, population.curve, seen, population.annealed)
 
 
 def _train(population: Population, feedback: Feedback) -> None:
@@ -97,8 +97,10 @@ def _for_ansatz(task: Task, groups: Groups | None) -> Task:
     priced = np.diff(rows.matrix.indptr) > 0
     if groups is not None:
         priced &= ~groups.held(rows)
-        if groups.bound.any() and task.energy.is_explicit:
-            task = replace(task, recipe=_with_held_rows(task.recipe))
+    if task.settings.pretrain == "none":
+        task = replace(task, recipe=replace(task.recipe, independent=None))
+    elif groups is not None and groups.bound.any() and task.energy.is_explicit:
+        task = replace(task, recipe=_with_held_rows(task.recipe))
     return task if priced.all() else replace(task, energy=task.energy.with_rows(priced))
 
 
@@ -125,4 +127,4 @@ def _check_depth(settings: Settings) -> None:
         raise InputError(f"The vqe solver takes a depth of 0 to {MAX_DEPTH}, not {settings.depth}.")
 
 
-VQE = Solver(vqe, groups=ansatz_groups, has_ansatz=True, budget=100, check_settings=_check_depth)
+VQE = Solver(vqe, trains=True, groups=ansatz_groups, has_ansatz=True, budget=100, check_settings=_check_depth)

@@ -9,7 +9,7 @@ import pyarrow as pa
 from slackfree.basics import InputError
 from slackfree.pipeline import Result
 
-FORMAT = 2
+FORMAT = 3
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 _COLUMNS: dict[Any, Any] = {**_TYPES, **{kind | None: column for kind, column in _TYPES.items()}}
@@ -40,6 +40,7 @@ ROUNDS = pa.schema(
         **dict.fromkeys(("training_raw_gap", "cost_usd", "seconds"), pa.float64()),
         "moved": pa.bool_(),
         "task_arn": pa.string(),
+        "twin_raw_gap": pa.float64(),
     }
 )
 

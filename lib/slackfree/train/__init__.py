@@ -3,12 +3,12 @@
 from slackfree.basics import SOLVERS, Solver
 from slackfree.train.best_sample import BestSample
 from slackfree.train.contract import Fit, Task
-from slackfree.train.controls import CONTROLS, control_shots, held_rows
+from slackfree.train.controls import CONTROLS, TWIN, control_shots, held_rows
 from slackfree.train.trained import Trained, narrow, train, train_encoded
 
 __all__ = [
     "CONTROLS",
-    "SOLVERS",
+    "SOLVERS", "TWIN",
     "BestSample",
     "Fit",
     "Solver",

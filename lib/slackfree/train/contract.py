@@ -11,6 +11,7 @@ from slackfree.basics import Bits, Mask, Settings, Vector
 from slackfree.circuits import Circuit
 from slackfree.encode import Energy, Phase, Recipe
 from slackfree.problems import Connectivity, Rows
+from slackfree.train.schedules.twin import Twin
 
 FULL_SIZE = 100
 """A recipe's steps are for this many qubits or more. A smaller circuit takes its share of them…"""
@@ -81,6 +82,15 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
+class Annealed:
+    """The part of a training that was classical annealing."""
+
+    evaluations: int
+    seen: Bits | None
+    """The best feasible point that it visited."""
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
     circuit: Circuit
     energy: Energy
@@ -91,3 +101,5 @@ class Fit:
     """Evaluations so far, and the loss."""
     seen: Bits | None = None
     """The best feasible point among those evaluated. It is a control."""
+    annealing: Annealed | None = None
+    twin: Twin | None = None

@@ -8,6 +8,8 @@ from slackfree.encode import Energy
 from slackfree.problems import Rows
 
 CONTROLS = ("uniform", "warm")
+TWIN = "twin"
+"""A further control, for a solver that has one."""
 BATCH = 1000
 """Coins are tossed for this many shots at a time, since a chance takes eight times the memory of a bit."""
 

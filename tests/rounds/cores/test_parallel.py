@@ -7,6 +7,7 @@ import slackfree
 from slackfree import BinaryProgram, Settings, stages
 from slackfree.backends import open_backend
 from slackfree.circuits import simulation_kernels
+from slackfree.circuits.subspace import count_states
 from slackfree.devices import gate_counts, route
 from slackfree.pipeline import deserialise, serialise
 from slackfree.rounds import Search
@@ -24,6 +25,34 @@ def test_the_ramp_beats_its_warm_coins_on_a_graph_and_trains_on_nothing():
     runs = [slackfree.solve("1dc.128", solver="ramp", qubits=14, rounds=10, shots=10, seed=seed) for seed in range(3)]
     assert all(run.training_samples == 0 and run.training_raw_gap is None and run.qubits == 14 for run in runs)
     assert sum(run.raw_gap for run in runs) < sum(run.warm_raw_gap for run in runs)
+
+
+def test_the_ramp_halves_its_warm_starts_gap_on_knapsacks_and_its_twin_keeps_up():
+    problems = [slackfree.read(f"cb-50-5-{seed}") for seed in range(4)]
+    options = {"solver": "ramp", "qubits": 14, "rounds": 6, "shots": 20, "method": "lp", "reference_seconds": 20}
+    runs = [slackfree.solve(problem, **options) for problem in problems]
+    ours, warm, twin = np.mean([(run.raw_gap, run.warm_raw_gap, run.twin_raw_gap) for run in runs], axis=0)
+    assert max(ours, twin) < 0.6 * warm
+
+
+def test_held_rows_let_a_simulated_core_have_48_qubits_within_its_states():
+    trained = first_round(slackfree.read("gap-10-1"), open_backend("local"), qubits=48, depth=1)
+    circuit = trained.fit.circuit
+    assert trained.qubits > 26 and count_states(circuit.groups) <= 2**18
+    assert trained.held.kept_share(circuit.sample(50, np.random.default_rng(0))) == 1
+    rows = np.array([np.isin(np.arange(48), line) for line in np.arange(48).reshape(4, 12)], dtype=float)
+    wide = BinaryProgram(np.arange(48) % 7, rows, 1, 1, np.eye(48, k=13))
+    assert first_round(wide, open_backend("local"), qubits=48).qubits == 48
+
+
+def test_the_devices_errors_choose_the_layers_and_the_couplings_unless_the_user_does():
+    def sent(backend, **options):
+        result = slackfree.solve("cb-30-5-1", solver="ramp", qubits=10, rounds=1, shots=1, backend=backend, **options)
+        return result.depth, result.two_qubit_gates
+
+    clean, good, poor = (sent(name, reference_seconds=0) for name in ("local", "noisy:@0.3", "noisy:@3"))
+    assert (clean[0], good[0], poor[0]) == (6, 1, 1) and clean[1] > 200 and good[1] > 3 * poor[1] > 0
+    assert sent("noisy", depth=3, reference_seconds=0)[0] == 3
 
 
 def test_cores_lie_on_their_own_patches_and_nothing_is_simulated_before_the_shots(tmp_path, monkeypatch):

@@ -14,7 +14,8 @@ from slackfree.report.tables.overview import Standing
 MAX_RUNS = 200
 POINTS = 300
 _LINES = {"raw_gap": (BLUE, "-", 2.4), "uniform_raw_gap": (GREY, ":", 1.4), "warm_raw_gap": (ORANGE, "--", 1.4)}
-_LINES["training_raw_gap"] = (GREEN, "-.", 1.2)
+# A circuit has either a training or a twin.
+_LINES |= dict.fromkeys(("training_raw_gap", "twin_raw_gap"), (GREEN, "-.", 1.2))
 
 
 def runs_in_rounds(standing: Standing) -> list[str]:

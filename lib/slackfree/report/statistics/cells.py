@@ -42,7 +42,7 @@ def summarise(frame: Frame) -> Frame:
     cells = groups[["model_id", "baseline", "backend", "solver", "sense", "run_id", "dual_id"]].first()
     cells["runs"] = groups.size()
     for columns, how in (
-        ([*STATUSES, "scored", "solved", "cost_usd"], "sum"),
+        ([*STATUSES, "scored", "solved", "annealed", "cost_usd"], "sum"),
         (list(_MEDIANS), "median"),
         (["closed_by_dual", "reference_proven"], "all"),
         (["unproved", "unrecorded", "mixed"], "any"),
@@ -66,7 +66,8 @@ def summarise(frame: Frame) -> Frame:
         values = frame[column].to_numpy()[each].tolist()
         cells[name] = [values[start : start + count] for start, count in zip(starts, cells.runs, strict=True)]
     found = np.isfinite(cells.raw_gap)
-    cells["coins_matched"] = found & (np.minimum(cells.uniform_raw_gap, cells.warm_raw_gap) <= cells.raw_gap + LEVEL)
+    best_sampler = np.fmin(np.minimum(cells.uniform_raw_gap, cells.warm_raw_gap), cells.twin_raw_gap)
+    cells["coins_matched"] = found & (best_sampler <= cells.raw_gap + LEVEL)
     cells["training_matched"] = found & (cells.training_raw_gap <= cells.raw_gap + LEVEL)
     return cells.assign(**_to_the_optimum(cells)).reset_index()
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slackfree.basics import BASELINES, SOLVERS, InputError, Settings, unknown
+from slackfree.basics import BASELINES, SOLVERS, InputError, Settings, has_twin, unknown
+from slackfree.report.statistics.intervals import LEVEL
 from slackfree.report.table import Frame
 from slackfree.store import RUNS, Store
 
@@ -21,9 +22,15 @@ GAPS = (
     "uniform_repaired_gap",
     "warm_raw_gap",
     "warm_repaired_gap",
+    "twin_raw_gap",
     "training_raw_gap",
 )
-CONTROLS = {"uniform_raw_gap": "coins", "warm_raw_gap": "warm start", "training_raw_gap": "training"}
+CONTROLS = {
+    "uniform_raw_gap": "coins",
+    "warm_raw_gap": "warm start",
+    "twin_raw_gap": "twin",
+    "training_raw_gap": "training",
+}
 INFEASIBLE_GAP = 100.0
 """What a run without a feasible shot adds to a mean."""
 CELL = ["problem", "platform", "variant", "encoding", "label", "method"]
@@ -96,11 +103,19 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
     kept = frame.training_raw_gap.notna() | ((algorithms > 1) & frame.solver.isin(list(SOLVERS.built_in)))
     trained = (frame.training_samples > 0) | frame.training_raw_gap.notna()
     frame["unrecorded"] = frame.scored & trained & ~kept
+    pairs = zip(frame.solver, algorithms, strict=True)
+    twinned = frame.twin_raw_gap.notna() | np.array([has_twin(*pair) for pair in pairs], dtype=bool)
+    annealed = frame.annealing_raw_gap.astype(float) <= frame.raw_gap.astype(float) + LEVEL
+    frame["annealed"] = frame.scored & annealed
     for column in GAPS:
         # Finding nothing feasible ranks below every answer, so such a run can never drop out of a median.
         frame[column] = frame[column].astype(float).fillna(np.inf).where(frame.scored)
     frame["training_raw_gap"] = frame.training_raw_gap.where(trained & kept)
-    frame["all_shots"] = (frame.shots * frame.rounds.fillna(1).clip(lower=1)).mask(frame.qubits == 0, 0)
+    frame["twin_raw_gap"] = frame.twin_raw_gap.where(twinned & (frame.qubits > 0))
+    # Earlier releases stored shots for a run that had no qubits.
+    for column in ("shots", "feasible_share", "optimum_share"):
+        frame[column] = frame[column].astype(float).mask(frame.qubits == 0)
+    frame["all_shots"] = frame.shots * frame.rounds.fillna(1).clip(lower=1)
     frame["unproved"] = frame.scored & ~frame.reference_proven
     frame["mixed"] = frame.continuous.fillna(0) > 0
     return frame
@@ -125,10 +140,11 @@ def _changed(settings: str, hidden: tuple[str, ...]) -> str:
 def for_means(frame: Frame, keys: list[str]) -> Frame:
     """Each gap as it counts in a mean over the rows that share these keys.
 
-    Where only some of them trained, the others are level with that control, so that they never count as beating it.
+    Where only some of them trained or had a twin, the others are level with that control, and never beat it.
     """
-    trained = frame.training_raw_gap.notna().groupby([frame[key] for key in keys]).transform("any")
-    frame = frame.assign(training_raw_gap=frame.training_raw_gap.fillna(frame.raw_gap.where(trained)))
+    for control in ("training_raw_gap", "twin_raw_gap"):
+        present = frame[control].notna().groupby([frame[key] for key in keys]).transform("any")
+        frame = frame.assign(**{control: frame[control].fillna(frame.raw_gap.where(present))})
     return frame.assign(**{f"mean_{name}": frame[name].replace(np.inf, INFEASIBLE_GAP) for name in GAPS})
 
 

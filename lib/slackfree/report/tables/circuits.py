@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from slackfree.basics import counted
 from slackfree.report.statistics.frame import CONTROLS, for_means, setting_title
 from slackfree.report.statistics.intervals import Lead
-from slackfree.report.statistics.solvers import has_ansatz, machines
+from slackfree.report.statistics.solvers import chooses_depth, has_ansatz, machines
 from slackfree.report.table import Frame, Table, entries, number
-from slackfree.report.tables.comparison import without_training
-from slackfree.report.tables.overview import MEANS
+from slackfree.report.tables.overview import MEANS, control_texts
 
 _CIRCUIT = ["problem", "circuit", "encoding", "design"]
 _NOTE = (
@@ -32,11 +32,14 @@ class Trial:
     means: Any
     lead: Lead
     over_training: Lead
+    over_twin: Lead
 
     @property
     def verdict(self) -> str:
         if not self.lead.shown:
             return "no" if self.lead.mean <= 0 else "too few runs" if self.lead.untested else "within noise"
+        if not (isnan(self.over_twin.mean) or self.over_twin.shown):
+            return "yes, but not its twin"
         if self.means.unrecorded:
             return "yes; training not recorded"
         return "yes" if isnan(self.over_training.mean) or self.over_training.shown else "yes, but not training"
@@ -48,16 +51,23 @@ def trials(frame: Frame) -> dict[tuple[str, str], list[Trial]]:
     ansatz = np.where(frame.held_rows.fillna(0) > 0, "conserving", "chain")
     error = frame.error_rate.astype(float).where(frame.platform != "simulator", 0.0)
     frame = frame.assign(circuit=frame.solver.where(~has_ansatz(frame), ansatz), error=error)
-    keys, gaps = [*_CIRCUIT, "platform", "backend"], [f"mean_{name}" for name in ("raw_gap", *CONTROLS)]
+    # Layers that follow the error rate do not make another circuit, so they are named beside the backend.
+    layered = chooses_depth(frame)
+    design = frame.design.str.replace(r"\bdepth=\d+(, )?", "", regex=True).str.strip(", ")
+    frame = frame.assign(design=design.where(layered, frame.design), layers=frame.depth.where(layered, -1))
+    keys, gaps = [*_CIRCUIT, "platform", "backend", "layers"], [f"mean_{name}" for name in ("raw_gap", *CONTROLS)]
     columns = [*gaps, "all_shots", "error", "unproved", "mixed", "unrecorded"]
     units = for_means(frame, keys).groupby([*keys, "label", "seed"])[columns].mean()
     found: dict[tuple[str, str], list[Trial]] = {}
-    for (problem, circuit, encoding, design, platform, backend), group in units.groupby(level=keys):
-        raw, coins, warm, training = group[gaps].to_numpy().T
+    for (problem, circuit, encoding, design, platform, backend, layers), group in units.groupby(level=keys):
+        raw, coins, warm, twin, training = group[gaps].to_numpy().T
         control = min(coins, warm, key=np.mean)
         means = SimpleNamespace(**group.mean())
         name = backend if platform == "simulator" else f"{backend} ({platform})"
-        trial = Trial(name, means.error, len(group), means, Lead.of(control - raw), Lead.of(training - raw))
+        if layers >= 0:
+            name += f", {counted(layers, 'layer')}"
+        leads = (Lead.of(rival - raw) for rival in (control, training, twin))
+        trial = Trial(name, means.error, len(group), means, *leads)
         found.setdefault((circuit, setting_title(problem, "", design, encoding)), []).append(trial)
     return {key: sorted(each, key=lambda t: (isnan(t.error), t.error)) for key, each in found.items()}
 
@@ -76,8 +86,8 @@ def circuit_table(found: dict[tuple[str, str], list[Trial]]) -> Table:
     rows = [
         entries(
             circuit, title, t.backend, t.verdict, number(100 * t.error, ".3g"), t.runs, f"{t.means.all_shots:.0f}",
-            number(t.means.mean_raw_gap), number(t.means.mean_uniform_raw_gap), number(t.means.mean_warm_raw_gap),
-            number(t.means.mean_training_raw_gap) or without_training([t.means]),
+            number(t.means.mean_raw_gap),
+            *control_texts({name: getattr(t.means, f"mean_{gap}") for gap, name in CONTROLS.items()}, [t.means]),
             *map(number, (t.lead.mean, t.lead.low, t.lead.high)), stops_at(each) if t is each[0] else "",
         )
         for (circuit, title), each in found.items()

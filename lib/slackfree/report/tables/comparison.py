@@ -12,8 +12,8 @@ from slackfree.report.table import Frame, Table, TableCell
 
 LEGEND = (
     "Median over seeds; a seed with no feasible shot ranks last. --: no feasible shot. Q.L: over the qubit "
-    "limit. (k/n): k of n seeds gave a feasible shot. *: the dual alone proved the optimum. †: fair coins or the "
-    "untrained warm start did as well. ‡: training had already seen as good a point."
+    "limit. (k/n): k of n seeds gave a feasible shot. *: the dual alone proved the optimum. †: fair coins, the "
+    "warm start or the classical twin did as well. ‡: training had already seen as good a point."
 )
 REPAIRED = "Median over seeds, after classical repair. --: nothing feasible. Q.L: over the qubit limit."
 
@@ -69,13 +69,17 @@ class Comparison:
         scored = [cell for cell in free if cell.scored]
         if gaps := [gap for cell in scored if not isnan(gap := getattr(cell, column))]:
             return TableCell(self.figure(min(gaps)))
-        return TableCell(without_training(scored) if scored else "")
+        return TableCell(without_training(scored) if scored and column == "training_raw_gap" else "")
 
     def table(self, form: str = "raw") -> Table:
         return self.plain_table(form).flagged(cells.values() for cells in self.rows.values())
 
     def plain_table(self, form: str) -> Table:
-        controls = (f"uniform_{form}_gap", f"warm_{form}_gap", "training_raw_gap")
+        raw = form == "raw"
+        controls = {f"uniform_{form}_gap": "coins", f"warm_{form}_gap": "warm start"}
+        if raw and any(not isnan(cell.twin_raw_gap) for cell in self.cells()):
+            controls["twin_raw_gap"] = "twin"
+        controls["training_raw_gap"] = "training" if raw else "training, raw"
         rows = [
             [
                 TableCell(label),
@@ -85,8 +89,7 @@ class Comparison:
             ]
             for label, cells in self.rows.items()
         ]
-        raw = form == "raw"
-        headings = ["instance", "qubits S/NS", *self.methods, "coins", "warm start", "training" + ", raw" * (not raw)]
+        headings = ["instance", "qubits S/NS", *self.methods, *controls.values()]
         title = f"{self.title}: {form} {self.metric} (%)"
         return Table(f"{self.name}-{form}", title, headings, rows, LEGEND if raw else REPAIRED, detail=not raw)
 

@@ -13,7 +13,12 @@ from slackfree.report.table import Table, entries, listed, number
 from slackfree.report.tables.comparison import Comparison, without_training
 
 MEANS = "Mean gaps in percent. A run with no feasible shot counts as 100."
-_NAMES = {"coins": "fair coins", "warm start": "the warm start", "training": "training"}
+_NAMES = {"coins": "fair coins", "warm start": "the warm start", "twin": "its classical twin", "training": "training"}
+
+
+def control_texts(gaps: dict[str, float], cells: list[Any]) -> list[str]:
+    """A circuit has either a training or a twin."""
+    return [number(gap) or (without_training(cells) if name == "training" else "none") for name, gap in gaps.items()]
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,7 @@ class Entrant:
         return {name: self.mean(column) for column, name in CONTROLS.items()}
 
     def control_texts(self) -> list[str]:
-        return [number(gap) or without_training(self.cells) for gap in self.controls.values()]
+        return control_texts(self.controls, self.cells)
 
     @property
     def matched_by(self) -> list[str]:
@@ -52,7 +57,7 @@ class Entrant:
     def verdict(self) -> str:
         if self.gap == INFEASIBLE_GAP and not any(cell.ok for cell in self.cells):
             return "has no feasible shot"
-        if not any(cell.all_shots for cell in self.cells):
+        if not any(cell.all_shots > 0 for cell in self.cells):
             return "needed no circuit"
         if self.matched_by:
             return f"is no better than {listed(self.matched_by, 'or')}"

@@ -22,6 +22,10 @@ from slackfree.rounds.start import START
 from slackfree.rounds.walk import Walk
 from slackfree.rounds.weights import outweighing
 from slackfree.train import Fit, Trained
+from slackfree.train.schedules.budget import BUDGET
+from slackfree.train.schedules.core_model import CoreModel
+from slackfree.train.schedules.ramp import twin_for
+from slackfree.train.schedules.twin import Twin
 
 
 class AtomCores(Cores):
@@ -69,7 +73,16 @@ class AtomCores(Cores):
             fit = Fit(program, landscape.energy(walk.point, vertices, walk.weights), 0)
             return replace(untrained, fit=fit, note=_note(graph, program, context, shrunk))
 
-        return Choice(walk, untrained, build)
+        return Choice(walk, untrained, build, lambda: _twin(context, walk, core))
+
+
+def _twin(context: Context, walk: Walk, core: Core) -> Twin:
+    """A pulse has no layers, so it gets the sweeps of the deepest ramp, and sees the graph's own weights."""
+    landscape = context.landscape
+    energy = landscape.energy(walk.point, core.variables, outweighing(walk, landscape.model.stakes.max()).weights)
+    nothing = np.zeros(len(core.variables))
+    model = CoreModel(energy, "packing", np.zeros(len(energy.hinges)), nothing, landscape.unit)
+    return twin_for(model, BUDGET.most_layers)
 
 
 def _undecided(context: Context, graph: IndependentSet, walk: Walk) -> Mask:

@@ -16,6 +16,7 @@ from slackfree.rounds.landscape import Landscape, fixing_of
 from slackfree.rounds.neighbourhoods import Core
 from slackfree.rounds.walk import Walk
 from slackfree.train import Trained
+from slackfree.train.schedules.twin import Twin
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,7 @@ class Choice:
     """The qubits, the warm start and the held rows, which is all that a control needs."""
     build: Callable[[], Trained]
     """The same with the circuit."""
+    twin: Callable[[], Twin] | None = None
 
 
 class Cores(ABC):

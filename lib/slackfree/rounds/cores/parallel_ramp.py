@@ -1,14 +1,15 @@
 """One circuit that holds a ramp for each of several cores."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
+from slackfree.backends import Backend
 from slackfree.basics import Vector
 from slackfree.circuits import Groups, Ramp
-from slackfree.devices import lay_out, on_patches
-from slackfree.encode import Energy, QubitMap, Qubo
+from slackfree.devices import TYPICAL_COUPLER_ERROR, lay_out, on_patches
+from slackfree.encode import QubitMap, Qubo
 from slackfree.problems import Rows
 from slackfree.reduce import Reduction
 from slackfree.rounds.cores.contract import Context
@@ -16,24 +17,33 @@ from slackfree.rounds.landscape import fixing_of
 from slackfree.rounds.neighbourhoods import Core
 from slackfree.rounds.walk import Walk
 from slackfree.train import Fit, Trained
-from slackfree.train.schedules.ramp import held_equalities, ramp_for, warm_start
+from slackfree.train.schedules.budget import affordable_couplings
+from slackfree.train.schedules.core_model import CoreModel
+from slackfree.train.schedules.ramp import coins_for, ramp_for, twin_for
+from slackfree.train.schedules.twin import Twin
 
 Patches = tuple[tuple[int, ...], ...]
 """For each core, qubits of the chip."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Block:
-    """What one core's ramp is made from."""
+def couplings_on(backend: Backend) -> int | None:
+    """What one core can afford. Hardware that states no error rate is taken to be typical."""
+    error_rate = getattr(backend, "error_rate", None)
+    if error_rate is None and backend.platform != "simulator":
+        error_rate = backend.chip.error_rate if backend.chip else TYPICAL_COUPLER_ERROR
+    return affordable_couplings(backend.chip, error_rate or 0.0)
 
-    energy: Energy
-    groups: Groups
-    warm: Vector
 
-    @property
-    def held(self) -> Rows:
-        rows = self.energy.model.rows
-        return rows[self.groups.held(rows)]
+def core_model(context: Context, walk: Walk, core: Core) -> CoreModel:
+    landscape, settings, point = context.landscape, context.settings, walk.point[core.variables]
+    if settings.encoding == "hinge":
+        # The circuit follows the weights that the rounds have arrived at.
+        energy = landscape.energy(walk.point, core.variables, settings.penalty * walk.weights)
+        multipliers = core.multipliers[landscape.touched(core.variables)]
+    else:
+        energy = context.encode(walk, core).energy
+        multipliers = energy.prices
+    return CoreModel(energy, landscape.kind, multipliers, core.gains, landscape.unit, point)
 
 
 class ParallelRamp:
@@ -41,23 +51,26 @@ class ParallelRamp:
 
     def __init__(self, context: Context, walk: Walk, cores: list[Core]) -> None:
         self.context, self.walk = context, walk
-        self.blocks = [self._block(core) for core in cores]
+        self.models = [core_model(context, walk, core) for core in cores]
         self.variables = np.sort(np.concatenate([core.variables for core in cores]))
         self.parts = tuple(np.searchsorted(self.variables, core.variables) for core in cores)
         self.order = np.argsort(np.concatenate(self.parts))
         """Sorts what is listed core by core into the order of the qubits."""
-        self.held = self._joined_rows([block.held for block in self.blocks])
+        self.held = self._joined_rows([model.held for model in self.models])
 
         fixing = fixing_of(walk.point, self.variables)
         reduction = Reduction(fixing, 0, len(fixing) - len(self.variables))
         widest = max(map(len, self.parts))
-        warm = self._joined([block.warm for block in self.blocks])
-        untrained = Trained.without_circuit(reduction, QubitMap(fixing), widest, warm, self.held or None)
+        coins = self._joined([coins_for(model) for model in self.models])
+        untrained = Trained.without_circuit(reduction, QubitMap(fixing), widest, coins, self.held or None)
         self.untrained = replace(untrained, parts=self.parts)
 
     def build(self, patches: Patches) -> Trained:
-        context, walk = self.context, self.walk
-        ramps = [ramp_for(block.energy, block.groups, block.warm, context.settings.depth) for block in self.blocks]
+        context, walk, layers = self.context, self.walk, self.context.settings.depth
+        couplings = couplings_on(context.backend)
+        if couplings is not None:
+            couplings //= max(layers, 1)
+        ramps = [ramp_for(model, layers, couplings) for model in self.models]
         qubo = self._joined_qubos([ramp.qubo for ramp in ramps])
         tilts = self._joined([ramp.tilts for ramp in ramps])
         circuit = Ramp(qubo, tilts, ramps[0].angles, Groups.of(self.held))
@@ -67,15 +80,11 @@ class ParallelRamp:
         energy = context.landscape.energy(walk.point, self.variables, walk.weights)
         return replace(self.untrained, layout=layout, fit=Fit(circuit, energy, 0))
 
-    def _block(self, core: Core) -> _Block:
-        context, walk = self.context, self.walk
-        encoded = context.encode(walk, core)
-        energy = encoded.energy
-        if context.settings.encoding == "hinge":
-            # The circuit follows the weights that the rounds have arrived at.
-            energy = context.landscape.energy(walk.point, core.variables, context.settings.penalty * walk.weights)
-        groups = held_equalities(energy)
-        return _Block(energy, groups, warm_start(energy, groups, encoded.warm, walk.point[core.variables]))
+    def twin(self) -> Twin:
+        twins = [twin_for(model, self.context.settings.depth) for model in self.models]
+        chances = self._joined([twin.chances for twin in twins])
+        qubo = self._joined_qubos([twin.qubo for twin in twins])
+        return Twin(chances, qubo, Groups.of(self.held), twins[0].coldness)
 
     def _joined(self, vectors: list[Vector]) -> Vector:
         return np.concatenate(vectors)[self.order]

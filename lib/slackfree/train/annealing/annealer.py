@@ -96,6 +96,12 @@ class Annealer:
         return self._shots(self.qubits[:, kernels.BEST_SHOT])
 
     @property
+    def feasible_shots(self) -> Bits:
+        """The best of each restart that has visited one."""
+        found = np.isfinite(self._by_restart(self.lanes)[:, kernels.TOP])
+        return np.asarray(self._shots(self.qubits[:, kernels.SEEN])[found])
+
+    @property
     def energies(self) -> Vector:
         """Of the best shots, by the judge's terms."""
         return -self._by_restart(self.lanes)[:, kernels.BEST]
@@ -122,8 +128,7 @@ class Annealer:
                 self._cut_subtours()
             self.curve.append((self.evaluations, float(self.feedback.base.explicit(self.shots).mean())))
         self.feedback.refresh()
-        found = np.isfinite(self._by_restart(self.lanes)[:, kernels.TOP])
-        self.feedback.seen.offer(self._shots(self.qubits[:, kernels.SEEN])[found])
+        self.feedback.seen.offer(self.feasible_shots)
 
     def sweep(self, phase: Phase, heats: Vector) -> None:
         """Once at each of these heats, which are in the task's units."""

@@ -10,7 +10,7 @@ from slackfree.basics import Bits, Matrix, Vector
 from slackfree.circuits import Chain, Chains, Conserving, Conservings, Groups
 from slackfree.encode import Energy
 from slackfree.train.best_sample import BestSample
-from slackfree.train.contract import Task
+from slackfree.train.contract import Annealed, Task
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,18 @@ class Population:
         self.best = independent_angles(task.warm, self.depth)
         self.best_rank = Rank(np.inf, 1.0)
         self.evaluations = 0
+        self.annealing_evaluations, self.seen_by_annealing = 0, BestSample(task)
         self.curve: list[tuple[int, float]] = []
 
     @property
     def circuit(self) -> Chain | Conserving:
         return Chain(self.best, self.task.links) if self.groups is None else Conserving(self.best, self.groups)
+
+    @property
+    def annealed(self) -> Annealed | None:
+        if not self.annealing_evaluations:
+            return None
+        return Annealed(self.annealing_evaluations, self.seen_by_annealing.point)
 
     def start(self, angles: Matrix, jitter: float) -> None:
         self.angles = angles + self.pace * self.random.normal(0, jitter, angles.shape)

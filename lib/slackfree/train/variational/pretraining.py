@@ -42,6 +42,8 @@ def pretrain(population: Population, feedback: Feedback, phase: Phase, steps: in
         annealer.anneal(phase, steps)
     population.curve += [(population.evaluations + spent, loss) for spent, loss in annealer.curve]
     population.evaluations += annealer.evaluations
+    population.annealing_evaluations += annealer.evaluations
+    population.seen_by_annealing.offer(annealer.feasible_shots)
     if task.judge is None:
         return expit(annealer.log_odds), False
 

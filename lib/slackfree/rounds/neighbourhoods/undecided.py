@@ -1,0 +1,30 @@
+"""For a knapsack: the variables of least reduced cost, among which nearly every good solution differs from the LP's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slackfree.rounds.neighbourhoods.request import Core, Request
+
+
+@dataclass(frozen=True)
+class Undecided:
+    noise: float = 0.5
+    """The spread of the logarithm of the factor on each reduced cost, so that cores differ."""
+    floor: float = 0.1
+    """In units. It is added to each, so that those of zero also take turns."""
+    revision: float = 0.7
+    """The chance that a variable comes first if the point disagrees with the dual on it."""
+
+
+UNDECIDED = Undecided()
+
+
+def undecided(request: Request) -> Core:
+    random, count = request.random, len(request.point)
+    gains = request.gains / request.landscape.unit
+    ranks = (np.abs(gains) + UNDECIDED.floor) * np.exp(UNDECIDED.noise * random.normal(size=count))
+    disagrees = (gains > 0) != (request.point == 1)
+    ranks[disagrees & (random.random(count) < UNDECIDED.revision)] = 0.0
+    order = np.argsort(ranks, kind="stable")
+    return request.core(order[~request.taken[order]])
