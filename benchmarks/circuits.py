@@ -2,7 +2,6 @@
 
 ./run python benchmarks/circuits.py conserving DATA [--seeds 3]
 ./run python benchmarks/circuits.py ramp DATA --on graphs mknapcb1 ten-rows everyday [--backend local ...] [--depth 1 6]
-./run python benchmarks/circuits.py filling DATA [--factor 0]
 """
 
 from timing import one_thread
@@ -27,7 +26,6 @@ from slackfree.devices import gate_counts
 from slackfree.pipeline import completed
 from slackfree.reference import find_reference
 from slackfree.rounds import Search
-from slackfree.rounds.cores.parallel import ParallelCores
 from slackfree.score.scores import gap
 
 WITH_HELD_ROWS = ["assignment", "partition", "colouring", "bins", "jobshop", "mtz", "roster", "qap", "bisection"]
@@ -38,8 +36,6 @@ GRAPHS = {
 QUBITS_AND_ROUNDS = {"graphs": (18, 20), "mknapcb1": (16, 20), "ten-rows": (16, 20), "everyday": (48, 100)}
 WITH_IMPLIED_INTEGERS = ("mtz", "lots")
 SHORT = {"steps": 40, "restarts": 4}
-TASK_FEE, SHOT_FEE = 0.30, 0.000425
-"""US dollars on Cepheus."""
 SHOTS = 100
 
 
@@ -99,11 +95,10 @@ def conserving(data, seeds, **_):
     print("| the nine with held equalities | | |", " | ".join(f"{mean:.2f}" for mean in means), "|")
 
 
-def in_rounds(problem, backend, seed, rounds, cores, **options):
+def in_rounds(problem, backend, seed, rounds, **options):
     """After each round, the gaps of the ramp, its warm start and its twin; the layers; and one core's gates."""
     settings = completed(Settings(solver="ramp", rounds=rounds, shots=SHOTS, seed=seed, **options), problem, backend)
     search, gaps = Search(problem, dual_of(problem), settings, backend), []
-    search.cores = ParallelCores(most=cores)
     progress = search.begin()
     while not search.finished(progress):
         planned = search.plan(progress)
@@ -116,13 +111,13 @@ def in_rounds(problem, backend, seed, rounds, cores, **options):
     return np.array(gaps + gaps[-1:] * (rounds - len(gaps))), settings.depth, gates
 
 
-def ramp(data, seeds, on, backend, depth, cores, **_):
+def ramp(data, seeds, on, backend, depth, **_):
     print("| instances | backend | layers | runs | gates | ramp | warm | twin | lead on warm | on twin | infeasible |")
     for kind, name, layers in product(on, backend, depth or [None]):
         opened, (qubits, rounds) = stages.open_backend(name), QUBITS_AND_ROUNDS[kind]
         options = {"qubits": qubits} | ({} if layers is None else {"depth": layers})
         pairs = list(product(instances(data, kind), range(seeds)))
-        curves, depths, gates = zip(*(in_rounds(p, opened, s, rounds, cores, **options) for p, s in pairs), strict=True)
+        curves, depths, gates = zip(*(in_rounds(p, opened, s, rounds, **options) for p, s in pairs), strict=True)
         ours, warm, twin = np.array(curves)[:, -1].T
         cells = [kind, Path(name).name, max(depths), len(pairs), round(np.mean(gates))]
         cells += [f"{gaps.mean():.3f}" for gaps in (ours, warm, twin)]
@@ -130,30 +125,14 @@ def ramp(data, seeds, on, backend, depth, cores, **_):
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def filling(data, seeds, rounds, factor, **_):
-    """The tasks that a full chip needs to reach the mean gap of `rounds` tasks of one core."""
-    backend, curves = stages.open_backend(f"noisy:{data}/devices/cepheus-1-108q.json@{factor}"), []
-    pairs = list(product(instances(data, "graphs"), range(seeds)))
-    for cores, tasks in ((1, rounds), (ParallelCores.most, rounds // 2)):
-        runs = [in_rounds(problem, backend, seed, tasks, cores, qubits=18, depth=2)[0] for problem, seed in pairs]
-        curves.append(np.mean(runs, axis=0)[:, 0])
-        print("a full chip:" if cores > 1 else "one core a task:", curves[-1].round(1), flush=True)
-    if len(enough := np.flatnonzero(curves[1] <= curves[0][-1])):
-        price, tasks = TASK_FEE + SHOTS * SHOT_FEE, enough[0] + 1
-        print(f"{tasks} tasks for {rounds}: USD {tasks * price:.2f} for {rounds * price:.2f}")
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("what", choices=["conserving", "ramp", "filling"])
+    parser.add_argument("what", choices=["conserving", "ramp"])
     parser.add_argument("data", type=Path)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--on", nargs="+", default=["graphs"])
     parser.add_argument("--backend", nargs="+", default=["local"])
     parser.add_argument("--depth", nargs="+", type=int)
-    parser.add_argument("--rounds", type=int, default=20)
-    parser.add_argument("--cores", type=int, default=ParallelCores.most)
-    parser.add_argument("--factor", default="1")
     arguments = vars(parser.parse_args())
     warnings.simplefilter("ignore", Notice)
     globals()[arguments["what"]](**arguments)

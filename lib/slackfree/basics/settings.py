@@ -55,7 +55,7 @@ class Settings(Options):
     qubits: Annotated[int, Field(ge=1)] | Literal["device"] | None = None
     """Reduce the problem to at most this many qubits; 'device' takes the number from the backend."""
     depth: Annotated[int, Field(ge=0, le=50)] = 1
-    """CZ layers for vqe (0 to 4), or layers for qaoa and ramp. The ramp takes 6 by default, or 2 under noise."""
+    """CZ layers for vqe (0 to 4), or layers for qaoa and ramp. By default the device's errors set the ramp's."""
     shots: Annotated[int, Field(ge=1, le=1_000_000)] = 1000
     """Final shots, for the circuit and for each control."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
