@@ -22,13 +22,18 @@ class Job:
         self.dual: Dual | None = None
         self.progress: Progress | None = None
 
+    def seconds_left(self, spent: float = 0.0) -> float | None:
+        """Of its time limit, after its dual. The time between its tasks does not count."""
+        limit = self.run.settings.time_limit
+        return limit and limit - spent - (self.dual.seconds if self.dual else 0.0)
+
     @property
     def round_id(self) -> str:
         """Names the training of its next round. A single round's circuit serves every backend with the same chip."""
         run = self.run
         if not run.in_rounds:
             return run.training_id
-        return digest(run.training_id, run.settings.backend, run.settings.time_limit, serialise(self.progress))
+        return digest(run.training_id, run.settings.backend, run.settings.controls, serialise(self.progress))
 
     @property
     def round_title(self) -> str:

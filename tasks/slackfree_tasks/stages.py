@@ -4,6 +4,7 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE, CachePolicy
 
 from slackfree import pipeline
+from slackfree.basics import within
 from slackfree.duals import Dual
 from slackfree.pipeline import Record
 from slackfree.reference import Reference
@@ -33,14 +34,16 @@ def optimise_dual(job: Job) -> Dual | None:
     task_run_name="train {job.round_title}",
 )
 def train_round(job: Job) -> State:
-    return pipeline.plan_round(pipeline.steps_of(job.run, job.dual), job.progress)
+    with within(job.seconds_left()):
+        return pipeline.plan_round(pipeline.steps_of(job.run, job.dual), job.progress)
 
 
 @task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{job.finishing} {job.run.title}")
 def finish_run(job: Job) -> Record:
     """All the rest of a run on a free backend, where a round takes less time than a task."""
     run, dual = job.run, job.dual
-    state = pipeline.sample_rounds(run, dual, pipeline.steps_of(run, dual), job.state)
+    with within(job.seconds_left(spent=job.state.trained.seconds)):
+        state = pipeline.sample_rounds(run, dual, pipeline.steps_of(run, dual), job.state)
     if state.note == pipeline.INTERRUPTED:
         # A stored row must be the whole run.
         raise KeyboardInterrupt

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -28,6 +29,7 @@ def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any
     FILE#K is the K-th problem of a file. A built-in name also serves: TSP-1 to TSP-8, 1tc.64 and its kin,
     king-SIDE-SEED, or cb-ITEMS-RESOURCES-SEED. Only a paid backend uses the store.
     """
+    started = time.monotonic()
     from slackfree.api import prepare, solve_run
     from slackfree.formats import read
     from slackfree.pipeline import INTERRUPTED
@@ -40,7 +42,7 @@ def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any
         solution_plot.check_ending(plot)
         _check_place(plot)
     with _status() as show:
-        result = solve_run(run, spending, store, show)
+        result = solve_run(run, spending, store, show, started)
     click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result))
     if plot:
         solution_plot.plot(run.problem, result, plot)
@@ -61,7 +63,10 @@ def inspect(file: str, as_json: bool, **chosen: Any) -> None:
     from slackfree.formats import read
 
     facts = api.inspect(read(file, **options.given(Reading, chosen)))
-    lines = [f"{name.replace('_', ' '):<13} {printable(str(value))}" for name, value in facts.items() if name != "held"]
+    shown = {name: value for name, value in facts.items() if name != "held"}
+    if "implied_names" in shown:
+        shown["implied_names"] = shorten(", ".join(shown["implied_names"]), 100, placeholder=" … (--json gives all)")
+    lines = [f"{name.replace('_', ' '):<17} {printable(str(value))}" for name, value in shown.items()]
     held = facts.get("held", [])
     lines += [f"  {printable(shorten(row, 100))}" for row in held[:20]] + ["  … (--json gives all)"] * (len(held) > 20)
     click.echo(json.dumps(facts) if as_json else "\n".join(lines))

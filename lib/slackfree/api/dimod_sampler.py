@@ -1,6 +1,5 @@
 """slackfree as a dimod sampler. This is the one module that needs dimod."""
 
-from dataclasses import replace
 from typing import Any
 
 import dimod
@@ -8,7 +7,7 @@ import numpy as np
 
 from slackfree.api.solving import prepare, solve_run
 from slackfree.basics import Settings, Spending
-from slackfree.pipeline import Result, Run, completed, compute
+from slackfree.pipeline import Result, Run, compute, run_of
 
 _OPTIONS = (*Settings.model_fields, *Spending.model_fields, "store")
 
@@ -64,7 +63,8 @@ class SlackfreeSampler(dimod.Sampler):  # type: ignore[misc]
 
 def _count(run: Run, counts: dict[tuple[float, ...], int]) -> Result:
     """Run it, and count the shots by the values that they give the model's variables."""
-    trained, record = compute(replace(run, settings=completed(run.settings, run.problem, run.backend, alone=True)))
+    run = run_of(run.problem, run.settings, run.backend, alone=True)
+    trained, record = compute(run)
     for text, count in zip(record.counts.get("bitstrings", ()), record.counts.get("counts", ()), strict=True):
         shot = np.array([list(map(int, text))], dtype=np.uint8)
         values = tuple(run.problem.label(trained.qubit_map.lift(run.problem, shot)[0]).values())

@@ -28,7 +28,12 @@ class Export:
     def __init__(self, problem: ProblemLike, **options: Any) -> None:
         run = prepare(problem, **options)
         method = pipeline.method_for(run.problem, run.settings)
-        self._run = run = replace(run, settings=run.settings.model_copy(update={"method": method}))
+        self._run = run = replace(
+            # Other tools cannot complete a shot, so every integer gets qubits.
+            run,
+            problem=run.problem.in_bits(),
+            settings=run.settings.model_copy(update={"method": method}),
+        )
         self._hinge_chosen = options.get("encoding") == "hinge"
         self._dual = pipeline.dual_of(run)
         self._reduction, self.qubits, limit = narrow(run.problem, self._dual, run.settings, run.width)

@@ -53,7 +53,7 @@ def find_instance(row: Result, data: Path | None) -> Instance | None:
             problem = read(path)
         except InputError:
             continue
-        if problem.model.fingerprint == row.model_id:
+        if problem.model_id == row.model_id:
             return Instance(name, problem_class, problem)
     return None
 

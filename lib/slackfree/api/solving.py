@@ -1,13 +1,13 @@
 """`solve`: one problem through every stage, with no server."""
 
 import os
-from dataclasses import replace
+import time
 from typing import Any
 
 from slackfree.backends import Backend, open_backend
 from slackfree.basics import Reading, Settings, Spending
 from slackfree.formats import read
-from slackfree.pipeline import Result, Run, Show, completed, compute, silent
+from slackfree.pipeline import Result, Run, Show, compute, run_of, silent
 from slackfree.problems import Problem
 
 ProblemLike = Any
@@ -36,17 +36,22 @@ def solve(problem: ProblemLike, *, store: str | os.PathLike[str] = "results", **
 
     Only a paid backend uses `store`, for the ledger that keeps a task from being bought twice.
     """
+    started = time.monotonic()
     spending = Spending(**{name: options.pop(name) for name in Spending.model_fields if name in options})
-    return solve_run(prepare(problem, **options), spending, store)
+    return solve_run(prepare(problem, **options), spending, store, started=started)
 
 
-def solve_run(run: Run, spending: Spending, store: str | os.PathLike[str], show: Show = silent) -> Result:
-    run = replace(run, settings=completed(run.settings, run.problem, run.backend, alone=True))
+def solve_run(
+    run: Run, spending: Spending, store: str | os.PathLike[str], show: Show = silent, started: float | None = None
+) -> Result:
+    """The time limit counts from when the work `started`, by `time.monotonic`."""
+    started = started or time.monotonic()
+    run = run_of(run.problem, run.settings, run.backend, run.suites, alone=True)
     if run.backend.paid:
         from slackfree.orders.buying import buy
 
         return buy(run, spending, store, show)
     if spending.dry_run:
         return run.result("pending", note="Dry run: this backend is free.")
-    _, record = compute(run, show)
+    _, record = compute(run, show, spent=time.monotonic() - started)
     return record.result

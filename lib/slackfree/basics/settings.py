@@ -17,6 +17,8 @@ _ALWAYS_NAMED = frozenset({
     "cvar", "penalty", "feedback", "rows", "dual_calls", "compiler", "reference_seconds",
 })  # fmt: skip
 """The first release's ids hold these even at their defaults. Never add to them."""
+DUAL_SHARE = 0.25
+"""The most of a time limit that the dual may take."""
 
 
 class Options(BaseModel):
@@ -84,11 +86,14 @@ class Settings(Options):
     """Cores to solve in turn, each around the current point. auto goes on until the bound proves the answer or
     progress stalls. It is the default of solve on a free backend; elsewhere that is 1."""
     time_limit: Annotated[float, Field(gt=0)] | None = None
-    """Start no round after this long, and return the best point so far."""
+    """Search for this long, or until a proof, and return the best shot so far."""
     ansatz: Literal["auto", "chain", "conserving"] = "auto"
     """vqe's circuit. conserving cannot break the one-hot and exactly-k rows that it holds."""
     pretrain: Literal["anneal", "none"] = "anneal"
     """Whether classical annealing comes before vqe. With none, only optimiser steps on its own shots move an angle."""
+    controls: bool = True
+    """Give coins, the warm start and any twin the same rounds. Without them all the time goes to the search, and no
+    win is claimed."""
 
     @model_validator(mode="before")
     @classmethod
@@ -123,7 +128,10 @@ class Settings(Options):
 
     @property
     def dual(self) -> DualSettings:
-        return DualSettings(self.method, self.rows, self.dual_calls, 0 if self.method in UNSEEDED else self.seed)
+        seed = 0 if self.method in UNSEEDED else self.seed
+        return DualSettings(
+            self.method, self.rows, self.dual_calls, seed, self.time_limit and DUAL_SHARE * self.time_limit
+        )
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -135,7 +143,7 @@ class Settings(Options):
     @property
     def training(self) -> dict[str, Any]:
         """The settings that the trained circuit depends on, given the qubits that it is laid on."""
-        later = ("backend", "shots", "compiler", "reference_seconds", "time_limit")
+        later = ("backend", "shots", "compiler", "reference_seconds", "controls")
         return {name: value for name, value in self.identity.items() if name not in later}
 
 
@@ -154,11 +162,13 @@ class DualSettings:
     rows: str = "edges"
     calls: int | None = None
     seed: int = 0
+    seconds: float | None = None
 
     @property
     def identity(self) -> dict[str, Any]:
         """The first release's ids write the default number of calls as 1000, so that number itself is set apart."""
-        return asdict(self) | {"calls": {None: 1000, 1000: "1000"}.get(self.calls, self.calls)}
+        named = {name: value for name, value in asdict(self).items() if name != "seconds" or value}
+        return named | {"calls": {None: 1000, 1000: "1000"}.get(self.calls, self.calls)}
 
     def formulate(self, problem: P) -> P:
         return problem.with_cliques() if self.rows == "cliques" else problem

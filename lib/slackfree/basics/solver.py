@@ -26,7 +26,7 @@ class Solver:
     """Only `build` is required, and a bare function may stand for a solver that has nothing else to say."""
 
     build: Callable[[Task], Fit]
-    """Makes a core's circuit. It sees the energy and the warm start, and never an incumbent or the reference."""
+    """Makes a core's circuit. It sees the energy and the warm start, and never the reference."""
     cores: Cores | None = None
     """How it wants its cores chosen. By default a round has one, from the built-in neighbourhoods."""
     machine: Literal["gates", "atoms", "classical"] = "gates"
@@ -35,6 +35,8 @@ class Solver:
     """The rows that its circuit keeps by construction, on a line with these links. The controls keep them too."""
     trains: bool = False
     """Whether a classical computer searches before any shot, so that the shots may only read its answer back."""
+    from_point: Callable[[Settings], bool] = lambda settings: False
+    """Whether, in rounds, its task is to have `current`: the search's own point, to anneal from."""
     has_twin: bool = False
     """Whether its `Fit`, or its choice of cores, comes with a classical twin, as an untrained circuit's should."""
     has_ansatz: bool = False

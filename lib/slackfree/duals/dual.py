@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from slackfree.basics import METHODS, DualSettings, Vector
+from slackfree.basics import METHODS, DualSettings, Vector, time_is_up, within
 from slackfree.duals.oracle import Oracle
 from slackfree.duals.quadratic import relaxations
 from slackfree.problems import Problem
@@ -34,9 +34,18 @@ class Dual:
 
 def optimise(problem: Problem, settings: DualSettings) -> Dual:
     """Run the method on each of the problem's relaxations, of which most have one, and keep the best bound."""
+    with within(settings.seconds):
+        return _optimise(problem, settings)
+
+
+def _optimise(problem: Problem, settings: DualSettings) -> Dual:
     started = time.perf_counter()
     problem = settings.formulate(problem)
-    oracles = [_run(Oracle(problem, settings.calls, settings.seed, each), settings) for each in relaxations(problem)]
+    oracles = []
+    for relaxation in relaxations(problem):
+        oracles.append(_run(Oracle(problem, settings.calls, settings.seed, relaxation), settings))
+        if time_is_up():
+            break
     oracle = min(oracles, key=lambda each: each.scale * each.best)
     model, rows, relaxation, heuristic = problem.model, oracle.model.rows, oracle.relaxation, oracle.heuristic
     gains = relaxation.gains(oracle.profits(oracle.best_at), oracle.best_point)[: problem.variables]

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from slackfree.basics import Bits, Mask, Vector
+from slackfree.basics import Bits, Mask, Vector, time_is_up
 from slackfree.problems import BinaryProgram, Problem
 
 WORK = 2e8
 """Coefficients that repairs may visit during the method, and again after it."""
+BATCH = 20
+"""Repairs between two looks at the clock."""
 
 
 def repairs_by_flips(problem: Problem) -> bool:
@@ -34,9 +36,12 @@ class Incumbent:
             costs = size * (1.0 + shots.sum(axis=1) + len(model.rows))
         else:
             costs = np.full(len(shots), min(20.0 * size, WORK))
-        if count := int(np.searchsorted(np.cumsum(costs), self.credit, side="right")):
-            self.credit -= float(costs[:count].sum())
-            self.offer(shots[:count])
+        count = int(np.searchsorted(np.cumsum(costs), self.credit, side="right"))
+        self.credit -= float(costs[:count].sum())
+        for start in range(0, count, BATCH):
+            if time_is_up():
+                break
+            self.offer(shots[start : min(start + BATCH, count)])
 
     def sharpen(self, gains: Vector) -> None:
         """Repair noisy roundings of the reduced costs, and search near the best."""
@@ -46,5 +51,5 @@ class Incumbent:
         noise = np.random.default_rng(0).logistic(size=(count, len(gains))) * np.linspace(0, spread, count)[:, None]
         self.credit = WORK
         self.consider(gains + noise > 0)
-        if self.solution is not None:
+        if self.solution is not None and not time_is_up():
             self.offer(self.problem.improve(self.solution)[None])

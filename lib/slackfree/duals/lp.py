@@ -4,7 +4,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Vector
+from slackfree.basics import Vector, seconds_left
 from slackfree.duals.bundle import bundle
 from slackfree.duals.concave import DENSE, Concave
 from slackfree.duals.oracle import Oracle
@@ -37,6 +37,7 @@ def _linear(oracle: Oracle) -> Vector | None:
     count, rows = len(oracle.model.profits), Rows(oracle.matrix, oracle.limits, oracle.model.rows.equal)
     options = {"presolve": "on", "dual_feasibility_tolerance": 1e-10, "time_limit": SECONDS}
     program = LinearProgram(-oracle.model.profits / oracle.scale, rows, np.zeros(count), np.ones(count), **options)
+    program.heed_clock()
     if program.attempt() != "optimal":
         return None
     oracle.primal = program.point
@@ -54,6 +55,7 @@ def _quadratic(oracle: Oracle, concave: Concave) -> Vector | None:
     cones = [clarabel.ZeroConeT(int(equal.sum())), clarabel.NonnegativeConeT(int((~equal).sum()) + 2 * count)]
     options = clarabel.DefaultSettings()
     options.verbose, options.max_threads = False, 1
+    options.time_limit = seconds_left()
     options.tol_gap_abs = options.tol_gap_rel = 1e-10
     curvature = sparse.triu(concave.curvature / oracle.scale, format="csc")
     costs = -(oracle.model.profits + concave.extra) / oracle.scale

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Bits, Indices, Vector
+from slackfree.basics import Bits, Indices, Vector, time_is_up
 from slackfree.duals.incumbent import Incumbent
 from slackfree.duals.quadratic import relaxations
 from slackfree.duals.relaxation import Relaxation
@@ -86,6 +86,8 @@ class Oracle:
     def done(self) -> bool:
         """The calls are spent, or the bound has stalled, meets the incumbent or shows that nothing is feasible."""
         if len(self.trace) >= self.calls or self.best < self.worst or self._stalled():
+            return True
+        if self.trace and time_is_up():
             return True
         return bool(self.trace) and (self.size == 0 or self.best - self.incumbent <= 1e-10 * abs(self.best))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Protocol
 
 from slackfree.basics import Bits, Vector
-from slackfree.problems import Rows
+from slackfree.problems import CoreCost, Cuts, Rows
 
 
 class ContinuousCost(Protocol):
@@ -19,6 +19,12 @@ class ContinuousCost(Protocol):
 
     def cuts_at(self, shots: Bits) -> Rows:
         """Rows that these shots, or earlier ones, have shown every completion to need."""
+
+    def true_cost(self, kept: Cuts | None) -> CoreCost:
+        """For an annealer, which takes one shot at a time."""
+
+    def elastic_cost(self, price: float) -> CoreCost:
+        """The same, where a shot that has no completion pays for its distance from one."""
 
     def stiffened(self) -> ContinuousCost:
         """With a barrier on shots that have no completion."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from slackfree.basics import BASELINES, ENCODINGS, FREE, Bits, Fixing, Settings, Vector
 from slackfree.duals import Dual
+from slackfree.encode.current import Current
 from slackfree.encode.energy import Energy
 from slackfree.encode.priced import Priced
 from slackfree.problems import Model, Problem, Rows
@@ -38,6 +39,8 @@ class Encoded:
     """The scale of temperatures and weights."""
     ranking: Energy | None = None
     """In a round, the weighted energy that its shots will be judged by."""
+    current: Current | None = None
+    """Where annealing is to start from the search's own point."""
 
 
 def encode(
@@ -61,10 +64,13 @@ def encode(
     if hidden := problem.hidden_rows(dual.multipliers, fixing):
         rows, multipliers = hidden
         priced = replace(priced, complete=price(model.rows + rows, multipliers, np.zeros(len(multipliers))))
-    # No qubit starts certain: at a pole its gradient is zero, so training could never move it.
+    return Encoded(ENCODINGS.load(settings.encoding)(priced), QubitMap(fixing), warm_chances(gains, unit, recipe), unit)
+
+
+def warm_chances(gains: Vector, unit: float, recipe: Recipe) -> Vector:
+    """No qubit starts certain: at a pole its gradient is zero, so training could never move it."""
     doubt = min(0.05, 1 / max(len(gains), 1))
-    warm = np.clip(0.5 + 0.5 * np.tanh(gains / (2 * recipe.softness * unit)), doubt, 1 - doubt)
-    return Encoded(ENCODINGS.load(settings.encoding)(priced), QubitMap(fixing), warm, unit)
+    return np.asarray(np.clip(0.5 + 0.5 * np.tanh(gains / (2 * recipe.softness * unit)), doubt, 1 - doubt))
 
 
 def recipe_for(problem: Problem) -> Recipe:

@@ -10,7 +10,7 @@ import numpy as np
 from slackfree.backends.braket import Entry
 from slackfree.backends.braket.device import PaidDevice, open_device, reply_about
 from slackfree.basics import Settings
-from slackfree.duals import Dual
+from slackfree.duals import Dual, optimise
 from slackfree.encode import QubitMap
 from slackfree.orders.order import Continuation, Course, Order, Serialised
 from slackfree.orders.recognition import fingerprint_of
@@ -74,9 +74,12 @@ def next_order(
     device = open_device(reply_about(entry.device))
     run = Run(problem, completed(Settings(**before.settings), problem, device), device, tuple(before.suites))
 
+    if len(course.dual.multipliers) != len(run.settings.dual.formulate(problem).model.rows):
+        # A mixed model's cuts are rows, and another release of slackfree or of HiGHS may find other cuts.
+        course = replace(course, dual=optimise(problem, run.settings.dual))
     search = Search(problem, course.dual, run.settings, device)
     allowance = Allowance(course.deadline, waiting.most, waiting.cancelled)
-    paused, at_hand = State(*waiting.planned.load()), iter([shots])
+    paused, at_hand = State(*_refitted(search, *waiting.planned.load())), iter([shots])
     *_, state = take_rounds(search, paused, lambda _: next(at_hand, None), allowance, partial(plan, run, course.dual))
 
     # The run keeps its id, even if the algorithms' version has changed meanwhile.
@@ -88,7 +91,9 @@ def next_order(
 
 def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float, shots: Measurement) -> Record:
     before, twin = order.record.result, order.twin.load() if order.twin else None
-    steps = SingleRound(problem, before.seed, before.shots, partial(_as_sent, order), twin)
+    steps = SingleRound(
+        problem, before.seed, before.shots, partial(_as_sent, order), twin, before.settings.get("controls", True)
+    )
     return with_outcome(unscored(order, entry, cost), problem, score_round(steps, shots))
 
 
@@ -148,6 +153,16 @@ def _with_costs(record: Record, course: Course) -> Record:
     arns, costs = zip(*course.paid, strict=True)
     result = replace(record.result, task_arn=arns[-1], cost_usd=sum(costs))
     return replace(record, result=result, rounds=rows)
+
+
+def _refitted(search: Search, progress: Progress, planned: Round) -> tuple[Progress, Round]:
+    """Weights for other rows than today's start again."""
+    weights = search.context.landscape.first_weights
+    if len(planned.walk.weights) == len(weights):
+        return progress, planned
+    controls = tuple(replace(walk, weights=weights) for walk in progress.controls)
+    progress = replace(progress, walk=replace(progress.walk, weights=weights), controls=controls)
+    return progress, replace(planned, walk=replace(planned.walk, weights=weights))
 
 
 def _as_sent(order: Order) -> Trained:

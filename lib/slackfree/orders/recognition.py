@@ -6,6 +6,7 @@ from slackfree.basics import Fixing, Settings, digest
 from slackfree.orders.storage import Orders
 from slackfree.pipeline import Result, Run
 from slackfree.pipeline.run import versions
+from slackfree.problems import saved
 from slackfree.store import Store
 
 _DEFAULTS = {name: field.default for name, field in Settings.model_fields.items()}
@@ -33,13 +34,18 @@ class EarlierRuns:
         for run_id in set(ordered) - {result.run_id for result in results}:
             results.append(orders.require(run_id).record.result)
         self.index: dict[tuple[str, int], list[Result]] = {}
+        contents: dict[str, str] = {}
         for result in sorted(results, key=lambda result: (result.created, not _is_old(result)), reverse=True):
-            for name in (result.model_id, result.instance):
+            if result.continuous and _is_old(result) and result.model_id not in contents:
+                # The id of a mixed model depends on its cuts, which another release may find otherwise.
+                contents[result.model_id] = saved.from_json(orders.require(result.run_id).problem).content_id
+            for name in {result.model_id, result.instance, contents.get(result.model_id, result.model_id)}:
                 self.index.setdefault((name, result.seed), []).append(result)
 
     def of(self, run: Run) -> list[str]:
         """The ids of those that ask what this run asks. The closest in its settings comes first."""
-        alike = filter(_is_old, self._asking(run, run.problem.model.fingerprint))
+        asking = self._asking(run, run.problem.model_id) or self._asking(run, run.problem.content_id)
+        alike = filter(_is_old, asking)
         closest = sorted(alike, key=lambda old: sum(old.settings.get(name) != value for name, value in run.settings))
         return [result.run_id for result in closest]
 
@@ -52,8 +58,8 @@ class EarlierRuns:
             same = {"qubits": _budget(run, settings["qubits"]), "dual_calls": settings["dual_calls"] or 1000}
             return _DEFAULTS | settings | same | dict.fromkeys(ignored)
 
-        # Earlier releases had no choice of pretraining, and chose the ramp's layers by another rule.
-        ignored = ["reference_seconds", "time_limit", "pretrain"]
+        # Earlier releases had no choice of pretraining or controls, and chose the ramp's layers by another rule.
+        ignored = ["reference_seconds", "time_limit", "pretrain", "controls"]
         if run.depth_follows_device:
             ignored.append("depth")
         wanted = [asked(run.settings.model_dump())]

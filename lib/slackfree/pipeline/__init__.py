@@ -1,6 +1,6 @@
 """One run through every stage, and the result that it reports."""
 
-from slackfree.pipeline.defaults import completed, method_for
+from slackfree.pipeline.defaults import completed, method_for, run_of
 from slackfree.pipeline.outcome import with_outcome
 from slackfree.pipeline.record import record_of
 from slackfree.pipeline.result import Record, Result
@@ -21,6 +21,6 @@ from slackfree.pipeline.steps import (
 
 __all__ = [
     "INTERRUPTED", "Record", "Result", "Run", "Show", "completed", "compute", "deserialise", "dual_of", "method_for",
-    "plan_round", "record_of", "reference_for", "sample_rounds", "serialise", "silent", "steps_of", "trained_for",
-    "with_outcome",
+    "plan_round", "record_of", "reference_for", "run_of", "sample_rounds", "serialise", "silent", "steps_of",
+    "trained_for", "with_outcome",
 ]  # fmt: skip

@@ -1,10 +1,12 @@
 """The settings that follow from the problem and the backend, where the user left them open."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 from slackfree.backends import Backend
 from slackfree.basics import BACKENDS, Notice, Settings, Solver, solver_of, split_backend
+from slackfree.pipeline.run import Run
 from slackfree.problems import BinaryProgram, Problem
 
 
@@ -20,11 +22,24 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
     values["qubits"] = _budget(settings, problem, backend, solver)
     if solver.depth and "depth" not in named:
         values["depth"] = solver.depth(problem, backend)
-    has_cores = values["qubits"] or solver.cores
-    if alone and has_cores and "rounds" not in named and _is_free(settings, backend):
+    wants_rounds = settings.time_limit or (alone and (values["qubits"] or solver.cores))
+    if wants_rounds and "rounds" not in named and _is_free(settings, backend):
         values["rounds"] = "auto"
     # They stay unnamed, so that a stored run of the same command is recognised whatever it defaulted to.
     return Settings.model_construct(named, **values)
+
+
+def run_of(
+    problem: Problem, settings: Settings, backend: Backend, suites: tuple[str, ...] = (), alone: bool = False
+) -> Run:
+    """With its settings completed, and its problem over the bits that suit them."""
+    run = Run(problem, completed(settings, problem, backend, alone), backend, suites)
+    if settings.is_baseline:
+        return replace(run, problem=problem.in_bits())
+    budget = run.width if run.settings.qubits == "device" else run.settings.qubits
+    if run.in_rounds and isinstance(budget, int) and budget < problem.variables:
+        return replace(run, problem=problem.with_windows())
+    return run
 
 
 def method_for(problem: Problem, settings: Settings) -> str:

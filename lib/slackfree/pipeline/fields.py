@@ -91,3 +91,5 @@ class Fields:
     annealing_samples: int | None = None
     annealing_raw_gap: float | None = None
     p_value: float | None = None
+    implied_integers: int | None = None
+    implied_names: list[str] | None = None

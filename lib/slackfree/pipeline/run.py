@@ -74,7 +74,11 @@ class Run:
     def in_rounds(self) -> bool:
         """Whether it may be a search. `Search.needed` then says whether it is."""
         settings = self.settings
-        return not settings.is_baseline and (settings.rounds != 1 or self.solver.cores is not None)
+        if settings.is_baseline:
+            return False
+        # A search completes only the shots that may be the best, and a single round all, which no clock can hurry.
+        hurried = settings.time_limit is not None and not self.backend.paid and self.problem.completion is not None
+        return settings.rounds != 1 or self.solver.cores is not None or hurried
 
     @property
     def has_gates(self) -> bool:
@@ -89,12 +93,13 @@ class Run:
     def result(self, status: str, **outcome: Any) -> Result:
         """The row's fields that are known before any work, with whatever is known since."""
         problem, settings = self.problem, self.settings.model_dump()
+        facts: dict[str, Any] = {"implied_integers": 0} | problem.describe()
         return Result(
             run_id=self.id,
-            **problem.describe(),
+            **facts,
             read_as=problem.read_as,
             error_rate=getattr(self.backend, "error_rate", None) if self.has_gates else None,
-            model_id=problem.model.fingerprint,
+            model_id=problem.model_id,
             suites=list(self.suites),
             platform=self.backend.platform,
             status=status,

@@ -3,16 +3,21 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from slackfree.basics import SOLVERS
+from slackfree.basics.clock import heeding_ctrl_c, interrupted, within
 from slackfree.duals import Dual, optimise
 from slackfree.pipeline.record import record_of
 from slackfree.pipeline.result import Record
 from slackfree.pipeline.run import Run
 from slackfree.reference import Reference, find_reference
 from slackfree.rounds import Allowance, Measurement, Progress, Round, Search, SingleRound, State, Steps, take_rounds
+from slackfree.rounds.lookahead import Lookahead, has_second_core
 from slackfree.train import Trained, train
 
 INTERRUPTED = "Ctrl-C ended the rounds."
@@ -24,15 +29,18 @@ def silent(line: str) -> None:
     pass
 
 
-def compute(run: Run, show: Show = silent) -> tuple[Trained, Record]:
-    """Every stage, in this process. HiGHS looks for the reference meanwhile."""
-    with ThreadPoolExecutor(1) as pool:
-        reference = pool.submit(reference_for, run)
+def compute(run: Run, show: Show = silent, spent: float = 0.0) -> tuple[Trained, Record]:
+    """Every stage, in this process. HiGHS looks for the reference meanwhile. Of the time limit, `spent` is gone."""
+    limit = run.settings.time_limit
+    with ThreadPoolExecutor(2) as pool, heeding_ctrl_c(), within(limit and limit - spent):
+        # Both threads need the model, and only one should build it.
+        _ = run.problem.model
+        reference = pool.submit(copy_context().run, reference_for, run)
         show("Dual")
         dual = dual_of(run)
         show(_standing(run, dual, "Training"))
         steps = steps_of(run, dual)
-        state = sample_rounds(run, dual, steps, plan_round(steps), show)
+        state = sample_rounds(run, dual, steps, plan_round(steps), show, pool)
         show(_standing(run, dual, "Scoring", state.progress))
         return state.trained, record_of(run, dual, state, reference.result())
 
@@ -55,7 +63,13 @@ def steps_of(run: Run, dual: Dual | None) -> Steps:
         search = Search(run.problem, dual, run.settings, run.backend)
         if search.needed:
             return search
-    return SingleRound(run.problem, run.settings.seed, run.settings.shots, partial(trained_for, run, dual))
+    return SingleRound(
+        run.problem,
+        run.settings.seed,
+        run.settings.shots,
+        partial(trained_for, run, dual),
+        controls=run.settings.controls,
+    )
 
 
 def plan_round(steps: Steps, progress: Progress | None = None) -> State:
@@ -64,25 +78,36 @@ def plan_round(steps: Steps, progress: Progress | None = None) -> State:
     return State(progress, steps.plan(progress))
 
 
-def sample_rounds(run: Run, dual: Dual | None, steps: Steps, first: State, show: Show = silent) -> State:
-    """The loop, with shots from the run's backend. The time limit and Ctrl-C end it with the best point so far."""
-    deadline = None
-    if run.settings.time_limit and dual:
-        deadline = time.time() + run.settings.time_limit - dual.seconds - first.trained.seconds
+def sample_rounds(
+    run: Run, dual: Dual | None, steps: Steps, first: State, show: Show = silent, pool: ThreadPoolExecutor | None = None
+) -> State:
+    """The loop, with shots from the run's backend. The clock and Ctrl-C end it with the best point so far.
+
+    With a `pool`, a search against the clock uses a second core.
+    """
+    planner: Steps | Lookahead = steps
+    if pool and isinstance(steps, Search) and _gains_by_lookahead(run):
+        planner = Lookahead(steps, pool)
 
     def plan(progress: Progress) -> Round:
         show(_standing(run, dual, f"Round {progress.number + 1:,}", progress))
-        return steps.plan(progress)
+        return planner.plan(progress)
 
     state = first
     try:
-        for latest in take_rounds(steps, first, partial(_sample, run), Allowance(deadline), plan):
+        for latest in take_rounds(steps, first, partial(_sample, run), Allowance(), plan):
             state = latest
     except KeyboardInterrupt:
         if not state.progress.history:
             raise
         return State(state.progress, note=INTERRUPTED)
-    return state
+    return replace(state, note=INTERRUPTED) if interrupted() else state
+
+
+def _gains_by_lookahead(run: Run) -> bool:
+    """Only the built-in annealing is known to be safe in two threads."""
+    anneals = run.settings.solver in SOLVERS.built_in and run.solver.from_point(run.settings)
+    return run.settings.time_limit is not None and anneals and has_second_core()
 
 
 def _sample(run: Run, planned: Round) -> Measurement | None:

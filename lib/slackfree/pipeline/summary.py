@@ -4,10 +4,12 @@ from html import escape
 from textwrap import shorten
 from typing import Any
 
-from slackfree.basics import has_twin, printable, stored_solver
+from slackfree.basics import counted, has_twin, printable, stored_solver
 from slackfree.pipeline.fields import Fields
 from slackfree.score import SIGNIFICANT
 
+COUNTS_OWN_SLACK = 3
+"""Before this version of the algorithms, a mixed model's slack included its cuts', which flatters the saving."""
 _SOURCES = {"file": "stated in the file", "highs": "HiGHS"}
 
 
@@ -49,8 +51,7 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     if r.dual_bound is not None:
         closed = "; the dual alone proves the optimum" if r.closed_by_dual else ""
         found.append(("Dual bound", f"{r.dual_bound:.8g}{closed}"))
-    if r.qubits is not None and r.continuous:
-        # Its slack count includes the cuts of its relaxation, which would flatter the saving.
+    if r.qubits is not None and r.continuous and int(r.versions["algorithms"]) < COUNTS_OWN_SLACK:
         found.append(("Qubits", f"{r.qubits:,}"))
     elif r.qubits is not None:
         saved = f" ({1 - r.qubits / r.slack_qubits:.0%} saved)" if r.qubits < r.slack_qubits else ""
@@ -58,6 +59,9 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     if r.continuous:
         how = "raw and every control are the measured bits with their LP completion"
         found.append(("Continuous", f"{r.continuous:,}, with no qubits; {how}"))
+    if r.implied_integers:
+        names = shorten(", ".join(r.implied_names or ()), 80, placeholder=" …")
+        found.append(("Completed", f"{counted(r.implied_integers, 'implied integer')}, with no qubits: {names}"))
     if r.held_rows:
         kept = "" if r.held_share is None else f"; {r.held_share:.1%} of shots keep them all"
         found.append(("Held rows", f"{r.held_rows:,}, by the circuit's construction{kept}"))
@@ -69,11 +73,12 @@ def lines(result: Fields) -> list[tuple[str, str]]:
     elif r.fixed_by_proof or r.fixed_by_guess:
         kept = "the optimum is certain to survive" if r.optimum_kept else "the optimum may be lost"
         found.append(("Fixed", f"{r.fixed_by_proof:,} variables by proof, {r.fixed_by_guess:,} by guess; {kept}"))
-    if sampled and r.reference is not None:
+    if sampled and r.reference is not None and _had_controls(r):
         found.append(("Fair coins", f"gap {gap(r.uniform_raw_gap)} raw, {gap(r.uniform_repaired_gap)} repaired"))
         found.append(("Warm start", f"gap {gap(r.warm_raw_gap)} raw, {gap(r.warm_repaired_gap)} repaired"))
         if r.twin_raw_gap is not None or has_twin(r.solver, int(r.versions["algorithms"])):
             found.append(("Twin", f"gap {gap(r.twin_raw_gap)}, by classical sweeps in the circuit's place"))
+    if sampled and r.reference is not None:
         if r.annealing_samples:
             found.append(("Annealing", f"gap {gap(r.annealing_raw_gap)}, in {r.annealing_samples:,} evaluations"))
         if r.training_samples:
@@ -84,6 +89,10 @@ def lines(result: Fields) -> list[tuple[str, str]]:
         found.append(("QPU task", f"{r.task_arn} (USD {r.cost_usd:.2f})"))
     found += [(label, text) for label, text in (("Note", r.note), ("Error", r.error)) if text]
     return [(label, printable(text).replace("gap nothing", "nothing")) for label, text in found]
+
+
+def _had_controls(result: Fields) -> bool:
+    return bool(result.settings.get("controls", True))
 
 
 def _finder(result: Fields) -> str:
@@ -106,6 +115,8 @@ def _finder(result: Fields) -> str:
         return "classical annealing, before any shot" + (f"; {listed} did as well" if level else "")
     if level:
         return f"not the shots alone: {listed} did as well"
+    if not _had_controls(result):
+        return "the shots; no controls ran, so no win is claimed"
     if result.p_value is None:
         return "the shots; no control matched them, but one search cannot rule out chance (bench --seeds can)"
     if result.p_value > SIGNIFICANT:

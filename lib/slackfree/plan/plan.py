@@ -10,7 +10,7 @@ from typing import Any
 from slackfree.backends import Backend, open_backend
 from slackfree.basics import InputError, Notice
 from slackfree.formats import built_in, read_all
-from slackfree.pipeline import Run, completed
+from slackfree.pipeline import Run, run_of
 from slackfree.plan.grid import Grid
 from slackfree.plan.suite_file import ENDINGS, read_suite
 from slackfree.plan.suites import SUITES, Part
@@ -59,7 +59,7 @@ class Plan:
         for problem, grid, suites in self.entries:
             for settings in grid.expand():
                 backend = self.backends[settings.backend]
-                yield Run(problem, completed(settings, problem, backend), backend, suites)
+                yield run_of(problem, settings, backend, suites)
 
     def suites_by_run(self) -> dict[str, tuple[str, ...]]:
         """Each distinct run's id, with every suite that asks for it."""

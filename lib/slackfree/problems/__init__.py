@@ -9,6 +9,8 @@ from slackfree.problems.knapsack import Knapsack
 from slackfree.problems.linear_program import LinearProgram
 from slackfree.problems.linearisation import linearised
 from slackfree.problems.mixed.completion import Completion
+from slackfree.problems.mixed.core_cost import CoreCost, ElasticCost, TrueCost
+from slackfree.problems.mixed.cuts import Cuts
 from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
 from slackfree.problems.mixed.recourse import Completer
 from slackfree.problems.model import Connectivity, Model, Rows
@@ -16,10 +18,11 @@ from slackfree.problems.program.binary import BinaryProgram
 from slackfree.problems.subproblem import Enumeration, SignTest, Subproblem
 from slackfree.problems.tsp.distances import METRICS, arcs, degrees
 from slackfree.problems.tsp.problem import Tsp
+from slackfree.problems.windows import Windows
 
 __all__ = [
     "MAX_CITIES", "MAX_COEFFICIENTS", "MAX_MAGNITUDE", "MAX_VARIABLES", "METRICS", "BinaryProgram", "Completer",
-    "Completion", "Connectivity", "Enumeration", "IndependentSet", "Knapsack", "LinearProgram", "Model",
-    "PiecewiseLinear", "Problem", "Rows", "SignTest", "Subproblem", "Tsp", "Unsuitable", "arcs", "degrees",
-    "linearised", "quadratic_table", "slack_sizes", "to_bits",
+    "Completion", "Connectivity", "CoreCost", "Cuts", "ElasticCost", "Enumeration", "IndependentSet", "Knapsack",
+    "LinearProgram", "Model", "PiecewiseLinear", "Problem", "Rows", "SignTest", "Subproblem", "TrueCost", "Tsp",
+    "Unsuitable", "Windows", "arcs", "degrees", "linearised", "quadratic_table", "slack_sizes", "to_bits",
 ]  # fmt: skip

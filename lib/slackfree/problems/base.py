@@ -47,13 +47,31 @@ class Problem(Priceable, Reducible, Encodable, SlackBaseline):
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the content. A field with the metadata `later` counts only where it is not None."""
+        return self._hash_without()
+
+    @cached_property
+    def content_id(self) -> str:
+        """The same, whichever bits it is written over."""
+        return self._hash_without("form")
+
+    def _hash_without(self, *names: str) -> str:
         content = {
             field.name: value
             for field in fields(self)
-            if field.name not in ("name", "known", "read_as")
+            if field.name not in ("name", "known", "read_as", *names)
             and ((value := getattr(self, field.name)) is not None or not field.metadata.get("later"))
         }
         return digest(self.kind, content)
+
+    @property
+    def model_id(self) -> str:
+        """Names the model, whatever its file and its variables are called."""
+        return self.model.fingerprint
+
+    @property
+    def has_whole_values(self) -> bool:
+        """Whether every solution's value is a whole number, so that a bound may be rounded."""
+        return self.model.integral
 
     def describe(self) -> dict[str, Any]:
         return {

@@ -11,6 +11,7 @@ from slackfree.problems.mixed.completion import Completion
 from slackfree.problems.model import Connectivity, Model, Rows
 from slackfree.problems.recipe import GENERAL, Recipe
 from slackfree.problems.subproblem import Subproblem, unconstrained
+from slackfree.problems.windows import Windows
 
 if TYPE_CHECKING:
     from slackfree.encode import Energy
@@ -31,6 +32,19 @@ class Modelled(ABC):
         """What continuous variables add to the model, where there are any."""
         return None
 
+    @property
+    def windows(self) -> Windows | None:
+        """Which bits step its general integers up and down, in the form that `with_windows` gives."""
+        return None
+
+    def with_windows(self) -> Self:
+        """The same problem, over the bits that suit rounds."""
+        return self
+
+    def in_bits(self) -> Self:
+        """The same problem with every integer on qubits, as a baseline or a QUBO needs it."""
+        return self
+
     def variable_names(self) -> list[str]:
         return [f"x{index + 1}" for index in range(self.variables)]
 
@@ -41,6 +55,10 @@ class Priceable(Modelled):
     def subproblem(self) -> Subproblem:
         """What is left to maximise once the rows are priced."""
         return unconstrained(self.model)
+
+    def rounded(self, profits: Vector) -> Bits:
+        """A point near the subproblem's solution at these priced profits, where no LP describes the problem."""
+        return self.subproblem().maximise(profits)
 
     def centred(self, multipliers: Vector) -> Vector:
         """Of the multipliers that give the same bound as these, those that suit an encoding best."""
@@ -102,13 +120,19 @@ class SlackBaseline(Modelled):
         return self.variables + sum(map(len, slack_sizes(self.model.rows, self.needs_slack)))
 
     @property
+    def baseline_qubits(self) -> int:
+        """What the baseline takes when it runs. A mixed model's has cuts, which `slack_qubits` must not count."""
+        return self.slack_qubits
+
+    @property
     def needs_slack(self) -> Mask:
         """Rows to which the slack baseline gives slack bits."""
         return ~self.model.rows.equal & ~self.model.rows.packing
 
     def slack_names(self) -> list[str]:
         """What each of the slack baseline's qubits stands for."""
-        return self.variable_names() + [f"slack bit {bit + 1}" for bit in range(self.slack_qubits - self.variables)]
+        slack_bits = self.baseline_qubits - self.variables
+        return self.variable_names() + [f"slack bit {bit + 1}" for bit in range(slack_bits)]
 
     def from_slack(self, shots: Bits) -> Bits:
         """Turn shots of the slack baseline's qubits into shots of the variables."""

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from slackfree.basics import Indices, RunError, Vector
+from slackfree.basics import Indices, RunError, Vector, time_is_up
 from slackfree.problems.model import Rows
 
 Outcome = Literal["optimal", "infeasible", "unbounded"]
@@ -25,6 +25,7 @@ STATUSES: dict[Status, tuple[str, ...]] = {
     ),
 }  # fmt: skip
 """What each of HiGHS's model statuses means here."""
+_STATUS_OF = {name: status for status, names in STATUSES.items() for name in names}
 
 
 class LinearProgram:
@@ -69,19 +70,31 @@ class LinearProgram:
         for name, value in options.items():
             self.highs.setOptionValue(name, value)
 
+    def heed_clock(self) -> None:
+        """Stop when the time is up. It costs a call in each iteration, so it is for programs that may run for long."""
+
+        def ask(event: Any) -> None:
+            event.interrupt(time_is_up())
+
+        for callback in (self.highs.cbSimplexInterrupt, self.highs.cbIpmInterrupt, self.highs.cbMipInterrupt):
+            callback.subscribe(ask)
+
+    def forget(self) -> None:
+        """The next solve starts afresh, so its answer does not depend on what was solved before."""
+        self.highs.clearSolver()
+
     def attempt(self) -> Status:
         """One run, for a caller that can do without an answer."""
         if self._refused:
             return "failed"
         self.highs.run()
-        name = self.highs.getModelStatus().name
-        return next((status for status, names in STATUSES.items() if name in names), "failed")
+        return _STATUS_OF.get(self.highs.getModelStatus().name, "failed")
 
     def solve(self) -> Outcome:
         """For a caller that needs an answer. A stale basis can make a run fail, so a second starts afresh."""
         status = self.attempt()
         if status == "failed":
-            self.highs.clearSolver()
+            self.forget()
             status = self.attempt()
         if status == "stopped" or status == "failed":
             cause = "ModelError" if self._refused else self.highs.getModelStatus().name.removeprefix("k")
@@ -95,6 +108,20 @@ class LinearProgram:
     @property
     def point(self) -> Vector:
         return np.array(self.highs.getSolution().col_value)
+
+    @property
+    def cost(self) -> float:
+        return float(self.highs.getObjectiveValue())
+
+    @property
+    def reduced_costs(self) -> Vector:
+        return np.array(self.highs.getSolution().col_dual)
+
+    @property
+    def clash(self) -> Vector | None:
+        """Of an infeasible program: multipliers that sum its rows to one that no point within the bounds keeps."""
+        _, found, ray = self.highs.getDualRay()
+        return -np.asarray(ray) if found else None
 
     @property
     def activities(self) -> Vector:

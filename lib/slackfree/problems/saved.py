@@ -42,7 +42,9 @@ def from_json(saved: dict[str, Any], store: str | None = None) -> Problem:
         kind = None
     if not (isinstance(kind, type) and issubclass(kind, Problem)):
         raise RunError(f"The problem class {saved['type']} cannot be imported here.")
-    return kind(**{name: _restored(value) for name, value in saved["fields"].items()})
+    # A program that was saved without its form had every integer on qubits, and so have its shots.
+    values: dict[str, Any] = {"form": "bits"} if saved["type"] == "binary" else {}
+    return kind(**values | {name: _restored(value) for name, value in saved["fields"].items()})
 
 
 def _plain(value: Any) -> Any:

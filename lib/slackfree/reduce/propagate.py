@@ -32,6 +32,15 @@ class Propagator:
         """Fix one variable and all that follows. False, with nothing changed, if that breaks a row."""
         return self._fix(np.array([variable]), np.array([value]), False, 0)
 
+    def fix_all(self, variables: Indices, values: Bits) -> bool:
+        """The same for several at once."""
+        before = self.fixing.copy(), self.room.copy()
+        self._fix(variables, values, False, 0)
+        if (self.fixing[variables] == values).all():
+            return True
+        self.fixing, self.room = before
+        return False
+
     def guess(self, variables: Indices, values: Bits, keep: int) -> None:
         """In order, until `keep` are free. A guess that breaks a row gives way to its opposite, or else stays free."""
         self._fix(variables, values, True, keep)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from slackfree.basics import Bits
-from slackfree.problems import Completion, LinearProgram, Model, Problem, Rows, linearised
+from slackfree.problems import Completion, LinearProgram, Model, Problem, Rows, TrueCost, linearised
 
 MAX_COEFFICIENTS = 300_000
 """Past this size HiGHS overruns its time limit in presolve, and finds nothing of use within it."""
@@ -25,20 +25,37 @@ def solve_with_highs(problem: Problem, seconds: float, start: Bits | None = None
     if not fits(model):
         return None, False
     program = _program(model, problem.completion)
+    program.heed_clock()
     if start is not None:
         pairs = model.pairs.tocoo()
         program.set_start(np.append(start, start[pairs.row] * start[pairs.col]).astype(np.float64))
+    exact = True
     while (left := deadline - time.monotonic()) > 0:
         program.set_options(time_limit=left)
         status = program.attempt()
         if not program.has_point:
-            return None, status == "infeasible"
+            return None, status == "infeasible" and exact
         solution = np.round(program.point[: problem.variables]).astype(np.uint8)
         if problem.feasible(solution[None])[0]:
-            return solution, status == "optimal"
+            return solution, status == "optimal" and exact and _loses_nothing_to_rounding(problem, solution)
+        exact = exact and not _has_implied_integers(problem)
         # A subtour, or a point that is feasible only within HiGHS's tolerance: cut it off and go on.
         program.add(_scaled(problem.cuts(solution) or Rows.excluding(solution)))
     return None, False
+
+
+def _has_implied_integers(problem: Problem) -> bool:
+    recourse = problem.completion.recourse if problem.completion else None
+    return recourse is not None and recourse.whole is not None
+
+
+def _loses_nothing_to_rounding(problem: Problem, solution: Bits) -> bool:
+    """HiGHS takes implied integers for continuous, so its optimum is one only if whole values cost no more."""
+    if problem.completion is None or not _has_implied_integers(problem):
+        return True
+    relaxed, _ = TrueCost(problem.completion, solution.astype(np.int8)).exact(solution[:0])
+    loss = float(problem.model.values(solution[None])[0] - relaxed - problem.values(solution[None])[0])
+    return loss < (1 - 1e-6 if problem.has_whole_values else 1000 * problem.model.tolerance)
 
 
 def _program(model: Model, completion: Completion | None) -> LinearProgram:

@@ -8,7 +8,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from slackfree.basics import FREE
+from slackfree.basics import FREE, seconds_left
 from slackfree.duals import repairs_by_flips
 from slackfree.problems import Problem, to_bits
 
@@ -36,7 +36,7 @@ def find_reference(problem: Problem, seconds: float) -> Reference:
     """A known optimum, or else what enumeration, HiGHS or a local search finds within `seconds`."""
     if problem.known is not None:
         return Reference(problem.known, True, "file")
-    if row := published().get(problem.model.fingerprint):
+    if row := published().get(problem.model_id):
         return Reference(float(row["value"]), row["proven"] == "yes", "published")
     if not seconds:
         return Reference(None, False, "none")
@@ -51,6 +51,7 @@ def _best_found(problem: Problem, seconds: float) -> Reference:
     """HiGHS is weak on products and cannot take a large model, so there a local search goes first."""
     from slackfree.reference.highs import fits, solve_with_highs
 
+    seconds = min(seconds, seconds_left())
     model, deadline, searched = problem.model, time.monotonic() + seconds, None
     size = model.rows.matrix.nnz + model.pairs.nnz + problem.variables
     if (model.pairs.nnz or not fits(model)) and size <= MAX_SEARCHED and _is_only_rows(problem):

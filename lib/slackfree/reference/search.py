@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.basics import Bits, Settings
+from slackfree.basics import Bits, Settings, time_is_up
 from slackfree.circuits import Groups
 from slackfree.encode import Energy, Phase, Recipe
 from slackfree.problems import Model
@@ -66,7 +66,7 @@ def _annealer(model: Model) -> Annealer:
 def _cool(annealer: Annealer, seconds: float) -> None:
     first, last = PHASE.heat
     started, share, sweeps = time.monotonic(), 0.0, 1
-    while share < 1:
+    while share < 1 and not time_is_up():
         annealer.sweep(PHASE, np.full(sweeps, first * (last / first) ** share))
         before, share = share, (time.monotonic() - started) / seconds
         if share - before < 0.5 / TIMETABLE.looks:

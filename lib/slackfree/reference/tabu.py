@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slackfree.basics import Bits, Indices, Mask, Sparse, Vector
+from slackfree.basics import Bits, Indices, Mask, Sparse, Vector, time_is_up
 from slackfree.basics.jit import kernel
 from slackfree.problems import Model
 
@@ -106,7 +106,7 @@ class TabuSearch:
         overrun = 0
         while overrun < MAX_OVERRUN:
             _descend(self.walk, np.zeros(count), np.ones(count, dtype=np.int64))
-            if time.monotonic() > deadline:
+            if time.monotonic() > deadline or time_is_up():
                 overrun += 1
                 if not self.walk.state[BROKEN]:
                     return
@@ -115,7 +115,7 @@ class TabuSearch:
         """It stops early once the last nine tenths of its searches, and 100 for each variable, have found no better."""
         walk, count = self.walk, len(self.model.profits)
         searches, last_gain = 0, 0
-        while time.monotonic() < deadline and searches < 10 * last_gain + 100 * count:
+        while time.monotonic() < deadline and not time_is_up() and searches < 10 * last_gain + 100 * count:
             before, search = walk.state[BEST_VALUE], _Search.draw(self.model, self.random)
             back = np.flatnonzero(walk.x != walk.best) if search.from_best and self.best is not None else self.nothing
             kicks = self.random.integers(count, size=search.kicks)

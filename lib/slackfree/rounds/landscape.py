@@ -4,16 +4,26 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector
+from slackfree.basics.jit import kernel
 from slackfree.duals import Dual
-from slackfree.encode import Energy, recipe_for, to_blocks, typical_gain
-from slackfree.encode.energy_kernels import extra_components
+from slackfree.encode import Energy, compressed, recipe_for, to_blocks, typical_gain
+from slackfree.encode.energy_kernels import Compressed, extra_components
 from slackfree.problems import Model, Problem, Rows
+from slackfree.rounds.diving import Columns, Diver, Pool
 from slackfree.train.schedules.core_model import Kind, kind_of
 
 MARKUP = 1.25
 """An inequality's first weight exceeds its multiplier by this factor, so that breaking it does not quite pay."""
+PRICE = 10.0
+MOST_PRICE = 1e5
+"""A bit of distance from a completion costs so many mean stakes at first, and never more than so many."""
+FLAT = 0.1
+"""A profit of zero is jittered as if it were this many units."""
+MOST_COEFFICIENTS = 300_000
+"""Past this size no LP is solved over the whole model."""
 
 
 class Landscape:
@@ -27,8 +37,7 @@ class Landscape:
         self.problem, self.dual, self.rows = problem, dual, problem.model.rows.tightened()
         self.model = replace(problem.model, rows=self.rows)
         self.columns: Sparse = self.rows.matrix.tocsc()
-        self.row_of = self.columns.indices
-        self.column_of = np.repeat(np.arange(problem.variables, dtype=np.int32), np.diff(self.columns.indptr))
+        self.by_column = compressed(self.columns)
         self.prices = dual.multipliers * self.rows.equal
         self.unit = typical_gain(self.model, dual.gains, recipe_for(problem).flat_unit)
         self.connected = problem.connectivity(np.zeros(problem.variables, dtype=np.int8)) is not None
@@ -40,50 +49,100 @@ class Landscape:
 
     @cached_property
     def kind(self) -> Kind:
-        return "general" if self.connected else kind_of(self.model)
+        return "general" if self.connected or self.problem.completion else kind_of(self.model)
 
     def rows_of(self, variable: int) -> Indices:
-        return np.asarray(self.row_of[self.columns.indptr[variable] : self.columns.indptr[variable + 1]])
+        return np.asarray(self.columns.indices[self.columns.indptr[variable] : self.columns.indptr[variable + 1]])
 
     def residuals(self, point: Bits) -> Vector:
-        return np.asarray(self.rows.matrix @ point - self.rows.limits)
+        """From the ones alone, which in a large model are few."""
+        return _loads(np.flatnonzero(point), self.by_column, len(self.rows)) - self.rows.limits
+
+    def in_pieces(self, point: Bits) -> bool:
+        joins = self.problem.connectivity(point.astype(np.int8)) if self.connected else None
+        return joins is not None and joins.nodes > 1
 
     def broken(self, point: Bits) -> Mask:
         """For each weight, whether the point pays it."""
-        joins = self.problem.connectivity(point.astype(np.int8))
-        in_pieces = joins is not None and joins.nodes > 1
-        _, (shortfall,) = self._completed(point[None])
-        return np.append(self.broken_rows(point), in_pieces or shortfall > 0)
+        lacks_completion = bool(self.problem.completion) and not self.problem.feasible(point[None])[0]
+        return np.append(self.broken_rows(point), self.in_pieces(point) or lacks_completion)
 
     def broken_rows(self, point: Bits) -> Mask:
-        return np.asarray(self.rows.broken(point[None])[0])
+        residuals = self.residuals(point)
+        return np.asarray(np.where(self.rows.equal, np.abs(residuals), residuals) > self.rows.tolerance)
 
-    def continuous_costs(self, point: Bits, core: Indices, shots: Bits, weights: Vector) -> Vector:
-        """What continuous variables add to `energy`, for shots of this core."""
-        if self.problem.completion is None:
-            return np.zeros(len(shots))
-        costs, shortfalls = self._completed(lifted(point, core, shots))
-        violations = np.where(shortfalls > 0, 1 + np.log1p(shortfalls), 0.0)
-        return np.asarray(costs + weights[-1] * violations)
+    def broken_elsewhere(self, point: Bits, core: Indices) -> bool:
+        """Whether the point breaks a row that the core cannot mend."""
+        return bool(np.delete(self.broken_rows(point), self.touched(core)).any())
 
-    def values(self, point: Bits, core: Indices, energy: Energy, shots: Bits) -> Vector:
-        """The value of each shot of this core, or -inf where the core's `energy` shows it to be infeasible."""
-        if self.problem.completion:
-            return self.problem.values(lifted(point, core, shots))
-        model, touched = energy.model, self.touched(core)
-        if np.delete(self.broken_rows(point), touched).any():
-            return np.full(len(shots), -np.inf)
-        residuals = (model.rows.matrix @ shots.T).T - model.rows.limits
-        excess = np.where(model.rows.equal, np.abs(residuals), residuals)
-        feasible = (excess <= self.rows.tolerance[touched]).all(axis=1)
-        if (joins := energy.connectivity) and feasible.any():
-            feasible &= extra_components(to_blocks(shots), joins.nodes, joins.ends)[: len(shots)] <= 0
-        return np.where(feasible, model.values(shots), -np.inf)
+    def keeps_rows(self, point: Bits, core: Indices, energy: Energy, shots: Bits) -> Mask:
+        """For each shot of this core, by the core's own `energy`."""
+        if self.broken_elsewhere(point, core):
+            return np.zeros(len(shots), dtype=bool)
+        rows = energy.model.rows
+        residuals = (rows.matrix @ shots.T).T - rows.limits
+        excess = np.where(rows.equal, np.abs(residuals), residuals)
+        keeps = (excess <= self.rows.tolerance[self.touched(core)]).all(axis=1)
+        if (joins := energy.connectivity) and keeps.any():
+            keeps &= extra_components(to_blocks(shots), joins.nodes, joins.ends)[: len(shots)] <= 0
+        return np.asarray(keeps)
 
-    def _completed(self, points: Bits) -> tuple[Vector, Vector]:
-        if (completion := self.problem.completion) is None:
-            return np.zeros(len(points)), np.zeros(len(points))
-        return completion.assess(points, np.asarray(~self.problem.model.rows.violations(points).any(axis=1)))
+    def price(self, weights: Vector) -> float:
+        """What a mixed model's bits pay for each bit of distance from a completion."""
+        stake = float(self.model.stakes.mean()) or 1.0
+        return stake * min(PRICE * float(weights[-1]) / self.unit, MOST_PRICE)
+
+    @cached_property
+    def continuous(self) -> Columns | None:
+        return self.problem.completion.columns() if self.problem.completion else None
+
+    @cached_property
+    def links(self) -> tuple[Compressed, Compressed]:
+        """The rows and then the continuous variables' own, over the bits and those variables: by row and by column."""
+        if self.continuous is None:
+            return compressed(self.rows.matrix), self.by_column
+        theirs = self.continuous[1].matrix
+        matrix = sparse.vstack([self.rows.matrix @ sparse.eye_array(self.problem.variables, theirs.shape[1]), theirs])
+        return compressed(matrix.tocsr()), compressed(matrix.tocsc())
+
+    @cached_property
+    def frozen(self) -> Mask:
+        """Bits that no core takes."""
+        windows = self.problem.windows
+        return windows.coarse if windows else np.zeros(self.problem.variables, dtype=bool)
+
+    @cached_property
+    def has_relaxation(self) -> bool:
+        """An LP sees neither subtours nor products."""
+        return not self.connected and not self.model.pairs.nnz
+
+    @cached_property
+    def root(self) -> Vector | None:
+        """The values of the bits in the LP over the whole model, if it has a solution and is not too large."""
+        if not self.has_relaxation or len(self.links[0][1]) > MOST_COEFFICIENTS:
+            return None
+        everything = np.arange(self.problem.variables)
+        relaxed = self.diver(np.zeros(len(everything), dtype=np.uint8), everything).relax()
+        return relaxed[0] if relaxed else None
+
+    def diver(self, point: Bits, pool: Indices, jitter: Vector | float = 0.0, mend: Indices | None = None) -> Diver:
+        """Over the sorted `pool`, and every continuous variable. Each profit changes by this share.
+
+        If only some rows are named to `mend`, the other broken ones need only get no worse.
+        """
+        (model, touched), completion, continuous = self.around(point, pool), self.problem.completion, self.continuous
+        profits, own = model.profits, model.rows
+        if mend is not None:
+            excused = self.broken_rows(point)[touched] & ~np.isin(touched, mend)
+            own = replace(own, limits=np.where(excused, own.matrix @ point[pool], own.limits))
+        if completion and continuous:
+            (costs, rows, lower, upper), rest = continuous, np.pad(point, (0, len(continuous[0])))
+            rest[pool] = 0
+            kept = np.append(pool, len(point) + np.arange(len(costs)))
+            continuous = costs, Rows(rows.matrix[:, kept], rows.limits - rows.matrix @ rest, rows.equal), lower, upper
+            profits = profits + completion.slope[pool]
+        profits = profits + jitter * (np.abs(profits) + FLAT * self.unit)
+        return Diver(Pool(pool, point, self.problem.windows), profits, own, continuous)
 
     def profits(self, point: Bits) -> Vector:
         """The objective's slope at this point."""
@@ -106,6 +165,9 @@ class Landscape:
         rest[core] = 0
         touched = np.unique(columns.indices)
         rows = Rows(columns.tocsr()[touched], -self.residuals(rest)[touched], self.rows.equal[touched])
+        if not self.model.pairs.nnz:
+            value = self.model.constant + float(self.model.profits[np.flatnonzero(rest)].sum())
+            return replace(Model.linear(self.model.profits[core], rows), constant=value), touched
         value = float(self.model.values(rest[None])[0])
         return Model(self.profits(rest)[core], rows, self.model.pairs[core][:, core], value), touched
 
@@ -115,6 +177,15 @@ class Landscape:
         joins = self.problem.connectivity(fixing_of(point, core))
         joins = joins and replace(joins, weight=float(weights[-1]))
         return Energy.of(model, self.prices[touched], weights[touched], connectivity=joins)
+
+
+@kernel
+def _loads(ones: Indices, columns: Compressed, count: int) -> Vector:
+    (starts, rows, terms), loads = columns, np.zeros(count)
+    for i in ones:
+        for k in range(starts[i], starts[i + 1]):
+            loads[rows[k]] += terms[k]
+    return loads
 
 
 def fixing_of(point: Bits, core: Indices) -> Fixing:

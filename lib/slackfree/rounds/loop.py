@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slackfree.basics import Bits
+from slackfree.basics import Bits, seconds_left
 from slackfree.rounds.progress import Progress, Round
 from slackfree.rounds.single_round import SingleRound
 from slackfree.rounds.steps import Steps
@@ -54,7 +54,9 @@ class Allowance:
     def why_spent(self, progress: Progress) -> str | None:
         if self.rounds is not None and progress.number >= self.rounds:
             return "The rounds were cancelled." if self.cancelled else "The budget ended the rounds."
-        if self.deadline is not None and time.time() > self.deadline:
+        # A simulation cannot be cut short, so none starts that would end too late.
+        too_late = seconds_left() <= progress.history[-1].seconds_sample
+        if too_late or (self.deadline is not None and time.time() > self.deadline):
             return "The time limit ended the rounds."
         return None
 

@@ -9,16 +9,19 @@ import numpy as np
 from slackfree.backends import Backend
 from slackfree.basics import FREE, Bits, Settings, solver_of, tally
 from slackfree.duals import Dual
+from slackfree.encode import QubitMap
 from slackfree.problems import Problem
 from slackfree.reduce import Reduction
-from slackfree.rounds.acceptance import move
+from slackfree.rounds.acceptance import keeping, move
 from slackfree.rounds.cores.contract import Choice, Context
 from slackfree.rounds.cores.one_core import OneCore
-from slackfree.rounds.landscape import Landscape
+from slackfree.rounds.escape import after_round, is_restless
+from slackfree.rounds.landscape import Landscape, fixing_of
+from slackfree.rounds.neighbourhoods.learning import credited
 from slackfree.rounds.progress import Progress, Round, draw_seed
 from slackfree.rounds.start import first_walk
 from slackfree.rounds.steps import Steps
-from slackfree.rounds.stopping import has_stalled, is_proved
+from slackfree.rounds.stopping import has_stalled, is_hopeless, is_proved
 from slackfree.rounds.walk import Walk
 from slackfree.rounds.weights import reweigh
 from slackfree.train import CONTROLS, Trained
@@ -44,31 +47,47 @@ class Search(Steps):
             return False
         if reduction.by_guess or solver_of(settings.solver).cores:
             return True
-        # Nothing was guessed, so there are rounds only if the user counts them, and the circuit fits.
+        # Nothing was guessed, so there are rounds only if the user counts them or gives time, and the circuit fits.
         qubits, width = int((reduction.fixing == FREE).sum()), self.context.backend.width(settings)
-        return settings.rounds != "auto" and 0 < qubits <= (width or qubits)
+        repeats = settings.rounds != "auto" or settings.time_limit is not None
+        return repeats and 0 < qubits <= (width or qubits)
+
+    @property
+    def _uses_its_time(self) -> bool:
+        """Where rounds cost money, a stall ends them all the same."""
+        return self.context.settings.time_limit is not None and not self.context.backend.paid
 
     def begin(self) -> Progress:
         walk = first_walk(self.context.landscape, self.context.reduction, self.context.budget)
         (value,) = self.problem.feasible_values(walk.point[None])
-        return Progress(walk, (walk,) * len(CONTROLS), float(value))
+        return Progress(walk, (walk,) * len(CONTROLS) if self.context.settings.controls else (), float(value))
 
     def finished(self, progress: Progress) -> bool:
         rounds = self.context.settings.rounds
         if self.proved(progress):
             return True
         if rounds == "auto":
-            return has_stalled(self.context, progress)
+            return is_hopeless(self.context) if self._uses_its_time else has_stalled(self.context, progress)
         return progress.number >= rounds
 
     def proved(self, progress: Progress) -> bool:
         return is_proved(self.context, progress)
 
-    def plan(self, progress: Progress) -> Round:
+    def plan(self, progress: Progress, aside: bool = False) -> Round:
+        """A round that is planned `aside` has other random numbers than the one that is next."""
         started, random = time.perf_counter(), self.random_for(progress.number)
+        if aside:
+            (random,) = random.spawn(1)
         choice = self.cores.choose(self.context, progress.walk, progress.number, random)
         trained = choice.build()
         return Round(replace(trained, seconds=time.perf_counter() - started), choice.walk, draw_seed(random))
+
+    def brought_to(self, planned: Round, progress: Progress) -> Round:
+        """The same circuit, with the other variables at a later point."""
+        trained, walk = planned.trained, progress.walk
+        fixing = fixing_of(walk.point, np.flatnonzero(trained.reduction.fixing == FREE))
+        trained = replace(trained, reduction=replace(trained.reduction, fixing=fixing), qubit_map=QubitMap(fixing))
+        return Round(trained, replace(walk, tried=planned.walk.tried, released=planned.walk.released), planned.seed)
 
     def random_for(self, number: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, ROUNDS, number])
@@ -83,9 +102,14 @@ class Search(Steps):
         """Each core's best shot is merged in turn, against the point as the cores before it left it."""
         landscape = self.context.landscape
         variables = np.flatnonzero(trained.reduction.fixing == FREE)
+        before = walk = keeping(walk, trained.fit.cuts if trained.fit else None)
+        restless = is_restless(landscape, walk, self.context.budget)
         for part in trained.parts or (np.arange(len(variables)),):
             columns = np.sort(part)
-            walk = move(landscape, walk, variables[columns], *tally(shots[:, columns]))
+            walk = move(landscape, walk, variables[columns], *tally(shots[:, columns]), restless)
+        walk = after_round(landscape, before, credited(before, walk), self.context.budget)
+        if windows := self.problem.windows:
+            walk = replace(walk, point=windows.centred(walk.point, np.flatnonzero(walk.point != before.point)))
         return reweigh(landscape, walk, variables)
 
     def _broken_rows(self, walk: Walk) -> int:

@@ -22,10 +22,11 @@ class SingleRound(Steps):
     train: Callable[[], Trained]
     twin: Twin | None = None
     """For shots whose circuit is no longer at hand."""
+    controls: bool = True
 
     def begin(self) -> Progress:
         nowhere = Walk(np.empty(0, dtype=np.uint8), np.empty(0), 0.0)
-        return Progress(nowhere, (nowhere,) * len(CONTROLS))
+        return Progress(nowhere, (nowhere,) * len(CONTROLS) if self.controls else ())
 
     def finished(self, progress: Progress) -> bool:
         return progress.number > 0

@@ -4,23 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.basics import FREE, Bits
+from slackfree.basics import FREE, Bits, Vector, seconds_left, within
 from slackfree.reduce import Reduction
-from slackfree.rounds.landscape import Landscape
+from slackfree.rounds.landscape import MOST_COEFFICIENTS, Landscape
 from slackfree.rounds.relaxation import WHOLE, Relaxed, relax
 from slackfree.rounds.walk import Walk
 
 
 @dataclass(frozen=True)
 class Start:
-    most_coefficients: int = 300_000
-    """Past this size no LP is solved, and the dual's own subproblem is the relaxation."""
     steepness: float = 1e3
     """The LP breaks a row only at this multiple of its weight, so it has a solution even if the model has none."""
     half: float = 0.01
     """A value this close to a half decides nothing."""
     cores: int = 20
     """Rounds could not visit more undecided variables than this many cores hold."""
+    lean: float = 0.8
+    """In a dive, a fraction above 1 less this rounds up."""
+    time: float = 0.2
+    """The most that a dive takes of the time that is left."""
     released: int = 3
     """At first, the guiding LP may change one of the point's ones for each so many qubits."""
 
@@ -37,22 +39,41 @@ def first_walk(landscape: Landscape, reduction: Reduction, budget: int) -> Walk:
 
 
 def _rounded(landscape: Landscape, reduction: Reduction, budget: int) -> Bits:
-    """Halves round down, so a graph starts from the empty set.
-
-    With too many halves, the relaxation is rounded as for a single core, in order of reduced cost and with
-    propagation: that is the `reduction`.
-    """
+    """With too many halves, it is rounded as for a single core: in order of reduced cost, and with propagation."""
     if landscape.connected:
-        reduced_costs = landscape.model.profits - landscape.columns.T @ landscape.dual.multipliers
-        return landscape.problem.subproblem().maximise(reduced_costs)
+        return landscape.problem.rounded(landscape.model.profits - landscape.columns.T @ landscape.dual.multipliers)
+    if (landscape.kind == "general" or landscape.problem.windows) and (dived := _dived(landscape)) is not None:
+        return dived
     relaxed = _relaxation(landscape)
     if relaxed is None or (np.abs(relaxed.values - 0.5) < START.half).sum() > START.cores * budget:
-        return np.asarray(reduction.fixing == 1, dtype=np.uint8)
-    return (relaxed.values > 0.5 + WHOLE).astype(np.uint8)
+        return _whole(landscape, reduction.fixing == 1)
+    return _whole(landscape, relaxed.values)
+
+
+def _dived(landscape: Landscape) -> Bits | None:
+    """Rounded a few at a time, so that the rest make up for them, and a small fraction that carries a flow stays."""
+    if landscape.root is None:
+        return None
+    everything = np.arange(landscape.problem.variables)
+    diver = landscape.diver(np.zeros(len(everything), dtype=np.uint8), everything)
+    if diver.relax() is None:
+        return None
+    with within(START.time * seconds_left()):
+        return _whole(landscape, diver.dive(np.random.default_rng(0), np.full(len(everything), START.lean)))
+
+
+def _whole(landscape: Landscape, values: Vector) -> Bits:
+    """Halves round down, so a graph starts from the empty set. An integer is rounded as one number."""
+    point = (values > 0.5 + WHOLE).astype(np.uint8)
+    if windows := landscape.problem.windows:
+        for integer, value in enumerate(windows.values(values).round().tolist()):
+            bits, digits = windows.written(integer, int(value))
+            point[bits] = digits
+    return point
 
 
 def _relaxation(landscape: Landscape) -> Relaxed | None:
-    if landscape.rows.matrix.nnz > START.most_coefficients:
+    if landscape.rows.matrix.nnz > MOST_COEFFICIENTS:
         return None
     weights = START.steepness * landscape.first_weights[:-1]
     profits = landscape.profits(np.full(landscape.problem.variables, 0.5))

@@ -44,7 +44,7 @@ class Steps(ABC):
 
         # The twin's walk starts where the warm start's stands.
         names = (*CONTROLS, TWIN) if self._has_twin(planned) else CONTROLS
-        walks = zip(names, (*progress.controls, progress.controls[-1]), strict=False)
+        walks = zip(names, (*progress.controls, *progress.controls[-1:]), strict=False)
         controls = [self._control_round(name, its, planned, progress.number, len(shots)) for name, its in walks]
 
         fit, last = trained.fit, progress.history[-1] if progress.history else None

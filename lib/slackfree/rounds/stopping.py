@@ -30,7 +30,7 @@ def is_proved(context: Context, progress: Progress) -> bool:
     if bound is None or progress.walk.best is None:
         return False
     room = bound - progress.walk.value
-    if model.integral:
+    if context.landscape.problem.has_whole_values:
         return room < 1
     return room <= 1e-9 * abs(bound) + 100 * model.tolerance
 
@@ -39,7 +39,7 @@ def has_stalled(context: Context, progress: Progress) -> bool:
     if progress.witness is None:
         return False
     if progress.walk.best is None:
-        return _is_infeasible(context) or _no_nearer_to_feasible(progress)
+        return is_hopeless(context) or _no_nearer_to_feasible(progress)
     if not progress.witness.trained.reduction.by_guess:
         # That round's core held every open variable, so another would be the same.
         return True
@@ -51,7 +51,7 @@ def has_stalled(context: Context, progress: Progress) -> bool:
     return gain <= PATIENCE.slight * abs(progress.walk.value)
 
 
-def _is_infeasible(context: Context) -> bool:
+def is_hopeless(context: Context) -> bool:
     """Whether the bound lies below the value of every point."""
     model, bound = context.landscape.model, context.landscape.dual.bound
     return bound is not None and bool(bound < model.constant - model.stakes.sum())

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.basics import Bits, Vector
+from slackfree.basics import Bits, Matrix, Vector
+from slackfree.problems import Cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,3 +26,12 @@ class Walk:
     """…and that were looked at."""
     sample: Bits | None = None
     """In a run of a single round no point moves. All its shots are kept here, to be scored and repaired."""
+    cuts: Cuts | None = None
+    """What a mixed model's LP has shown so far."""
+    returns: Matrix | None = None
+    """For each neighbourhood, how often it was tried of late, and what that brought."""
+    tried: int | None = None
+    """The neighbourhood of the round under way."""
+    idle: int = 0
+    """Cores since the point's energy last fell."""
+    escapes: int = 0

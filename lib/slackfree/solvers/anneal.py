@@ -6,13 +6,14 @@ from math import ceil
 
 import numpy as np
 
-from slackfree.basics import Solver
+from slackfree.basics import Solver, time_is_up
 from slackfree.circuits import Groups, Point
 from slackfree.encode import Phase
 from slackfree.solvers.vqe import planned_evaluations
 from slackfree.train.annealing.annealer import FROZEN, SWEEPS, Annealer, Tuning
 from slackfree.train.annealing.conflicts import conflict_rows, with_conflicts_as_couplings
 from slackfree.train.annealing.feedback import Feedback
+from slackfree.train.annealing.nearby import allows_compound_moves, anneal_by_moves
 from slackfree.train.best_sample import BestSample
 from slackfree.train.contract import Annealed, Fit, Task
 
@@ -41,6 +42,10 @@ ALIKE = Tuning(spread=(1.0, 5.0), log_odds=FROZEN)
 
 def anneal(task: Task) -> Fit:
     """Single flips, cooled geometrically. The answer is the best state visited, ranked as circuits are."""
+    if found := anneal_by_moves(task):
+        annealed = found.annealed
+        return Fit(Point(found.shot), task.energy, found.evaluations, [], annealed.seen, annealed, cuts=found.cuts)
+
     feedback = Feedback(_simplified(task), task.restarts)
     tuning = replace(ALIKE, width=min(ALIKE.width, task.restarts))
     annealer = Annealer(feedback, Groups.loose(task.energy.qubits), task.random(), tuning)
@@ -55,6 +60,8 @@ def anneal(task: Task) -> Fit:
         curve.append((annealer.evaluations, float(energies.min())))
         if task.settings.uses_feedback:
             annealer.take_in_cuts(annealer.shots)
+        if time_is_up():
+            break
     if feedback.seen.point is not None:
         seen.offer(feedback.seen.point[None])
     annealed = Annealed(annealer.evaluations, seen.point)
@@ -85,4 +92,4 @@ def _simplified(task: Task) -> Task:
     return replace(task, energy=with_conflicts_as_couplings(energy, settings.penalty), ranking=None)
 
 
-ANNEAL = Solver(anneal, machine="classical", budget=100)
+ANNEAL = Solver(anneal, machine="classical", from_point=allows_compound_moves, budget=100)

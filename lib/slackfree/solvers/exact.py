@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.basics import Bits, QubitLimit, Solver
+from slackfree.basics import Bits, QubitLimit, Solver, time_is_up
 from slackfree.circuits import Point
 from slackfree.encode import Energy
 from slackfree.problems import to_bits
@@ -44,12 +44,12 @@ def exact(task: Task) -> Fit:
         ground, count = _ground_state(energy)
         evaluations += count
         feedback.seen.offer(ground[None])
-        if not task.settings.uses_feedback or not _breaks(task, energy, ground):
+        if time_is_up() or not task.settings.uses_feedback or not _breaks(task, energy, ground):
             break
         for _ in range(pace.updates):
             feedback.update(ground[None])
 
-    if evaluations >= 1 << qubits and task.worth is None:
+    if evaluations >= 1 << qubits and task.worth is None and not time_is_up():
         # Every point was evaluated, so the best feasible one was too.
         best_feasible, _ = _ground_state(task.stiff)
         feedback.seen.offer(best_feasible[None])
@@ -62,8 +62,13 @@ def _ground_state(energy: Energy) -> tuple[Bits, int]:
         return (qubo.linear < 0).astype(np.uint8), 1
     if energy.qubits > MAX_QUBITS:
         raise QubitLimit(f"The exact solver enumerates {MAX_QUBITS} qubits, not {energy.qubits:,}; try --qubits 20.")
-    _, index = min((energies.min(), start + int(energies.argmin())) for start, energies in spectrum(energy))
-    return to_bits(np.array([index]), energy.qubits)[0], 1 << energy.qubits
+    lowest, evaluations = (np.inf, 0), 0
+    for start, energies in spectrum(energy):
+        lowest = min(lowest, (energies.min(), start + int(energies.argmin())))
+        evaluations += len(energies)
+        if time_is_up():
+            break
+    return to_bits(np.array([lowest[1]]), energy.qubits)[0], evaluations
 
 
 def _breaks(task: Task, energy: Energy, shot: Bits) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from slackfree.basics import Bits, QubitLimit, Solver, Vector
+from slackfree.basics import Bits, QubitLimit, Solver, Vector, time_is_up
 from slackfree.circuits import Qaoa
 from slackfree.encode import Energy
 from slackfree.problems import to_bits
@@ -70,7 +70,7 @@ def _by_gradient(task: Task) -> Fit:
         before = feedback.weights
         for _ in range(UPDATES):
             feedback.update(attempt.best_shot)
-        if np.array_equal(before, feedback.weights):
+        if np.array_equal(before, feedback.weights) or time_is_up():
             break
 
     # Only the hinge's losses compare from one training to the next.

@@ -3,16 +3,18 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import expit
 
-from slackfree.basics import InputError, Settings, Solver
+from slackfree.basics import InputError, Settings, Solver, time_is_up
 from slackfree.circuits import Groups
 from slackfree.encode import LANES, Phase, Recipe
-from slackfree.train.annealing.annealer import SWEEPS
+from slackfree.train.annealing.annealer import FOR_ANGLES, SWEEPS
 from slackfree.train.annealing.feedback import Feedback
+from slackfree.train.annealing.nearby import Nearby, allows_compound_moves, anneal_by_moves
 from slackfree.train.contract import Fit, Task
 from slackfree.train.variational.ansatz import ansatz_groups
 from slackfree.train.variational.joint import JOINT, train_jointly
-from slackfree.train.variational.population import STEPPING, Population
+from slackfree.train.variational.population import STEPPING, Population, independent_angles
 from slackfree.train.variational.pretraining import pretrain
 from slackfree.train.variational.settling import SETTLING, settle
 
@@ -49,6 +51,9 @@ def vqe(task: Task) -> Fit:
 
         return cold_start(task, groups)
 
+    if _anneals_by_moves(task.settings) and (found := anneal_by_moves(task)):
+        return _read_back(task, groups, found)
+
     task = _for_ansatz(task, groups)
     feedback = Feedback(task, task.restarts)
     population = Population(task, feedback.seen, groups)
@@ -57,6 +62,19 @@ def vqe(task: Task) -> Fit:
     _train(population, feedback)
     energy, seen = feedback.mean_energy(), feedback.seen.point
     return Fit(population.circuit, energy, population.evaluations, population.curve, seen, population.annealed)
+
+
+def _read_back(task: Task, groups: Groups | None, found: Nearby) -> Fit:
+    """The circuit is sure of the annealer's shot, which leaves its optimiser nothing to do."""
+    population = Population(task, groups=groups)
+    chances = expit(FOR_ANGLES.log_odds * (2.0 * found.shot - 1))
+    population.best = independent_angles(chances, population.depth)
+    annealed = found.annealed
+    return Fit(population.circuit, task.energy, found.evaluations, [], annealed.seen, annealed, cuts=found.cuts)
+
+
+def _anneals_by_moves(settings: Settings) -> bool:
+    return settings.pretrain == "anneal" and settings.optimizer == "gradient" and allows_compound_moves(settings)
 
 
 def _train(population: Population, feedback: Feedback) -> None:
@@ -68,7 +86,7 @@ def _train(population: Population, feedback: Feedback) -> None:
         fresh = int(task.recipe.fresh * task.restarts)
         chances[task.restarts - fresh :] = task.warm
 
-    if not done:
+    if not done and not (first and time_is_up()):
         before = population.best_rank
         feedback.ease()
         train_jointly(population, feedback, chances)
@@ -77,7 +95,7 @@ def _train(population: Population, feedback: Feedback) -> None:
             settle(population, np.tile(population.best, (SETTLING.circuits, 1, 1)))
 
     for _ in range(RETRIES.count):
-        if first and _annealing_must_retry(population):
+        if first and _annealing_must_retry(population) and not time_is_up():
             feedback.ease()
             pretrain(population, feedback, first, min(task.steps(first), RETRIES.steps))
 
@@ -127,4 +145,12 @@ def _check_depth(settings: Settings) -> None:
         raise InputError(f"The vqe solver takes a depth of 0 to {MAX_DEPTH}, not {settings.depth}.")
 
 
-VQE = Solver(vqe, trains=True, groups=ansatz_groups, has_ansatz=True, budget=100, check_settings=_check_depth)
+VQE = Solver(
+    vqe,
+    trains=True,
+    groups=ansatz_groups,
+    has_ansatz=True,
+    from_point=_anneals_by_moves,
+    budget=100,
+    check_settings=_check_depth,
+)

@@ -13,7 +13,7 @@ FORMAT = 3
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 _COLUMNS: dict[Any, Any] = {**_TYPES, **{kind | None: column for kind, column in _TYPES.items()}}
-_COLUMNS |= {list[str]: pa.list_(pa.string()), Any: pa.string()}
+_COLUMNS |= {list[str]: pa.list_(pa.string()), list[str] | None: pa.list_(pa.string()), Any: pa.string()}
 _JSON = [field.name for field in fields(Result) if field.type is Any]
 _FLOATS, _INTEGERS = pa.list_(pa.float64()), pa.list_(pa.int64())
 

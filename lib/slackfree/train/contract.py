@@ -9,8 +9,8 @@ import numpy as np
 
 from slackfree.basics import Bits, Mask, Settings, Vector
 from slackfree.circuits import Circuit
-from slackfree.encode import Energy, Phase, Recipe
-from slackfree.problems import Connectivity, Rows
+from slackfree.encode import Current, Energy, Phase, Recipe
+from slackfree.problems import Connectivity, Cuts, Rows
 from slackfree.train.schedules.twin import Twin
 
 FULL_SIZE = 100
@@ -40,6 +40,8 @@ class Task:
     """In a round, the weighted energy that its shots will be judged by."""
     benders: Any = None
     """Only for solvers from before the energies counted the continuous variables themselves."""
+    current: Current | None = None
+    """In a round whose annealing is to start from the search's own point."""
 
     def random(self) -> np.random.Generator:
         return np.random.default_rng([self.settings.seed, 2])
@@ -103,3 +105,5 @@ class Fit:
     """The best feasible point among those evaluated. It is a control."""
     annealing: Annealed | None = None
     twin: Twin | None = None
+    cuts: Cuts | None = None
+    """Those that a search may keep for its later rounds."""

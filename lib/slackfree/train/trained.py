@@ -56,7 +56,7 @@ def narrow(
     reduction = Reduction.none(problem)
     if budget is not None and dual is not None:
         reduction = reduce(settings.dual.formulate(problem), dual, budget)
-    qubits = problem.slack_qubits if settings.method == "slack" else int((reduction.fixing == FREE).sum())
+    qubits = problem.baseline_qubits if settings.method == "slack" else int((reduction.fixing == FREE).sum())
     if width is not None and qubits > width:
         hint = "" if settings.is_baseline else "; --qubits device reduces the problem to fit"
         return reduction, qubits, f"The circuit needs {qubits:,} qubits and the backend has {width}{hint}."
@@ -109,7 +109,9 @@ def _fit(problem: Problem, task: Task, qubit_map: QubitMap) -> Fit:
         fit = solver.build(task)
     else:
         fit = solver.build(with_continuous_cost(task, benders))
-        fit = replace(fit, seen=benders.best_with(fit.seen))
+        if not (fit.annealing and fit.annealing.evaluations == fit.evaluations and benders.best is None):
+            # Unless annealing on exact costs did all the work, the solver's own best was judged by cuts alone.
+            fit = replace(fit, seen=benders.best_with(fit.seen))
     # Without the cuts, the cached arrays and most of the curve, the value is small enough to pass around.
     stride = len(fit.curve) // CURVE_POINTS + 1
     return replace(fit, energy=replace(fit.energy, continuous=None), curve=fit.curve[:-1:stride] + fit.curve[-1:])

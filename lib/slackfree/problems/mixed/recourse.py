@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Matrix, Sparse, Vector
+from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Mask, Matrix, Sparse, Vector
 from slackfree.problems.checks import tidy
 from slackfree.problems.integers import implied_bounds
 from slackfree.problems.linear_program import LinearProgram
@@ -16,6 +16,8 @@ from slackfree.problems.model import Rows
 
 TOLERANCE = 1e-6
 """A completed point keeps each row to within this share of its terms' size, or of 1."""
+ROUNDINGS = 200
+"""The most fractions that are rounded away in search of a whole completion."""
 UNBOUNDED = "The objective is unbounded, since continuous variables can improve it without end; bound them."
 
 
@@ -27,6 +29,8 @@ class Recourse:
     costs: Vector
     lower: Vector
     upper: Vector
+    whole: Mask | None = None
+    """The implied integers among `y`, if there are any."""
 
     @property
     def bits(self) -> int:
@@ -74,6 +78,20 @@ class Recourse:
         slopes = self._by_block(terms)
         broken = slopes @ point + offsets > 1e-8
         return _neat(slopes[broken], -offsets[broken])
+
+    @cached_property
+    def cells(self) -> tuple[Indices, Indices, Indices]:
+        """Each pair of a block and a bit in its rows, by block: its block, its bit, and each coefficient's pair."""
+        slopes = self._parts[0]
+        pairs, of_term = np.unique(
+            self.blocks[1][slopes.row].astype(np.int64) * self.bits + slopes.col, return_inverse=True
+        )
+        return pairs // self.bits, pairs % self.bits, of_term
+
+    def cut_by_cells(self, multipliers: Vector, with_costs: bool) -> tuple[Vector, Vector]:
+        """The slope at each of the `cells`, and each block's offset. Without costs, these are feasibility cuts."""
+        terms, offsets = self._priced(multipliers, self.costs if with_costs else np.zeros(len(self.costs)))
+        return np.asarray(np.bincount(self.cells[2], terms, len(self.cells[0])), dtype=np.float64), offsets
 
     def _priced(self, multipliers: Vector, costs: Vector) -> tuple[Vector, Vector]:
         """Each coefficient of a bit times its row's multiplier, and each block's constant."""
@@ -127,6 +145,7 @@ class Completer:
     def __init__(self, recourse: Recourse) -> None:
         self.recourse, self.sizes = recourse, abs(recourse.rows.matrix)
         self.best = LinearProgram(np.pad(recourse.costs, (recourse.bits, 0)), recourse.rows, *recourse.bounds())
+        self.iterations = 0
 
     @cached_property
     def nearest(self) -> LinearProgram:
@@ -145,21 +164,57 @@ class Completer:
         return LinearProgram(costs, both, np.pad(lower, (0, count)), upper)
 
     def complete(self, point: Bits | Vector) -> Completed:
+        """For bits, implied integers come out whole or not at all. A fractional point gets the LP's own values."""
         recourse, bits, fixed = self.recourse, np.arange(len(point)), point.astype(np.float64)
+        whole = recourse.whole if point.dtype.kind != "f" else None
+        if whole is not None:
+            # The rounding depends on the vertex, so the same bits must always lead to the same one.
+            self.best.forget()
         self.best.set_bounds(bits, fixed, fixed)
         if (outcome := self.best.solve()) == "unbounded":
             raise InputError(UNBOUNDED)
+        self.iterations += max(self.best.iterations, 0)
         if outcome == "optimal":
-            values = self.best.point[len(point) :].clip(recourse.lower, recourse.upper)
-            if self._holds(np.append(fixed, values)):
+            multipliers = self.best.multipliers
+            values = self._values() if whole is None else self._rounded(whole)
+            if values is not None and self._holds(np.append(fixed, values)):
                 # Twelve digits hide the rounding that differs with the basis that the solve began from.
-                return Completed(float(f"{recourse.costs @ values:.12g}"), 0.0, values, self.best.multipliers)
+                return Completed(float(f"{recourse.costs @ values:.12g}"), 0.0, values, multipliers)
         self.nearest.set_bounds(bits, fixed, fixed)
         self.nearest.solve()
+        self.iterations += max(self.nearest.iterations, 0)
         shortfall = float(f"{self.nearest.point[len(point) + len(recourse.costs) :].sum():.9g}")
         multipliers, mirrored = np.split(self.nearest.multipliers, [len(recourse.rows)])
         multipliers[recourse.rows.equal] -= mirrored
         return Completed(np.inf, max(shortfall, TOLERANCE), np.empty(0), multipliers)
+
+    def _values(self) -> Vector:
+        return self.best.point[self.recourse.bits :].clip(self.recourse.lower, self.recourse.upper)
+
+    def _rounded(self, whole: Mask) -> Vector | None:
+        """Bound one fraction after another, the dearest first, on the side that costs less. Mostly there is none."""
+        recourse, found = self.recourse, None
+        lower, upper, columns = recourse.lower, recourse.upper, recourse.bits + np.arange(len(whole))
+        values: Vector | None = self._values()
+        for _ in range(ROUNDINGS):
+            if values is None:
+                break
+            fractions = np.flatnonzero(whole & (np.abs(values - values.round()) > TOLERANCE))
+            if not len(fractions):
+                found = np.where(whole, values.round(), values)
+                break
+            chosen = np.arange(len(whole)) == fractions[np.abs(recourse.costs[fractions]).argmax()]
+            sides = (
+                (np.where(chosen, np.ceil(values), lower), upper),
+                (lower, np.where(chosen, np.floor(values), upper)),
+            )
+            values, least = None, np.inf
+            for side in sides:
+                self.best.set_bounds(columns, *side)
+                if self.best.attempt() == "optimal" and self.best.cost < least:
+                    (lower, upper), values, least = side, self._values(), self.best.cost
+        self.best.set_bounds(columns, recourse.lower, recourse.upper)
+        return found
 
     def _holds(self, whole: Vector) -> bool:
         rows = self.recourse.rows

@@ -16,6 +16,8 @@ STEPS = 40
 """The most passes of Benders' method on the relaxation…"""
 WORK = 5e5
 """…and fewer for an LP whose coefficients, times the passes, would exceed this."""
+PIVOTS = 3e7
+"""They also end once the simplex iterations, times the LP's coefficients, come to this."""
 CLASHES = 8
 """The most LPs in search of feasibility cuts, from one point."""
 MAX_ROWS = 3
@@ -25,6 +27,14 @@ MARGIN = 1e-10
 
 It also keeps the model from looking `integral`, which would let a bound be rounded down.
 """
+
+
+def check_bounded(model: Model, continuous: Continuous) -> None:
+    """Only a variable that lacks a bound on the side that pays can improve the objective without end."""
+    costs, _, lower, upper = continuous.columns()
+    pays_for_ever = ((costs < 0) & np.isinf(upper)) | ((costs > 0) & np.isinf(lower))
+    if pays_for_ever.any() and _program(model, continuous).solve() == "unbounded":
+        raise InputError(UNBOUNDED)
 
 
 def relaxed(model: Model, continuous: Continuous) -> tuple[Model, Completion]:
@@ -93,6 +103,8 @@ def _benders(model: Model, recourse: Recourse, cuts: PiecewiseLinear, optimum: V
                 # With the bits of these cuts where they help most, the next clash is another one.
                 pull = more.matrix.sum(axis=0)
                 point = np.where(pull == 0, point, pull < 0)
+        if completer.iterations * recourse.rows.matrix.nnz > PIVOTS:
+            break
         if len(rows) + len(cuts) == known or len(rows) > len(model.rows) + MAX_ROWS * len(optimum):
             break
     return rows, cuts.pruned()

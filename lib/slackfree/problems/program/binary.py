@@ -1,18 +1,21 @@
-"""General programs: bounded integers become bits, and continuous variables follow from them."""
+"""General programs: bounded integers become bits, and continuous variables and implied integers follow from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from slackfree.basics import Bits, Mask, Vector
 from slackfree.problems import checks
+from slackfree.problems.integers import slack_sizes
 from slackfree.problems.mixed.completion import Completion
+from slackfree.problems.mixed.root_cuts import check_bounded
 from slackfree.problems.model import Model
 from slackfree.problems.program.presolve import Presolved, presolve
 from slackfree.problems.program.rewriting import bounded
 from slackfree.problems.program.statement import Statement
+from slackfree.problems.windows import Windows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +38,9 @@ class BinaryProgram(Statement):
             self._settle_continuous(self.continuous)
         if any(part is not None for part in (self.continuous, self.row_products, self.indicators, self.sos)):
             # What cannot be rewritten is refused now, while a reader can still name its line.
-            _ = self.model
+            presolved = self._presolved
+            if self.continuous is not None and presolved.continuous:
+                check_bounded(presolved.own, presolved.continuous)
 
     @cached_property
     def _presolved(self) -> Presolved:
@@ -43,14 +48,71 @@ class BinaryProgram(Statement):
 
     @cached_property
     def model(self) -> Model:
-        return self._presolved.model
+        return self._presolved.relaxed[0]
+
+    @property
+    def variables(self) -> int:
+        return len(self._presolved.names)
 
     @property
     def completion(self) -> Completion | None:
-        return None if self.continuous is None else self._presolved.completion
+        return self._presolved.relaxed[1]
+
+    @property
+    def windows(self) -> Windows | None:
+        return self._presolved.expanded.windows
+
+    def in_bits(self) -> Self:
+        return self._other_form("bits") if self._presolved.expanded.implied.any() or self.windows else self
+
+    def with_windows(self) -> Self:
+        expanded = self._presolved.expanded
+        # A product of bits would not follow its factors when their window moves.
+        suitable = self.form is None and (expanded.spans > 1).any() and not len(expanded.factors)
+        return self._other_form("windows") if suitable else self
+
+    def _other_form(self, form: str) -> Self:
+        forms: dict[str, Self] = vars(self).setdefault("_forms", {})
+        if form not in forms:
+            forms[form] = replace(self, form=form)
+        return forms[form]
+
+    @cached_property
+    def model_id(self) -> str:
+        """It is the same in every form."""
+        expanded = self._presolved.expanded
+        if self.continuous is not None and (expanded.implied | (expanded.spans > 1)).any():
+            return self.content_id
+        return self.in_bits().model.fingerprint
+
+    @property
+    def has_whole_values(self) -> bool:
+        if self.continuous is not None or not self.completion:
+            return super().has_whole_values
+        return self._presolved.expanded.model.integral
+
+    @cached_property
+    def slack_qubits(self) -> int:
+        """Of the user's own model: bits for every integer, and slack for each inequality among integers alone."""
+        presolved = self.in_bits()._presolved
+        rows, bits = presolved.own.rows, len(presolved.names)
+        if presolved.continuous:
+            rows, binary = presolved.expanded.model.rows, presolved.expanded.binary
+            rows = rows[np.diff(rows.matrix[:, binary:].indptr) == 0]
+        return bits + sum(map(len, slack_sizes(rows, ~rows.equal & ~rows.packing)))
+
+    @property
+    def baseline_qubits(self) -> int:
+        return self.variables + sum(map(len, slack_sizes(self.model.rows, self.needs_slack)))
 
     def describe(self) -> dict[str, Any]:
-        return super().describe() | ({"continuous": int(self.is_continuous.sum())} if self.completion else {})
+        facts, implied = super().describe(), np.flatnonzero(self._presolved.expanded.implied)
+        if self.continuous is not None and self._presolved.continuous:
+            facts["continuous"] = int(self.is_continuous.sum())
+        facts["implied_integers"] = len(implied)
+        if len(implied):
+            facts["implied_names"] = [self.names[index] for index in implied]
+        return facts
 
     def values(self, shots: Bits) -> Vector:
         """With the best continuous values. Where there are none, it is -inf."""

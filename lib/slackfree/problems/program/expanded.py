@@ -6,17 +6,19 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Bits, Indices, InputError, Sparse, Vector
+from slackfree.basics import Bits, Indices, InputError, Mask, Sparse, Vector
 from slackfree.problems.checks import MAX_VARIABLES, tidy
 from slackfree.problems.integers import expansion, strides
 from slackfree.problems.model import Model, Rows
+from slackfree.problems.program.implied import implied_integers
 from slackfree.problems.program.rewriting import linear
 from slackfree.problems.program.statement import Statement
+from slackfree.problems.windows import Windows, digits_for
 
 
 @dataclass(frozen=True, eq=False)
 class Expanded:
-    """The columns are the bits, then the products of `factors`, then the continuous variables."""
+    """The columns are the bits, then the products of `factors`, then the continuous variables and implied integers."""
 
     model: Model
     """Over all the columns, and without the rows that tie a product to its factors."""
@@ -26,6 +28,11 @@ class Expanded:
     """The program's variables are `base + digits @ columns`."""
     names: list[str]
     """Of the bits."""
+    implied: Mask
+    """For each of the program's variables."""
+    spans: Indices
+    """How many steps each of the program's variables takes on qubits."""
+    windows: Windows | None
 
     @property
     def binary(self) -> int:
@@ -37,17 +44,22 @@ class Expanded:
 
 
 def expand(program: Statement) -> Expanded:
-    form, count, continuous = linear(program), program.size, np.flatnonzero(program.is_continuous)
+    form, count = linear(program), program.size
+    implied = np.zeros(count, dtype=bool) if program.form == "bits" else implied_integers(program, form)
+    completed = program.is_continuous | implied
+    continuous = np.flatnonzero(completed)
     base, steps = form.lower.copy(), np.ones(len(form.lower))
     if len(continuous):
-        whole = np.pad(~program.is_continuous & (program.lower == program.lower.round()), (0, len(base) - count))
+        whole = np.pad(~completed & (program.lower == program.lower.round()), (0, len(base) - count))
         base, steps = strides(form.rows, base, form.upper, whole)
     if program.spins is not None:
         base[:count][program.spins], steps[:count][program.spins] = -1, 2
-    spans = np.where(program.is_continuous, 0, program.upper - base[:count]) // steps[:count]
+    spans = (np.where(completed, 0, program.upper - base[:count]) // steps[:count]).astype(np.int64)
+    digits_of = _with_window if program.form == "windows" else expansion
     sizes: list[list[float]] = [
-        [step * size for size in expansion(int(span))] for span, step in zip(spans, steps, strict=False)
+        [step * size for size in digits_of(span)] for span, step in zip(spans.tolist(), steps, strict=False)
     ]
+    starts = np.cumsum([0, *map(len, sizes)])[:-1]
     sizes += [[]] * len(form.factors) + [[1.0]] * len(form.switched)
     owners = [*program.names, *[""] * len(form.factors), *(f"{program.names[i]} in use" for i in form.switched)]
     names = [
@@ -72,7 +84,13 @@ def expand(program: Statement) -> Expanded:
     profits = digits.T @ (program.objective + (quadratic + quadratic.T) @ base) + products.diagonal()
     constant = program.constant + program.objective @ base + base @ (quadratic @ base)
     model = Model(sign * profits, rows, tidy(sign * sparse.triu(products + products.T, 1)), sign * constant)
-    return Expanded(model, factors, base, digits, names)
+    windows = Windows(starts[spans > 1], spans[spans > 1], len(names)) if program.form == "windows" else None
+    return Expanded(model, factors, base, digits, names, implied, spans, windows)
+
+
+def _with_window(span: int) -> list[int]:
+    window, coarse = digits_for(span)
+    return window + coarse
 
 
 def _with_products(digits: Sparse, base: Vector, factors: Indices, first: int) -> tuple[Sparse, Indices]:

@@ -1,6 +1,7 @@
 """From a program's expansion to a model over qubits, and from their values back to the program's variables."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -20,15 +21,20 @@ from slackfree.problems.program.statement import Statement
 @dataclass(frozen=True, eq=False)
 class Presolved:
     expanded: Expanded
-    model: Model
+    own: Model
+    """Over the bits, without the cost of any variable that needs completing."""
     names: list[str]
     closed: ClosedForms | None = None
-    completion: Completion | None = None
+    continuous: Continuous | None = None
     """None if the model alone gives every value."""
+
+    @cached_property
+    def relaxed(self) -> tuple[Model, Completion | None]:
+        return (self.own, None) if self.continuous is None else relaxed(self.own, self.continuous)
 
     def variables(self, solution: Bits) -> Vector:
         """The program's own variables. Those of an LP are NaN if the bits have no completion."""
-        expanded, recourse = self.expanded, self.completion and self.completion.recourse
+        expanded, recourse = self.expanded, self.continuous and self.continuous.recourse
         binary = expanded.with_products(solution[: len(expanded.names)])
         continuous = np.full(expanded.digits.shape[1] - expanded.binary, np.nan)
         if self.closed:
@@ -37,7 +43,8 @@ class Presolved:
         if recourse and not (completed := Completer(recourse).complete(solution)).shortfall:
             continuous[np.isnan(continuous)] = completed.values
         continuous = np.array([float(f"{value:.13g}") if abs(value) > 1e-11 else value * 0 for value in continuous])
-        return np.asarray(expanded.base + expanded.digits @ np.append(binary, continuous))
+        values = expanded.base + expanded.digits @ np.append(binary, continuous)
+        return np.asarray(np.where(expanded.implied, values.round(), values))
 
 
 def presolve(program: Statement) -> Presolved:
@@ -46,7 +53,8 @@ def presolve(program: Statement) -> Presolved:
     if len(whole.profits) == bits:
         return Presolved(expanded, whole, expanded.names)
     gains, weights = whole.profits[binary:], whole.rows.matrix[:, binary:]
-    lower, upper = program.lower[program.is_continuous], program.upper[program.is_continuous]
+    completed = program.is_continuous | expanded.implied
+    lower, upper, implied = program.lower[completed], program.upper[completed], expanded.implied[completed]
     own, coupled = replace(whole.rows, matrix=whole.rows.matrix[:, :binary]), np.diff(weights.indptr) > 0
     closed = closed_forms(own[coupled], weights[coupled], gains, lower, upper)
     left = ~np.isin(np.arange(len(gains)), closed.columns)
@@ -73,12 +81,11 @@ def presolve(program: Statement) -> Presolved:
     if not len(pieces) and not left.any():
         return Presolved(expanded, model, names, closed)
     hard = replace(hard, matrix=hard.matrix[:, np.append(kept, left)])
-    recourse = Recourse(hard, -gains[left], lower[left], upper[left]) if left.any() else None
+    must_be_whole = implied[left] if implied[left].any() else None
+    recourse = Recourse(hard, -gains[left], lower[left], upper[left], must_be_whole) if left.any() else None
     groups = np.unique(pieces.groups, return_inverse=True)[1] + (recourse.blocks[0] if recourse else 0)
-    model, completion = relaxed(
-        model, Continuous(PiecewiseLinear(pieces.slopes[:, kept], pieces.offsets, groups), recourse)
-    )
-    return Presolved(expanded, model, names, closed, completion)
+    continuous = Continuous(PiecewiseLinear(pieces.slopes[:, kept], pieces.offsets, groups), recourse)
+    return Presolved(expanded, model, names, closed, continuous)
 
 
 def _ties(factors: Indices, count: int) -> Rows:

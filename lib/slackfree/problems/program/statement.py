@@ -11,6 +11,7 @@ from slackfree.problems.base import Problem
 from slackfree.problems.checks import Unsuitable
 
 _LATER = {"later": True}
+FORMS = (None, "windows", "bits")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,11 +38,16 @@ class Statement(Problem):
     """True for each variable that is -1 or 1."""
     labels: tuple[int | str, ...] | None = field(default=None, metadata=_LATER)
     """What a solution calls the variables, if not `names`. It leaves out any past the last label."""
+    form: str | None = field(default=None, metadata=_LATER)
+    """How general integers become bits. By default implied ones take none, and the others the fewest. `windows` gives
+    those others more, for rounds, and `bits` gives the fewest to all. A run chooses its own."""
 
     def __post_init__(self) -> None:
         objective = checks.numbers(self.objective, "objective's coefficients", (None,))
         if not (count := len(objective)):
             raise InputError("A program needs at least one variable.")
+        if self.form not in FORMS:
+            raise InputError(f"A program's form is one of {FORMS}, and not {self.form!r}.")
         matrix = checks.matrix(self.matrix, "rows' coefficients", None, count)
         rows, spins = matrix.shape[0], checks.mask(self.spins, "spins", count)
         names = tuple(map(str, checks.labels(self.names, count, "variables"))) if len(self.names) else ()

@@ -132,14 +132,22 @@ class Tsp(Problem):
 
         kicks = min(50 * self.size, 200_000_000 // self.size**2)
         order = iterated_two_opt(self.distances, visiting_order(self.ends[solution == 1]), kicks)
-        tour = np.zeros_like(solution)
-        tour[self.edge_at[order, np.roll(order, 1)]] = 1
-        return tour
+        return self._edges_of(order)
 
     def subproblem(self) -> Subproblem:
         from slackfree.problems.tsp.one_tree import OneTree
 
         return OneTree(self.edge_at)
+
+    def rounded(self, profits: Vector) -> Bits:
+        from slackfree.problems.tsp.rounding import tour_from
+
+        return self._edges_of(tour_from(self.ends[self.subproblem().maximise(profits) == 1], self.distances))
+
+    def _edges_of(self, order: Indices) -> Bits:
+        tour = np.zeros(self.variables, dtype=np.uint8)
+        tour[self.edge_at[order, np.roll(order, 1)]] = 1
+        return tour
 
     def centred(self, multipliers: Vector) -> Vector:
         # Every 1-tree has n edges, so a common shift leaves the bound alone. This one makes n edges pay.
@@ -154,8 +162,8 @@ class Tsp(Problem):
     def connectivity(self, fixing: Fixing) -> Connectivity:
         from slackfree.problems.tsp.tours import components
 
-        groups = components(self.size, self.ends[fixing == 1])
-        return Connectivity(int(groups.max()) + 1, groups[self.ends[fixing == FREE]])
+        groups = components(self.size, self.ends[np.flatnonzero(fixing == 1)])
+        return Connectivity(int(groups.max()) + 1, groups[self.ends[np.flatnonzero(fixing == FREE)]])
 
     def cuts(self, solution: Bits) -> Rows | None:
         """For each subtour S, at least two edges must leave S."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slackfree.basics import Bits, Indices, Matrix
+from slackfree.basics import Bits, Indices, Matrix, time_is_up
 from slackfree.basics.jit import kernel
 
 
@@ -68,6 +68,8 @@ def iterated_two_opt(distances: Matrix, order: Indices, kicks: int) -> Indices:
         length = _two_opt(distances, order)
         if length <= best_length:
             best, best_length = order, length
+        if time_is_up():
+            break
         a, b, c = np.sort(random.integers(len(best), size=3))
         order = np.concatenate([best[:a], best[b:c], best[a:b], best[c:]])
     return best

@@ -111,13 +111,16 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
         # Finding nothing feasible ranks below every answer, so such a run can never drop out of a median.
         frame[column] = frame[column].astype(float).fillna(np.inf).where(frame.scored)
     frame["training_raw_gap"] = frame.training_raw_gap.where(trained & kept)
+    uncontrolled = frame.settings.str.contains('"controls": false', regex=False)
+    frame["unrecorded"] |= frame.scored & uncontrolled
+    frame.loc[uncontrolled, [column for column in GAPS if column.startswith(("uniform", "warm", "twin"))]] = np.nan
     frame["twin_raw_gap"] = frame.twin_raw_gap.where(twinned & (frame.qubits > 0))
     # Earlier releases stored shots for a run that had no qubits.
     for column in ("shots", "feasible_share", "optimum_share"):
         frame[column] = frame[column].astype(float).mask(frame.qubits == 0)
     frame["all_shots"] = frame.shots * frame.rounds.fillna(1).clip(lower=1)
     frame["unproved"] = frame.scored & ~frame.reference_proven
-    frame["mixed"] = frame.continuous.fillna(0) > 0
+    frame["mixed"] = frame.continuous.fillna(0) + frame.implied_integers.fillna(0) > 0
     return frame
 
 

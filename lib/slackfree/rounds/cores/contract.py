@@ -9,7 +9,8 @@ import numpy as np
 from slackfree.backends import Backend
 from slackfree.basics import Settings
 from slackfree.duals import Dual
-from slackfree.encode import Encoded, encode
+from slackfree.encode import Encoded, QubitMap, encode, recipe_for, typical_gain
+from slackfree.encode.encoded import warm_chances
 from slackfree.problems import Problem
 from slackfree.reduce import Reduction, reduce
 from slackfree.rounds.landscape import Landscape, fixing_of
@@ -41,6 +42,15 @@ class Context:
         """The core's energy and warm start, with every other variable at the point."""
         landscape, fixing = self.landscape, fixing_of(walk.point, core.variables)
         return encode(landscape.problem, self.dual_for(core), fixing, self.settings, landscape.model)
+
+    def weighted(self, walk: Walk, core: Core) -> Encoded:
+        """The same with the walk's own energy, which needs no pass over the whole model."""
+        landscape, recipe = self.landscape, recipe_for(self.landscape.problem)
+        energy = landscape.energy(walk.point, core.variables, self.settings.penalty * walk.weights)
+        energy = energy.with_rows(energy.model.rows.breakable)
+        unit = typical_gain(energy.model, core.gains, recipe.flat_unit)
+        qubit_map = QubitMap(fixing_of(walk.point, core.variables))
+        return Encoded(energy, qubit_map, warm_chances(core.gains, unit, recipe), unit)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slackfree.basics import FREE
-from slackfree.encode import Encoded, Recipe, recipe_for
+from slackfree.basics import FREE, seconds_left, solver_of, within
+from slackfree.encode import Current, Encoded, Energy, Recipe, recipe_for
 from slackfree.reduce import Reduction
 from slackfree.rounds.cores.contract import Choice, Context, Cores
-from slackfree.rounds.neighbourhoods import Core, Neighbourhood, Request, in_turn
+from slackfree.rounds.escape import is_restless
+from slackfree.rounds.landscape import Landscape
+from slackfree.rounds.neighbourhoods import Core, Neighbourhood, Request
+from slackfree.rounds.neighbourhoods.learning import most_promising
 from slackfree.rounds.progress import draw_seed
 from slackfree.rounds.walk import Walk
 from slackfree.train import Trained, held_rows, train_encoded
@@ -27,42 +30,67 @@ class LaterRounds:
 
 
 LATER = LaterRounds()
+FIRST_SHARE = 0.3
+"""Of the time that is left, the first round's training takes no more than this."""
 
 
 @dataclass(frozen=True)
 class OneCore(Cores):
     neighbourhood: Neighbourhood | None = None
-    """By default the first core holds the least decided variables, and the built-in neighbourhoods then take turns."""
+    """By default the first core holds the least decided variables, and the search then learns which others pay."""
 
     def choose(self, context: Context, walk: Walk, number: int, random: np.random.Generator) -> Choice:
         landscape = context.landscape
-        nothing_taken = np.zeros(len(walk.point), dtype=bool)
-        core = self._core(context, Request(landscape, walk, context.budget, number, nothing_taken, random))
+        walk, core = self._core(context, Request(landscape, walk, context.budget, number, landscape.frozen, random))
         walk = replace(walk, released=core.released)
 
-        strict = number == 0 or (random.random() < LATER.strict and not landscape.broken(walk.point).any())
+        strict = _is_strict(landscape, walk, number, random)
         settings = context.settings.model_copy(update={"seed": draw_seed(random)})
         recipe = recipe_for(landscape.problem)
-        if number or settings.time_limit:
+        if number or (settings.time_limit and context.reduction.by_guess):
             recipe = _shortened(recipe)
-        encoded = context.encode(walk, core)
+
+        # The first point of a tour or a mixed model is worth more than a short training would find.
+        has_good_point = number > 0 or landscape.connected or landscape.problem.completion is not None
+        from_point = has_good_point and solver_of(settings.solver).from_point(settings)
+        encoded = context.weighted(walk, core) if from_point else context.encode(walk, core)
         untrained = without_circuit(context, encoded)
 
         def build() -> Trained:
             ranking = None if strict else landscape.energy(walk.point, core.variables, walk.weights)
-            ranked, dual, chip = replace(encoded, ranking=ranking), context.dual_for(core), context.backend.chip
-            return train_encoded(landscape.problem, dual, untrained.reduction, ranked, settings, chip, recipe)
+            current = _current(context, walk, core, encoded.energy) if from_point else None
+            task, dual = replace(encoded, ranking=ranking, current=current), context.dual_for(core)
+            with within(FIRST_SHARE * seconds_left() if not number and settings.rounds != 1 else None):
+                return train_encoded(
+                    landscape.problem, dual, untrained.reduction, task, settings, context.backend.chip, recipe
+                )
 
         return Choice(walk, untrained, build)
 
-    def _core(self, context: Context, request: Request) -> Core:
+    def _core(self, context: Context, request: Request) -> tuple[Walk, Core]:
         if self.neighbourhood:
-            return self.neighbourhood(request)
-        undecided = np.flatnonzero(context.reduction.fixing == FREE)
-        if request.number or not len(undecided):
-            return in_turn(request)
-        dual = context.landscape.dual
-        return Core(undecided, dual.gains[undecided], dual.multipliers, request.walk.released)
+            return request.walk, self.neighbourhood(request)
+        undecided = np.flatnonzero((context.reduction.fixing == FREE) & ~request.taken)
+        holds_all = not context.reduction.by_guess and not request.taken.any()
+        if len(undecided) and (holds_all or not request.number):
+            dual = context.landscape.dual
+            return request.walk, Core(undecided, dual.gains[undecided], dual.multipliers, request.walk.released)
+        walk, neighbourhood = most_promising(context.landscape, request.walk, request.random)
+        return walk, neighbourhood(request)
+
+
+def _is_strict(landscape: Landscape, walk: Walk, number: int, random: np.random.Generator) -> bool:
+    """A tour is always kept whole, since one in pieces is hard to join again within a core."""
+    if number == 0:
+        return True
+    return (landscape.connected or random.random() < LATER.strict) and not landscape.broken(walk.point).any()
+
+
+def _current(context: Context, walk: Walk, core: Core, energy: Energy) -> Current:
+    landscape = context.landscape
+    record = np.inf if landscape.broken_elsewhere(walk.point, core.variables) else walk.value
+    restless = is_restless(landscape, walk, context.budget)
+    return Current(walk.point[core.variables], energy, record, landscape.price(walk.weights), walk.cuts, restless)
 
 
 def without_circuit(context: Context, encoded: Encoded) -> Trained:

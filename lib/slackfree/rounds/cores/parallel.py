@@ -47,7 +47,7 @@ class ParallelCores(Cores):
             # Such rows are easily kept, so nothing is gained by letting the point break one.
             walk = outweighing(walk, _most_for_breaking(landscape))
         count = max(len(places), 1)
-        first = Request(landscape, walk, size, number * count, np.zeros(len(walk.point), dtype=bool), random)
+        first = Request(landscape, walk, size, number * count, landscape.frozen, random)
         cores = _disjoint_cores(first, count, self._neighbourhood(context, size))
         walk = replace(walk, released=cores[-1].released)
 

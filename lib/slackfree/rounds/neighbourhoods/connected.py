@@ -1,34 +1,30 @@
 """Variables that tight rows connect, found by following those rows outwards from the broken ones."""
 
-from dataclasses import dataclass
 from heapq import heappop, heappush
 
 import numpy as np
 
-from slackfree.basics import Indices
+from slackfree.basics import Bits, Indices, Mask, Vector
+from slackfree.basics.jit import kernel
+from slackfree.encode.energy_kernels import Compressed
 from slackfree.rounds.neighbourhoods.request import Core, Request
 
-
-@dataclass(frozen=True)
-class Distances:
-    """Rows are visited nearest first. Each step from a variable to its row also has a random length, up to 1."""
-
-    to_variable: float = 0.5
-    runner_up: float = 0.3
-    """Further, for a row's second cheapest flip."""
-    inequality: float = 0.5
-    """Further, to a row that is no equality, since it may have room to spare."""
-    revisit: float = 1.0
-    """Until a row that has more variables to give is asked again…"""
-    revisit_broken: float = 0.4
-    """…or one of the rows to mend."""
-    flips_a_side: int = 2
-    """A visit takes this many flips that lower the row, and as many that raise it, so that exchanges stay whole."""
-    visits_a_variable: int = 10
-    """The search gives up after this many visits for each variable that is wanted."""
-
-
-DISTANCES = Distances()
+# Rows are visited nearest first. Each step from a variable to its row also has a random length, up to 1.
+TO_VARIABLE = 0.5
+RUNNER_UP = 0.3
+"""Further, for a row's second cheapest flip."""
+INEQUALITY = 0.5
+"""Further, to a row that is no equality, since it may have room to spare."""
+REVISIT = 1.0
+"""Until a row that has more variables to give is asked again…"""
+REVISIT_BROKEN = 0.4
+"""…or one of the rows to mend."""
+FLIPS_A_SIDE = 2
+"""A visit takes this many flips that lower the row, and as many that raise it, so that exchanges stay whole."""
+ANYWHERE = 0.7
+"""The chance that the search begins at a random one of the point, and not at the cheapest flip."""
+VISITS_A_VARIABLE = 10
+"""The search gives up after this many visits for each variable that is wanted."""
 
 
 def connected(request: Request) -> Core:
@@ -36,63 +32,77 @@ def connected(request: Request) -> Core:
 
 
 def nearest_variables(request: Request, ones: int) -> Indices:
-    """Nearest first, until there are enough for a core, and this many `ones` of the point among them."""
-    frontier = _Frontier(request)
-    ones = min(ones, int(request.point.sum()))
-    for _ in range(DISTANCES.visits_a_variable * (ones + request.size)):
-        if frontier.ones >= ones and len(frontier.found) >= request.size:
+    """Nearest first, until there are enough for a core, and this many `ones` of the point among them.
+
+    The way may lead through continuous variables, which have random costs and values.
+    """
+    landscape, point, random = request.landscape, request.point, request.random
+    rows, (by_row, by_column) = landscape.rows, landscape.links
+    continuous, their_rows = len(by_column[0]) - 1 - len(point), len(by_row[0]) - 1 - len(rows)
+    costs = np.append(request.costs, random.logistic(size=continuous))
+    values = np.append(point, random.integers(0, 2, continuous, dtype=np.uint8))
+    # The cheapest flip may be one that no core can make good, so the search often begins at any one of the point.
+    anywhere = np.flatnonzero((point == 1) & ~request.taken)
+    if len(anywhere) and random.random() < ANYWHERE:
+        costs[random.choice(anywhere)] = -np.inf
+
+    # A row that no single flip can break connects nothing.
+    loose = ~rows.equal & (landscape.residuals(point) + rows.widest <= rows.tolerance)
+    steps = random.random(len(rows) + their_rows) + INEQUALITY * np.pad(~rows.equal, (0, their_rows))
+    graph = by_row, by_column, np.pad(loose, (0, their_rows)), steps
+    ones = min(ones, int(point.sum()))
+    return _outwards(*graph, costs, values, request.rows_to_mend.astype(np.int64), len(point), request.size, ones)
+
+
+@kernel
+def _outwards(
+    by_row: Compressed, by_column: Compressed, queued: Mask, steps: Vector, costs: Vector, values: Bits,
+    broken: Indices, bits: int, size: int, ones: int,
+) -> Indices:  # fmt: skip
+    """A variable's cost becomes infinite once it is reached. Only the first `bits` variables are listed."""
+    (starts, members, terms), (column_starts, rows, _) = by_row, by_column
+    waiting = [(0.0, row) for row in broken]
+    pauses = np.full(len(steps), REVISIT)
+    for row in broken:
+        queued[row], pauses[row] = True, REVISIT_BROKEN
+    found, count = np.empty(bits, dtype=np.int64), 0
+    taken, distances = np.empty(2 * FLIPS_A_SIDE, dtype=np.int64), np.empty(2 * FLIPS_A_SIDE)
+
+    for _visit in range(VISITS_A_VARIABLE * (ones + size)):
+        if ones <= 0 and count >= size:
             break
-        if frontier.waiting:
-            frontier.visit_nearest_row()
-        elif frontier.reached.all():
-            break
+
+        # 1. Take the cheapest flips of the nearest row, or else the cheapest of all.
+        fresh = 0
+        if waiting:
+            distance, row = heappop(waiting)
+            for turn in range(2 * FLIPS_A_SIDE):
+                cheapest, least = -1, np.inf
+                for k in range(starts[row], starts[row + 1]):
+                    lowers = (terms[k] > 0) == (values[members[k]] == 1)
+                    if lowers == (turn % 2 == 0) and costs[members[k]] < least:
+                        cheapest, least = members[k], costs[members[k]]
+                if cheapest >= 0:
+                    taken[fresh], distances[fresh] = cheapest, distance + TO_VARIABLE + RUNNER_UP * (turn // 2)
+                    costs[cheapest] = np.inf
+                    fresh += 1
+            if fresh:
+                heappush(waiting, (distance + pauses[row], row))
         else:
-            frontier.start_afresh()
-    return np.array(frontier.found, dtype=np.int64)
+            taken[0], distances[0], fresh = costs[:bits].argmin(), 0.0, 1
+            if costs[taken[0]] == np.inf:
+                break
+            costs[taken[0]] = np.inf
 
-
-class _Frontier:
-    def __init__(self, request: Request) -> None:
-        self.landscape, self.point, self.random = request.landscape, request.point, request.random
-        self.costs = request.costs
-        self.broken = request.rows_to_mend
-        self.found: list[int] = []
-        self.ones = 0
-        self.reached = np.isinf(self.costs)
-        self.waiting = [(0.0, row) for row in sorted(self.broken.tolist())]
-
-        # A row that no single flip can break connects nothing.
-        rows = self.landscape.rows
-        self.queued = ~rows.equal & (self.landscape.residuals(self.point) + rows.widest <= rows.tolerance)
-        self.queued[self.broken] = True
-
-    def start_afresh(self) -> None:
-        cheapest = int(np.where(self.reached, np.inf, self.costs).argmin())
-        self._take(cheapest, 0.0)
-
-    def visit_nearest_row(self) -> None:
-        distance, row = heappop(self.waiting)
-        matrix = self.landscape.rows.matrix
-        span = slice(matrix.indptr[row], matrix.indptr[row + 1])
-        members = matrix.indices[span]
-        lowers = (matrix.data[span] > 0) == (self.point[members] == 1)
-        for side in (lowers, ~lowers):
-            fresh = members[side & ~self.reached[members]]
-            cheapest = fresh[np.argsort(self.costs[fresh], kind="stable")[: DISTANCES.flips_a_side]]
-            for rank, variable in enumerate(cheapest.tolist()):
-                self._take(variable, distance + DISTANCES.to_variable + DISTANCES.runner_up * rank)
-        if not self.reached[members].all():
-            pause = DISTANCES.revisit_broken if row in self.broken else DISTANCES.revisit
-            heappush(self.waiting, (distance + pause, row))
-
-    def _take(self, variable: int, distance: float) -> None:
-        self.found.append(variable)
-        self.reached[variable] = True
-        self.ones += int(self.point[variable])
-
-        rows = self.landscape.rows_of(variable)
-        rows = rows[~self.queued[rows]]
-        self.queued[rows] = True
-        steps = self.random.random(len(rows)) + np.where(self.landscape.rows.equal[rows], 0.0, DISTANCES.inequality)
-        for row, step in zip(rows.tolist(), steps, strict=True):
-            heappush(self.waiting, (distance + step, row))
+        # 2. List them, and queue their other rows.
+        for place in range(fresh):
+            variable = taken[place]
+            if variable < bits:
+                found[count] = variable
+                count += 1
+                ones -= values[variable]
+            for k in range(column_starts[variable], column_starts[variable + 1]):
+                if not queued[rows[k]]:
+                    queued[rows[k]] = True
+                    heappush(waiting, (distances[place] + steps[rows[k]], np.int64(rows[k])))
+    return found[:count]

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from slackfree.basics import FREE, Bits, Mask, Vector
+from slackfree.basics.jit import kernel
+from slackfree.encode.energy_kernels import Compressed
 from slackfree.rounds.landscape import Landscape
 
 
@@ -25,33 +27,48 @@ CHARGES = Charges()
 
 def flip_costs(landscape: Landscape, point: Bits, gains: Vector) -> Vector:
     """For each variable, in units: the reduced cost of flipping it, plus the charges."""
-    rows, row = landscape.rows, landscape.row_of
-    steps = 1.0 - 2.0 * point
-
-    def violation(residuals: Vector) -> Vector:
-        return np.where(rows.equal[row], np.abs(residuals), residuals).clip(min=rows.tolerance[row])
-
-    # These have an entry for each coefficient.
-    before = landscape.residuals(point)[row]
-    after = before + steps[landscape.column_of] * landscape.columns.data
-    worsened = np.sign(violation(after) - violation(before))
-
-    costs = CHARGES.breaking * np.bincount(landscape.column_of, worsened, len(point))
-    if landscape.connected and (joins := landscape.problem.connectivity(np.where(point, 1, FREE).astype(np.int8))):
+    rows, residuals = landscape.rows, landscape.residuals(point)
+    costs = CHARGES.breaking * _rows_worsened(point, landscape.by_column, residuals, rows.equal, rows.tolerance)
+    if landscape.in_pieces(point) and (
+        joins := landscape.problem.connectivity(np.where(point, 1, FREE).astype(np.int8))
+    ):
         bridges = joins.ends[:, 0] != joins.ends[:, 1]
         costs[np.flatnonzero(point == 0)[bridges]] -= CHARGES.joining
-    earnings = (steps * gains / landscape.unit).clip(-CHARGES.most, CHARGES.most)
+    earnings = (np.where(point, -gains, gains) / landscape.unit).clip(-CHARGES.most, CHARGES.most)
     return np.asarray(costs - earnings)
 
 
 def unblocked(landscape: Landscape, kept: Bits) -> Mask:
     """Variables that could be 1 beside the ones of `kept`, as far as any single row shows."""
-    rows, row, terms = landscape.rows, landscape.row_of, landscape.columns.data
-    is_kept = kept[landscape.column_of] == 1
-    least = np.bincount(row, np.where(is_kept, terms, terms.clip(max=0)), len(rows))
-    most = np.bincount(row, np.where(is_kept, terms, terms.clip(min=0)), len(rows))
-    room_above = (rows.limits - least).clip(min=0)
-    room_below = np.where(rows.equal, most - rows.limits, np.inf).clip(min=0)
-    overshoot = np.where(terms > 0, terms - room_above[row], -terms - room_below[row])
-    blocking_rows = np.bincount(landscape.column_of, overshoot > rows.tolerance[row], len(kept))
-    return np.asarray((blocking_rows == 0) & (kept == 0))
+    rows, ones = landscape.rows, landscape.columns[:, np.flatnonzero(kept)]
+    least = rows.lowest + np.bincount(ones.indices, ones.data.clip(min=0), len(rows))
+    most = rows.highest + np.bincount(ones.indices, ones.data.clip(max=0), len(rows))
+    room_above = (rows.limits - least).clip(min=0) + rows.tolerance
+    room_below = np.where(rows.equal, most - rows.limits, np.inf).clip(min=0) + rows.tolerance
+    return np.asarray(_fitting(landscape.by_column, room_above, room_below) & (kept == 0))
+
+
+@kernel
+def _rows_worsened(point: Bits, columns: Compressed, residuals: Vector, equal: Mask, tolerance: Vector) -> Vector:
+    """By each flip, less those that it improves."""
+    (starts, rows, terms), counts = columns, np.zeros(len(point))
+    for i in range(len(point)):
+        for k in range(starts[i], starts[i + 1]):
+            j = rows[k]
+            before, after = residuals[j], residuals[j] + (1.0 - 2.0 * point[i]) * terms[k]
+            if equal[j]:
+                before, after = abs(before), abs(after)
+            counts[i] += np.sign(max(after, tolerance[j]) - max(before, tolerance[j]))
+    return counts
+
+
+@kernel
+def _fitting(columns: Compressed, room_above: Vector, room_below: Vector) -> Mask:
+    starts, rows, terms = columns
+    fits = np.ones(len(starts) - 1, dtype=np.bool_)
+    for i in range(len(fits)):
+        for k in range(starts[i], starts[i + 1]):
+            if terms[k] > room_above[rows[k]] or -terms[k] > room_below[rows[k]]:
+                fits[i] = False
+                break
+    return fits

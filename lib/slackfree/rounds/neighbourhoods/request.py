@@ -1,7 +1,7 @@
 """What a neighbourhood is given, and what it returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -77,6 +77,9 @@ class Request:
         broken = self.random.permutation(np.flatnonzero(self.landscape.broken_rows(self.point)))
         count = self.random.integers(1, 2 + self.size // VARIETY.qubits_a_row)
         return broken[:count]
+
+    def resized(self, size: int) -> "Request":
+        return replace(self, size=size)
 
     def core(self, variables: ArrayLike) -> Core:
         """The first `size` of these variables, with the dual's own prices."""

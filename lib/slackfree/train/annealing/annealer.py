@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import logit
 
-from slackfree.basics import Bits, Matrix, Vector
+from slackfree.basics import Bits, Matrix, Vector, time_is_up
 from slackfree.circuits import Conserving, Groups
 from slackfree.encode import Energy, Phase, compressed
 from slackfree.problems import Rows
@@ -127,6 +127,8 @@ class Annealer:
             if self.nodes and self.task.settings.uses_feedback:
                 self._cut_subtours()
             self.curve.append((self.evaluations, float(self.feedback.base.explicit(self.shots).mean())))
+            if time_is_up():
+                break
         self.feedback.refresh()
         self.feedback.seen.offer(self.feasible_shots)
 

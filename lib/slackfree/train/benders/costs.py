@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from slackfree.basics import FREE, Bits, Fixing, Mask, Matrix, Settings, Vector
+from slackfree.basics import FREE, Bits, Fixing, Mask, Matrix, Settings, Vector, time_is_up
 from slackfree.problems import Completer, Completion, Model, Problem, Rows
 from slackfree.train.benders.cut_pool import CutPool
 
@@ -47,8 +48,7 @@ class Benders:
 
     def __init__(self, completion: Completion, model: Model, fixing: Fixing) -> None:
         """`model` is the problem's, over the core."""
-        self.model, self.fixing = model, fixing
-        self.completer = Completer(completion.recourse) if completion.recourse else None
+        self.completion, self.model, self.fixing = completion, model, fixing
         size = completion.recourse.rows.matrix.nnz if completion.recourse else 0
         self.patience = int(np.clip(EFFORT.coefficients / (size + 1), *EFFORT.completions))
         self.counted = np.append(completion.slope[fixing == FREE], completion.offset + completion.slope @ (fixing == 1))
@@ -63,6 +63,10 @@ class Benders:
         self.best: Bits | None = None
         """The best shot that was found feasible. It is a control, and no cut or angle depends on it."""
         self.value = -np.inf
+
+    @cached_property
+    def completer(self) -> Completer | None:
+        return Completer(self.completion.recourse) if self.completion.recourse else None
 
     def costs(self, shots: Bits, judged: int = 0, patience: int | None = None) -> Vector:
         """Each shot's excess over what the model counts for the continuous variables.
@@ -94,6 +98,8 @@ class Benders:
             if not learnt:
                 if hopes.max() > self.value:
                     self.best, self.value = batch.shots[hopes.argmax()].copy(), float(hopes.max())
+                return hopes
+            if time_is_up():
                 return hopes
         batch.faults[:] = True
         return hopes

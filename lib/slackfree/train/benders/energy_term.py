@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from slackfree.basics import Bits, Vector
-from slackfree.problems import Rows
+from slackfree.problems import CoreCost, Cuts, ElasticCost, Rows, TrueCost
 from slackfree.train.benders.costs import Benders
 
 
@@ -25,6 +25,12 @@ class BendersTerm:
 
     def cuts_at(self, shots: Bits) -> Rows:
         return self.benders.separate(shots)
+
+    def true_cost(self, kept: Cuts | None) -> CoreCost:
+        return TrueCost(self.benders.completion, self.benders.fixing, kept)
+
+    def elastic_cost(self, price: float) -> CoreCost:
+        return ElasticCost(self.benders.completion, self.benders.fixing, price)
 
     def stiffened(self) -> Self:
         return replace(self, stiff=True)

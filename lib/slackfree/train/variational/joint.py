@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.basics import Bits, Matrix, Vector
+from slackfree.basics import Bits, Matrix, Vector, time_is_up
 from slackfree.encode import LANES
 from slackfree.train.annealing.feedback import Feedback
 from slackfree.train.variational.population import Population, independent_angles
@@ -43,6 +43,8 @@ def _descend(population: Population, feedback: Feedback) -> None:
     lowest, last_gain = np.full(task.restarts, np.inf), 0
 
     for step, heat in enumerate(task.unit * np.geomspace(*phase.heat, steps), 1):
+        if time_is_up():
+            return
         before = population.angles
         bits, energies = population.step(feedback.energies, task.cvar, heat, phase.rate)
         population.angles[:, -1] = population.angles[:, -1].clip(margin, np.pi - margin)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
-from slackfree.basics import Matrix
+from slackfree.basics import Matrix, time_is_up
 from slackfree.circuits import Groups
 from slackfree.encode import Phase
 from slackfree.train.annealing.annealer import Annealer
@@ -62,7 +62,7 @@ def _cool_until_agreed(annealer: Annealer, population: Population, phase: Phase,
     task = population.task
     most_stalls = _most_stalls(annealer)
     steps, stalls = task.steps(replace(phase, steps=COOLINGS.first_steps)), 0
-    while steps_left:
+    while steps_left and not time_is_up():
         if 2 * steps > steps_left:
             steps = steps_left
         before = annealer.energies.min()

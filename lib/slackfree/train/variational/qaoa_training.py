@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from slackfree.basics import Bits, Matrix, Vector
+from slackfree.basics import Bits, Matrix, Vector, time_is_up
 from slackfree.circuits import Qaoa, Simulator, measure
 from slackfree.circuits.statevector_kernels import capped_mean
 from slackfree.encode import Energy
@@ -84,7 +84,11 @@ class QaoaTraining:
         shares = (np.arange(depth) + 0.5) / depth
         largest = product(self.effort.gammas, self.effort.betas)
         ramps = [units * np.column_stack([gamma * shares, beta * (1 - shares)]) for gamma, beta in largest]
-        losses = [self._loss(simulator.state(angles), costs)[0] for angles in ramps]
+        losses = []
+        for angles in ramps:
+            losses.append(self._loss(simulator.state(angles), costs)[0])
+            if time_is_up():
+                break
         return min(losses), ramps[int(np.argmin(losses))]
 
     def _descend(
@@ -93,6 +97,8 @@ class QaoaTraining:
         angles, adam = best, Adam(best.shape)
         pace = np.array([GAMMA_PACE * best[:, 0].max(), BETA_PACE])
         for step in range(self.steps):
+            if time_is_up():
+                break
             state = simulator.state(angles)
             loss, quantile = self._loss(state, costs)
             self.curve.append((self.evaluations, loss))

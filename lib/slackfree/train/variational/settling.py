@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from slackfree.basics import Matrix
+from slackfree.basics import Matrix, time_is_up
 from slackfree.train.variational.population import Population
 
 
@@ -36,4 +36,6 @@ def settle(population: Population, angles: Matrix) -> None:
         lowest = population.keep(before, energies)
         sure = population.best_rank.doubt < SETTLING.doubt
         if step >= SETTLING.least_steps and sure and population.matches(lowest):
+            return
+        if step >= SETTLING.least_steps and time_is_up():
             return

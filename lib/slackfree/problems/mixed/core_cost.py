@@ -1,0 +1,218 @@
+"""What the continuous variables cost over one core: cuts that bound it from below, and an LP that makes them exact.
+
+A cut is far cheaper than an LP, so a shot is completed only if the cuts leave it a chance.
+"""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from slackfree.basics import FREE, Bits, Fixing, Indices, Matrix, Vector, time_is_up
+from slackfree.problems.linear_program import LinearProgram
+from slackfree.problems.mixed.completion import Completion
+from slackfree.problems.mixed.cuts import REFUTES, Cuts
+from slackfree.problems.mixed.recourse import Recourse
+
+REFUTED = 1e-7
+"""A feasibility cut, whose steepest slope is 1, refutes a shot at which it is above this."""
+EXACT = 1e-9
+"""A cut that raises a bound by less than this share is not worth keeping."""
+CALL = 150_000
+"""What any solve costs, in multiplications…"""
+SOLVE, PIVOT = 60, 12
+"""…with so many more for each coefficient of the LP, and so many again for each iteration."""
+
+
+class CoreCost(ABC):
+    """The cost, beyond the model's own count of it, is the sum over the groups of each one's largest cut.
+
+    `slopes` is `(qubit, cut)`. The arrays have room to spare, and their first `count` cuts are in use.
+    """
+
+    def __init__(self, completion: Completion, fixing: Fixing, blocks: int) -> None:
+        self.completion, self.core = completion, np.flatnonzero(fixing == FREE)
+        self.whole = (fixing == 1).astype(np.float64)
+        self.slopes, self.offsets = np.zeros((len(self.core), 0)), np.zeros(0)
+        self.groups, self.count = np.zeros(0, dtype=np.int64), 0
+        self.work = 0.0
+        """Spent on LPs so far."""
+        self._known: dict[bytes, tuple[float, bool]] = {}
+
+        # Closed forms are exact as they stand. Those that the core leaves one term are summed into one group.
+        closed = completion.closed.over(fixing).pruned()
+        alone = np.bincount(closed.groups)[closed.groups] == 1
+        linear = closed.slopes[alone].sum(axis=0) - completion.slope[self.core]
+        constant = closed.offsets[alone].sum() - completion.offset - completion.slope @ self.whole
+        self._add(linear[None], np.array([constant]), np.array([blocks]))
+        pieces = closed[~alone]
+        kinds, groups = np.unique(pieces.groups, return_inverse=True)
+        self._add(pieces.slopes.toarray(), pieces.offsets, blocks + 1 + groups)
+        self.blocks, self.group_count = blocks, blocks + 1 + len(kinds)
+
+    def exact(self, shot: Bits) -> tuple[float, bool]:
+        """The shot's cost, and whether it has a completion. Cuts that were missing there are added."""
+        key = shot.tobytes()
+        if key not in self._known:
+            tops = self._tops(shot)
+            cost, complete = self._solve(shot, tops) if self.completion.recourse else (0.0, True)
+            self._known[key] = cost + float(tops[self.blocks :].sum()), complete
+        return self._known[key]
+
+    def lowest(self, shots: Bits, energies: Vector, bar: float) -> Vector:
+        """These energies with their costs. The lowest is exact if it is at most `bar`, and the rest may be infinite."""
+        totals, waiting = np.full(len(shots), np.inf), np.flatnonzero(np.isfinite(energies))
+        tops, seen = np.full((self.group_count + 1, len(shots)), -np.inf), 0
+        while len(waiting):
+            # The last row is that of the feasibility cuts.
+            levels = self.slopes[:, seen : self.count].T @ shots[waiting].T + self.offsets[seen : self.count, None]
+            for group in np.unique(self.groups[seen : self.count]).tolist():
+                largest = levels[self.groups[seen : self.count] == group].max(axis=0)
+                tops[group, waiting] = np.maximum(tops[group, waiting], largest)
+            seen = self.count
+
+            hopes = energies[waiting] + tops[:-1, waiting].sum(axis=0)
+            hopeful = (hopes <= bar + EXACT * abs(bar)) & (tops[REFUTES, waiting] <= REFUTED)
+            if not hopeful.any():
+                break
+            # The first shot is the most frequent, so it must not be missed if the time runs out.
+            index = 0 if waiting[0] == 0 and hopeful[0] else waiting[hopeful][hopes[hopeful].argmin()]
+            totals[index] = energies[index] + self.exact(shots[index])[0]
+            bar = min(bar, totals[index])
+            waiting = waiting[hopeful & (waiting != index)]
+            if time_is_up() and np.isfinite(bar):
+                break
+        return totals
+
+    @property
+    def learnt(self) -> Cuts | None:
+        """The new cuts that are worth keeping for other cores."""
+        return None
+
+    @abstractmethod
+    def _solve(self, shot: Bits, tops: Vector) -> tuple[float, bool]:
+        """The LP's part, given each group's largest cut at this shot."""
+
+    @cached_property
+    def _program(self) -> LinearProgram:
+        recourse = self._recourse
+        program = LinearProgram(np.pad(recourse.costs, (recourse.bits, 0)), recourse.rows, *recourse.bounds())
+        self._prepare(program)
+        return program
+
+    @abstractmethod
+    def _prepare(self, program: LinearProgram) -> None:
+        """Hold the bits at the point."""
+
+    @property
+    def _recourse(self) -> Recourse:
+        assert self.completion.recourse is not None
+        return self.completion.recourse
+
+    def _run(self) -> str:
+        status = self._program.attempt()
+        if status == "failed":
+            self._program.forget()
+            status = self._program.attempt()
+        self.work += CALL + self._recourse.rows.matrix.nnz * (SOLVE + PIVOT * max(self._program.iterations, 0))
+        return status
+
+    def _tops(self, shot: Bits) -> Vector:
+        tops = np.full(self.group_count + 1, -np.inf)
+        np.maximum.at(tops, self.groups[: self.count], shot @ self.slopes[:, : self.count] + self.offsets[: self.count])
+        return tops[:-1]
+
+    def _add(self, slopes: Matrix, offsets: Vector, groups: Indices) -> None:
+        end = self.count + len(offsets)
+        if end > len(self.offsets):
+            self.slopes = np.pad(self.slopes, ((0, 0), (0, end)))
+            self.offsets, self.groups = np.pad(self.offsets, (0, end)), np.pad(self.groups, (0, end))
+        self.slopes[:, self.count : end] = slopes.T
+        self.offsets[self.count : end], self.groups[self.count : end] = offsets, groups
+        self.count = end
+
+
+class TrueCost(CoreCost):
+    """It is infinite where the bits have no completion."""
+
+    def __init__(self, completion: Completion, fixing: Fixing, kept: Cuts | None = None) -> None:
+        super().__init__(completion, fixing, completion.recourse.blocks[0] if completion.recourse else 0)
+        self._new: list[tuple[Vector, Indices, float, int]] = []
+        for cuts in (completion.cuts[completion.cuts.groups < self.blocks], kept):
+            if cuts is not None:
+                self._add(cuts.slopes[:, self.core].toarray(), cuts.offsets + cuts.slopes @ self.whole, cuts.groups)
+
+    @property
+    def learnt(self) -> Cuts | None:
+        if not self._new:
+            return None
+        slopes, bits, offsets, groups = zip(*self._new, strict=True)
+        starts = np.cumsum([0, *map(len, slopes)])
+        matrix = sparse.csr_array(
+            (np.concatenate(slopes), np.concatenate(bits), starts), (len(groups), len(self.whole))
+        )
+        matrix.eliminate_zeros()
+        return Cuts(matrix, np.array(offsets), np.array(groups))
+
+    def _prepare(self, program: LinearProgram) -> None:
+        program.set_bounds(np.arange(len(self.whole)), self.whole, self.whole)
+
+    def _solve(self, shot: Bits, tops: Vector) -> tuple[float, bool]:
+        program, values = self._program, shot.astype(np.float64)
+        program.set_bounds(self.core, values, values)
+        self.whole[self.core] = values
+        status = self._run()
+        if status == "optimal":
+            slopes, offsets, levels = self._cut(program.multipliers, with_costs=True)
+            for block in np.flatnonzero(levels - EXACT * (1 + np.abs(levels)) > tops[: self.blocks]).tolist():
+                self._keep(block, block, slopes, offsets, levels)
+            return program.cost, True
+        if status == "infeasible" and (clash := program.clash) is not None:
+            slopes, offsets, levels = self._cut(clash, with_costs=False)
+            steepest = np.abs(slopes).max(initial=0.0) or 1.0
+            if levels.max() > REFUTED * steepest:
+                self._keep(int(levels.argmax()), REFUTES, slopes / steepest, offsets / steepest, levels / steepest)
+        return np.inf, False
+
+    def _cut(self, multipliers: Vector, with_costs: bool) -> tuple[Vector, Vector, Vector]:
+        """The slopes by cells, and each block's offset and level at the shot."""
+        (blocks, bits, _), (slopes, offsets) = (
+            self._recourse.cells,
+            self._recourse.cut_by_cells(multipliers, with_costs),
+        )
+        return slopes, offsets, offsets + np.bincount(blocks, slopes * self.whole[bits], len(offsets))
+
+    def _keep(self, block: int, group: int, slopes: Vector, offsets: Vector, levels: Vector) -> None:
+        blocks, bits, _ = self._recourse.cells
+        span = slice(*np.searchsorted(blocks, (block, block + 1)))
+        self._new.append((slopes[span], bits[span], float(offsets[block]), group))
+        dense = np.zeros(len(self.whole))
+        dense[bits[span]] = slopes[span]
+        inside = dense[self.core]
+        self._add(inside[None], levels[[block]] - inside @ self.whole[self.core], np.array([group]))
+
+
+class ElasticCost(CoreCost):
+    """The LP may move the bits to fractions, at `price` for each whole bit. So it measures how far off a shot is."""
+
+    def __init__(self, completion: Completion, fixing: Fixing, price: float) -> None:
+        super().__init__(completion, fixing, 1 if completion.recourse else 0)
+        self.price = price
+
+    def _prepare(self, program: LinearProgram) -> None:
+        """The costs of the bits hold them, and those are set for each shot."""
+
+    def _solve(self, shot: Bits, tops: Vector) -> tuple[float, bool]:
+        program, whole, price = self._program, self.whole, self.price
+        whole[self.core] = shot
+        charges = price * (1 - 2 * whole)
+        program.set_costs(charges)
+        if self._run() != "optimal":
+            return np.inf, False
+        cost = program.cost + price * whole.sum()
+
+        # By these multipliers a bit costs `slope` at 1, or the price of moving it, whichever is less.
+        slopes = (program.reduced_costs[: len(whole)] - charges)[self.core].clip(-price, price)
+        self._add(slopes[None], np.array([cost - slopes @ shot]), np.zeros(1, dtype=np.int64))
+        return cost, bool(np.abs(program.point[: len(whole)] - whole).max() <= EXACT)
