@@ -108,7 +108,9 @@ def _with_best(landscape: Landscape, walk: Walk, core: Indices, judged: Judged, 
         if values[index] == -np.inf:
             feasible -= int(counts[index])
         elif values[index] > walk.value + rounding:
-            walk = replace(walk, best=whole[0], value=float(values[index]), hits=0)
+            windows = landscape.problem.windows
+            best = windows.centred(whole[0], core) if windows else whole[0]
+            walk = replace(walk, best=best, value=float(values[index]), hits=0)
 
     hits = np.isfinite(values) & (values >= walk.value - rounding)
     return replace(

@@ -39,7 +39,7 @@ class Pool:
 class Diver:
     def __init__(self, pool: Pool, profits: Vector, rows: Rows, continuous: Columns | None) -> None:
         """The profits and the rows are over the pool."""
-        self.pool, self.count = pool, len(profits)
+        self.pool, self.count, self.cutoff = pool, len(profits), np.inf
         self.bounded = np.full(self.count, FREE, dtype=np.int8)
         """The fixing that the LP's bounds now stand for."""
         self.rows = rows[rows.breakable].tightened()
@@ -62,13 +62,17 @@ class Diver:
             return None
         return self._values(), -self.scale * self.program.reduced_costs[: self.count]
 
-    def dive(self, random: np.random.Generator, lean: Vector) -> Vector:
+    def dive(self, random: np.random.Generator, lean: Vector, room: float = np.inf) -> Vector:
         """Round some fractions, with all that they force, and solve again. One that fits neither way stays as it is.
 
-        A value rounds up if its fraction is above `1 - lean`, which is given for every bit of the model.
+        A value rounds up if its fraction is above `1 - lean`, which is given for every bit of the model. The dive may
+        lose `room` of the LP's value. That rules out bits of a larger reduced cost, and ends a dive that has no hope.
         """
         propagator, values = Propagator(self.rows, np.full(self.count, FREE, dtype=np.int8)), self._values()
         propagator.settle()
+        self.cutoff = self.program.cost + room / self.scale
+        too_dear = np.flatnonzero(self.scale * np.abs(self.program.reduced_costs[: self.count]) > room)
+        propagator.guess(too_dear, values[too_dear].round().astype(np.uint8), 0)
         stuck = np.zeros(self.count, dtype=bool)
         for _ in range(STEPS):
             batch = self._roundings(values, stuck, random, lean)
@@ -79,6 +83,8 @@ class Diver:
             attempts = [*(batch[:size] for size in sizes), [(other, preferred)]]
             if any(self._holds(propagator, attempt) for attempt in attempts):
                 values = self._values()
+            elif room < np.inf:
+                break
             else:
                 stuck[preferred[0]] = True
         return values
@@ -120,7 +126,7 @@ class Diver:
         if (fixing != before[0]).any():
             changed, self.bounded = np.flatnonzero(fixing != self.bounded), fixing.copy()
             self.program.set_bounds(changed, 1.0 * (fixing[changed] == 1), 1.0 * (fixing[changed] != 0))
-            if self.program.attempt() == "optimal":
+            if self.program.attempt() == "optimal" and self.program.cost <= self.cutoff:
                 return True
         propagator.fixing, propagator.room = before
         return False

@@ -15,7 +15,7 @@ class Round:
 
     trained: Trained
     walk: Walk
-    """As the choice of cores left it, at the same point."""
+    """As the choice of cores left it."""
     seed: int
     """For a simulator's shots."""
 

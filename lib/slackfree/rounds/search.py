@@ -17,7 +17,7 @@ from slackfree.rounds.cores.contract import Choice, Context
 from slackfree.rounds.cores.one_core import OneCore
 from slackfree.rounds.escape import after_round, is_restless
 from slackfree.rounds.landscape import Landscape, fixing_of
-from slackfree.rounds.neighbourhoods.learning import credited
+from slackfree.rounds.neighbourhoods.learning import at_best, credited
 from slackfree.rounds.progress import Progress, Round, draw_seed
 from slackfree.rounds.start import first_walk
 from slackfree.rounds.steps import Steps
@@ -85,6 +85,8 @@ class Search(Steps):
     def brought_to(self, planned: Round, progress: Progress) -> Round:
         """The same circuit, with the other variables at a later point."""
         trained, walk = planned.trained, progress.walk
+        if planned.walk.strayed is not None:
+            walk = at_best(walk)
         fixing = fixing_of(walk.point, np.flatnonzero(trained.reduction.fixing == FREE))
         trained = replace(trained, reduction=replace(trained.reduction, fixing=fixing), qubit_map=QubitMap(fixing))
         return Round(trained, replace(walk, tried=planned.walk.tried, released=planned.walk.released), planned.seed)
@@ -109,7 +111,8 @@ class Search(Steps):
             walk = move(landscape, walk, variables[columns], *tally(shots[:, columns]), restless)
         walk = after_round(landscape, before, credited(before, walk), self.context.budget)
         if windows := self.problem.windows:
-            walk = replace(walk, point=windows.centred(walk.point, np.flatnonzero(walk.point != before.point)))
+            moved = np.flatnonzero(walk.point != before.point)
+            walk = replace(walk, point=windows.centred(walk.point, moved))
         return reweigh(landscape, walk, variables)
 
     def _broken_rows(self, walk: Walk) -> int:

@@ -32,6 +32,8 @@ class Walk:
     """For each neighbourhood, how often it was tried of late, and what that brought."""
     tried: int | None = None
     """The neighbourhood of the round under way."""
+    strayed: Bits | None = None
+    """Where the walk stood, if that round is taken at its best shot."""
     idle: int = 0
     """Cores since the point's energy last fell."""
     escapes: int = 0

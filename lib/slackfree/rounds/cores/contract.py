@@ -58,7 +58,7 @@ class Choice:
     """One round's cores."""
 
     walk: Walk
-    """At the same point as before, though its weights may have changed."""
+    """At the same point as before, or at its best shot. Its weights may have changed."""
     untrained: Trained
     """The qubits, the warm start and the held rows, which is all that a control needs."""
     build: Callable[[], Trained]

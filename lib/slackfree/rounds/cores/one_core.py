@@ -76,12 +76,12 @@ class OneCore(Cores):
             dual = context.landscape.dual
             return request.walk, Core(undecided, dual.gains[undecided], dual.multipliers, request.walk.released)
         walk, neighbourhood = most_promising(context.landscape, request.walk, request.random)
-        return walk, neighbourhood(request)
+        return walk, neighbourhood(replace(request, walk=walk))
 
 
 def _is_strict(landscape: Landscape, walk: Walk, number: int, random: np.random.Generator) -> bool:
     """A tour is always kept whole, since one in pieces is hard to join again within a core."""
-    if number == 0:
+    if number == 0 or walk.strayed is not None:
         return True
     return (landscape.connected or random.random() < LATER.strict) and not landscape.broken(walk.point).any()
 

@@ -1,6 +1,7 @@
 """Which neighbourhood a round takes: more often those that have paid on this model, by Thompson sampling."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from slackfree.rounds.landscape import Landscape
 from slackfree.rounds.neighbourhoods.connected import connected
 from slackfree.rounds.neighbourhoods.destroy import destroy
 from slackfree.rounds.neighbourhoods.disagreement import disagreement
-from slackfree.rounds.neighbourhoods.guided import diving, guided
+from slackfree.rounds.neighbourhoods.guided import guided
 from slackfree.rounds.neighbourhoods.rebuilt import rebuilt_disagreement, rebuilt_nearby
 from slackfree.rounds.neighbourhoods.request import Neighbourhood
 from slackfree.rounds.walk import Walk
@@ -18,33 +19,53 @@ from slackfree.rounds.walk import Walk
 class Learning:
     memory: float = 0.99
     """What is left of a record after one more round, since what pays changes as the point improves."""
-    moved: float = 0.1
+    moved: float = 0.02
     """What a round earns for moving the point, where a new best earns 1."""
+    dive_cost: float = 1.5
+    """A round whose core takes several dives lasts about this many others."""
 
 
 LEARNING = Learning()
 
 
-def neighbourhoods_for(landscape: Landscape) -> tuple[Neighbourhood, ...]:
+class Option(NamedTuple):
+    neighbourhood: Neighbourhood
+    at_best: bool = False
+    """Whether the round is taken at the best shot so far, wherever the walk has strayed."""
+
+    @property
+    def cost(self) -> float:
+        """It is not measured, so that the same seed gives the same rounds."""
+        return LEARNING.dive_cost if self.neighbourhood in (rebuilt_nearby, rebuilt_disagreement) else 1.0
+
+
+def options_for(landscape: Landscape) -> list[Option]:
     if not landscape.has_relaxation:
-        return (destroy, connected)
+        return [Option(destroy), Option(connected)]
+    options = [Option(rebuilt_nearby), Option(connected), Option(rebuilt_disagreement)]
     if landscape.problem.completion:
-        # The guided ones do not see the continuous variables.
-        return (rebuilt_nearby, connected, rebuilt_disagreement, disagreement, destroy)
-    return (guided, connected, diving, destroy, rebuilt_nearby, rebuilt_disagreement, disagreement)
+        return [*options, Option(disagreement), Option(destroy)]
+    # The guided LP does not see continuous variables.
+    return [*options, Option(guided), Option(rebuilt_nearby, at_best=True), Option(rebuilt_disagreement, at_best=True)]
 
 
 def most_promising(landscape: Landscape, walk: Walk, random: np.random.Generator) -> tuple[Walk, Neighbourhood]:
     """Each is first tried once. The walk remembers which it was, to be `credited` after the shots."""
-    known = neighbourhoods_for(landscape)
-    returns = np.zeros((2, len(known))) if walk.returns is None else walk.returns
+    options = options_for(landscape)
+    returns = np.zeros((2, len(options))) if walk.returns is None else walk.returns
     tries, earnings = returns
-    tried = int(np.where(tries == 0, np.inf, random.beta(1 + earnings, 1 + tries - earnings)).argmax())
-    return replace(walk, returns=returns, tried=tried), known[tried]
+    hopes = random.beta(1 + earnings, 1 + tries - earnings) / [option.cost for option in options]
+    tried = int(np.where(tries == 0, np.inf, hopes).argmax())
+    walk = replace(walk, returns=returns, tried=tried)
+    return at_best(walk) if options[tried].at_best else walk, options[tried].neighbourhood
+
+
+def at_best(walk: Walk) -> Walk:
+    return walk if walk.best is None else replace(walk, point=walk.best, strayed=walk.point)
 
 
 def credited(before: Walk, after: Walk) -> Walk:
-    """Until there is a feasible point, any move counts in full."""
+    """Until there is a feasible point, any move counts in full. A walk that was called back for nothing goes on."""
     if before.tried is None or before.returns is None:
         return after
     earned = 0.0
@@ -54,4 +75,5 @@ def credited(before: Walk, after: Walk) -> Walk:
         earned = 1.0 if after.best is None else LEARNING.moved
     returns = LEARNING.memory * before.returns
     returns[:, before.tried] += 1.0, earned
-    return replace(after, returns=returns, tried=None)
+    point = before.strayed if before.strayed is not None and after.value == before.value else after.point
+    return replace(after, point=point, returns=returns, tried=None, strayed=None)

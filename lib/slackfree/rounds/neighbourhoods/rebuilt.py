@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
-from slackfree.basics import Indices
+from slackfree.basics import Indices, Vector
 from slackfree.rounds.neighbourhoods.connected import connected, nearest_variables
 from slackfree.rounds.neighbourhoods.destroy import with_replacements
 from slackfree.rounds.neighbourhoods.disagreement import differences, disagreement
@@ -19,15 +21,20 @@ class Rebuilding:
     """The ones to release, as a share of a core, are drawn from this range on a logarithmic scale…"""
     tries: int = 3
     factor: float = 2.5
-    """…and changed by this factor while the dive differs from the point nowhere, or in more than a core holds."""
+    """…and changed by this factor while the dive differs from the point nowhere, or in more than a core holds.
+    The tries end sooner at a dive that is better than the point."""
     pool: int = 30
     """The LP sees at most this many cores' worth of variables, so its time does not grow with the model."""
     jitter: tuple[float, float] = (0.003, 0.2)
     """The noise on the LP's profits, as a share of each."""
     lean: float = 0.35
     """How far from a half the threshold of rounding may lie, towards the point or towards 1."""
+    room: tuple[float, float] = (0.3, 1.1)
+    """The share of the LP's lead over the point that a dive may lose…"""
+    unlimited: float = 0.4
+    """…but for this share of the dives, since on some models that lead is an illusion."""
     padding: tuple[float, float] = (1.0, 4.0)
-    """The core has so many times as many variables as differ…"""
+    """The core has so many times as many variables as differ, unless the dive is better than the point…"""
     least: int = 12
     """…and at least this many."""
 
@@ -53,19 +60,27 @@ def rebuilt_disagreement(request: Request) -> Core:
     return _rebuilt(request, lambda count: ones[:count]) or disagreement(request)
 
 
+class _Dive(NamedTuple):
+    core: Core | None
+    differing: int
+    promising: bool = False
+
+
 def _rebuilt(request: Request, released: Callable[[int], Indices]) -> Core | None:
     """None if no dive differs from the point."""
-    count, core, tried = _drawn(request, REBUILDING.released) * request.size, None, set()
+    count, core = _drawn(request, REBUILDING.released) * request.size, None
     for _ in range(REBUILDING.tries):
         pool = _pool(request, released(max(round(count), 1)))
-        if len(pool) in tried or not len(pool):
+        if not len(pool):
             break
-        tried.add(len(pool))
-        found, differing = _dived(request, pool)
-        core = found or core
-        if 0 < differing <= request.size:
-            break
-        count = count / REBUILDING.factor if differing else count * REBUILDING.factor
+        dive = _dived(request, pool)
+        if dive.promising:
+            return dive.core
+        core = dive.core or core
+        if not dive.differing:
+            count *= REBUILDING.factor
+        elif dive.differing > request.size:
+            count /= REBUILDING.factor
     return core
 
 
@@ -80,28 +95,54 @@ def _pool(request: Request, released: Indices) -> Indices:
     return np.union1d(pool[owners[pool] < 0], np.flatnonzero(np.isin(owners, integers[integers >= 0])))
 
 
-def _dived(request: Request, pool: Indices) -> tuple[Core | None, int]:
-    """The core, and on how many variables the dive differs from the point."""
+def _dived(request: Request, pool: Indices) -> _Dive:
     landscape, point, random = request.landscape, request.point, request.random
     noise = random.normal(size=len(point))
     if windows := landscape.problem.windows:
         noise = np.where(windows.owners < 0, noise, noise[windows.starts[windows.owners]])
     diver = landscape.diver(point, pool, _drawn(request, REBUILDING.jitter) * noise[pool], request.rows_to_mend)
     if (relaxed := diver.relax()) is None:
-        return None, 0
-    towards = point if random.random() < 0.5 else np.ones(len(point))
-    dived = diver.dive(random, 0.5 + random.uniform(0, REBUILDING.lean) * (2.0 * towards - 1))
+        return _Dive(None, 0)
+    (values, gains), towards = relaxed, point if random.random() < 0.5 else np.ones(len(point))
+    lean = 0.5 + random.uniform(0, REBUILDING.lean) * (2.0 * towards - 1)
+    dived = diver.dive(random, lean, _room(request, pool, values))
 
-    differs, wavers = (differences(landscape, point, diver.pool.lifted(x))[pool] > WHOLE for x in (dived, relaxed[0]))
+    differs, wavers = (differences(landscape, point, diver.pool.lifted(x))[pool] > WHOLE for x in (dived, values))
     if not (differing := int(differs.sum())):
-        return None, 0
+        return _Dive(None, 0)
+    better = _is_better(request, pool, dived)
+    size = differing if better else round(_drawn(request, REBUILDING.padding) * differing)
 
     # First come the bits on which the dive differs, then those on which the LP did, and then the least decided.
-    gains, usable = relaxed[1], ~request.taken[pool]
-    order = np.lexsort((np.abs(gains) + 1e-9 * random.random(len(pool)), ~wavers, ~differs, ~usable))
-    size = max(round(_drawn(request, REBUILDING.padding) * differing), REBUILDING.least)
-    chosen = np.sort(order[: min(size, request.size, int(usable.sum()))])
-    return Core(pool[chosen], gains[chosen], landscape.dual.multipliers, request.walk.released), differing
+    ranks, usable = np.abs(gains) + 1e-9 * random.random(len(pool)), ~request.taken[pool]
+    ranks[differs] = _by_exchange(request, pool[differs])
+    order = np.lexsort((ranks, ~(wavers | differs), ~differs, ~usable))
+    chosen = np.sort(order[: min(max(size, REBUILDING.least), request.size, int(usable.sum()))])
+    core = Core(pool[chosen], gains[chosen], landscape.dual.multipliers, request.walk.released)
+    # What a mixed model's dive is worth is not known without another LP, so any that fits a core will do.
+    return _Dive(core, differing, better or (landscape.continuous is not None and differing <= request.size))
+
+
+def _room(request: Request, pool: Indices, values: Vector) -> float:
+    """How much of the LP's lead over a feasible point the dive may lose."""
+    if request.landscape.continuous or len(request.rows_to_mend) or request.random.random() < REBUILDING.unlimited:
+        return np.inf
+    lead = float(request.landscape.model.profits[pool] @ (values - request.point[pool]))
+    return max(lead, 0.0) * request.random.uniform(*REBUILDING.room)
+
+
+def _is_better(request: Request, pool: Indices, dived: Vector) -> bool:
+    if request.landscape.continuous or np.abs(dived - dived.round()).max() > WHOLE:
+        return False
+    model = request.landscape.model
+    return bool(len(request.rows_to_mend) or model.profits[pool] @ (dived - request.point[pool]) > model.tolerance)
+
+
+def _by_exchange(request: Request, variables: Indices) -> Vector:
+    """A random rank, shared by variables that rows connect, so that a full core still takes whole exchanges."""
+    members = abs(request.landscape.columns[:, variables])
+    count, exchanges = connected_components(members.T @ members, directed=False)
+    return np.asarray(request.random.random(count)[exchanges])
 
 
 def _drawn(request: Request, limits: tuple[float, float]) -> float:

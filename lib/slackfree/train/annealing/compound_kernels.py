@@ -149,7 +149,7 @@ def _next_flip(
         change += noise * np.log(-np.log(_uniform(seed)))
         if change < least:
             chosen, least = i, change
-    return int(chosen)
+    return chosen
 
 
 @kernel
@@ -158,7 +158,7 @@ def _broken_row(rows: Matrix, seed: Indices) -> int:
     for place in range(rows.shape[1]):
         j = (start + place) % rows.shape[1]
         if _violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j]) > 0:
-            return j
+            return int(j)
     return -1
 
 
