@@ -19,6 +19,8 @@ REFUTED = 1e-7
 """A feasibility cut, whose steepest slope is 1, refutes a shot at which it is above this."""
 EXACT = 1e-9
 """A cut that raises a bound by less than this share is not worth keeping."""
+STOP_MARGIN = 1e-6
+"""An LP stops this share past its bar, so that rounding stops none that ties."""
 CALL = 150_000
 """What any solve costs, in multiplications…"""
 SOLVE, PIVOT = 60, 12
@@ -51,13 +53,19 @@ class CoreCost(ABC):
         self._add(pieces.slopes.toarray(), pieces.offsets, blocks + 1 + groups)
         self.blocks, self.group_count = blocks, blocks + 1 + len(kinds)
 
-    def exact(self, shot: Bits) -> tuple[float, bool]:
-        """The shot's cost, and whether it has a completion. Cuts that were missing there are added."""
+    def exact(self, shot: Bits, bar: float = np.inf) -> tuple[float, bool]:
+        """The shot's cost, and whether it has a completion. Cuts that were missing there are added.
+
+        The LP may stop once the cost is sure to pass the `bar`, and the shot then counts as having none.
+        """
         key = shot.tobytes()
         if key not in self._known:
             tops = self._tops(shot)
-            cost, complete = self._solve(shot, tops) if self.completion.recourse else (0.0, True)
-            self._known[key] = cost + float(tops[self.blocks :].sum()), complete
+            closed = float(tops[self.blocks :].sum())
+            solved = self._solve(shot, tops, bar - closed) if self.completion.recourse else (0.0, True)
+            if solved is None:
+                return np.inf, False
+            self._known[key] = solved[0] + closed, solved[1]
         return self._known[key]
 
     def lowest(self, shots: Bits, energies: Vector, bar: float) -> Vector:
@@ -91,8 +99,8 @@ class CoreCost(ABC):
         return None
 
     @abstractmethod
-    def _solve(self, shot: Bits, tops: Vector) -> tuple[float, bool]:
-        """The LP's part, given each group's largest cut at this shot."""
+    def _solve(self, shot: Bits, tops: Vector, bar: float) -> tuple[float, bool] | None:
+        """The LP's part, given each group's largest cut at this shot. None if it stopped at the `bar`."""
 
     @cached_property
     def _program(self) -> LinearProgram:
@@ -158,16 +166,18 @@ class TrueCost(CoreCost):
     def _prepare(self, program: LinearProgram) -> None:
         program.set_bounds(np.arange(len(self.whole)), self.whole, self.whole)
 
-    def _solve(self, shot: Bits, tops: Vector) -> tuple[float, bool]:
+    def _solve(self, shot: Bits, tops: Vector, bar: float) -> tuple[float, bool] | None:
         program, values = self._program, shot.astype(np.float64)
         program.set_bounds(self.core, values, values)
         self.whole[self.core] = values
+        program.set_options(objective_bound=bar + STOP_MARGIN * (1 + abs(bar)))
         status = self._run()
-        if status == "optimal":
+        if status in ("optimal", "stopped"):
+            # The dual simplex method's multipliers give a valid cut at every iteration.
             slopes, offsets, levels = self._cut(program.multipliers, with_costs=True)
             for block in np.flatnonzero(levels - EXACT * (1 + np.abs(levels)) > tops[: self.blocks]).tolist():
                 self._keep(block, block, slopes, offsets, levels)
-            return program.cost, True
+            return (program.cost, True) if status == "optimal" else None
         if status == "infeasible" and (clash := program.clash) is not None:
             slopes, offsets, levels = self._cut(clash, with_costs=False)
             steepest = np.abs(slopes).max(initial=0.0) or 1.0
@@ -203,7 +213,7 @@ class ElasticCost(CoreCost):
     def _prepare(self, program: LinearProgram) -> None:
         """The costs of the bits hold them, and those are set for each shot."""
 
-    def _solve(self, shot: Bits, tops: Vector) -> tuple[float, bool]:
+    def _solve(self, shot: Bits, tops: Vector, bar: float) -> tuple[float, bool] | None:
         program, whole, price = self._program, self.whole, self.price
         whole[self.core] = shot
         charges = price * (1 - 2 * whole)

@@ -116,21 +116,29 @@ class CompoundAnnealer:
         return self.shot
 
     def _move(self, until: float, until_feasible: bool) -> None:
-        exact, shot, complete = 0.0, None, False
+        exact = 0.0
         while self._call(exact, until):
             assert self.cost is not None
             shot, spent = self.shot, self.cost.work
-            exact, complete = self.cost.exact(shot)
+            exact, complete = self.cost.exact(shot, np.inf if until_feasible else self._most_cost)
             self.state[kernels.WORK] += KNOWN_SHOT + self.cost.work - spent
-            mended = (
-                until_feasible
-                and complete
-                and not self.state[kernels.BROKEN] + self.state[kernels.MOVE + kernels.BROKEN]
-            )
+            broken = self.state[kernels.BROKEN] + self.state[kernels.MOVE + kernels.BROKEN]
+            mended = until_feasible and complete and not broken
             if mended:
                 self.state[kernels.BAR], self.complete = np.inf, True
             if mended or time_is_up():
                 until = 0.0
+
+    @property
+    def _most_cost(self) -> float:
+        """At which the move under way is still made."""
+        state = self.state
+        return float(
+            state[kernels.COST]
+            + state[kernels.BAR]
+            - state[kernels.MOVE + kernels.LINEAR]
+            - state[kernels.MOVE + kernels.PENALTY]
+        )
 
     def _call(self, exact: float, until: float) -> bool:
         slopes, offsets, groups = np.zeros((len(self.trail), 0)), np.zeros(0), np.zeros(0, dtype=np.int64)
