@@ -1,6 +1,7 @@
 """The conserving circuit and the ramp against their controls. A run with no feasible shot counts as a gap of 100.
 
 ./run python benchmarks/circuits.py conserving DATA [--seeds 3]
+./run python benchmarks/circuits.py short DATA --seeds 40
 ./run python benchmarks/circuits.py ramp DATA --on graphs mknapcb1 ten-rows everyday [--backend local ...] [--depth 1 6]
 """
 
@@ -17,6 +18,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+from generated_models import EVERYDAY
 from scipy import stats
 
 import slackfree
@@ -95,6 +97,18 @@ def conserving(data, seeds, **_):
     print("| the nine with held equalities | | |", " | ".join(f"{mean:.2f}" for mean in means), "|")
 
 
+def short(seeds, **_):
+    """How many generated models of each kind get no feasible shot after short training."""
+    print("| kind | models | conserving | depth 0 |")
+    for kind in EVERYDAY:
+        ways = ({"ansatz": "conserving"}, {"depth": 0})
+        options = {"reference_seconds": 0, "controls": False, **SHORT}
+        failures = [
+            sum(slackfree.solve(kind(seed), **way, **options).status != "ok" for seed in range(seeds)) for way in ways
+        ]
+        print(f"| {kind.__name__} | {seeds} | {failures[0]} | {failures[1]} |", flush=True)
+
+
 def in_rounds(problem, backend, seed, rounds, **options):
     """After each round, the gaps of the ramp, its warm start and its twin; the layers; and one core's gates."""
     settings = completed(Settings(solver="ramp", rounds=rounds, shots=SHOTS, seed=seed, **options), problem, backend)
@@ -127,7 +141,7 @@ def ramp(data, seeds, on, backend, depth, **_):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("what", choices=["conserving", "ramp"])
+    parser.add_argument("what", choices=["conserving", "short", "ramp"])
     parser.add_argument("data", type=Path)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--on", nargs="+", default=["graphs"])

@@ -1,10 +1,12 @@
 import csv
 import hashlib
+import json
 import lzma
 import threading
 from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +58,8 @@ def exported():
 def test_a_submission_counts_every_run_and_all_the_classical_time():
     store("path.gph", [([1, 3], 2), None, ([2], 1), ([1, 4], 2), ([4], 1)], fields={"dual_bound": 2.4})
     folder, row, solutions = exported()
+    series = json.loads((folder / "path_objective_time_series.json").read_text())
+    assert series[:2] == [[{"Time": 3.5, "Incumbent": 2}], []] and len(series) == 5
     assert folder.parts[:3] == ("out", "07-independentset", "submissions") and folder.name == "path"
     assert solutions == ["1\n0\n1\n0\n", "0\n1\n0\n0\n", "1\n0\n0\n1\n", "0\n0\n0\n1\n"]
     expected = {
@@ -152,3 +156,32 @@ def test_the_suite_has_its_best_known_values_and_exports_without_the_data(data):
 def test_a_folder_without_the_suites_files_is_refused():
     with pytest.raises(slackfree.InputError, match="none of the suite's QOBLIB files"):
         Plan(["qoblib"], Grid(), "QOBLIB")
+
+
+def test_a_search_of_a_network_is_written_by_name_with_each_improvement(data):
+    from slackfree.pipeline import compute, run_of
+
+    runs = [
+        prepare(data / "programs/network05.lp.xz", seed=seed, rounds=4, qubits=20, controls=False) for seed in range(5)
+    ]
+    slackfree.Store("results").add([compute(run_of(run.problem, run.settings, run.backend))[1] for run in runs])
+    (folder,) = export_qoblib("results", "out", data)
+    (row,) = csv.DictReader((folder / "network05_summary.csv").read_text().splitlines())
+    assert (row["# Binary Variables"], row["# Integer Variables"]) == ("20", "81")
+    for k, series in enumerate(json.loads((folder / "network05_objective_time_series.json").read_text())):
+        times, values = zip(*((point["Time"], point["Incumbent"]) for point in series), strict=True)
+        assert list(times) == sorted(times) and list(values) == sorted(set(values), reverse=True)
+        assert f"\nz {values[-1]:.0f}\n" in (folder / f"solutions/network05_solution_{k}.sol").read_text()
+
+
+def test_the_librarys_own_best_routes_are_written_as_it_gives_them(data):
+    from slackfree.api.qoblib_solutions import Instance
+
+    program = slackfree.read(data / "programs/XSH-n20-k4-01.lp.xz")
+    routes = [[10, 11, 7, 9, 6], [15, 2, 18, 1, 8], [17, 4, 5, 19, 3], [20, 12, 13, 14, 16]]
+    arcs = {f"x#{u + 1}#{v + 1}" for route in routes for u, v in pairwise([0, *route, 0])}
+    bits = np.array([name in arcs for name in program.variable_names()], dtype=np.uint8)
+    objective = -program.values(bits[None])[0]
+    row = prepare(program).result("ok", raw_solution=program.label(bits), raw_objective=objective)
+    value, text = Instance("XSH", "09-routing", program).solution(row)
+    assert value == 646 and text.startswith("Route #1: 10 11 7 9 6\n") and text.endswith("16\nCost 646\n")

@@ -65,7 +65,7 @@ def test_the_hinge_is_the_objective_where_feasible_and_its_stiff_form_is_exact(k
 @pytest.mark.parametrize("kind", KINDS)
 @given(seed=SEEDS)
 def test_the_slack_baselines_ground_state_is_the_optimum(kind, seed):
-    problem = make(kind, seed)
+    problem = make(kind, seed).in_bits()
     assume(0 < problem.slack_qubits <= 18)
     slack = encoded(problem, method="slack")
     energies = np.concatenate([part for _, part in spectrum(slack.energy)])

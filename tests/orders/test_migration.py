@@ -6,6 +6,7 @@ Seed 3's reply was lost.
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,7 @@ from slackfree.orders.processor import OrderProcessor
 from slackfree.store.folder import LocalFolder
 from support.devices import ARN, QPU
 from support.fixtures import ROOT
+from support.problems import fixed_charges
 from support.stores import rows
 
 OPTIONS = {"problem": "1tc.8", "backend": QPU, "shots": 20, "max_cost": 100}
@@ -110,3 +112,13 @@ def test_a_program_of_the_old_store_is_not_bought_under_a_new_run(old):
     processor.advance(["new"])
     (result,) = Store().results(["new"])
     assert (result.status, result.cost_usd, old.create_times) == ("ok", 0, [])
+
+
+def test_nor_a_renamed_mixed_model_whose_cuts_have_changed(braket, upgrade, monkeypatch):
+    options = {"backend": QPU, "shots": 20, "steps": 5, "max_cost": 1, "rate": 20}
+    before = slackfree.solve(fixed_charges(3), **options)
+    upgrade()
+    monkeypatch.setattr("slackfree.problems.mixed.root_cuts._benders", lambda model, _, cuts, __: (model.rows, cuts))
+    renamed = replace(fixed_charges(3), name="another")
+    assert renamed.model_id != before.model_id
+    assert slackfree.solve(renamed, **options).run_id == before.run_id and len(braket.tasks) == 1

@@ -10,6 +10,7 @@ from slackfree.backends.braket import FixedLimits
 from slackfree.orders.processor import OrderProcessor
 from slackfree.store.folder import LocalFolder
 from support.devices import QPU
+from support.problems import fixed_charges
 from support.stores import rows
 
 OPTIONS = {"problem": "cb-30-5-1", "backend": QPU, "qubits": 5, "shots": 20, "steps": 5, "rounds": 3, "rate": 20}
@@ -134,3 +135,13 @@ def test_a_run_that_dies_again_and_again_between_its_writes_buys_each_round_once
     assert {1, 2} <= set(dead)
     assert_three_rounds(braket)
     assert all(sum(json.loads(path.read_text()).values()) < 0.961 for path in Path("results/budgets").iterdir())
+
+
+def test_a_waiting_mixed_run_goes_on_where_its_model_now_has_other_cuts(braket, monkeypatch):
+    braket.queue_seconds = 999
+    rows_before = len(fixed_charges(3).model.rows)
+    assert solve(problem=fixed_charges(3), wait=False).status == "pending"
+    monkeypatch.setattr("slackfree.problems.mixed.root_cuts._benders", lambda model, _, cuts, __: (model.rows, cuts))
+    assert len(fixed_charges(3).model.rows) != rows_before
+    braket.queue_seconds = 0
+    assert solve(problem=fixed_charges(3)).rounds == 3 == len(braket.tasks)

@@ -9,7 +9,8 @@ import pytest
 from scipy import stats
 
 from slackfree import Store
-from slackfree.pipeline import Record
+from slackfree.api import prepare
+from slackfree.pipeline import Record, compute
 from slackfree.report import assemble, load
 from slackfree.report.figures import canvas
 from slackfree.report.figures.progress import profile
@@ -198,3 +199,9 @@ def test_atoms_and_gates_are_compared_on_the_graphs_that_both_ran():
 def test_curves_of_rounds_add_up_effort_and_keep_a_finished_runs_gap():
     runs = [[{"shots": 10, "raw_gap": gap} for gap in (None, 8.0, 2.0)], [{"shots": 15, "raw_gap": 4.0}]]
     assert [each.tolist() for each in mean_curve(runs, "shots", "raw_gap")] == [[15, 20, 30], [52, 6, 3]]
+
+
+def test_runs_without_controls_are_not_said_to_beat_any():
+    runs = [prepare("cb-30-3-1", solver="ramp", qubits=8, rounds=2, seed=seed, controls=False) for seed in range(3)]
+    opening = Shown(*(compute(run)[1] for run in runs)).opening
+    assert "no win is claimed" in opening and "beats" not in opening

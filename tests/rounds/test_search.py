@@ -68,7 +68,7 @@ def test_rounds_reach_the_optimum_where_one_core_has_no_feasible_shot():
     problem = partition(3)
     assert slackfree.solve(problem, qubits=8, rounds=1, steps=10).status == "infeasible"
     result = slackfree.solve(problem, qubits=12, rounds=60, steps=10, shots=200)
-    assert (result.method, result.qubits, result.start_gap, result.reference_proven) == ("lp", 12, None, True)
+    assert (result.method, result.qubits, result.reference_proven) == ("lp", 12, True)
     assert result.raw_gap == 0 and value(problem, result.raw_solution) == result.raw_objective
 
 

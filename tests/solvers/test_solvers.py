@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from generated_models import colouring
 
 import slackfree
 from slackfree import Settings, stages
@@ -122,3 +123,11 @@ def test_qaoa_makes_good_shots_likelier_than_its_warm_start():
 def test_past_memory_a_run_is_a_qubit_limit_that_suggests_a_budget(solver):
     result = slackfree.solve("1tc.64", solver=solver)
     assert result.status == "qubit_limit" and "--qubits" in result.note
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_short_training_of_the_conserving_circuit_still_colours_a_graph(seed):
+    result = slackfree.solve(
+        colouring(seed), ansatz="conserving", steps=40, restarts=4, reference_seconds=0, controls=False
+    )
+    assert result.status == "ok" and result.held_share == 1

@@ -65,6 +65,52 @@ def mixed(random):
     )
 
 
+def lot_sizing(seed, periods=6):
+    """What to make in each period, at a cost of setting up, and what to keep in stock."""
+    random, unit = np.random.default_rng(seed), np.eye(periods)
+    demands = random.integers(4, 11, periods)
+    matrix = np.block([[0 * unit, unit, np.eye(periods, k=-1) - unit], [-31 * unit, unit, 0 * unit]])
+    return BinaryProgram(
+        np.concatenate([random.integers(20, 60, periods), random.integers(2, 5, periods), np.ones(periods)]),
+        matrix,
+        row_lower=np.append(demands, np.full(periods, -np.inf)),
+        row_upper=np.append(demands, np.zeros(periods)),
+        upper=np.repeat([1, 31, 31], periods),
+        names=[f"{kind}{period}" for kind in ("setup", "make", "stock") for period in range(periods)],
+    )
+
+
+def ordered_tour(seed, cities=6):
+    """With Miller, Tucker and Zemlin's positions."""
+    tails, heads = np.array(list(permutations(range(cities), 2))).T
+    leaves, enters = np.eye(cities)[:, tails], np.eye(cities)[:, heads]
+    order = np.hstack([(cities - 1) * np.eye(len(tails)), (leaves - enters)[1:].T])[(tails > 0) & (heads > 0)]
+    degrees = np.pad(np.vstack([leaves, enters]), ((0, 0), (0, cities - 1)))
+    return BinaryProgram(
+        np.pad(np.random.default_rng(seed).integers(10, 99, len(tails)), (0, cities - 1)),
+        np.vstack([degrees, order]),
+        row_lower=np.repeat([1, -np.inf], [2 * cities, len(order)]),
+        row_upper=np.repeat([1, cities - 2], [2 * cities, len(order)]),
+        upper=np.repeat([1, cities - 2], [len(tails), cities - 1]),
+    )
+
+
+def fixed_charges(seed, depots=8, shops=10):
+    """Depots of limited size to open, and a continuous flow from each to each shop."""
+    random = np.random.default_rng(seed)
+    demands, flows = random.uniform(3, 9, shops).round(1), depots * shops
+    sizes = np.hstack([-np.diag(random.uniform(15, 30, depots).round(1)), np.kron(np.eye(depots), np.ones(shops))])
+    served = np.hstack([np.zeros((shops, depots)), np.tile(np.eye(shops), depots)])
+    return BinaryProgram(
+        np.append(random.integers(40, 90, depots), random.integers(1, 12, flows)),
+        np.vstack([sizes, served]),
+        row_lower=np.append(np.full(depots, -np.inf), demands),
+        row_upper=np.append(np.zeros(depots), demands),
+        upper=np.repeat([1, np.inf], [depots, flows]),
+        continuous=np.arange(depots + flows) >= depots,
+    )
+
+
 def with_continuous_cost(count):
     """The first of the mixed problems that keep a continuous variable through presolve."""
     problems = (mixed(np.random.default_rng(seed)) for seed in range(100))

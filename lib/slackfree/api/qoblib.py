@@ -6,6 +6,7 @@ import warnings
 from collections import defaultdict
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from slackfree.api.qoblib_solutions import Instance, Unsound, find_instance
 from slackfree.api.qoblib_summary import FILL_IN, page, summary
@@ -17,8 +18,8 @@ FEWEST_RUNS = 5
 
 _COVER = f"""# A submission made with slackfree
 
-Each instance's folder has its summary, a solution for each feasible run, and its settings and versions. Every solution
-was checked against its instance, and its objective computed afresh, before it was written.
+Each instance's folder has its summary, a solution for each feasible run, the objective against time, and its settings
+and versions. Every solution was checked against its instance, and its objective computed afresh.
 
 ## Before you submit
 
@@ -50,14 +51,14 @@ def export_qoblib(
     folders, left_out = [], []
     for instance, entries in _entries(opened.results(), Path(data).expanduser() if data else None):
         for key, rows in entries.items():
-            if reason := _unfit(rows):
+            if reason := _unfit(instance, rows):
                 left_out.append(f"{instance.name} ({rows[0].solver}, {rows[0].method}) {reason}")
                 continue
             method = rows[0].solver.rpartition(":")[2] + f"-{key[:6]}" * (len(entries) > 1)
             root = out / instance.problem_class / "submissions" / f"{day:%Y%m%d}_slackfree-{method}_SURNAME"
             folders.append(root / instance.name)
             files[root / "README.md"] = _COVER
-            files |= {folders[-1] / name: text for name, text in _files(instance, rows, day).items()}
+            files |= {folders[-1] / name: text for name, text in _files(instance, rows, day, opened).items()}
     if not folders:
         why = left_out[0] if left_out else "it has no run of a QOBLIB instance; `slackfree bench qoblib` makes some"
         raise InputError(f"{store} has nothing to submit: {why}.")
@@ -90,8 +91,10 @@ def _entries(rows: list[Result], data: Path | None) -> list[tuple[Instance, dict
     return list(entries.values())
 
 
-def _unfit(rows: list[Result]) -> str | None:
+def _unfit(instance: Instance, rows: list[Result]) -> str | None:
     """Why these runs cannot be submitted, if they cannot. To drop the unfinished ones would flatter the rest."""
+    if not instance.has_layout:
+        return "is of a class whose solution files slackfree cannot write"
     if unfinished := [row.status for row in rows if row.status not in ("ok", "infeasible")]:
         return f"has {len(unfinished)} runs that gave no shots ({unfinished[0]})"
     if len(rows) < FEWEST_RUNS:
@@ -99,7 +102,7 @@ def _unfit(rows: list[Result]) -> str | None:
     return None if any(row.status == "ok" for row in rows) else "has no feasible run"
 
 
-def _files(instance: Instance, rows: list[Result], day: date) -> dict[str, str]:
+def _files(instance: Instance, rows: list[Result], day: date, store: Store) -> dict[str, str]:
     name, place = instance.name, instance.name
     try:
         solutions = {}
@@ -113,6 +116,23 @@ def _files(instance: Instance, rows: list[Result], day: date) -> dict[str, str]:
     objectives = [solutions[row.run_id][0] if row.run_id in solutions else None for row in rows]
     return {
         f"{name}_summary.csv": table,
+        f"{name}_objective_time_series.json": json.dumps([_time_series(row, store) for row in rows]) + "\n",
         "README.md": page(instance, rows, objectives),
         **{f"solutions/{name}_solution_{k}.sol": text for k, (_, text) in enumerate(solutions.values())},
     }
+
+
+def _time_series(row: Result, store: Store) -> list[dict[str, float]]:
+    """Each new best objective, with the run's seconds until then. A run of one round has one."""
+    keys = [f"{row.run_id}-{number + 1}" for number in range(row.rounds or 0)]
+    rounds = sorted(store.rounds.read(keys=keys).to_pylist(), key=lambda each: each["round"])
+    alone: list[dict[str, Any]] = [
+        {"seconds": row.seconds_train + row.seconds_sample, "raw_objective": row.raw_objective}
+    ]
+    series: list[dict[str, float]] = []
+    elapsed = row.seconds_dual
+    for each in rounds or alone:
+        elapsed += each["seconds"]
+        if each["raw_objective"] is not None and (not series or each["raw_objective"] != series[-1]["Incumbent"]):
+            series.append({"Time": round(elapsed, 3), "Incumbent": each["raw_objective"]})
+    return series

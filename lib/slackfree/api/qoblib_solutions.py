@@ -25,6 +25,10 @@ class Instance:
     problem_class: str
     problem: Problem
 
+    @property
+    def has_layout(self) -> bool:
+        return self.problem_class in _LAYOUTS
+
     def solution(self, row: Result) -> tuple[float, str]:
         """The objective as QOBLIB defines it, and the text of the solution's file."""
         try:
@@ -32,6 +36,9 @@ class Instance:
         except (KeyError, TypeError, ValueError, IndexError, AttributeError):
             raise Unsound("its solution does not fit the instance") from None
         stored = np.nan if row.raw_objective is None else row.raw_objective
+        if self.problem_class == "09-routing":
+            # The library rounds each distance, and its LP does not. `_routing` has checked the rows.
+            stored = value if np.isclose(_checked(self.problem, row.raw_solution)[0], stored, rtol=1e-9) else stored
         # The LABS QUBO adds a penalty for each wrong product, which the sequence's own energy does not have.
         if not (np.isclose(value, stored, rtol=1e-9) or (self.problem_class == "02-labs" and value < stored)):
             raise Unsound(f"its solution is worth {value:g}, and not the stored {stored:g}")
@@ -76,6 +83,8 @@ def _independent_set(graph: Any, vertices: list[int]) -> tuple[float, str]:
 def _checked(program: Any, values: dict[str, float]) -> tuple[float, Vector]:
     x = np.array([values[name] for name in program.names], dtype=np.float64)
     sums = program.matrix @ x
+    for row, i, j, weight in () if program.row_products is None else program.row_products:
+        sums[int(row)] += weight * x[int(i)] * x[int(j)]
     rows_hold = np.all((program.row_lower - 1e-9 <= sums) & (sums <= program.row_upper + 1e-9))
     if not (rows_hold and np.all((program.lower <= x) & (x <= program.upper) & (x == np.round(x)))):
         raise Unsound("its solution breaks a row or a bound")
@@ -84,7 +93,44 @@ def _checked(program: Any, values: dict[str, float]) -> tuple[float, Vector]:
 
 def _market_split(program: Any, values: dict[str, float]) -> tuple[float, str]:
     value, x = _checked(program, values)
+    if "s#1" in program.names:
+        # The LP lists its bits in any order, and has slack variables beside them.
+        x = np.array([values[f"x#{place + 1}"] for place in range(len(_indexed(values, "x")))])
     return value, _bits(x)
+
+
+def _indexed(values: dict[str, float], family: str) -> dict[tuple[int, ...], float]:
+    """Such as `x#1#2`, by their indices."""
+    parts = {name: name.split("#") for name in values}
+    return {tuple(map(int, parts[name][1:])): value for name, value in values.items() if parts[name][0] == family}
+
+
+def _network(program: Any, values: dict[str, float]) -> tuple[float, str]:
+    value, text = _by_names(program, values)
+    return value, f"# Objective value = {int(value)}\n{text}"
+
+
+def _routing(program: Any, values: dict[str, float]) -> tuple[float, str]:
+    """Node 1 is the depot, and customers count from 1."""
+    _, x = _checked(program, values)
+    arcs, lines = sorted(arc for arc, used in _indexed(values, "x").items() if used), []
+    onward = {arc[0]: arc[1] for arc in arcs}
+    for number, node in enumerate((head for tail, head in arcs if tail == 1), 1):
+        route = []
+        while node != 1:
+            route.append(str(node - 1))
+            node = onward[node]
+        lines.append(f"Route #{number}: {' '.join(route)}\n")
+    cost = float(np.floor(program.objective + 0.5) @ x)
+    return cost, "".join(lines) + f"Cost {int(cost)}\n"
+
+
+def _topology(program: Any, values: dict[str, float]) -> tuple[float, str]:
+    """`dist#u#v#0` is an edge, between nodes that count from 0."""
+    value, _ = _checked(program, values)
+    pairs = _indexed(values, "dist")
+    edges = [f"e {u + 1} {v + 1}\n" for (u, v, hops), joined in sorted(pairs.items()) if joined and not hops]
+    return value, f"p edge {max(v for _, v, _ in pairs) + 1} {len(edges)}\n" + "".join(edges)
 
 
 def _labs(program: Any, values: dict[str, float]) -> tuple[float, str]:
@@ -94,7 +140,7 @@ def _labs(program: Any, values: dict[str, float]) -> tuple[float, str]:
     return float(correlations @ correlations), _bits(bits)
 
 
-def _portfolio(program: Any, values: dict[str, float]) -> tuple[float, str]:
+def _by_names(program: Any, values: dict[str, float]) -> tuple[float, str]:
     value, x = _checked(program, values)
     return value, "".join(f"{name} {int(entry)}\n" for name, entry in zip(program.names, x, strict=True))
 
@@ -102,8 +148,11 @@ def _portfolio(program: Any, values: dict[str, float]) -> tuple[float, str]:
 _LAYOUTS: dict[str, Callable[[Any, Any], tuple[float, str]]] = {
     "01-marketsplit": _market_split,
     "02-labs": _labs,
-    "06-portfolio": _portfolio,
+    "06-portfolio": _by_names,
     "07-independentset": _independent_set,
+    "08-network": _network,
+    "09-routing": _routing,
+    "10-topology": _topology,
 }
 _PLACES = {
     "01-marketsplit": "instances/*.dat",

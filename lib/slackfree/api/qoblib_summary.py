@@ -36,9 +36,9 @@ def summary(instance: Instance, rows: list[Result], values: list[float], day: da
         "Best Objective Value": _number(best),
         "Optimality Bound": _bound(instance, rows, best),
         "Modeling Approach": f"Binary {objective} program; {first.encoding} encoding" if len(model.rows) else "QUBO",
-        "# Decision Variables": len(model.profits),
+        "# Decision Variables": len(model.profits) + (first.implied_integers or 0),
         "# Binary Variables": len(model.profits),
-        "# Integer Variables": 0,
+        "# Integer Variables": first.implied_integers or 0,
         "# Continuous Variables": 0,
         "# Non-Zero Coefficients": len(numbers),
         "Coefficients Type": kind,
@@ -93,9 +93,12 @@ def _bound(instance: Instance, rows: list[Result], best: float) -> str:
     if not bounds:
         return "N/A"
     bound = min(sign * each for each in bounds)
+    if instance.problem_class == "09-routing":
+        # The bound is on unrounded distances.
+        return "N/A"
     if bound < sign * best:
         raise Unsound(f"the stored bound {sign * bound:g} contradicts a solution worth {best:g}")
-    return _number(sign * (np.floor(bound) if instance.problem.model.integral else bound))
+    return _number(sign * (np.floor(bound) if instance.problem.has_whole_values else bound))
 
 
 def _workflow(rows: list[Result]) -> str:
@@ -109,6 +112,8 @@ def _workflow(rows: list[Result]) -> str:
         stages.append(f"a {first.solver} circuit on {widest} qubits, its parameters set on a classical computer")
         where = {"hardware": "measured on", "emulated": "simulated with emulated noise by"}
         stages.append(f"{first.shots} shots {where.get(first.platform, 'simulated by')} the backend {first.backend}")
+    if first.implied_integers:
+        stages.append(f"a classical completion of {first.implied_integers} implied integers for each shot")
     if (rounds := max(row.rounds or 1 for row in rows)) > 1:
         stages.append(f"up to {rounds} such rounds, each on a core chosen classically around the point so far")
     return f"slackfree: {'; '.join(stages)}; the best feasible shot is taken, with no repair or local search."

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from slackfree.basics import InputError, Notice
-from slackfree.plan.download import SAC94, locate, locate_qoblib, qoblib_files
+from slackfree.plan.download import SAC94, Pinned, locate, locate_qoblib, qoblib_files
 from slackfree.plan.grid import Grid
 
 
@@ -76,12 +76,16 @@ def qoblib(data: Path | None) -> list[Part]:
     if missing:
         text = f"--data {data}: the suite goes without {', '.join(missing)}, which are missing or not QOBLIB's own."
         warnings.warn(text, Notice, stacklevel=2)
-    budgets = {"06-portfolio": Grid(seeds=5, qubits=100)}
-    return [
-        Part([str(path)], budgets.get(pinned.problem_class, Grid(seeds=5)), "qoblib")
-        for pinned, path in found.items()
-        if path
-    ]
+    return [Part([str(path)], _qoblib_grid(pinned), "qoblib") for pinned, path in found.items() if path]
+
+
+def _qoblib_grid(pinned: Pinned) -> Grid:
+    """The library's linear programs are searched against the clock, and the rest take one round."""
+    if pinned.problem_class == "06-portfolio":
+        return Grid(seeds=5, qubits=100)
+    if pinned.problem_class != "02-labs" and "/models/" in pinned.path:
+        return Grid(seeds=5, qubits=100, time_limit=20)
+    return Grid(seeds=5)
 
 
 SUITES: dict[str, Callable[[Path | None], list[Part]]] = {

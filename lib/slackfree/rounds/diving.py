@@ -49,7 +49,7 @@ class Diver:
         if continuous:
             their_costs, their_rows, least, most = continuous
             costs, lower, upper = np.append(costs, their_costs), np.append(lower, least), np.append(upper, most)
-        self.scale = float(np.abs(costs).mean()) or 1.0
+        self.scale = float(np.abs(costs).sum()) / max(len(costs), 1) or 1.0
         self.program = LinearProgram(costs / self.scale, scaled, lower, upper)
         if continuous:
             self.program.add(their_rows)

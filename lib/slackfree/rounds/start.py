@@ -32,8 +32,8 @@ START = Start()
 
 def first_walk(landscape: Landscape, reduction: Reduction, budget: int) -> Walk:
     point = _rounded(landscape, reduction, budget)
-    if not reduction.by_guess:
-        # What is proved overrules the rounding.
+    if not reduction.by_guess and not landscape.connected:
+        # What is proved overrules the rounding, but for a tour, which would fall apart.
         point = np.where(reduction.fixing == FREE, point, reduction.fixing)
     return Walk(point.astype(np.uint8), landscape.first_weights, budget / START.released)
 

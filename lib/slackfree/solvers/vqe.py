@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
-from slackfree.basics import InputError, Settings, Solver, time_is_up
-from slackfree.circuits import Groups
+from slackfree.basics import Bits, InputError, Settings, Solver, time_is_up
+from slackfree.circuits import Chain, Conserving, Groups
 from slackfree.encode import LANES, Phase, Recipe
 from slackfree.train.annealing.annealer import FOR_ANGLES, SWEEPS
 from slackfree.train.annealing.feedback import Feedback
 from slackfree.train.annealing.nearby import Nearby, allows_compound_moves, anneal_by_moves
-from slackfree.train.contract import Fit, Task
+from slackfree.train.contract import Annealed, Fit, Task
 from slackfree.train.variational.ansatz import ansatz_groups
 from slackfree.train.variational.joint import JOINT, train_jointly
 from slackfree.train.variational.population import STEPPING, Population, independent_angles
@@ -54,6 +54,14 @@ def vqe(task: Task) -> Fit:
     if _anneals_by_moves(task.settings) and (found := anneal_by_moves(task)):
         return _read_back(task, groups, found)
 
+    fit = _trained(task, groups)
+    found_nothing = fit.annealing is not None and fit.seen is None and task.ranking is None
+    if found_nothing and groups is not None and task.settings.encoding == "hinge" and not time_is_up():
+        return _with_rows_released(task, groups, fit)
+    return fit
+
+
+def _trained(task: Task, groups: Groups | None) -> Fit:
     task = _for_ansatz(task, groups)
     feedback = Feedback(task, task.restarts)
     population = Population(task, feedback.seen, groups)
@@ -64,17 +72,32 @@ def vqe(task: Task) -> Fit:
     return Fit(population.circuit, energy, population.evaluations, population.curve, seen, population.annealed)
 
 
+def _with_rows_released(task: Task, groups: Groups, held: Fit) -> Fit:
+    """Held rows may bar the way to a feasible shot. One that is found without them keeps them all the same."""
+    loose = _trained(replace(task, settings=task.settings.model_copy(update={"depth": 0})), None)
+    assert held.annealing is not None
+    annealed = loose.annealing or Annealed(0, None)
+    annealed = replace(annealed, evaluations=held.annealing.evaluations + annealed.evaluations)
+    fit = replace(held, evaluations=held.evaluations + loose.evaluations, annealing=annealed)
+    if loose.seen is None:
+        return fit
+    return replace(fit, circuit=_sure_of(loose.seen, task, groups), seen=loose.seen)
+
+
 def _read_back(task: Task, groups: Groups | None, found: Nearby) -> Fit:
     """The circuit is sure of the annealer's shot, which leaves its optimiser nothing to do."""
+    circuit, annealed = _sure_of(found.shot, task, groups), found.annealed
+    return Fit(circuit, task.energy, found.evaluations, [], annealed.seen, annealed, cuts=found.cuts)
+
+
+def _sure_of(shot: Bits, task: Task, groups: Groups | None) -> Chain | Conserving:
     population = Population(task, groups=groups)
-    chances = expit(FOR_ANGLES.log_odds * (2.0 * found.shot - 1))
-    population.best = independent_angles(chances, population.depth)
-    annealed = found.annealed
-    return Fit(population.circuit, task.energy, found.evaluations, [], annealed.seen, annealed, cuts=found.cuts)
+    population.best = independent_angles(expit(FOR_ANGLES.log_odds * (2.0 * shot - 1)), population.depth)
+    return population.circuit
 
 
 def _anneals_by_moves(settings: Settings) -> bool:
-    return settings.pretrain == "anneal" and settings.optimizer == "gradient" and allows_compound_moves(settings)
+    return settings.pretrain != "none" and settings.optimizer == "gradient" and allows_compound_moves(settings)
 
 
 def _train(population: Population, feedback: Feedback) -> None:

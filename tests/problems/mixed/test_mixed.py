@@ -71,6 +71,7 @@ def depots(**changes):
 
 def test_a_shot_is_completed_as_it_stands_and_once(monkeypatch):
     program, calls, complete = depots(), [], Completer.complete
+    assert program.completion
     monkeypatch.setattr(Completer, "complete", lambda self, point: calls.append(point) or complete(self, point))
     values = program.values(np.tile(points(2), (50, 1)))[:4]
     assert values.tolist() == [-np.inf, -by_highs(program, a=0, b=1), -np.inf, -by_highs(program, a=1, b=1)]

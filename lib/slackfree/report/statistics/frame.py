@@ -112,7 +112,6 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
         frame[column] = frame[column].astype(float).fillna(np.inf).where(frame.scored)
     frame["training_raw_gap"] = frame.training_raw_gap.where(trained & kept)
     uncontrolled = frame.settings.str.contains('"controls": false', regex=False)
-    frame["unrecorded"] |= frame.scored & uncontrolled
     frame.loc[uncontrolled, [column for column in GAPS if column.startswith(("uniform", "warm", "twin"))]] = np.nan
     frame["twin_raw_gap"] = frame.twin_raw_gap.where(twinned & (frame.qubits > 0))
     # Earlier releases stored shots for a run that had no qubits.

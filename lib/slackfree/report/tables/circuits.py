@@ -47,7 +47,7 @@ class Trial:
 
 def trials(frame: Frame) -> dict[tuple[str, str], list[Trial]]:
     """By circuit and settings, from the least noise to the most."""
-    frame = frame[frame.scored & (frame.qubits > 0) & (machines(frame) != "classical")]
+    frame = frame[frame.uniform_raw_gap.notna() & (frame.qubits > 0) & (machines(frame) != "classical")]
     ansatz = np.where(frame.held_rows.fillna(0) > 0, "conserving", "chain")
     error = frame.error_rate.astype(float).where(frame.platform != "simulator", 0.0)
     frame = frame.assign(circuit=frame.solver.where(~has_ansatz(frame), ansatz), error=error)

@@ -59,6 +59,8 @@ class Entrant:
             return "has no feasible shot"
         if not any(cell.all_shots > 0 for cell in self.cells):
             return "needed no circuit"
+        if isnan(self.controls["coins"]):
+            return "ran without controls, so no win is claimed"
         if self.matched_by:
             return f"is no better than {listed(self.matched_by, 'or')}"
         leads = [self.lead_over_control(column) for column, name in CONTROLS.items() if not isnan(self.controls[name])]

@@ -71,7 +71,9 @@ class OneCore(Cores):
         if self.neighbourhood:
             return request.walk, self.neighbourhood(request)
         undecided = np.flatnonzero((context.reduction.fixing == FREE) & ~request.taken)
-        holds_all = not context.reduction.by_guess and not request.taken.any()
+        fixing = context.reduction.fixing
+        keeps_proofs = not context.reduction.by_guess and ((fixing == FREE) | (fixing == request.point)).all()
+        holds_all = keeps_proofs and not request.taken.any()
         if len(undecided) and (holds_all or not request.number):
             dual = context.landscape.dual
             return request.walk, Core(undecided, dual.gains[undecided], dual.multipliers, request.walk.released)
