@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy import linalg, sparse
 
-from slackfree.basics import Indices, Matrix, Sparse, Vector
+from slackfree.basics import Indices, Matrix, Sparse, Vector, time_is_up
 from slackfree.basics.jit import kernel
 from slackfree.duals.relaxation import Relaxation
 from slackfree.problems import Model, Subproblem
@@ -88,7 +88,7 @@ def _best_shifts(halves: Matrix, linear: Vector) -> Vector:
     for _ in range(25 if size < 400 else 15):
         room = np.diag(dual) - costs
         gap = float(np.vdot(primal, room))
-        if gap < 1e-7 * size:
+        if gap < 1e-7 * size or time_is_up():
             break
         inverse, target = np.linalg.inv(room), share * gap / size
         change = np.linalg.solve(inverse * primal, target * inverse.diagonal() - 1)

@@ -15,6 +15,8 @@ from slackfree.rounds import Progress, RoundSummary, State, Walk
 from slackfree.score import Best, Scores, best_of, chance_of_lead, gap, score, shot_values
 from slackfree.train import CONTROLS, TWIN
 
+HURRIED = "The time ran out in scoring, so only the commonest shots of the circuit and the controls count."
+
 
 def with_outcome(record: Record, problem: Problem, state: State) -> Record:
     """The counts that are kept are those of the round that gave the answer."""
@@ -38,14 +40,18 @@ def with_outcome(record: Record, problem: Problem, state: State) -> Record:
     }
     for form, best in (("raw", scores.raw), ("repaired", scores.repaired)):
         facts |= {f"{form}_objective": best.objective, f"{form}_gap": best.gap, f"{form}_solution": best.solution}
-    rivals = []
+    rivals, hurried = [], scores.hurried
     for control, walk in zip((*CONTROLS, TWIN), progress.controls, strict=False):
         theirs = _scores(problem, qubit_map, walk, before.reference)
         rivals.append(theirs.raw)
+        hurried |= theirs.hurried
         facts[f"{control}_raw_gap"] = theirs.raw.gap
         if control != TWIN:
             facts[f"{control}_repaired_gap"] = theirs.repaired.gap
-    facts["p_value"] = _p_value(problem, progress, scores.raw, rivals)
+    if hurried:
+        facts["note"] = " ".join(filter(None, [before.note, HURRIED, state.note]))
+    else:
+        facts["p_value"] = _p_value(problem, progress, scores.raw, rivals)
 
     result = replace(before, seconds_score=before.seconds_score + time.perf_counter() - started, **facts)
     if not result.qubits:

@@ -74,11 +74,7 @@ class Run:
     def in_rounds(self) -> bool:
         """Whether it may be a search. `Search.needed` then says whether it is."""
         settings = self.settings
-        if settings.is_baseline:
-            return False
-        # A search completes only the shots that may be the best, and a single round all, which no clock can hurry.
-        hurried = settings.time_limit is not None and not self.backend.paid and self.problem.completion is not None
-        return settings.rounds != 1 or self.solver.cores is not None or hurried
+        return not settings.is_baseline and (settings.rounds != 1 or self.solver.cores is not None)
 
     @property
     def has_gates(self) -> bool:

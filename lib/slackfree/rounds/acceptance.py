@@ -76,7 +76,7 @@ def _judged_with_completions(
     cost, level = TrueCost(completion, fixing, walk.cuts), np.inf
     if landscape.keeps_rows(walk.point, core, energy, here[None])[0]:
         level = terms_here + cost.exact(here)[0]
-    energies = cost.lowest(shots, np.where(sound, terms, np.inf), level)
+    energies = cost.lowest(shots, np.where(sound, terms, np.inf), max(level, -walk.value))
     known = np.isfinite(energies)
     feasible = int(counts[known].sum()) + _polled(cost, shots[sound & ~known], counts[sound & ~known])
     if level < np.inf or known.any():

@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.basics import Bits, tally
+from slackfree.basics import Bits, tally, time_is_up
 from slackfree.encode import QubitMap
 from slackfree.problems import Problem
+
+COMPLETED_AT_ONCE = 16
+"""Each shot of a mixed model may take an LP, so the clock is read after this many."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Scores:
     feasible_share: float
     optimum_share: float | None
     """The share of shots that are feasible and at least as good as the reference."""
+    hurried: bool = False
+    """Whether the time ran out, so that only the commonest shots were scored."""
 
 
 def gap(problem: Problem, objective: float, reference: float | None) -> float | None:
@@ -60,8 +65,11 @@ def score(problem: Problem, qubit_map: QubitMap, shots: Bits, reference: float |
         lifted = np.ascontiguousarray(qubit_map.lift(problem, part))
         return lifted, problem.repair(lifted)
 
-    chunk = chunk_of(problem)
+    chunk, scored = COMPLETED_AT_ONCE if problem.completion else chunk_of(problem), len(shots)
     for start in range(0, len(distinct), chunk):
+        if start and time_is_up():
+            scored = int(counts[:start].sum())
+            break
         for row, points in zip(values, forms(distinct[start : start + chunk]), strict=True):
             row[start : start + chunk] = problem.feasible_values(points)
 
@@ -72,8 +80,8 @@ def score(problem: Problem, qubit_map: QubitMap, shots: Bits, reference: float |
     optimal = None
     if reference is not None:
         gaps = np.array([gap(problem, problem.sign * value, reference) for value in values[0, feasible]])
-        optimal = float(counts[feasible][gaps <= 0].sum() / len(shots))
-    return Scores(best(0), best(1), float(counts[feasible].sum() / len(shots)), optimal)
+        optimal = float(counts[feasible][gaps <= 0].sum() / scored)
+    return Scores(best(0), best(1), float(counts[feasible].sum() / scored), optimal, scored < len(shots))
 
 
 def coins(chances: Any, shots: int, seed: int) -> Bits:
