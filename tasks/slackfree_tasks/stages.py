@@ -12,6 +12,9 @@ from slackfree.rounds import State
 from slackfree_tasks.cache import by_content
 from slackfree_tasks.job import Job
 
+MOST_EXPLAINED = 200
+"""A table of more constraints in each of a grid's many rows would be most of the store."""
+
 
 @task(
     cache_policy=by_content("reference", lambda run: run.reference_id),
@@ -47,4 +50,4 @@ def finish_run(job: Job) -> Record:
     if state.note == pipeline.INTERRUPTED:
         # A stored row must be the whole run.
         raise KeyboardInterrupt
-    return pipeline.record_of(run, dual, state, job.reference)
+    return pipeline.record_of(run, dual, state, job.reference, explained=run.problem.constraints <= MOST_EXPLAINED)

@@ -25,7 +25,7 @@ def test_the_summary_gives_the_answer_the_bound_the_qubits_and_the_controls(cli)
     Path("items.dat").write_text(KNAPSACK)
     out = cli("solve", "items.dat").out
     assert all(
-        part in out for part in ("23 (gap 0.00%)", "1, 2", "Dual bound", "4, against 11 with slack", "Fair coins")
+        part in out for part in ("23, which is optimal", "1, 2", "Bound", "4, against 11 with slack", "random sampling")
     )
 
 

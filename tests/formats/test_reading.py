@@ -76,9 +76,7 @@ def test_labels_from_a_legacy_code_page_come_with_a_notice():
         ("a.graph", "3 2\n2\n1 3\n1\n", "line 3: vertex 2 lists 3"),
         ("a.txt", "4 3\n1 2\n2 3\n3 4\n", "an edge or the counts"),
         ("a.tsp", TSPLIB.replace("4 0 40\n", ""), "line 8: DIMENSION is 4, but 3"),
-        ("a.tsp", TSPLIB.replace("TYPE: TSP", "TYPE: ATSP"), "line 2: .*asymmetric"),
         ("a.tsp", TSPLIB.replace(": 4", ": 1000000000"), "line 3: .* limit"),
-        ("a.csv", ",A,B,C\nA,0,1,2\nB,9,0,3\nC,2,3,0\n", r"asymmetric \(A to B"),
         ("a.csv", "item,profit,mass\na,1,2\n", "'capacity'"),
         ("a.csv", "item,profit,mass\na,1,2\nb,,3\ncapacity,,4\n", "line 3: expected a number"),
         ("a.csv", "item;profit;mass\na;1.250;2\ncapacity;;4\n", "line 2: the point"),
@@ -178,13 +176,9 @@ QUICK = {
 def test_the_manifest(data):
     with (data / "manifest.csv").open() as file:
         entries = list(csv.DictReader(file))
-    refused, files = {"br17.atsp": "asymmetric"}, {}
+    files = {}
     for entry in entries:
         (path, _, number), name = entry["path"].partition("#"), Path(entry["path"]).name
-        if name in refused:
-            with pytest.raises(InputError, match=refused[name]):
-                slackfree.read(data / path)
-            continue
         files[path] = files.get(path) or slackfree.read_all(data / path)
         problem, best = files[path][int(number or 1) - 1], float(entry["best_known"])
         assert (problem.size, problem.sense) == (int(entry["variables"]), entry["sense"])

@@ -3,15 +3,18 @@
 from pathlib import Path
 
 import dimod
+import networkx
 import numpy as np
 import pulp
 import pytest
 from docplex.mp.model import Model
+from qiskit.quantum_info import SparsePauliOp
+from scipy import sparse
 
 import slackfree
 from support import modelling
 from support.modelling import spec
-from support.problems import best_point
+from support.problems import best_point, points
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::slackfree.basics.errors.Notice")
 
@@ -32,12 +35,17 @@ WRITERS = {
     "dimod.lp": (modelling.write_with_dimod, {"quadratic": True, **PLAIN}),
     "pyomo.lp": (modelling.write_with_pyomo, {"quadratic": True}),
     "pyomo.mps": (modelling.write_with_pyomo, {"quadratic": True}),
+    "gurobi.mps": (lambda model, path: modelling.in_gurobi(model).write(path), {"quadratic": True, "logic": True}),
 }
 IN_MEMORY = {
     "pulp": (modelling.in_pulp, {}),
     "docplex": (modelling.in_docplex, {"quadratic": True, "logic": True}),
     "qiskit": (modelling.in_qiskit, {"quadratic": True}),
     "dimod": (modelling.in_dimod, {"quadratic": True}),
+    "opt-mapper": (modelling.in_opt_mapper, {"quadratic": True}),
+    "pyomo": (modelling.in_pyomo, {"quadratic": True}),
+    "gurobi": (modelling.in_gurobi, {"quadratic": True, "logic": True}),
+    "highs": (modelling.in_highs, {}),
 }
 
 
@@ -59,7 +67,7 @@ def test_a_model_in_memory_has_its_optimum_in_its_own_names(tool):
     for seed in range(6, 12):
         model = spec(seed, **kind)
         value, solution = best_point(slackfree.read(make(model)))
-        point = [solution[name] for name in model.names]
+        point = [solution[f"x[{name}]" if tool == "pyomo" else name] for name in model.names]
         assert model.holds(point) and sign(tool, model) * value == pytest.approx(model.optimum()), seed
         assert model.objective(point) == pytest.approx(model.optimum())
 
@@ -105,13 +113,44 @@ def test_docplexs_absolute_value_is_rewritten_and_its_piecewise_function_refused
 
 
 def test_what_a_model_in_memory_cannot_give_is_named():
-    model = Model("plant")
-    model.minimize(model.semicontinuous_var(1, 5, "flow") + model.binary_var())
-    with pytest.raises(slackfree.InputError, match=r"^plant: variable 'flow' is semi-continuous"):
-        slackfree.read(model)
     twins = pulp.LpProblem("twins")
     twins += pulp.LpVariable("x", cat="Binary") + pulp.LpVariable("x", cat="Binary")
     with pytest.raises(slackfree.InputError, match="two variables are named 'x'"):
         slackfree.read(twins)
-    with pytest.raises(slackfree.InputError, match="not a ndarray"):
-        slackfree.read(np.eye(2))
+    with pytest.raises(slackfree.InputError, match="must be square"):
+        slackfree.read(np.ones((2, 3)))
+    with pytest.raises(slackfree.InputError, match="not a set"):
+        slackfree.read({1, 2})
+
+
+@pytest.mark.parametrize("function", ["max", "min", "abs"])
+def test_docplexs_objective_may_be_a_bare_function(function):
+    model = Model()
+    x, y = model.integer_var(0, 4, "x"), model.integer_var(0, 4, "y")
+    model.add(x + y == 5)
+    model.add(x != 3)
+    model.minimize(model.abs(2 * x - 6) if function == "abs" else getattr(model, function)(x, y))
+    assert slackfree.solve(model).raw_objective == {"max": 3, "min": 1, "abs": 2}[function]
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_matrix, sparse.coo_array, lambda q: dict(np.ndenumerate(q))])
+def test_a_qubo_in_memory_means_its_quadratic_form(form):
+    q = np.random.default_rng(0).integers(-9, 9, (6, 6))
+    result = slackfree.solve(form(q), seed=None)
+    answer = np.array([result.raw_solution[i] for i in range(6)])
+    assert result.raw_objective == answer @ q @ answer == min(x @ q @ x for x in points(6).astype(int))
+
+
+def test_a_diagonal_operator_has_its_lowest_eigenvalue_at_the_answers_bits():
+    operator = SparsePauliOp(["IZZI", "ZIIZ", "IIIZ", "ZZZI", "IIII", "IZII"], [1, -2, 0.5, 1.5, 3, 0.25])
+    value, solution = best_point(slackfree.read(operator))
+    energies = operator.to_matrix().diagonal().real
+    assert value == energies.min() == energies[sum(solution[qubit] << qubit for qubit in range(4))]
+    with pytest.raises(slackfree.InputError, match="XZ is not a product"):
+        slackfree.read(SparsePauliOp("XZ"))
+
+
+def test_a_graph_is_cut_in_its_own_labels():
+    graph = networkx.Graph([("a", "b", {"weight": 3}), ("b", "c"), ("a", "c", {"weight": 2.5}), ("c", "d")])
+    value, sides = best_point(slackfree.read(graph, format="maxcut"))
+    assert value == 6.5 == networkx.cut_size(graph, [v for v in graph if sides[v]], weight="weight")

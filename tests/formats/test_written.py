@@ -128,14 +128,16 @@ def test_a_cut_is_maximised(text):
     [
         (mps("QUADOBJ\n x y 3\n y x 3"), "line 21: QUADOBJ lists this product in both"),
         (mps("SOS\n S2 s\n x 1"), "line 21: SOS2"),
-        (mps(" SC BND x 4"), "line 20: semi-continuous"),
         (
             lp("Max\n a + y", "a + y >= 1\nr: b = 1 -> y - z <= 2"),
             "line 5: this indicator row .* variable 'y' has bounds",
         ),
         (lp("Min\n x", "x = 1 -> y <= 2", "x <= 3", WHOLE), "line 4: the indicator 'x' must be a binary"),
         (LP.replace("End", "General Constraints\n g: a = AND ( b , c )\nEnd"), "line 13: .*general constraints"),
-        (lp("Min\n a + y", "[ a * y ] >= 1"), "line 2: variable 'y' is continuous and in a quadratic term"),
+        (
+            lp("Min\n a + y", "[ a * y ] >= 1"),
+            "line 2: variable 'y' is multiplied by a binary variable, and so needs bounds",
+        ),
         (lp("Min\n x - y", "x - y <= 1", "", WHOLE), "line 2: variable '.' is unbounded"),
         ("-1,2,3,1\n2,-4,1,1\n3,1,-2,1\n1,1,1,-1\n", "TSP .--format csv. or a QUBO .--format qubo"),
         ("0 1 3\n1 2 -4\n2 3 1\n0 3 2\n", "--format edgelist.*--format qubo.*--format maxcut"),

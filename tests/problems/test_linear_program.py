@@ -39,4 +39,4 @@ def test_a_limit_stops_an_attempt_and_is_an_error_where_an_answer_is_needed():
 
 
 def test_rows_that_highs_refuses_fail_the_program_instead_of_being_left_out():
-    assert program([[1e16, 1]], [1], upper=1).attempt() == "failed"
+    assert program([[np.inf, 1]], [1], upper=1).attempt() == "failed"

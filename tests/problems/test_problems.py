@@ -91,8 +91,7 @@ def test_networkx_graphs_and_sparse_arrays_keep_their_meaning():
         (lambda: Knapsack([1, 2], [[1, 1, 1]], [1]), "shape"),
         (lambda: Knapsack([1], [[-1]], [1]), "negative"),
         (lambda: IndependentSet([1, 1], [(0, 2)]), "0 to 1"),
-        (lambda: Tsp([[0, 1, 2], [1, 0, 3], [2, 4, 0]]), "asymmetric"),
-        (lambda: Tsp.from_networkx(networkx.path_graph(3)), "complete"),
+        (lambda: Tsp.from_networkx(networkx.path_graph(3)), "no number as its 'weight'"),
         (lambda: BinaryProgram([-1, 0], [[1, -1]], row_upper=0, upper=np.inf, names=("p", "q")), "'p' is unbounded"),
     ],
 )

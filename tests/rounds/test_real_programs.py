@@ -39,7 +39,7 @@ def test_without_controls_the_search_is_the_same_and_no_win_is_claimed():
     assert without.raw_solution == with_them.raw_solution and without.run_id != with_them.run_id
     assert with_them.warm_repaired_gap is not None and without.warm_repaired_gap is None
     alone = slackfree.solve("cb-40-3-1", solver="ramp", qubits=12, rounds=3, controls=False)
-    assert alone.p_value is None and "no win is claimed" in repr(alone) and "Fair coins" not in repr(alone)
+    assert alone.p_value is None and "no win is claimed" in repr(alone) and "random sampling" not in repr(alone)
 
 
 def test_the_neighbourhood_that_pays_is_taken_most():

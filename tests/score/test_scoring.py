@@ -43,4 +43,4 @@ def test_a_stated_optimum_that_a_shot_beats_is_not_proved():
 def test_a_model_with_no_feasible_point_is_reported_as_such(count):
     result = slackfree.solve(BinaryProgram(np.ones(count), [np.full(count, 2)], row_lower=3, row_upper=3), steps=20)
     assert (result.status, result.model_infeasible, result.reference) == ("infeasible", True, None)
-    assert "no feasible point" in repr(result)
+    assert "the model is infeasible" in repr(result)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from slackfree_flows.cli.compiling import COMPILING
 from support import processes
 from support.braket_stand_in import StandIn
 
@@ -86,6 +87,10 @@ class Outcome:
     status: int
     out: str
     err: str
+
+    def __post_init__(self):
+        # Which test compiles a kernel first is a matter of chance.
+        self.err = self.err.replace(f"{COMPILING}\n", "")
 
     def success(self):
         assert (self.status, self.err) == (0, ""), self

@@ -133,10 +133,16 @@ def in_dimod(model):
     return made
 
 
-def in_qiskit(model):
+def in_opt_mapper(model):
+    from qiskit_addon_opt_mapper.problems import OptimizationProblem
+
+    return in_qiskit(model, OptimizationProblem)
+
+
+def in_qiskit(model, kind=None):
     from qiskit_optimization import QuadraticProgram
 
-    made = QuadraticProgram("made")
+    made = (kind or QuadraticProgram)("made")
     for name, (low, high) in zip(model.names, model.bounds, strict=True):
         made.binary_var(name) if (low, high) == (0, 1) else made.integer_var(low, 1e20 if high is None else high, name)
     (made.maximize if model.maximise else made.minimize)(model.constant, model.costs, model.products)
@@ -158,6 +164,38 @@ def in_pyomo(model):
     made.rules = pyo.ConstraintList()
     for weights, products, lower, upper, _ in model.rows:
         made.rules.add((lower, model.total(weights, products, x), upper))
+    return made
+
+
+def in_gurobi(model):
+    import gurobipy
+
+    made = gurobipy.Model("made", env=gurobipy.Env(params={"OutputFlag": 0}))
+    x = [
+        made.addVar(low, np.inf if high is None else high, vtype="B" if (low, high) == (0, 1) else "I", name=name)
+        for name, (low, high) in zip(model.names, model.bounds, strict=True)
+    ]
+    made.setObjective(model.objective(x), -1 if model.maximise else 1)
+    for *row, condition in model.sides():
+        relation = model.relation(*row, x)
+        made.addGenConstrIndicator(x[condition[0]], condition[1], relation) if condition else made.addConstr(relation)
+    for members in model.sets:
+        made.addSOS(1, [x[i] for i in members])
+    return made
+
+
+def in_highs(model):
+    import highspy
+
+    made = highspy.Highs()
+    made.silent()
+    x = [
+        made.addIntegral(low, np.inf if high is None else high, name=name)
+        for name, (low, high) in zip(model.names, model.bounds, strict=True)
+    ]
+    made.setObjective(model.objective(x), highspy.ObjSense.kMaximize if model.maximise else highspy.ObjSense.kMinimize)
+    for weights, _, lower, upper, _ in model.rows:
+        made.addConstr(lower <= model.total(weights, {}, x) <= upper)
     return made
 
 

@@ -167,6 +167,8 @@ def value(problem, solution):
 def optimum(problem):
     if isinstance(problem, Tsp):
         solutions = [[problem.labels[0], *rest] for rest in permutations(problem.labels[1:])]
+    elif isinstance(problem, BinaryProgram) and (problem.is_continuous.any() or problem.row_products is not None):
+        return best_point(problem)[0]
     elif isinstance(problem, BinaryProgram):
         ranges = [np.arange(low, high + 1) for low, high in zip(problem.lower, problem.upper, strict=True)]
         solutions = [dict(zip(problem.names, x, strict=True)) for x in product(*ranges)]

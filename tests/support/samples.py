@@ -65,6 +65,10 @@ SAMPLES = {
     "matrix.csv": (",A,B,C,D\nA,0,50,30,40\nB,50,0,40,30\nC,30,40,0,50\nD,40,30,50,0\n", "tsp", 140),
     "model.lp": (LP, "binary", 5),
     "model.mps": (MPS, "binary", 2),
+    "clauses.cnf": ("c all but one can hold\np cnf 3 5\n1 2 3 0\n-1 0\n-2 0\n-3 0\n-1 2 0\n", "binary", 1),
+    "clauses.wcnf": ("p wcnf 3 4 100\n100 1 2 3 0\n4 -1 0\n3 -2 0\n5 -3 0\n", "binary", 3),
+    "choice.opb": ("* #variable= 3 #constraint= 1\nmin: +4 x1 +3 x2 -2 x1 ~x3 ;\n+1 x1 +1 x2 >= 1 ;\n", "binary", 2),
+    "box.txt": ("0 50 30 40\n50 0 40 30\n30 40 0 50\n40 30 50 0\n", "tsp", 140),
 }
 
 MORE_SAMPLES = (
@@ -82,6 +86,11 @@ MORE_SAMPLES = (
     "i,j,w\n0,0,1\n0,1,-3\n1,1,1\n1,2,2\n",
     ",a,b\na,1,-2\nb,-2,1\n",
     "2 3\n4 5 7 11\n1 6 2 3\n",
+    "h 1 -2 0\n3 2 3 -1 0\n2 -3 0\n",
+    "NAME: a\nTYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+    "EDGE_WEIGHT_SECTION\n99 1 5\n4 99 2\n3 7 99\nEOF\n",
+    "Maximize\n obj: 2 y - a + [ 2 a * y ] / 2\nSubject To\n r: y + a <= 5\nBounds\n 2 <= y <= 9\n"
+    "Binary\n a\nSemi-Continuous\n y\nEnd\n",
     'item,profit,mass\n,EUR,kg\na,"1,250",200\nb,"2,300",400\ncapacity,,500\n',
 )
 """The rest of the grammar, for fuzzing."""

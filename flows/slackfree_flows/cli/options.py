@@ -16,6 +16,7 @@ _METAVARS = {
     "rounds": "N|auto",
     "time_limit": "SECONDS",
     "radius": "R",
+    "start": "FILE",
 }
 
 store = click.option(

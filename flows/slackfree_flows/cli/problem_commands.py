@@ -13,6 +13,7 @@ import click
 
 from slackfree.basics import InputError, Reading, RunError, Settings, Spending
 from slackfree_flows.cli import options
+from slackfree_flows.cli.compiling import announce_compiling
 
 
 @click.command()
@@ -21,9 +22,10 @@ from slackfree_flows.cli import options
 @options.fields_of(Reading)
 @options.as_json
 @click.option("--plot", type=Path, metavar="FILE", help="Draw the answer, as PNG, SVG or PDF.")
+@click.option("--output", type=Path, metavar="FILE", help="Save the answer, as .sol, .csv or .json.")
 @options.fields_of(Spending)
 @options.store
-def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any) -> None:
+def solve(file: str, as_json: bool, plot: Path | None, output: Path | None, store: str, **chosen: Any) -> None:
     """Solve one problem.
 
     FILE#K is the K-th problem of a file. A built-in name also serves: TSP-1 to TSP-8, 1tc.64 and its kin,
@@ -31,8 +33,13 @@ def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any
     """
     started = time.monotonic()
     from slackfree.api import prepare, solve_run
+    from slackfree.api.solving import check_output, save_if_any
     from slackfree.formats import read
     from slackfree.pipeline import INTERRUPTED
+
+    announce_compiling()
+    if output:
+        check_output(output, file)
 
     spending = Spending(**options.given(Spending, chosen))
     run = prepare(read(file, **options.given(Reading, chosen)), **options.given(Settings, chosen))
@@ -44,6 +51,8 @@ def solve(file: str, as_json: bool, plot: Path | None, store: str, **chosen: Any
     with _status() as show:
         result = solve_run(run, spending, store, show, started)
     click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result))
+    if output:
+        save_if_any(result, output)
     if plot:
         solution_plot.plot(run.problem, result, plot)
     if result.status == "failed":
@@ -103,6 +112,7 @@ def export(file: str | None, kind: str, out: Path, store: str, data: str | None,
     if file is None:
         raise InputError(f"--as {kind} needs a FILE: the problem to export.")
     _check_place(out)
+    announce_compiling()
     if out.exists() and Path(file).exists() and out.samefile(file):
         raise InputError(f"{out} is the problem's own file; choose another name.")
     exported = Export(read(file, **options.given(Reading, chosen)), **options.given(Settings, chosen))

@@ -10,6 +10,7 @@ import click
 
 from slackfree.basics import InputError, Reading, RunError, Settings, Spending
 from slackfree_flows.cli import options
+from slackfree_flows.cli.compiling import announce_if_none_is_kept
 from slackfree_flows.cli.device_command import devices as devices
 from slackfree_flows.prefect_server import configured_url, prefect_server, quieten
 
@@ -45,6 +46,8 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
         return
     for line in work.quote.advice:
         click.echo(line)
+    if work.unfinished:
+        announce_if_none_is_kept()
     # Where a server is named, even a rerun that computes nothing is recorded there.
     idle = not (work.unfinished or work.adopted or os.environ.get("PREFECT_API_URL")) and is_current(work.store)
     parameters = {"sources": list(sources or ["quick"]), "grid": grid, "store": store, "spending": spending, **reading}

@@ -27,6 +27,8 @@ class Export:
 
     def __init__(self, problem: ProblemLike, **options: Any) -> None:
         run = prepare(problem, **options)
+        if run.settings.start:
+            raise InputError("An export is one circuit and no search, so it takes no start.")
         method = pipeline.method_for(run.problem, run.settings)
         self._run = run = replace(
             # Other tools cannot complete a shot, so every integer gets qubits.
@@ -130,7 +132,17 @@ class Export:
         run = replace(self._run, settings=settings)
         encoded = encode(run.problem, self._dual, self._reduction.fixing, settings)
         untrained = Trained.without_circuit(self._reduction, encoded.qubit_map, self.qubits, encoded.warm, self._held)
-        state = score_round(SingleRound(run.problem, settings.seed, len(shots), lambda: untrained), Measurement(shots))
+        state = score_round(
+            SingleRound(
+                run.problem,
+                settings.seed,
+                len(shots),
+                lambda: untrained,
+                controls=settings.controls,
+                solutions=settings.solutions,
+            ),
+            Measurement(shots),
+        )
         result = record_of(run, self._dual, state, pipeline.reference_for(run)).result
         return replace(result, run_id=digest(result.run_id, shots), platform="external")
 

@@ -2,12 +2,16 @@
 
 import os
 import time
+import warnings
+from pathlib import Path
 from typing import Any
 
 from slackfree.backends import Backend, open_backend
-from slackfree.basics import Reading, Settings, Spending
+from slackfree.basics import InputError, Notice, Reading, Settings, Spending
 from slackfree.formats import read
+from slackfree.formats.answers import check_place
 from slackfree.pipeline import Result, Run, Show, compute, run_of, silent
+from slackfree.pipeline.start import as_setting
 from slackfree.problems import Problem
 
 ProblemLike = Any
@@ -18,6 +22,8 @@ def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run
     """Check the options and open the backend: a name, a `Backend`, or any Qiskit `SamplerV2`."""
     reading = {name: options.pop(name) for name in Reading.model_fields if name in options}
     problem = problem if isinstance(problem, Problem) and not reading else read(problem, **reading)
+    if "start" in options:
+        options["start"] = as_setting(options["start"])
     if isinstance(backend, str):
         settings = Settings(backend=backend, **options)
         opened = open_backend(backend)
@@ -31,14 +37,40 @@ def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run
     return Run(problem, settings, opened)
 
 
-def solve(problem: ProblemLike, *, store: str | os.PathLike[str] = "results", **options: Any) -> Result:
+def solve(
+    problem: ProblemLike,
+    *,
+    store: str | os.PathLike[str] = "results",
+    output: str | os.PathLike[str] | None = None,
+    **options: Any,
+) -> Result:
     """Solve one problem. The options are the fields of `Settings` and, for paid backends, of `Spending`.
 
-    Only a paid backend uses `store`, for the ledger that keeps a task from being bought twice.
+    Only a paid backend uses `store`, for the ledger that keeps a task from being bought twice. `output` names a
+    file for the answer, and `start` may also be a result, values by name, or a list of names.
     """
     started = time.monotonic()
     spending = Spending(**{name: options.pop(name) for name in Spending.model_fields if name in options})
-    return solve_run(prepare(problem, **options), spending, store, started=started)
+    if output:
+        check_output(Path(output), problem)
+    result = solve_run(prepare(problem, **options), spending, store, started=started)
+    if output:
+        save_if_any(result, Path(output))
+    return result
+
+
+def check_output(path: Path, problem: ProblemLike) -> None:
+    check_place(path.expanduser())
+    own_file = isinstance(problem, str | os.PathLike) and os.path.realpath(problem) == os.path.realpath(path)
+    if own_file:
+        raise InputError(f"{path} is the problem's own file; choose another name.")
+
+
+def save_if_any(result: Result, path: Path) -> None:
+    if result.raw_objective is None:
+        warnings.warn(f"There is no feasible answer, so {path} is left as it was.", Notice, stacklevel=3)
+    else:
+        result.save(path)
 
 
 def solve_run(

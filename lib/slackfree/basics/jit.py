@@ -1,6 +1,7 @@
 """Numba's decorator, with the options that every kernel shares."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,3 +20,9 @@ def kernel(function: F) -> F:
 def threaded_kernel(function: F) -> F:
     """A kernel whose `numba.prange` loops run on several threads."""
     return cast(F, numba.njit(parallel=True, **_OPTIONS)(function))
+
+
+def any_is_kept() -> bool:
+    """Numba keeps machine code beside the source, or else in a cache folder."""
+    folders = (numba.config.CACHE_DIR,) if numba.config.CACHE_DIR else (Path(__file__).parents[1], "~/.cache/numba")
+    return any(next(Path(folder).expanduser().rglob("*.nbi"), None) for folder in folders)

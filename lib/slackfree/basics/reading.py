@@ -17,4 +17,5 @@ class Reading(Options):
     text_encoding: str | None = None
     """The file's encoding, such as cp1251, where it is not UTF-8."""
     radius: Annotated[float, Field(gt=0)] | None = None
-    """Read a table of sites as a graph, which joins those that are at most this far apart."""
+    """Read a table of sites as a graph, which joins those that are at most this far apart: in kilometres, for
+    latitude and longitude."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal, Protocol, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from slackfree.basics.errors import InputError
 from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, METHODS, UNSEEDED, split_backend
@@ -94,6 +94,10 @@ class Settings(Options):
     controls: bool = True
     """Give coins, the warm start and any twin the same rounds. Without them all the time goes to the search, and no
     win is claimed."""
+    start: Annotated[str, Field(min_length=1)] | None = None
+    """A saved answer to take as the first point: .sol, .csv or .json. It may be partial, or infeasible."""
+    solutions: Annotated[int, Field(ge=1, le=10_000)] | None = None
+    """Give up to this many of the best distinct feasible shots, over all rounds."""
 
     @model_validator(mode="before")
     @classmethod
@@ -104,11 +108,19 @@ class Settings(Options):
             return values | {"encoding": method}
         return values
 
+    @field_validator("seed", mode="before")
+    @classmethod
+    def _no_seed_is_the_default(cls, seed: Any) -> Any:
+        """A random one would buy a paid run again at each retry."""
+        return 0 if seed is None else seed
+
     @model_validator(mode="after")
     def _known_and_compatible(self) -> Settings:
         METHODS.check(self.method, also=BASELINES.built_in)
         if not self.is_baseline:
             ENCODINGS.check(self.encoding)
+        elif self.start:
+            raise InputError(f"The {self.method} baseline has no rounds, and so takes no start.")
         solver_of(self.solver).check_settings(self)
         BACKENDS.check(split_backend(self.backend)[0])
         self.check_solver_fits_backend()
@@ -143,7 +155,7 @@ class Settings(Options):
     @property
     def training(self) -> dict[str, Any]:
         """The settings that the trained circuit depends on, given the qubits that it is laid on."""
-        later = ("backend", "shots", "compiler", "reference_seconds", "controls")
+        later = ("backend", "shots", "compiler", "reference_seconds", "controls", "solutions")
         return {name: value for name, value in self.identity.items() if name not in later}
 
 

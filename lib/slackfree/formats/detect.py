@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from slackfree.basics import FORMATS
 from slackfree.formats.libraries import graphs, knapsacks, tsplib
+from slackfree.formats.logic import clauses, opb
 from slackfree.formats.lp import reader as lp
 from slackfree.formats.mps import reader as mps
 from slackfree.formats.quadratic import qubo
@@ -18,6 +19,8 @@ _KEYWORDS = {
     "qubo": qubo.QBSOLV,
     "qs": qubo.QS,
     "tsplib": tsplib.KEYWORD,
+    "cnf": clauses.KEYWORD,
+    "opb": opb.KEYWORD,
     "dimacs": re.compile(graphs.HEADER.pattern + r"|\s*e\s+\d+\s+\d+\s*$", re.IGNORECASE),
     "mps": mps.KEYWORD,
     "mknap2": knapsacks.BLOCK,
@@ -32,10 +35,14 @@ _ENDINGS = {
     "mps": (".mps",),
     "qubo": (".qubo",),
     "qs": (".qs",),
+    "cnf": (".cnf", ".wcnf"),
+    "opb": (".opb",),
 }
 
 
 def detect(source: Source) -> str:
+    if source.worksheet:
+        return _of_sheet(source)
     start = [line[:1000] for line in source.lines[:2000] if line.strip()]
     # A program's variables and rows may bear any other format's keywords, so programs come first.
     if any(mps.KEYWORD.match(a) and re.match(r"\s*[NLGE]\s+\S+\s*$", b, re.IGNORECASE) for a, b in pairwise(start)):
@@ -48,16 +55,20 @@ def detect(source: Source) -> str:
         if any(keyword.match(line) for line in start):
             return name
     hinted = next((name for name, endings in _ENDINGS.items() if source.suffix in endings), None)
-    if hinted in ("qubo", "qs"):
+    if hinted in ("qubo", "qs", "cnf", "opb"):
         return hinted
     if _is_table(source):
-        return "csv" if has_headings(source) or names_edges(source) else of_table(source, read_sheet(source).rows)
+        return _of_sheet(source)
     rows = list(below_title(source.words()))
     if rows and 2 * sum(bool(NUMBER.fullmatch(words[0])) for _, words in rows) > len(rows):
         return by_shape(source, rows, hinted)
     if hinted and hinted != "sac94":
         return hinted
     raise source.error(1, f"this is not a problem in a known format ({', '.join(FORMATS.built_in)}).")
+
+
+def _of_sheet(source: Source) -> str:
+    return "csv" if has_headings(source) or names_edges(source) else of_table(source, read_sheet(source).rows)
 
 
 def _is_table(source: Source) -> bool:

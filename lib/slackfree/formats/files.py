@@ -20,7 +20,7 @@ _KINDS = {"mdkp": "a knapsack", "mis": "a graph, for an independent set", "tsp":
 
 def read(path: Any, format: str | None = None, complement: bool = False, **more: Any) -> Problem:
     """One problem. `FILE#K` is the K-th of a file, from 1. A built-in instance's name also serves, and so does a
-    model of qiskit-optimization, docplex, dimod or PuLP.
+    model of another package, or a QUBO as an array or a dict; docs/formats.md lists them.
 
     `format` overrides the format found from the content. `complement` turns a clique instance into the
     equivalent independent set instance. `more` takes the other fields of `Reading`.
@@ -39,7 +39,7 @@ def read_all(path: Any, format: str | None = None, complement: bool = False, **m
         FORMATS.check(format)
     if isinstance(path, str | os.PathLike):
         problems = _named(os.fspath(path), reading)
-    elif format or reading.text_encoding:
+    elif reading.text_encoding or (format and isinstance(path, Problem)):
         raise InputError(f"A format or a text encoding applies to a file, not to a {type(path).__name__}.")
     else:
         problems = [path if isinstance(path, Problem) else from_memory(path, reading)]
@@ -52,7 +52,7 @@ def _named(text: str, reading: Reading) -> list[Problem]:
     exists = os.path.exists(text)  # noqa: PTH110
     if not exists and (generated := built_in(text)):
         if reading.radius:
-            raise InputError(f"{text}: --radius applies to a CSV table with the columns 'x' and 'y'.")
+            raise InputError(f"{text}: --radius applies to a table with the columns 'x' and 'y', or 'lat' and 'lon'.")
         return [_titled(generated, generated.name, f"{_kind(generated)}, built in")]
     if exists or not mark:
         return _parse(Path(text), reading)
@@ -79,13 +79,16 @@ def _parse(path: Path, reading: Reading) -> list[Problem]:
             problem,
             source.stem if len(problems) == 1 else f"{source.stem}#{k}",
             (problem.read_as or f"{_kind(problem)} (--format {format})")
-            + (f"; text in {encoding}" if encoding else ""),
+            + (f"; text in {encoding}" if encoding else "")
+            + (f"; the worksheet {source.worksheet!r}" if source.worksheet else ""),
         )
         for k, problem in enumerate(problems, 1)
     ]
 
 
 def _kind(problem: Problem) -> str:
+    if getattr(problem, "one_way", False):
+        return "a TSP whose distances differ by direction"
     return _KINDS.get(problem.kind, f"a {problem.kind} problem")
 
 
@@ -118,7 +121,9 @@ def _as_asked(problem: Problem, reading: Reading) -> Problem:
             f"and this is {_kind(problem)} whose sense is {problem.sense}."
         )
     if reading.radius and getattr(problem, "sites", None) is None:
-        raise InputError(f"{problem.name}: --radius applies to a CSV table with the columns 'x' and 'y'.")
+        raise InputError(
+            f"{problem.name}: --radius applies to a table with the columns 'x' and 'y', or 'lat' and 'lon'."
+        )
     if not reading.complement:
         return problem
     if not isinstance(problem, IndependentSet):

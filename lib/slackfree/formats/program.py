@@ -1,8 +1,9 @@
 """A program as a reader collects it, term by term, and the step from there to a `BinaryProgram`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from math import prod
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,9 @@ from slackfree.basics import InputError, Sparse
 from slackfree.formats.text.source import Source, quoted
 from slackfree.problems import MAX_MAGNITUDE, BinaryProgram, Unsuitable
 
+MAX_NAMED = 1_000_000
+"""The most variables that a header may announce, since each gets a name at once."""
+
 
 @dataclass
 class Variable:
@@ -20,6 +24,8 @@ class Variable:
     lower: float = 0.0
     upper: float = np.inf
     integer: bool = False
+    semi: bool = False
+    """Whether it may also be zero."""
 
 
 @dataclass
@@ -32,6 +38,8 @@ class Row:
     """The binary variable, and its value, under which alone the row binds."""
     place: int | str = 0
     """Its line in a file, or its name in a model."""
+    name: str = ""
+    """In a file."""
 
     def limited(self, direction: int, value: float) -> Self:
         """The direction is -1 for at most, 0 for equal and 1 for at least."""
@@ -40,12 +48,19 @@ class Row:
         return self
 
 
+Literal = tuple[int, bool]
+"""A binary variable, and the value at which the literal is true."""
+
+
 class Program:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.variables: dict[str, Variable] = {}
         self.rows: list[Row] = []
         self.sets: list[list[int]] = []
+        self.conjunctions: dict[frozenset[Literal], int] = {}
+        self.definitions: list[Row] = []
+        """The rows that tie those to their literals."""
         self.shown = 0
         """How many variables are the source's own, if some were added."""
         self.objective = Row()
@@ -59,12 +74,12 @@ class Program:
             self.variables[name] = Variable(len(self.variables), line)
         return self.variables[name]
 
-    def declare(self, name: str, lower: float | None, upper: float | None, integer: bool) -> int:
+    def declare(self, name: str, lower: float | None, upper: float | None, integer: bool, semi: bool = False) -> int:
         """A variable of a model in memory. Returns its index."""
         if name in self.variables:
             raise self.source.error(None, f"two variables are named {quoted(name)}.")
         bounds = -np.inf if lower is None else lower, np.inf if upper is None else upper
-        self.variables[name] = Variable(len(self.variables), 0, *bounds, integer)
+        self.variables[name] = Variable(len(self.variables), 0, *bounds, integer, semi)
         return len(self.variables) - 1
 
     def converse(self, row: Row) -> list[Row]:
@@ -72,7 +87,7 @@ class Program:
         assert row.condition is not None
         whole = [variable.integer for variable in self.variables.values()]
         if row.products or not all(whole[i] and value == round(value) for i, value in row.terms.items()):
-            raise placed(self.source, row.place, "a two-way indicator needs whole numbers and integer variables.")
+            raise placed(self.source, row.place, "a two-way indicator or 'not equal' needs whole numbers and integers.")
         switch, value = row.condition
         other = replace(row, lower=-np.inf, upper=np.inf, condition=(switch, 1 - value))
         sides = [(1, np.floor(row.upper) + 1), (-1, np.ceil(row.lower) - 1)]
@@ -85,10 +100,49 @@ class Program:
         choice = replace(other, terms=defaultdict(float, dict.fromkeys(ways, 1.0)), lower=1.0)
         return [*(replace(side, condition=(way, 1)) for side, way in zip(rows, ways, strict=True)), choice]
 
+    def add_set(self, level: int, members: list[int]) -> None:
+        if level != 1:
+            raise InputError("SOS2 sets are not supported, only SOS1.")
+        self.sets.append(members)
+
+    def add_product(self, row: Row, weight: float, literals: Iterable[Literal]) -> float:
+        """Add `weight` times a product of literals to the row, and return the constant that is left over."""
+        factors = sorted(set(literals))
+        if len({variable for variable, _ in factors}) < len(factors):
+            return 0.0
+        if len(factors) > 2:
+            factors = [(self._conjunction(frozenset(factors)), True)]
+        # A literal is `start + slope·x`.
+        starts, slopes = (
+            [0.0 if value else 1.0 for _, value in factors],
+            [1.0 if value else -1.0 for _, value in factors],
+        )
+        for place, (variable, _) in enumerate(factors):
+            row.terms[variable] += weight * slopes[place] * prod(starts[:place] + starts[place + 1 :])
+        if len(factors) == 2:
+            row.products[factors[0][0], factors[1][0]] += weight * prod(slopes)
+        return weight * prod(starts)
+
+    def _conjunction(self, literals: frozenset[Literal]) -> int:
+        """A further bit, which is 1 just where all the literals are true."""
+        if literals not in self.conjunctions:
+            self.shown = self.shown or len(self.variables)
+            name = f"product {len(self.conjunctions) + 1}"
+            bit = self.conjunctions[literals] = self.declare(name, 0, 1, integer=True)
+            signs = {variable: 1.0 if value else -1.0 for variable, value in literals}
+            for variable, sign in signs.items():
+                self.definitions.append(
+                    Row(defaultdict(float, {bit: 1.0, variable: -sign}), upper=float(sign < 0), name=name)
+                )
+            most = sum(value for _, value in literals) - 1.0
+            self.definitions.append(Row(defaultdict(float, signs | {bit: -1.0}), upper=most, name=name))
+        return self.conjunctions[literals]
+
     def bound(self, word: str, line: int) -> float:
         return bound(self.source, word, line)
 
     def build(self, what: str = "a program", **more: Any) -> BinaryProgram:
+        own_rows, self.rows = len(self.rows), self.rows + self.definitions
         count, variables, rows = len(self.variables), self.variables.values(), list(enumerate(self.rows))
         objective = np.zeros(count)
         objective[list(self.objective.terms)] = list(self.objective.terms.values())
@@ -111,6 +165,9 @@ class Program:
             row_products=[(j, *pair, value) for j, row in rows for pair, value in row.products.items() if value],
             indicators=[(j, *row.condition) for j, row in rows if row.condition],
             sos=sets_of(self.sets, count),
+            semi_continuous=[variable.semi for variable in variables],
+            row_names=[row.name or (row.place if isinstance(row.place, str) else f"row {j + 1}") for j, row in rows],
+            own_rows=own_rows,
             **{"labels": tuple(self.variables)[: self.shown]} | more,
         )
 
@@ -145,7 +202,9 @@ def built(
         return BinaryProgram(**fields, maximise=maximise, read_as=how)
     except Unsuitable as error:
         places, index = (column_lines, error.column) if error.row is None else (row_places, error.row)
-        raise placed(source, places[index] if places and index is not None else 0, decapitalised(str(error))) from None
+        # A variable or a row that rewriting added has no place of its own.
+        place = places[index] if index is not None and index < len(places) else 0
+        raise placed(source, place or source.last * bool(source.lines), decapitalised(str(error))) from None
 
 
 def placed(source: Source, place: int | str, cause: str) -> InputError:

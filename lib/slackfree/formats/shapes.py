@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from slackfree.basics import FORMATS, InputError
+from slackfree.basics import FORMATS, InputError, Matrix
 from slackfree.formats.libraries.graphs import refuse_counts
-from slackfree.formats.quadratic.qubo import square_of
 from slackfree.formats.tables.separators import is_number
 from slackfree.formats.tables.sheet import Row
+from slackfree.formats.tables.squares import square_of
+from slackfree.formats.tables.tours import looks_like_distances
 from slackfree.formats.text.source import Source
 
 _READINGS = {
@@ -16,6 +17,7 @@ _READINGS = {
     "metis": "a METIS graph",
     "edgelist": "the edges of a graph, for an independent set",
     "csv": "the distances of a TSP",
+    "distances": "the distances of a TSP",
     "qubo": "a QUBO",
     "qubo-matrix": "a QUBO's matrix",
     "qubo-triplets": "a QUBO's triplets",
@@ -71,7 +73,10 @@ def _weighted(source: Source, rows: list[Row]) -> list[str]:
     # With no negative entry its minimum is at zero, so a matrix is more likely distances that lost their commas.
     if square and not any(cell.startswith("-") for _, cells in square[1] for cell in cells):
         names = [name for name in names if name not in ("qubo", "qubo-matrix")]
-    return [name for name in names if reads(source, name)]
+    fits = [name for name in names if reads(source, name)]
+    if square and len(fits) != 1 and looks_like_distances(_rough_table(square[1])) and reads(source, "distances"):
+        fits.append("distances")
+    return fits
 
 
 def of_table(source: Source, rows: list[Row]) -> str:
@@ -80,15 +85,17 @@ def of_table(source: Source, rows: list[Row]) -> str:
         triplets = len(rows[0][1]) == 3 and all(is_number(cells[2]) for _, cells in rows[1:])
         fits = [name for name in ("qubo", "maxcut") if triplets and not reads(source, "csv") and reads(source, name)]
         return _only(source, rows, fits) if fits else "csv"
-    cells = [[cell.replace(",", ".") for cell in row] for _, row in square[1]]
-    values = np.array([[_roughly(cell) for cell in row] for row in cells])
-    diagonal, others = values.diagonal(), values[~np.eye(len(values), dtype=bool)]
-    negative = (others < 0).any()
-    # A city is no way from itself, or in some tables further than any other.
-    if not negative and (not diagonal.any() or diagonal.min() > others.max(initial=0)):
+    values = _rough_table(square[1])
+    if looks_like_distances(values):
         return "csv"
+    negative = (values[~np.eye(len(values), dtype=bool)] < 0).any()
     fits = ["csv"] * (not negative and reads(source, "csv")) + ["qubo"] * reads(source, "qubo-matrix")
     return _only(source, rows, fits) if fits else "csv"
+
+
+def _rough_table(rows: list[Row]) -> Matrix:
+    table = np.array([[_roughly(cell.replace(",", ".")) for cell in cells] for _, cells in rows])
+    return np.asarray(np.nan_to_num(table, posinf=0.0))
 
 
 def _roughly(cell: str) -> float:

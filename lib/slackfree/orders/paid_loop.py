@@ -92,7 +92,13 @@ def next_order(
 def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float, shots: Measurement) -> Record:
     before, twin = order.record.result, order.twin.load() if order.twin else None
     steps = SingleRound(
-        problem, before.seed, before.shots, partial(_as_sent, order), twin, before.settings.get("controls", True)
+        problem,
+        before.seed,
+        before.shots,
+        partial(_as_sent, order),
+        twin,
+        before.settings.get("controls", True),
+        solutions=before.settings.get("solutions"),
     )
     return with_outcome(unscored(order, entry, cost), problem, score_round(steps, shots))
 

@@ -36,8 +36,8 @@ class EarlierRuns:
         self.index: dict[tuple[str, int], list[Result]] = {}
         contents: dict[str, str] = {}
         for result in sorted(results, key=lambda result: (result.created, not _is_old(result)), reverse=True):
-            if result.continuous and _is_old(result) and result.model_id not in contents:
-                # The id of a mixed model depends on its cuts, which another release may find otherwise.
+            if result.problem in ("binary", "mdkp") and _is_old(result) and result.model_id not in contents:
+                # A model's id depends on its cuts and its rounding, which another release may find otherwise.
                 contents[result.model_id] = saved.from_json(orders.require(result.run_id).problem).content_id
             for name in {result.model_id, result.instance, contents.get(result.model_id, result.model_id)}:
                 self.index.setdefault((name, result.seed), []).append(result)
@@ -59,7 +59,7 @@ class EarlierRuns:
             return _DEFAULTS | settings | same | dict.fromkeys(ignored)
 
         # Earlier releases had no choice of pretraining or controls, and chose the ramp's layers by another rule.
-        ignored = ["reference_seconds", "time_limit", "pretrain", "controls"]
+        ignored = ["reference_seconds", "time_limit", "pretrain", "controls", "solutions"]
         if run.depth_follows_device:
             ignored.append("depth")
         wanted = [asked(run.settings.model_dump())]

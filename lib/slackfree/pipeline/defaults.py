@@ -7,6 +7,7 @@ from typing import Any
 from slackfree.backends import Backend
 from slackfree.basics import BACKENDS, Notice, Settings, Solver, solver_of, split_backend
 from slackfree.pipeline.run import Run
+from slackfree.pipeline.start import with_start_as_bits
 from slackfree.problems import BinaryProgram, Problem
 
 
@@ -22,7 +23,7 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
     values["qubits"] = _budget(settings, problem, backend, solver)
     if solver.depth and "depth" not in named:
         values["depth"] = solver.depth(problem, backend)
-    wants_rounds = settings.time_limit or (alone and (values["qubits"] or solver.cores))
+    wants_rounds = settings.time_limit or (alone and (values["qubits"] or solver.cores or settings.start))
     if wants_rounds and "rounds" not in named and _is_free(settings, backend):
         values["rounds"] = "auto"
     # They stay unnamed, so that a stored run of the same command is recognised whatever it defaulted to.
@@ -38,8 +39,8 @@ def run_of(
         return replace(run, problem=problem.in_bits())
     budget = run.width if run.settings.qubits == "device" else run.settings.qubits
     if run.in_rounds and isinstance(budget, int) and budget < problem.variables:
-        return replace(run, problem=problem.with_windows())
-    return run
+        problem = problem.with_windows()
+    return replace(run, problem=problem, settings=with_start_as_bits(run.settings, problem))
 
 
 def method_for(problem: Problem, settings: Settings) -> str:

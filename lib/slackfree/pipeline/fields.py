@@ -93,3 +93,8 @@ class Fields:
     p_value: float | None = None
     implied_integers: int | None = None
     implied_names: list[str] | None = None
+    start_objective: float | None = None
+    solutions: Any = None
+    by_constraint: Any = None
+    nearest: Any = None
+    clash: list[str] | None = None

@@ -9,6 +9,7 @@ import numpy as np
 
 from slackfree.basics import Bits
 from slackfree.encode import QubitMap
+from slackfree.pipeline.answers import explanation, solutions_of
 from slackfree.pipeline.result import Record
 from slackfree.problems import Problem
 from slackfree.rounds import Progress, RoundSummary, State, Walk
@@ -18,8 +19,8 @@ from slackfree.train import CONTROLS, TWIN
 HURRIED = "The time ran out in scoring, so only the commonest shots of the circuit and the controls count."
 
 
-def with_outcome(record: Record, problem: Problem, state: State) -> Record:
-    """The counts that are kept are those of the round that gave the answer."""
+def with_outcome(record: Record, problem: Problem, state: State, explained: bool = True) -> Record:
+    """The counts that are kept are those of the round that gave the answer. `explained` adds the constraints' table."""
     progress, before = state.progress, record.result
     if progress.witness is None:
         return record
@@ -40,6 +41,10 @@ def with_outcome(record: Record, problem: Problem, state: State) -> Record:
     }
     for form, best in (("raw", scores.raw), ("repaired", scores.repaired)):
         facts |= {f"{form}_objective": best.objective, f"{form}_gap": best.gap, f"{form}_solution": best.solution}
+    facts["solutions"] = solutions_of(problem, progress)
+    if explained:
+        multipliers = None if before.model_infeasible else record.trace.get("multipliers")
+        facts |= explanation(problem, progress, scores.raw.point, multipliers)
     rivals, hurried = [], scores.hurried
     for control, walk in zip((*CONTROLS, TWIN), progress.controls, strict=False):
         theirs = _scores(problem, qubit_map, walk, before.reference)
@@ -116,6 +121,7 @@ def _with_history(record: Record, problem: Problem, progress: Progress) -> Recor
         record.result,
         qubits=max(summary.qubits for summary in history),
         start_gap=gap_of(progress.start),
+        start_objective=problem.sign * progress.start + 0.0 if progress.start > -np.inf else None,
         training_raw_gap=gap_of(history[-1].seen),
         training_samples=sum(summary.training_samples for summary in history),
         annealing_raw_gap=gap_of(history[-1].annealed),

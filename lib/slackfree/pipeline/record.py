@@ -18,13 +18,18 @@ from slackfree.score import best_of
 from slackfree.train import Trained
 
 
-def record_of(run: Run, dual: Dual | None, state: State, reference: Reference) -> Record:
+def record_of(run: Run, dual: Dual | None, state: State, reference: Reference, explained: bool = True) -> Record:
     """As the run stands. It is `pending` until its first shots."""
     trained = state.trained
+    if dual and dual.bound is not None and run.problem.model.lies_above(dual.bound):
+        reference = Reference(None, True, "dual")
     facts = _of_reference(reference) | _of_dual(run, dual) | _of_training(run, trained, reference)
     facts |= _of_circuit(run, trained)
+    if facts["model_infeasible"]:
+        # Any number at all bounds a model that has no solution.
+        facts |= {"dual_bound": None, "clash": run.problem.clash() if explained else None}
     result = run.result("qubit_limit" if trained.limit else "pending", note=_note(trained, reference), **facts)
-    return with_outcome(Record(result, _trace(run.problem, dual), _parameters(trained)), run.problem, state)
+    return with_outcome(Record(result, _trace(run.problem, dual), _parameters(trained)), run.problem, state, explained)
 
 
 def _note(trained: Trained, reference: Reference) -> str | None:

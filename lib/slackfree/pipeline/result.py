@@ -1,8 +1,12 @@
 """What a run reports."""
 
+import os
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
+from slackfree.basics import InputError
+from slackfree.formats.answers import write_answer
 from slackfree.pipeline.fields import Fields
 from slackfree.pipeline.summary import as_html, as_text
 
@@ -11,6 +15,24 @@ from slackfree.pipeline.summary import as_html, as_text
 class Result(Fields):
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def constraint_table(self) -> Any:
+        """`by_constraint` as a pandas `DataFrame`, with a row for each constraint's name."""
+        import pandas as pd
+
+        columns = ["name", "activity", "lower", "upper", "slack", "multiplier"]
+        return pd.DataFrame(self.by_constraint or [], columns=columns).set_index("name").astype(float)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the answer as `.sol`, `.csv` or `.json`. A tour gives each city its place, a choice each item a 1."""
+        if self.raw_objective is None:
+            raise InputError(f"{self.instance} has no feasible answer, so {path} is not written.")
+        values = self.raw_solution
+        if not isinstance(values, dict):
+            values = {label: place if self.problem == "tsp" else 1 for place, label in enumerate(values, 1)}
+        whole = {"instance": self.instance, "sense": self.sense, "objective": self.raw_objective}
+        whole |= {"solution": self.raw_solution, "solutions": self.solutions, "by_constraint": self.by_constraint}
+        write_answer(Path(path).expanduser(), values, self.raw_objective, whole)
 
     def __repr__(self) -> str:
         return as_text(self)

@@ -74,7 +74,9 @@ class Run:
     def in_rounds(self) -> bool:
         """Whether it may be a search. `Search.needed` then says whether it is."""
         settings = self.settings
-        return not settings.is_baseline and (settings.rounds != 1 or self.solver.cores is not None)
+        return not settings.is_baseline and (
+            settings.rounds != 1 or self.solver.cores is not None or bool(settings.start)
+        )
 
     @property
     def has_gates(self) -> bool:

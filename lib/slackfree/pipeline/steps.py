@@ -69,6 +69,7 @@ def steps_of(run: Run, dual: Dual | None) -> Steps:
         run.settings.shots,
         partial(trained_for, run, dual),
         controls=run.settings.controls,
+        solutions=run.settings.solutions,
     )
 
 

@@ -1,148 +1,252 @@
-"""One result, for a person to read."""
+"""One result, for a person who has not read the manual. It opens with the answer, and how good that is known to be."""
 
+from collections.abc import Iterator
 from html import escape
 from textwrap import shorten
 from typing import Any
 
 from slackfree.basics import counted, has_twin, printable, stored_solver
+from slackfree.pipeline.attribution import finder, had_controls
 from slackfree.pipeline.fields import Fields
-from slackfree.score import SIGNIFICANT
+from slackfree.rounds.loop import PROVED
 
+Line = tuple[str, str]
 COUNTS_OWN_SLACK = 3
 """Before this version of the algorithms, a mixed model's slack included its cuts', which flatters the saving."""
-_SOURCES = {"file": "stated in the file", "highs": "HiGHS"}
+LISTED = 8
+"""The most constraints or runners-up that are shown."""
+_KINDS = {"mdkp": ("a knapsack", "items"), "mis": ("a graph", "vertices"), "tsp": ("a round trip", "cities")}
+_SOURCES = {
+    "file": "stated in the file",
+    "highs": "found by the solver HiGHS",
+    "published": "as published",
+    "enumeration": "found by trying every point",
+    "heuristic": "found by a classical search",
+}
+_UNFINISHED = {
+    "pending": "no shots have been measured yet",
+    "failed": "the run failed",
+    "qubit_limit": "the circuit needs more qubits than there are",
+}
 
 
-def lines(result: Fields) -> list[tuple[str, str]]:
-    r, found = result, []
-    unproved = "" if r.reference_proven else " to an unproved reference"
-
-    def gap(value: float | None) -> str:
-        return "nothing feasible" if value is None else f"{value:.2f}%"
-
-    def answer(objective: float | None, its_gap: float | None) -> str:
-        if objective is None:
-            return "no feasible shot"
-        return f"{objective:.10g}" + ("" if its_gap is None else f" (gap {gap(its_gap)}{unproved})")
-
-    how = r.method if r.method == r.encoding else f"{r.method}, {r.encoding}"
-    where = r.backend + (" (emulated noise, not hardware)" if r.platform == "emulated" else "")
-    found += [("Read as", r.read_as)] if r.read_as else []
-    solver = r.solver if stored_solver(r.solver).machine == "atoms" else f"{r.solver} at depth {r.depth}"
-    shots = "no shots" if r.qubits == 0 else f"{r.shots:,} shots on {where}"
-    found.append(("Run", f"{how}, {solver}, {shots}, seed {r.seed}"))
-    sampled = r.feasible_share is not None and r.qubits != 0
-    if sampled or r.status in ("ok", "infeasible"):
-        share = f"; {r.feasible_share:.1%} of shots feasible" if sampled else ""
-        found.append(("Raw answer", answer(r.raw_objective, r.raw_gap) + share))
-        if r.raw_solution is not None:
-            found.append(("Solution", _solution(r.raw_solution)))
-        found.append(("Repaired", answer(r.repaired_objective, r.repaired_gap)))
+def headline(r: Fields) -> str:
+    if r.raw_objective is not None:
+        verdict = f"the best answer found is {r.raw_objective:.10g}, {_quality(r, r.raw_objective)}"
+    elif r.model_infeasible:
+        verdict = "the model is infeasible: no answer keeps all its constraints"
     else:
-        found.append(("Status", r.status.replace("_", " ")))
+        verdict = _UNFINISHED.get(r.status, "no shot was feasible, so there is no answer yet")
+    return printable(f"{r.instance}: {verdict}.")
+
+
+def _quality(r: Fields, objective: float) -> str:
+    to_bound = None if r.dual_bound is None else 100 * abs(r.dual_bound - objective) / (abs(objective) or 1)
+    if (
+        (r.reference_proven and r.raw_gap == 0)
+        or PROVED in (r.note or "")
+        or (to_bound is not None and to_bound < 1e-7)
+    ):
+        return "which is optimal"
+    if r.reference_proven and r.raw_gap is not None:
+        return f"which is {_percent(r.raw_gap)} from the optimum"
+    parts = []
+    if r.raw_gap is not None:
+        parts.append("as good as any known" if r.raw_gap <= 0 else f"{_percent(r.raw_gap)} from the best known")
+    if to_bound is not None:
+        parts.append(f"at most {_percent(to_bound)} from the optimum, by the certified bound")
+    return f"which is {', and '.join(parts)}" if parts else "and nothing shows how far that is from the optimum"
+
+
+def _percent(gap: float) -> str:
+    return f"{gap:.2f}%" if abs(gap) >= 0.005 else f"{gap:.1g}%"
+
+
+def lines(result: Fields) -> list[Line]:
+    parts = (_answer, _no_answer, _knowledge, _qubits, _run, _controls, _remarks)
+    return [(label, printable(text)) for part in parts for label, text in part(result)]
+
+
+def _answer(r: Fields) -> Iterator[Line]:
+    if r.raw_objective is not None:
+        yield "Solution", _solution(r.raw_solution)
+    if r.solutions is not None and r.raw_objective is not None:
+        others = [f"{each['objective']:.10g}" for each in r.solutions[1:]]
+        more = ", …" * (len(others) > LISTED)
+        found = f"{', '.join(others[:LISTED])}{more} (--json gives their solutions)"
+        yield "Runners-up", found if others else "no other feasible shot was measured"
+    if r.settings.get("start") and r.rounds:
+        yield "Your start", _start(r)
+    if r.raw_gap is not None:
+        yield "Found by", finder(r)
+    if r.repaired_objective not in (None, r.raw_objective):
+        off = "" if r.repaired_gap is None else f" ({_off(r, r.repaired_gap)})"
+        yield "After repair", f"{r.repaired_objective:.10g}{off}, by a classical greedy repair of the shots"
+
+
+def _start(r: Fields) -> str:
+    if r.start_objective is None:
+        return "is not feasible in this model"
+    sign = 1 if r.sense == "max" else -1
+    bettered = r.raw_objective is not None and sign * (r.raw_objective - r.start_objective) > 1e-12 * abs(
+        r.raw_objective
+    )
+    return f"is worth {r.start_objective:.10g}, and {'a' if bettered else 'no'} shot bettered it"
+
+
+def _no_answer(r: Fields) -> Iterator[Line]:
+    if r.clash:
+        yield "Clash", f"within the variables' bounds, these cannot all hold: {_listed(r.clash)}"
+    if r.nearest:
+        broken = [f"{each['name']} by {each['amount']:.6g}" for each in r.nearest["broken"]]
+        yield "Nearest shot", _solution(r.nearest["solution"])
+        yield "It breaks", _listed(broken)
+    if r.model_infeasible:
+        yield "Try next", "loosen or remove one of those constraints" if r.clash else "loosen the constraints"
+    elif r.status == "infeasible":
+        yield "Try next", _advice(r)
+
+
+def _advice(r: Fields) -> str:
+    if r.method == r.encoding:
+        return "a larger --penalty, or a dual method such as --method lp in place of this baseline"
+    limit = r.settings.get("time_limit")
+    ways = [
+        f"{'a longer search' if limit else 'a search'}, with --time-limit {max(4 * (limit or 0), 60):g} --no-controls"
+    ]
+    if r.fixed_by_guess:
+        ways.append("more --qubits")
+    if r.encoding != "hinge":
+        ways.append("--encoding hinge")
+    return "; ".join([*ways, "or --start FILE with an answer that you know"])
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:LISTED]) + (f", and {len(names) - LISTED:,} more" if len(names) > LISTED else "")
+
+
+def _knowledge(r: Fields) -> Iterator[Line]:
+    kind, unit = _KINDS.get(r.problem, (f"a {r.problem} problem", "variables"))
+    if r.problem == "binary":
+        kind = "a mixed-integer program" if r.continuous else "an integer program"
+    size = f"{r.size:,} {unit}" if r.size > 1 else "size 1"
+    yield "Model", f"{kind} of {size} and {counted(r.constraints, 'constraint')}, to {r.sense}imise"
+    if r.read_as:
+        yield "Read as", r.read_as
     if r.reference is not None:
         source = _SOURCES.get(str(r.reference_source), r.reference_source)
-        found.append(
-            (
-                "Reference",
-                f"{r.reference:.10g} ({'optimal' if r.reference_proven else 'not proved'}; {source})",
-            )
-        )
+        yield "Optimum" if r.reference_proven else "Best known", f"{r.reference:.10g}, {source}"
     if r.dual_bound is not None:
-        closed = "; the dual alone proves the optimum" if r.closed_by_dual else ""
-        found.append(("Dual bound", f"{r.dual_bound:.8g}{closed}"))
+        side = "above" if r.sense == "max" else "below"
+        closed = "; they alone prove the optimum" if r.closed_by_dual else ""
+        yield "Bound", f"no answer is {side} {r.dual_bound:.8g}, as the multipliers certify{closed}"
+
+
+def _qubits(r: Fields) -> Iterator[Line]:
     if r.qubits is not None and r.continuous and int(r.versions["algorithms"]) < COUNTS_OWN_SLACK:
-        found.append(("Qubits", f"{r.qubits:,}"))
+        yield "Qubits", f"{r.qubits:,}"
     elif r.qubits is not None:
         saved = f" ({1 - r.qubits / r.slack_qubits:.0%} saved)" if r.qubits < r.slack_qubits else ""
-        found.append(("Qubits", f"{r.qubits:,}, against {r.slack_qubits:,} with slack{saved}"))
+        yield "Qubits", f"{r.qubits:,}, against {r.slack_qubits:,} with slack variables{saved}"
     if r.continuous:
-        how = "raw and every control are the measured bits with their LP completion"
-        found.append(("Continuous", f"{r.continuous:,}, with no qubits; {how}"))
+        yield "Continuous", f"{counted(r.continuous, 'variable')}, with no qubits; a linear program completes each shot"
     if r.implied_integers:
         names = shorten(", ".join(r.implied_names or ()), 80, placeholder=" …")
-        found.append(("Completed", f"{counted(r.implied_integers, 'implied integer')}, with no qubits: {names}"))
+        yield "Completed", f"{counted(r.implied_integers, 'implied integer')}, with no qubits: {names}"
     if r.held_rows:
-        kept = "" if r.held_share is None else f"; {r.held_share:.1%} of shots keep them all"
-        found.append(("Held rows", f"{r.held_rows:,}, by the circuit's construction{kept}"))
-    if r.unloaded_share:
-        found.append(("Loading", f"{r.unloaded_share:.1%} of shots had an empty site, which counts as not chosen"))
-    if (r.rounds or 1) > 1:
-        start = "an infeasible first point" if r.start_gap is None else f"a first point at a gap of {gap(r.start_gap)}"
-        found.append(("Rounds", f"{r.rounds:,}" + f", from {start}" * (r.reference is not None)))
-    elif r.fixed_by_proof or r.fixed_by_guess:
+        kept = "" if r.held_share is None else f"; {r.held_share:.1%} of shots did"
+        yield "Built in", f"the circuit keeps {counted(r.held_rows, 'constraint')} by its construction{kept}"
+    if (r.rounds or 1) == 1 and (r.fixed_by_proof or r.fixed_by_guess):
         kept = "the optimum is certain to survive" if r.optimum_kept else "the optimum may be lost"
-        found.append(("Fixed", f"{r.fixed_by_proof:,} variables by proof, {r.fixed_by_guess:,} by guess; {kept}"))
-    if sampled and r.reference is not None and _had_controls(r):
-        found.append(("Fair coins", f"gap {gap(r.uniform_raw_gap)} raw, {gap(r.uniform_repaired_gap)} repaired"))
-        found.append(("Warm start", f"gap {gap(r.warm_raw_gap)} raw, {gap(r.warm_repaired_gap)} repaired"))
+        yield "Fixed", f"{r.fixed_by_proof:,} bits by proof and {r.fixed_by_guess:,} by guess, so {kept}"
+
+
+def _run(r: Fields) -> Iterator[Line]:
+    where = r.backend + (" (emulated noise, not hardware)" if r.platform == "emulated" else "")
+    where += " (a simulator)" if r.platform == "simulator" else ""
+    rounds = f" in each of {r.rounds:,} rounds," if (r.rounds or 1) > 1 else ""
+    share = "" if r.feasible_share is None else f"; {r.feasible_share:.1%} were feasible"
+    yield "Shots", "none" if r.qubits == 0 else f"{r.shots:,}{rounds} on {where}{share}"
+    if r.unloaded_share:
+        yield "Loading", f"{r.unloaded_share:.1%} of shots had an empty site, which counts as not chosen"
+    how = f"the {r.method} baseline" if r.method == r.encoding else f"{r.method} multipliers, the {r.encoding} encoding"
+    solver = r.solver if stored_solver(r.solver).machine != "gates" else f"{r.solver} at depth {r.depth}"
+    yield "Method", f"{how}, {solver}, seed {r.seed}"
+
+
+def _controls(r: Fields) -> Iterator[Line]:
+    """What classical stand-ins for the circuit reached."""
+    if r.feasible_share is None or not r.qubits or r.reference is None:
+        return
+    rivals: dict[str, float | None] = {}
+    if (r.rounds or 1) > 1 and not r.settings.get("start"):
+        rivals["the first point"] = r.start_gap
+    if had_controls(r):
+        rivals |= {"random sampling": r.uniform_raw_gap, "the untrained warm start": r.warm_raw_gap}
         if r.twin_raw_gap is not None or has_twin(r.solver, int(r.versions["algorithms"])):
-            found.append(("Twin", f"gap {gap(r.twin_raw_gap)}, by classical sweeps in the circuit's place"))
-    if sampled and r.reference is not None:
-        if r.annealing_samples:
-            found.append(("Annealing", f"gap {gap(r.annealing_raw_gap)}, in {r.annealing_samples:,} evaluations"))
-        if r.training_samples:
-            found.append(("Training", f"gap {gap(r.training_raw_gap)}, the best of {r.training_samples:,} evaluations"))
-    if r.raw_gap is not None:
-        found.append(("Found by", _finder(r)))
+            rivals["the classical twin"] = r.twin_raw_gap
+    if r.annealing_samples:
+        rivals[f"annealing ({counted(r.annealing_samples, 'evaluation')})"] = r.annealing_raw_gap
+    if r.training_samples > (r.annealing_samples or 0):
+        rivals[f"all training ({counted(r.training_samples, 'evaluation')})"] = r.training_raw_gap
+    for place, (name, gap) in enumerate(rivals.items()):
+        yield "" if place else "Compared with", f"{name}: {_off(r, gap)}"
+
+
+def _off(r: Fields, gap: float | None) -> str:
+    if gap is None:
+        return "no feasible point"
+    if gap <= 0:
+        return "optimal" if r.reference_proven else "as good as any known"
+    return f"{_percent(gap)} off"
+
+
+def _remarks(r: Fields) -> Iterator[Line]:
     if r.task_arn:
-        found.append(("QPU task", f"{r.task_arn} (USD {r.cost_usd:.2f})"))
-    found += [(label, text) for label, text in (("Note", r.note), ("Error", r.error)) if text]
-    return [(label, printable(text).replace("gap nothing", "nothing")) for label, text in found]
-
-
-def _had_controls(result: Fields) -> bool:
-    return bool(result.settings.get("controls", True))
-
-
-def _finder(result: Fields) -> str:
-    def matches(gap: float | None) -> bool:
-        return gap is not None and gap <= (result.raw_gap or 0) + 1e-9
-
-    if not result.qubits:
-        return "the dual and the reduction, with no shots"
-    annealed = matches(result.annealing_raw_gap)
-    controls = {
-        "the first point": result.start_gap,
-        "fair coins": result.uniform_raw_gap,
-        "the warm start": result.warm_raw_gap,
-        "the classical twin": result.twin_raw_gap,
-        "classical training": None if annealed else result.training_raw_gap,
-    }
-    level = [name for name, gap in controls.items() if matches(gap)]
-    listed = " and ".join(filter(None, [", ".join(level[:-1]), *level[-1:]]))
-    if annealed:
-        return "classical annealing, before any shot" + (f"; {listed} did as well" if level else "")
-    if level:
-        return f"not the shots alone: {listed} did as well"
-    if not _had_controls(result):
-        return "the shots; no controls ran, so no win is claimed"
-    if result.p_value is None:
-        return "the shots; no control matched them, but one search cannot rule out chance (bench --seeds can)"
-    if result.p_value > SIGNIFICANT:
-        return f"the shots; no control matched them, but chance could explain that (p = {result.p_value:.2g})"
-    return f"the shots, which beat every control (p = {result.p_value:.2g}, by an exceedance test)"
+        yield "QPU task", f"{r.task_arn} (USD {r.cost_usd:.2f})"
+    note = None if r.model_infeasible else r.note
+    yield from ((label, text) for label, text in (("Note", note), ("Error", r.error)) if text)
 
 
 def _solution(solution: Any) -> str:
     if isinstance(solution, dict):
         parts = [f"{name}={value}" for name, value in solution.items() if value] or ["all zero"]
     else:
-        parts = [str(label) for label in solution] or ["nothing chosen"]
-    return shorten(", ".join(parts), 400, placeholder=" … (--json gives all of it)")
+        parts = ["-".join(map(str, label)) if isinstance(label, list) else str(label) for label in solution]
+    return shorten(", ".join(parts or ["nothing chosen"]), 400, placeholder=" … (--json gives all of it)")
 
 
-def _title(result: Fields) -> str:
-    return printable(f"{result.instance}: {result.problem}, {result.sense}, {result.variables:,} variables")
+def constraint_cells(r: Fields) -> tuple[list[list[str]], str | None]:
+    """A table under its headings. Of many, it shows the broken ones and those of the largest multipliers."""
+    every = r.by_constraint or []
+    rows = every
+    if len(every) > LISTED:
+        rows = sorted(every, key=lambda row: ((row["slack"] or 0) >= 0, -abs(row["multiplier"] or 0)))[: LISTED // 2]
+    keys = ("activity", "slack", "multiplier")
+    cells = [
+        [printable(row["name"])[:40], *("" if row[key] is None else f"{row[key]:.6g}" for key in keys)] for row in rows
+    ]
+    remark = f"and {len(every) - len(rows):,} more (--json gives all)" if len(rows) < len(every) else None
+    return [["Constraint", *map(str.capitalize, keys)], *cells] if cells else [], remark
 
 
 def as_text(result: Fields) -> str:
-    return "\n".join([_title(result), *(f"  {label:<11} {text}" for label, text in lines(result))])
+    text = [headline(result), *(f"  {label:<14} {words}" for label, words in lines(result))]
+    cells, remark = constraint_cells(result)
+    if cells:
+        width = max(len(name) for name, *_ in cells)
+        text += ["", *(f"  {name:<{width}}" + "".join(f" {cell:>12}" for cell in rest) for name, *rest in cells)]
+    return "\n".join(map(str.rstrip, [*text, f"  {remark}"] if remark else text))
 
 
 def as_html(result: Fields) -> str:
-    rows = "".join(
-        f'<tr><th style="text-align:left">{label}</th><td style="text-align:left">{escape(text)}</td></tr>'
-        for label, text in lines(result)
-    )
-    return f"<table><caption>{escape(_title(result))}</caption>{rows}</table>"
+    def table(caption: str, rows: list[Any]) -> str:
+        left = 'style="text-align:left"'
+        cells = (
+            f"<th {left}>{escape(first)}</th>" + "".join(f"<td {left}>{escape(cell)}</td>" for cell in rest)
+            for first, *rest in rows
+        )
+        return f"<table><caption>{escape(caption)}</caption>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
+
+    cells, remark = constraint_cells(result)
+    return table(headline(result), lines(result)) + (table(remark or "", cells) if cells else "")

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from slackfree.basics import Bits, Mask, Vector, digest
-from slackfree.problems.contracts import Encodable, Priceable, Reducible, SlackBaseline
+from slackfree.problems.contracts import Encodable, Explainable, Priceable, Reducible, SlackBaseline
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Problem(Priceable, Reducible, Encodable, SlackBaseline):
+class Problem(Priceable, Reducible, Encodable, Explainable, SlackBaseline):
     """A constrained binary problem.
 
     A subclass is a frozen dataclass of arrays, numbers and strings, and supplies `kind` and `model`.
@@ -46,7 +46,8 @@ class Problem(Priceable, Reducible, Encodable, SlackBaseline):
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the content. A field with the metadata `later` counts only where it is not None."""
+        """A hash of the content. A field with the metadata `later` counts only where it is not None, and a
+        `cosmetic` one never."""
         return self._hash_without()
 
     @cached_property
@@ -59,6 +60,7 @@ class Problem(Priceable, Reducible, Encodable, SlackBaseline):
             field.name: value
             for field in fields(self)
             if field.name not in ("name", "known", "read_as", *names)
+            and not field.metadata.get("cosmetic")
             and ((value := getattr(self, field.name)) is not None or not field.metadata.get("later"))
         }
         return digest(self.kind, content)

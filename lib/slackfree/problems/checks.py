@@ -21,8 +21,8 @@ class Unsuitable(InputError):
         self.column, self.row = column, row
 
 
-def numbers(values: Any, what: str, shape: tuple[int | None, ...]) -> Vector:
-    """`values` as finite floats of this shape, where None stands for any length."""
+def numbers(values: Any, what: str, shape: tuple[int | None, ...], missing: bool = False) -> Vector:
+    """`values` as finite floats of this shape, where None stands for any length. Infinity may mark `missing` ones."""
     try:
         array = np.array(values.toarray() if hasattr(values, "toarray") else values, dtype=np.float64)
     except (TypeError, ValueError):
@@ -32,7 +32,7 @@ def numbers(values: Any, what: str, shape: tuple[int | None, ...]) -> Vector:
     if array.ndim != len(shape) or any(n not in (None, m) for n, m in zip(shape, array.shape, strict=True)):
         wanted = " by ".join("any" if length is None else str(length) for length in shape)
         raise InputError(f"The {what} have shape {array.shape}, but must be {wanted}.")
-    if not np.all(np.abs(array) <= MAX_MAGNITUDE):
+    if not np.all((np.abs(array) <= MAX_MAGNITUDE) | (missing & (array == np.inf))):
         raise InputError(f"The {what} must be finite and at most {MAX_MAGNITUDE:g} in size.")
     return array
 

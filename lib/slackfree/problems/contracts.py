@@ -1,11 +1,13 @@
 """What single stages ask of a problem. Each default suits any model, and a problem may sharpen it."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Vector
+from slackfree.problems.clash import System, clashing
+from slackfree.problems.explaining import Standing, Start, chosen
 from slackfree.problems.integers import slack_sizes
 from slackfree.problems.mixed.completion import Completion
 from slackfree.problems.model import Connectivity, Model, Rows
@@ -110,6 +112,40 @@ class Encodable:
     def cuts(self, solution: Bits) -> Rows | None:
         """Rows outside the model that every feasible point satisfies and this solution breaks."""
         return None
+
+
+class Explainable(Modelled):
+    """For answers in the author's own terms. The defaults suit a problem whose constraints are its model's rows."""
+
+    @abstractmethod
+    def label(self, solution: Bits) -> Any: ...
+
+    def decisions(self, solution: Bits) -> bytes:
+        """The same for bits that stand for the same solution."""
+        return solution.tobytes()
+
+    def constraint_names(self) -> list[str]:
+        return [f"row {number + 1}" for number in range(len(self.model.rows))]
+
+    def standing(self, point: Bits) -> Standing:
+        """The point need not be feasible."""
+        return Standing.of(self.label(point), self.constraint_names(), self.model.rows, point)
+
+    def shadow_prices(self, multipliers: Vector) -> Vector | None:
+        """From the dual's multipliers: what one more unit of each constraint's limit adds to the model's value."""
+        return multipliers if len(multipliers) == len(self.model.rows) else None
+
+    def clash(self) -> list[str] | None:
+        """Of an infeasible problem, a few constraints that no point keeps together."""
+        rows, count, names = self.model.rows, self.variables, self.constraint_names()
+        found = clashing(
+            System(rows, np.arange(len(rows)), np.zeros(count), np.ones(count), np.ones(count, dtype=bool))
+        )
+        return None if found is None else [names[row] for row in found]
+
+    def start_from(self, answer: Any) -> Start:
+        """The inverse of `label`."""
+        return chosen(answer, getattr(self, "labels", None) or range(1, self.variables + 1))
 
 
 class SlackBaseline(Modelled):

@@ -15,6 +15,14 @@ def expansion(span: int) -> list[int]:
     return [*powers, span - sum(powers)] if span > 0 else []
 
 
+def written(span: int, value: int) -> list[int]:
+    """The bits of that expansion for this value. The last is no power of two, and serves only where it must."""
+    *powers, last = expansion(span)
+    needs_last = value > sum(powers)
+    left = value - last if needs_last else value
+    return [*(left >> place & 1 for place in range(len(powers))), int(needs_last)]
+
+
 def inwards(lower: Vector, upper: Vector, whole: Mask | bool) -> tuple[Vector, Vector]:
     """Round the bounds of the variables that take whole values."""
     return np.where(whole, np.ceil(lower - 1e-9), lower), np.where(whole, np.floor(upper + 1e-9), upper)

@@ -1,6 +1,6 @@
 """The multi-dimensional knapsack problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -9,8 +9,10 @@ import numpy as np
 from slackfree.basics import Bits, InputError, Mask, Matrix, Vector
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
+from slackfree.problems.explaining import Standing
 from slackfree.problems.model import Model, Rows
 from slackfree.problems.recipe import Phase, Recipe
+from slackfree.problems.rounded_rows import eased
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +35,7 @@ class Knapsack(Problem):
     """A row for each resource, a column for each item."""
     capacities: Vector
     labels: tuple[int | str, ...] = ()
+    resource_names: tuple[str, ...] = field(default=(), metadata={"cosmetic": True})
 
     def __post_init__(self) -> None:
         profits = checks.numbers(self.profits, "profits", (None,))
@@ -43,11 +46,13 @@ class Knapsack(Problem):
         if (weights < 0).any() or (capacities < 0).any():
             raise InputError("A knapsack's weights and capacities cannot be negative; use a binary program.")
         labels = checks.labels(self.labels, len(profits), "items")
+        if len(self.resource_names) not in (0, len(capacities)):
+            raise InputError(f"The {len(capacities)} resources need as many names, not {len(self.resource_names)}.")
         checks.settle(self, profits=profits, weights=weights, capacities=capacities, labels=labels)
 
     @cached_property
     def model(self) -> Model:
-        return Model.linear(self.profits, Rows.at_most(self.weights, self.capacities))
+        return Model.linear(self.profits, eased(Rows.at_most(self.weights, self.capacities)))
 
     @property
     def needs_slack(self) -> Mask:
@@ -55,6 +60,17 @@ class Knapsack(Problem):
 
     def variable_names(self) -> list[str]:
         return [f"item {label}" for label in self.labels]
+
+    def constraint_names(self) -> list[str]:
+        return list(self.resource_names) or [f"resource {number + 1}" for number in range(len(self.capacities))]
+
+    def standing(self, point: Bits) -> Standing:
+        return replace(super().standing(point), activities=self.weights @ point, upper=self.capacities)
+
+    def shadow_prices(self, multipliers: Vector) -> Vector:
+        """The model's rows may be multiples of the stated ones."""
+        stated = self.weights.sum(axis=1)
+        return np.asarray(multipliers * self.model.rows.highest / np.where(stated > 0, stated, 1.0))
 
     def label(self, solution: Bits) -> Any:
         return [self.labels[item] for item in np.flatnonzero(solution)]

@@ -28,6 +28,16 @@ STATUSES: dict[Status, tuple[str, ...]] = {
 _STATUS_OF = {name: status for status, names in STATUSES.items() for name in names}
 
 
+ORDINARY = (1e-2, 1e7)
+"""HiGHS's tolerances are absolute, and suit a largest cost in this range."""
+
+
+def unit_of(costs: Vector) -> float:
+    """1 for costs of an ordinary size, and else a power of two, which divides them exactly, near the largest."""
+    largest = float(np.abs(costs).max(initial=0.0))
+    return 1.0 if not largest or ORDINARY[0] <= largest <= ORDINARY[1] else float(2.0 ** np.round(np.log2(largest)))
+
+
 class LinearProgram:
     """Minimises `costs·x` within `rows` and bounds. Each solve starts from the basis of the last."""
 
@@ -37,8 +47,9 @@ class LinearProgram:
         self.highs = highspy.Highs()
         self.highs.silent()
         self._refused = False
+        self._unit = unit_of(costs)
         # Without presolve the simplex method tells an infeasible program from an unbounded one.
-        self.set_options(**{"presolve": "off"} | options)
+        self.set_options(**{"presolve": "off", "large_matrix_value": 1e20} | options)
         self._check(self.highs.addVars(len(costs), lower, upper))
         self.set_costs(costs)
         self.add(rows)
@@ -53,7 +64,7 @@ class LinearProgram:
         self._check(self.highs.deleteRows(len(rows), rows))
 
     def set_costs(self, costs: Vector) -> None:
-        self._check(self.highs.changeColsCost(len(costs), np.arange(len(costs)), costs))
+        self._check(self.highs.changeColsCost(len(costs), np.arange(len(costs)), costs / self._unit))
 
     def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
         self._check(self.highs.changeColsBounds(len(columns), columns, lower, upper))
@@ -69,6 +80,10 @@ class LinearProgram:
         """By HiGHS's own names."""
         for name, value in options.items():
             self.highs.setOptionValue(name, value)
+
+    def stop_above(self, cost: float) -> None:
+        """The dual simplex method stops once the least cost is sure to be higher."""
+        self.set_options(objective_bound=cost / self._unit)
 
     def heed_clock(self) -> None:
         """Stop when the time is up. It costs a call in each iteration, so it is for programs that may run for long."""
@@ -111,11 +126,11 @@ class LinearProgram:
 
     @property
     def cost(self) -> float:
-        return float(self.highs.getObjectiveValue())
+        return self._unit * float(self.highs.getObjectiveValue())
 
     @property
     def reduced_costs(self) -> Vector:
-        return np.array(self.highs.getSolution().col_dual)
+        return np.asarray(self._unit * np.array(self.highs.getSolution().col_dual))
 
     @property
     def clash(self) -> Vector | None:
@@ -131,7 +146,7 @@ class LinearProgram:
     @property
     def multipliers(self) -> Vector:
         """What one more unit of each row's limit would save."""
-        return -np.array(self.highs.getSolution().row_dual)
+        return np.asarray(-self._unit * np.array(self.highs.getSolution().row_dual))
 
     @property
     def size(self) -> tuple[int, int, int]:

@@ -10,6 +10,8 @@ from scipy import sparse
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector, digest
 
+LESS_THAN_ONE = 0.25
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -43,8 +45,8 @@ class Rows:
 
     @cached_property
     def tolerance(self) -> Vector:
-        """Room for rounding in a row's sum, and for nothing else."""
-        return np.asarray(1e-13 * (abs(self.matrix).sum(axis=1) + np.abs(self.limits)))
+        """Room for rounding in a row's sum, and for nothing else. However large its numbers, that is less than 1."""
+        return np.asarray(1e-13 * (abs(self.matrix).sum(axis=1) + np.abs(self.limits))).clip(max=LESS_THAN_ONE)
 
     @cached_property
     def norms(self) -> Vector:
@@ -159,6 +161,10 @@ class Model:
     def tolerance(self) -> float:
         """Room for rounding in the objective."""
         return 1e-13 * float(self.stakes.sum() + abs(self.constant))
+
+    def lies_above(self, bound: float) -> bool:
+        """Whether every point is worth more, so that a model with this bound has no feasible point."""
+        return bool(bound < self.constant - self.stakes.sum() - self.tolerance)
 
     def values(self, shots: Bits) -> Vector:
         values = self.constant + shots @ self.profits

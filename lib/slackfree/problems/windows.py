@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from slackfree.basics import Bits, Indices, Mask, Vector
-from slackfree.problems.integers import expansion
+from slackfree.problems.integers import expansion, written
 
 UNIT_STEPS = 4
 """So many bits of size 1 give a window of two either way."""
@@ -42,12 +42,7 @@ def _centred(span: int, value: int) -> tuple[int, ...]:
         if left > sum(coarse) and not bits[place]:
             bits[place] = 1
             left -= window[place]
-    if not coarse:
-        return tuple(bits)
-    # The last coarse digit is no power of two, and serves only where the others fall short.
-    needs_last = left > sum(coarse[:-1])
-    left -= coarse[-1] if needs_last else 0
-    return (*bits, *(left >> place & 1 for place in range(len(coarse) - 1)), int(needs_last))
+    return (*bits, *(written(sum(coarse), left) if coarse else ()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,8 @@ from slackfree.rounds.single_round import SingleRound
 from slackfree.rounds.steps import Steps
 from slackfree.train import Trained
 
+PROVED = "The bound proves this answer."
+
 
 class Measurement(NamedTuple):
     shots: Bits
@@ -80,7 +82,7 @@ def take_rounds(
             return
         progress = steps.advance(progress, planned, *measurement)
         if steps.finished(progress):
-            yield State(progress, note="The bound proves this answer." if steps.proved(progress) else None)
+            yield State(progress, note=PROVED if steps.proved(progress) else None)
             return
         if reason := allowance.why_spent(progress):
             yield State(progress, note=reason)
@@ -106,6 +108,6 @@ def _can_run(planned: Round, progress: Progress) -> bool:
 
 def _without_qubits(steps: Steps, trained: Trained) -> State:
     """Every variable is fixed, so there is one point to score, and no backend is asked."""
-    single = SingleRound(steps.problem, steps.seed, steps.shots, lambda: trained)
+    single = SingleRound(steps.problem, steps.seed, steps.shots, lambda: trained, solutions=steps.solutions)
     progress = single.begin()
     return State(single.advance(progress, single.plan(progress), np.zeros((steps.shots, 0), dtype=np.uint8)))

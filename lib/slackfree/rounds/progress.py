@@ -49,7 +49,7 @@ class RoundSummary:
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """The round that gave the best point, or the last one if none did. Its circuit and counts are stored."""
+    """The round that gave the best point, or else came nearest to one. Its circuit and counts are stored."""
 
     trained: Trained
     shots: Bits
@@ -65,6 +65,8 @@ class Progress:
     """The value of the first point."""
     history: tuple[RoundSummary, ...] = ()
     witness: Witness | None = None
+    solutions: Bits | None = None
+    """The best distinct feasible shots, if the user has asked for them."""
 
     @property
     def number(self) -> int:

@@ -33,7 +33,7 @@ ROUNDS = 5
 class Search(Steps):
     def __init__(self, problem: Problem, dual: Dual, settings: Settings, backend: Backend) -> None:
         problem = settings.dual.formulate(problem)
-        super().__init__(problem, settings.seed, settings.shots)
+        super().__init__(problem, settings.seed, settings.shots, solutions=settings.solutions)
         self.cores = solver_of(settings.solver).cores or OneCore()
         budget = backend.width(settings) if settings.qubits == "device" else settings.qubits
         reduction = Reduction.none(problem) if budget is None else self.cores.reduce(problem, dual, budget)
@@ -49,6 +49,8 @@ class Search(Steps):
             return True
         # Nothing was guessed, so there are rounds only if the user counts them or gives time, and the circuit fits.
         qubits, width = int((reduction.fixing == FREE).sum()), self.context.backend.width(settings)
+        if settings.start:
+            return qubits <= (width or qubits)
         repeats = settings.rounds != "auto" or settings.time_limit is not None
         return repeats and 0 < qubits <= (width or qubits)
 
@@ -58,7 +60,9 @@ class Search(Steps):
         return self.context.settings.time_limit is not None and not self.context.backend.paid
 
     def begin(self) -> Progress:
-        walk = first_walk(self.context.landscape, self.context.reduction, self.context.budget)
+        walk = first_walk(
+            self.context.landscape, self.context.reduction, self.context.budget, self.context.settings.start
+        )
         (value,) = self.problem.feasible_values(walk.point[None])
         return Progress(walk, (walk,) * len(CONTROLS) if self.context.settings.controls else (), float(value))
 

@@ -1,11 +1,13 @@
-"""The first point: the rounded relaxation."""
+"""The first point: the rounded relaxation, or the user's own."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.basics import FREE, Bits, Vector, seconds_left, within
+from slackfree.basics import FREE, Bits, Fixing, InputError, Vector, seconds_left, within
 from slackfree.reduce import Reduction
+from slackfree.reduce.propagate import Propagator
 from slackfree.rounds.landscape import MOST_COEFFICIENTS, Landscape
 from slackfree.rounds.relaxation import WHOLE, Relaxed, relax
 from slackfree.rounds.walk import Walk
@@ -28,14 +30,43 @@ class Start:
 
 
 START = Start()
+AS_BITS = "bits:"
+"""In the settings, a start is this and then a 0, a 1 or, where it is open, a - for each bit."""
 
 
-def first_walk(landscape: Landscape, reduction: Reduction, budget: int) -> Walk:
-    point = _rounded(landscape, reduction, budget)
-    if not reduction.by_guess and not landscape.connected:
+def as_text(fixing: Fixing) -> str:
+    return AS_BITS + "".join("01-"[value] for value in fixing.tolist())
+
+
+def given_start(text: str, variables: int) -> Fixing:
+    if not re.fullmatch(f"{AS_BITS}[01-]{{{variables}}}", text):
+        raise InputError(f"The start's bits are not those of this model, which has {variables:,}.")
+    return np.array(["-01".index(mark) - 1 for mark in text.removeprefix(AS_BITS)], dtype=np.int8)
+
+
+def first_walk(landscape: Landscape, reduction: Reduction, budget: int, start: str | None = None) -> Walk:
+    if start:
+        point = _filled(landscape, reduction, budget, given_start(start, landscape.problem.variables))
+    else:
+        point = _rounded(landscape, reduction, budget)
+    if not start and not reduction.by_guess and not landscape.connected:
         # What is proved overrules the rounding, but for a tour, which would fall apart.
         point = np.where(reduction.fixing == FREE, point, reduction.fixing)
     return Walk(point.astype(np.uint8), landscape.first_weights, budget / START.released)
+
+
+def _filled(landscape: Landscape, reduction: Reduction, budget: int, start: Fixing) -> Bits:
+    """What the start leaves open follows from the rows, or else from the rounded relaxation of the rest."""
+    propagator = Propagator(landscape.rows, start)
+    fixing = propagator.fixing if propagator.settle() else start
+    if (fixing != FREE).all():
+        return fixing.astype(np.uint8)
+    # An integer's bits are rounded together, so one that the rows have only narrowed stays open as a whole.
+    rest = _dived(landscape, start)
+    if rest is None:
+        rest = _rounded(landscape, reduction, budget)
+        return np.where(fixing == FREE, rest, fixing).astype(np.uint8)
+    return rest
 
 
 def _rounded(landscape: Landscape, reduction: Reduction, budget: int) -> Bits:
@@ -50,16 +81,17 @@ def _rounded(landscape: Landscape, reduction: Reduction, budget: int) -> Bits:
     return _whole(landscape, relaxed.values)
 
 
-def _dived(landscape: Landscape) -> Bits | None:
+def _dived(landscape: Landscape, fixing: Fixing | None = None) -> Bits | None:
     """Rounded a few at a time, so that the rest make up for them, and a small fraction that carries a flow stays."""
     if landscape.root is None:
         return None
-    everything = np.arange(landscape.problem.variables)
-    diver = landscape.diver(np.zeros(len(everything), dtype=np.uint8), everything)
+    fixing = Reduction.none(landscape.problem).fixing if fixing is None else fixing
+    diver = landscape.diver((fixing == 1).astype(np.uint8), np.flatnonzero(fixing == FREE))
     if diver.relax() is None:
         return None
     with within(START.time * seconds_left()):
-        return _whole(landscape, diver.dive(np.random.default_rng(0), np.full(len(everything), START.lean)))
+        values = diver.dive(np.random.default_rng(0), np.full(len(fixing), START.lean))
+    return _whole(landscape, diver.pool.lifted(values))
 
 
 def _whole(landscape: Landscape, values: Vector) -> Bits:

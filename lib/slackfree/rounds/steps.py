@@ -1,7 +1,7 @@
 """The steps of the loop. Each follows from its arguments alone, so any process can take the next one."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from slackfree.basics import Bits, tally
 from slackfree.problems import Problem
 from slackfree.rounds.cores.contract import Choice
 from slackfree.rounds.progress import Progress, Round, RoundSummary, Witness
+from slackfree.rounds.runners_up import with_shots
 from slackfree.rounds.walk import Walk
 from slackfree.train import CONTROLS, TWIN, Trained, control_shots
 
@@ -20,6 +21,8 @@ class Steps(ABC):
     problem: Problem
     seed: int
     shots: int
+    solutions: int | None = field(default=None, kw_only=True)
+    """How many of the best shots to keep."""
 
     @abstractmethod
     def begin(self) -> Progress: ...
@@ -68,10 +71,15 @@ class Steps(ABC):
                 self._value(trained, annealing.seen if annealing else None), last.annealed if last else -np.inf
             ),
         )
-        witness = progress.witness
-        if walk.best is None or walk.value > progress.walk.value:
+        witness, solutions = progress.witness, None
+        nearest = walk.best is None and all(summary.broken_rows <= each.broken_rows for each in progress.history)
+        if nearest or walk.value > progress.walk.value:
             witness = Witness(trained, *tally(shots))
-        return Progress(walk, tuple(controls), progress.start, (*progress.history, summary), witness)
+        if self.solutions:
+            solutions = with_shots(
+                progress.solutions, self.solutions, self.problem, trained.qubit_map, shots, walk.best
+            )
+        return Progress(walk, tuple(controls), progress.start, (*progress.history, summary), witness, solutions)
 
     @abstractmethod
     def random_for(self, number: int) -> np.random.Generator: ...

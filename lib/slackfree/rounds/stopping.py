@@ -40,8 +40,8 @@ def has_stalled(context: Context, progress: Progress) -> bool:
         return False
     if progress.walk.best is None:
         return is_hopeless(context) or _no_nearer_to_feasible(progress)
-    if not progress.witness.trained.reduction.by_guess:
-        # That round's core held every open variable, so another would be the same.
+    if not progress.witness.trained.reduction.by_guess and not context.settings.start:
+        # That round's core held every open variable, so another would be the same. A start may still be bettered.
         return True
     sweeps = PATIENCE.sweeps * context.landscape.problem.variables / context.budget
     rounds = int(np.clip(sweeps, *PATIENCE.rounds))
@@ -54,7 +54,7 @@ def has_stalled(context: Context, progress: Progress) -> bool:
 def is_hopeless(context: Context) -> bool:
     """Whether the bound lies below the value of every point."""
     model, bound = context.landscape.model, context.landscape.dual.bound
-    return bound is not None and bool(bound < model.constant - model.stakes.sum())
+    return bound is not None and model.lies_above(bound)
 
 
 def _no_nearer_to_feasible(progress: Progress) -> bool:

@@ -1,6 +1,6 @@
 """The best shot as measured, and the best after repair."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ class Best:
     objective: float | None = None
     gap: float | None = None
     solution: Any = None
+    point: Bits | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ def best_of(problem: Problem, points: Bits, reference: float | None) -> Best:
     if values.max() == -np.inf:
         return Best()
     objective = problem.sign * float(values.max()) + 0.0
-    return Best(objective, gap(problem, objective, reference), problem.label(points[values.argmax()]))
+    point = points[values.argmax()]
+    return Best(objective, gap(problem, objective, reference), problem.label(point), point)
 
 
 def chunk_of(problem: Problem) -> int:

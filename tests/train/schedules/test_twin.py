@@ -47,6 +47,6 @@ def test_on_graphs_the_best_of_its_shots_is_as_large_as_that_of_greedy_passes_in
 )
 def test_a_circuit_that_is_not_trained_has_a_twin_and_a_trained_one_has_none(options):
     result = slackfree.solve("1tc.16", shots=50, **options)
-    assert result.twin_raw_gap is not None and "Twin" in repr(result)
+    assert result.twin_raw_gap is not None and "the classical twin:" in repr(result)
     trained = slackfree.solve("1tc.16", steps=2)
-    assert trained.twin_raw_gap is None and "Twin" not in repr(trained)
+    assert trained.twin_raw_gap is None and "the classical twin:" not in repr(trained)

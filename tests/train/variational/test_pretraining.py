@@ -17,7 +17,7 @@ def test_the_row_the_summary_and_the_report_say_that_annealing_found_the_answer(
     _, record = compute(prepare("1dc.64", **options))
     result = record.result
     assert 0 < result.annealing_samples < result.training_samples and result.annealing_raw_gap == result.raw_gap
-    assert "Found by    classical annealing" in repr(result)
+    assert "Found by       classical annealing" in repr(result)
     if not options:
         Store().add([record])
         cli("report").success()

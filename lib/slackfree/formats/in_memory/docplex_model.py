@@ -12,11 +12,13 @@ def from_docplex(model: Any, program: Program) -> None:
         raise InputError("Several objectives are not supported; weigh them into one.")
     if any(True for _ in model.iter_pwl_constraints()):
         raise InputError("Piecewise linear functions are not supported; write them as linear rows.")
+    # A max, a min or an abs gets its own variable and rows only when it is first asked for.
+    if not model.objective_expr.is_quad_expr():
+        model.objective_expr.to_linear_expr()
     index = {}
     for v in model.iter_variables():
-        if v.cplex_typecode not in "BIC":
-            raise InputError(f"Variable {quoted(v.lp_name)} is semi-continuous; write it with a binary switch.")
-        index[v.index] = program.declare(v.name or v.lp_name, v.lb, v.ub, v.cplex_typecode != "C")
+        kind = v.cplex_typecode
+        index[v.index] = program.declare(v.name or v.lp_name, v.lb, v.ub, integer=kind in "BIN", semi=kind in "SN")
 
     def add(row: Row, expression: Any, sign: float = 1.0) -> float:
         """Returns the expression's constant."""
@@ -33,7 +35,8 @@ def from_docplex(model: Any, program: Program) -> None:
         if kind == "RangeConstraint":
             constant = add(row, constraint.expr)
             return [row.limited(1, constraint.lb - constant).limited(-1, constraint.ub - constant)]
-        if kind in ("LinearConstraint", "QuadraticConstraint"):
+        # docplex states "not equal" as a bit that must be 0, and adds the equivalence that defines that bit.
+        if kind in ("LinearConstraint", "QuadraticConstraint", "NotEqualConstraint"):
             constant = add(row, constraint.left_expr) + add(row, constraint.right_expr, -1.0)
             return [row.limited({"LE": -1, "EQ": 0, "GE": 1}[constraint.sense.name], -constant)]
         if kind in ("IndicatorConstraint", "EquivalenceConstraint", "IfThenConstraint"):
@@ -46,6 +49,4 @@ def from_docplex(model: Any, program: Program) -> None:
     for number, constraint in enumerate([*model.iter_constraints(), *model.iter_lazy_constraints()], 1):
         program.rows += rows_of(constraint, constraint.name or f"constraint {number}")
     for members in model.iter_sos():
-        if members.sos_type.value != 1:
-            raise InputError("SOS2 sets are not supported, only SOS1.")
-        program.sets.append([index[v.index] for v in members.iter_variables()])
+        program.add_set(members.sos_type.value, [index[v.index] for v in members.iter_variables()])

@@ -1,13 +1,15 @@
-"""Other packages' models. Each is known by its class, and read through its public attributes, with no import."""
+"""Other packages' models. Each is known by its class, and read through its public attributes."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slackfree.basics import InputError, Reading
 from slackfree.formats.in_memory.docplex_model import from_docplex
+from slackfree.formats.in_memory.solver_models import from_gurobi, from_highs, from_pyomo
+from slackfree.formats.in_memory.unconstrained import from_dict, from_graph, from_matrix, from_pauli
 from slackfree.formats.program import Program, Row, decapitalised
 from slackfree.formats.text.source import Source, quoted
 from slackfree.problems import Problem
@@ -17,34 +19,48 @@ def from_memory(model: Any, reading: Reading) -> Problem:
     classes = [f"{kind.__module__.partition('.')[0]} {kind.__name__}" for kind in type(model).__mro__]
     if (kind := next((name for name in classes if name in _READERS), None)) is None:
         raise InputError(
-            f"Expected a problem, a path, or a model of qiskit-optimization, docplex, dimod or PuLP, "
-            f"not a {type(model).__name__}; see slackfree.read."
+            "Expected a problem, a path, a QUBO, or a model of Pyomo, PuLP, gurobipy, highspy, docplex, dimod or "
+            f"Qiskit, not a {type(model).__name__}; see slackfree.read."
         )
-    name = str(getattr(model, "name", "") or "model")
+    read, what, format = _READERS[kind]
+    if reading.format not in (None, format):
+        raise InputError(f"The format {reading.format} applies to a file, not to a {type(model).__name__}.")
+    name = next(
+        (name for key in ("name", "ModelName") if (name := getattr(model, key, "")) and isinstance(name, str)), "model"
+    )
     program = Program(Source(name, [], reading=reading))
     try:
-        more = _READERS[kind](model, program) or {}
-        return program.build(f"a {kind.replace('_', '-')}", name=name, **more)
+        more = read(model, program) or {}
+        return program.build(what or f"a {kind.replace('_', '-')}", name=name, **more)
     except InputError as error:
         raise InputError(
             str(error) if str(error).startswith(name) else f"{name}: {decapitalised(str(error))}"
         ) from None
 
 
-def _from_qiskit(model: Any, program: Program) -> None:
-    for v in model.variables:
-        program.declare(v.name, v.lowerbound, v.upperbound, v.vartype.name != "CONTINUOUS")
+def _from_qiskit(model: Any, program: Program) -> dict[str, Any]:
+    """Of qiskit-optimization, or of qiskit-addon-opt-mapper, which adds spins and terms of a higher order."""
+    kinds = [v.vartype.name for v in model.variables]
+    for v, kind in zip(model.variables, kinds, strict=True):
+        program.declare(v.name, v.lowerbound, v.upperbound, kind != "CONTINUOUS")
 
     def fill(row: Row, expression: Any) -> Row:
         row.terms.update(expression.linear.to_dict())
         row.products.update(expression.quadratic.to_dict() if hasattr(expression, "quadratic") else {})
+        for terms in (getattr(expression, "higher_order", None) or {}).values():
+            for factors, value in terms.to_dict().items():
+                if any(kinds[i] != "BINARY" for i in factors):
+                    raise InputError("A product of more than two variables needs all of them to be binary.")
+                program.add_product(row, value, [(i, True) for i in factors])
         return row
 
     fill(program.objective, model.objective)
     program.constant, program.maximise = model.objective.constant, model.objective.sense.name == "MAXIMIZE"
-    for constraint in [*model.linear_constraints, *model.quadratic_constraints]:
+    higher = getattr(model, "higher_order_constraints", ())
+    for constraint in [*model.linear_constraints, *model.quadratic_constraints, *higher]:
         row = fill(Row(place=constraint.name), constraint)
         program.rows.append(row.limited({"LE": -1, "EQ": 0, "GE": 1}[constraint.sense.name], constraint.rhs))
+    return {"spins": [kind == "SPIN" for kind in kinds] + [False] * len(program.conjunctions)}
 
 
 def _from_pulp(model: Any, program: Program) -> None:
@@ -116,11 +132,30 @@ def _softened(program: Program, row: Row, weight: float, penalty: str) -> list[R
     return [side for side, limit in ((below, row.upper), (above, row.lower)) if np.isfinite(limit)]
 
 
-_READERS: dict[str, Callable[[Any, Program], dict[str, Any] | None]] = {
-    "qiskit_optimization QuadraticProgram": _from_qiskit,
-    "docplex Model": from_docplex,
-    "dimod ConstrainedQuadraticModel": _from_dimod,
-    "dimod BinaryQuadraticModel": _from_dimod,
-    "dimod QuadraticModel": _from_dimod,
-    "pulp LpProblem": _from_pulp,
+class _Reader(NamedTuple):
+    read: Callable[[Any, Program], dict[str, Any] | None]
+    """It may return further fields of the program."""
+    what: str | None = None
+    format: str | None = None
+    """The one that may be named for it."""
+
+
+_QUBO = _Reader(from_matrix, "a QUBO matrix, xᵀQx", "qubo")
+_READERS = {
+    "qiskit_optimization QuadraticProgram": _Reader(_from_qiskit),
+    "qiskit_addon_opt_mapper OptimizationProblem": _Reader(_from_qiskit),
+    "docplex Model": _Reader(from_docplex),
+    **dict.fromkeys(
+        ("dimod ConstrainedQuadraticModel", "dimod BinaryQuadraticModel", "dimod QuadraticModel"), _Reader(_from_dimod)
+    ),
+    "pulp LpProblem": _Reader(_from_pulp),
+    **dict.fromkeys(("pyomo BlockData", "pyomo Block"), _Reader(from_pyomo, "a Pyomo model")),
+    "gurobipy Model": _Reader(from_gurobi),
+    **dict.fromkeys(
+        ("highspy _Highs", "highspy HighsModel", "highspy HighsLp"), _Reader(from_highs, "a highspy model")
+    ),
+    **dict.fromkeys(("numpy ndarray", "scipy sparray", "scipy spmatrix", "builtins list"), _QUBO),
+    "builtins dict": _Reader(from_dict, "a QUBO as a dict", "qubo"),
+    "qiskit SparsePauliOp": _Reader(from_pauli, "a diagonal Pauli operator"),
+    "networkx Graph": _Reader(from_graph, "a graph to cut", "maxcut"),
 }

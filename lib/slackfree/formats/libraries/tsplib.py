@@ -1,4 +1,4 @@
-"""TSPLIB files of symmetric problems."""
+"""TSPLIB files of tours, symmetric or not."""
 
 import re
 
@@ -39,9 +39,12 @@ def tsplib(source: Source) -> list[Problem]:
         return sections[key]
 
     line, kind = header.get("TYPE", (0, "TSP"))
-    if kind != "TSP":
-        what = "an asymmetric TSP (ATSP)" if kind == "ATSP" else f"of TYPE {quoted(kind)}"
-        raise source.error(line, f"this file is {what}; only the symmetric TSP is supported.")
+    if "VRP" in kind:
+        raise source.error(
+            line, "vehicle routing is not read from this format; write it as an LP file, with a load for each stop."
+        )
+    if kind not in ("TSP", "ATSP"):
+        raise source.error(line, f"this file is of TYPE {quoted(kind)}; only TSP and ATSP are supported.")
     if "FIXED_EDGES_SECTION" in sections:
         raise source.error(sections["FIXED_EDGES_SECTION"][0][0], "fixed edges are not supported.")
     line, word = entry("DIMENSION")

@@ -19,7 +19,7 @@ def lp(source: Source) -> list[Problem]:
     program = Program(source)
     program.maximise, sections = sections_of(source)
     if other := sections["other"]:
-        cause = "semi-continuous, piecewise and general constraints are not supported; write them as linear rows."
+        cause = "piecewise and general constraints are not supported; write them as linear rows."
         raise source.error(other.next_line(), cause)
     tokens = sections["objective"]
     tokens.skip_label()
@@ -28,9 +28,11 @@ def lp(source: Source) -> list[Problem]:
         raise tokens.expected("+ or - between the objective's terms")
     two_way = []
     while tokens := sections["rows"]:
+        name = tokens.peek() if tokens.at_label() else ""
         tokens.skip_label()
         both = tokens.peek(3) == "<->"
         program.rows.append(_row(tokens, program))
+        program.rows[-1].name = name
         two_way += program.rows[-1:] * (both and program.rows[-1].condition is not None)
     floored: set[int] = set()
     while sections["bounds"]:
@@ -44,6 +46,8 @@ def lp(source: Source) -> list[Problem]:
             variable.integer = True
             if kind == "binary":
                 variable.lower, variable.upper = max(variable.lower, 0.0), min(variable.upper, 1.0)
+    while tokens := sections["semi"]:
+        program.variable(tokens.name(), tokens.line).semi = True
     while sections["sos"]:
         program.sets.append(_set(sections["sos"], program))
     for row in two_way:

@@ -8,7 +8,7 @@ from slackfree.formats.text.source import Source
 SENSE = re.compile(r"\s*(max|min)(imi[sz]e|imum)?(\s*$|\s+\S+\s*:|\s*:|\s+[-+\[0-9]|\s+\S+\s*($|[-+]))", re.IGNORECASE)
 _SECTION = re.compile(
     r"(?:(?P<rows>subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints|user\s+cuts)|(?P<bounds>bounds?)"
-    r"|(?P<other>semi-continuous|semis?|gen(?:eral)?\s+cons(?:traints?|trs?)?|pwl(?:obj)?)"
+    r"|(?P<semi>semi-continuous|semis?)|(?P<other>gen(?:eral)?\s+cons(?:traints?|trs?)?|pwl(?:obj)?)"
     r"|(?P<binary>binary|binaries|bin)|(?P<general>generals?|gen|integers?)|(?P<sos>sos)"
     r"|(?P<end>end))(?:\s*:?\s*$|\s+(?![\s:<>=]))",
     re.IGNORECASE,

@@ -1,11 +1,14 @@
-"""The MPS format, free or fixed, with names that hold no spaces: its sections, and its sense."""
+"""The MPS format, free or fixed: its sections, and its sense."""
 
 import re
+from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 
+from slackfree.basics import InputError
 from slackfree.formats.mps.entries import Entries, blocks
+from slackfree.formats.mps.layouts import by_columns, restored, without_comments
 from slackfree.formats.mps.sections import QUADRATIC, Sections
 from slackfree.formats.text.source import Source, quoted
 from slackfree.problems import Problem
@@ -21,7 +24,35 @@ _FIRST_WORDS = {*_PLAIN, *_NAMING, *_UNSUPPORTED}
 
 
 def mps(source: Source) -> list[Problem]:
-    sections, section = Sections(source), ""
+    """As plain words if that reads, since a name may begin with `$`. Else without comments, and then by columns.
+
+    Of the errors, that of the reading which got furthest is the one to report.
+    """
+    errors: list[str] = []
+    lines = source.lines
+    for rewrite in (list, without_comments, by_columns):
+        before, lines = lines, rewrite(lines)
+        if errors and lines == before:
+            continue
+        attempt = replace(source, lines=lines, notices=[])
+        try:
+            problems = _read(attempt, spaced=rewrite is by_columns)
+        except InputError as error:
+            errors.append(restored(str(error)))
+        else:
+            source.notices.extend(map(restored, attempt.notices))
+            return problems
+    raise InputError(max(errors, key=lambda text: _line_of(text, source)))
+
+
+def _line_of(error: str, source: Source) -> int:
+    """An error without a line is one of the whole model, which has then been read to its end."""
+    found = re.match(r", line ([0-9]+):", error.removeprefix(source.name))
+    return int(found[1]) if found else len(source.lines)
+
+
+def _read(source: Source, spaced: bool) -> list[Problem]:
+    sections, section = Sections(source, spaced), ""
     senses: dict[str, int] = {}
     for block in blocks(source):
         done = 0

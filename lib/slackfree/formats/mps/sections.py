@@ -10,6 +10,7 @@ from scipy import sparse
 from slackfree.basics import Indices, Vector
 from slackfree.formats.mps.bounds import bound_entries, settled_bounds
 from slackfree.formats.mps.entries import Entries
+from slackfree.formats.mps.layouts import restored
 from slackfree.formats.program import bound, built, sets_of
 from slackfree.formats.text.source import NUMBER, Source, quoted
 from slackfree.problems import Problem
@@ -18,8 +19,8 @@ QUADRATIC = ("QUADOBJ", "QSECTION", "QMATRIX", "QCMATRIX")
 
 
 class Sections:
-    def __init__(self, source: Source) -> None:
-        self.source, self.integers = source, False
+    def __init__(self, source: Source, spaced: bool = False) -> None:
+        self.source, self.spaced, self.integers = source, spaced, False
         self.rows: dict[str, int] = {}
         self.columns: defaultdict[str, int] = defaultdict(count().__next__)
         self.sets: list[list[int]] = []
@@ -128,7 +129,7 @@ class Sections:
             raise self.source.error(lines[k], cause)
         column_lines, integer = np.zeros(len(names), dtype=np.int64), np.zeros(len(names), dtype=bool)
         column_lines[columns[::-1]], integer[columns] = lines[::-1], marked
-        lower, upper, integer = settled_bounds(self.source, names, integer, *self._joined("BOUNDS", 5))
+        lower, upper, integer, semi = settled_bounds(self.source, names, integer, *self._joined("BOUNDS", 5))
         # The first N row is the objective, unless OBJNAME says. Any other constrains nothing.
         if self.objective_name is not None and self.objective_name not in self.rows:
             raise self.source.error(
@@ -157,7 +158,9 @@ class Sections:
             constant=-sides[objective],
             lower=lower,
             upper=upper,
-            names=names,
+            names=tuple(map(restored, names)) if self.spaced else names,
+            row_names=[restored(name) for name, kind in zip(self.rows, kinds, strict=True) if kind],
+            semi_continuous=semi,
             continuous=~integer,
             row_products=np.column_stack([number[owners[in_row]], first[in_row], second[in_row], weights[in_row]]),
             indicators=np.column_stack([number[conditional], switches, states])[binding],

@@ -8,8 +8,8 @@ from scipy import sparse
 from slackfree.basics import Sparse
 from slackfree.formats.program import built
 from slackfree.formats.quadratic.triplets import Triplets, rows_of, triplets_of, without_comments
-from slackfree.formats.tables.separators import is_number
-from slackfree.formats.tables.sheet import Row, Sheet, delimiter_of
+from slackfree.formats.tables.sheet import Sheet, delimiter_of
+from slackfree.formats.tables.squares import square_of
 from slackfree.formats.text.source import Source
 from slackfree.problems import MAX_COEFFICIENTS, MAX_VARIABLES, Problem
 
@@ -32,28 +32,6 @@ def qubo(source: Source) -> list[Problem]:
             cause = "these numbers may be a matrix (--format qubo-matrix) or triplets (--format qubo-triplets)"
             raise source.error(rows[0][0], f"{cause}; choose one.")
     return triplets(source) if three and not square else matrix(source)
-
-
-def square_of(rows: list[Row]) -> tuple[list[str], list[Row]] | None:
-    """The names, if any, and the rows of a square table. Its size may stand above, and names above or at the left."""
-    if len(rows) > 1 and [cell for cell in rows[0][1] if cell] == [str(len(rows) - 1)]:
-        rows = rows[1:]
-    if not rows:
-        return None
-    first, width = rows[0][1], len(rows[-1][1])
-    above = len(rows) == width + 1 or not any(map(is_number, first)) or (not first[0] and len(rows) > 1)
-    body = rows[above:]
-    left = width - len(body)
-    if left not in (0, 1) or not body or any(len(cells) != width for _, cells in body):
-        return None
-    names = [cells[0] for _, cells in body] if left else first[-len(body) :] if above else []
-    if above and first[-len(body) :] != names:
-        return None
-    # Numbers serve as names only where they count the variables.
-    counted = names in ([str(k + start) for k in range(len(body))] for start in (0, 1))
-    if names and any(map(is_number, names)) and not (counted and above):
-        return None
-    return names, [(line, cells[left:]) for line, cells in body]
 
 
 def matrix(source: Source) -> list[Problem]:

@@ -13,7 +13,7 @@ PROFITS = ("profit", "profits", "value", "values")
 _CAPACITIES = ("capacity", "capacities", "limit", "limits", "budget")
 
 
-def knapsack_table(sheet: Sheet, keys: list[str], body: list[Row]) -> Problem:
+def knapsack_table(sheet: Sheet, keys: list[str], body: list[Row], headings: list[str] | None = None) -> Problem:
     """A row for each item, and one named 'capacity'. Every column with a capacity is a resource."""
     source, profit = sheet.source, next(column for column, key in enumerate(keys) if key in PROFITS)
     # An item may be called "budget"; the capacity row is the one without a profit of its own.
@@ -45,4 +45,5 @@ def knapsack_table(sheet: Sheet, keys: list[str], body: list[Row]) -> Problem:
     )
     for row in np.flatnonzero((table[:, 1:] < 0).any(axis=1)):
         raise source.error([*items, *limits][row][0], "weights and capacities cannot be negative.")
-    return Knapsack(table[:-1, 0], table[:-1, 1:].T, table[-1, 1:], sheet.labels(items, named))
+    names = tuple((headings or keys)[column] for column in resources)
+    return Knapsack(table[:-1, 0], table[:-1, 1:].T, table[-1, 1:], sheet.labels(items, named), names)

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,8 +19,11 @@ class Sheet:
     source: Source
     delimiter: str
     rows: list[Row]
+    used: set[int] = field(default_factory=set)
+    """The columns that have been read."""
 
     def numbers(self, rows: list[Row], columns: list[int], what: str) -> Matrix:
+        self.used.update(columns)
         cells = [(line, cells[column]) for line, cells in rows for column in columns]
         plain = plain_numbers(self.source, cells, self.delimiter)
         values = [self.source.number(word, line, what) for (line, _), word in zip(cells, plain, strict=True)]
@@ -29,6 +32,7 @@ class Sheet:
     def labels(self, rows: list[Row], column: int | None) -> tuple[int | str, ...]:
         if column is None:
             return ()
+        self.used.add(column)
         seen: set[str] = set()
         for line, cells in rows:
             if cells[column] in seen or not cells[column]:
@@ -43,6 +47,8 @@ def typed_labels(names: list[str]) -> tuple[int | str, ...]:
 
 def delimiter_of(source: Source) -> str | None:
     """The separator that most lines hold. Semicolons and tabs outrank commas, which may be decimal marks."""
+    if source.worksheet:
+        return ","
     lines = [line for line in source.lines[:200] if line.strip() and not line.lstrip().startswith("#")]
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)):
         return declared[1]

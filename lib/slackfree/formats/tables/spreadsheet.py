@@ -7,7 +7,7 @@ from dataclasses import replace
 from slackfree.formats.libraries.graphs import EDGE_HEADINGS, from_pairs
 from slackfree.formats.tables.knapsack import PROFITS, knapsack_table
 from slackfree.formats.tables.separators import is_number
-from slackfree.formats.tables.sheet import heading_key, read_sheet
+from slackfree.formats.tables.sheet import Row, Sheet, heading_key, read_sheet
 from slackfree.formats.tables.sites import site_table
 from slackfree.formats.tables.tours import AXES, city_table, distance_table, names_a_matrix
 from slackfree.formats.tables.two_headers import with_one_header
@@ -32,6 +32,22 @@ def names_edges(source: Source) -> bool:
     return len(_headings(source) & _ENDS) > 1
 
 
+def _headed_table(sheet: Sheet, line: int, headings: list[str], body: list[Row]) -> Problem:
+    keys = [heading_key(heading) for heading in headings]
+    axes = {AXES[key]: column for column, key in enumerate(keys) if key in AXES}
+    ends = [column for column, key in enumerate(keys) if key in _ENDS]
+    if radius := sheet.source.reading.radius:
+        within = f"{radius:g} km" if "lat" in axes else f"{radius:g}"
+        sites = site_table(sheet, line, keys, axes, body, radius)
+        return replace(sites, read_as=f"a table of {len(body):,} sites, joined within {within}")
+    if len(ends) == 2:
+        sheet.used.update(ends)
+        return from_pairs(sheet.source, [(number, [row[end] for end in ends]) for number, row in body])
+    if set(keys) & set(PROFITS):
+        return knapsack_table(sheet, keys, body, headings)
+    return city_table(sheet, line, keys, axes, body)
+
+
 def spreadsheet(source: Source) -> list[Problem]:
     sheet = read_sheet(source)
     rows, radius = with_one_header(sheet, {*PROFITS, *AXES, *_ENDS}), source.reading.radius
@@ -53,16 +69,12 @@ def spreadsheet(source: Source) -> list[Problem]:
                 raise source.error(number, "this row has more cells than the header. Are commas also decimal marks?")
         if twice := [key for key, count in Counter(map(str.lower, cells)).items() if count > 1 and key]:
             raise source.error(line, f"the heading {quoted(twice[0])} is used twice.")
-        if radius:
-            sites = site_table(sheet, line, keys, axes, body, radius)
-            return [replace(sites, read_as=f"a table of {len(body):,} sites, joined within {radius:g}")]
-        if set(keys) & set(PROFITS) and len(ends) != 2:
-            return [knapsack_table(sheet, keys, body)]
-        if len(ends) == 2:
-            return [from_pairs(source, [(number, [row[end] for end in ends]) for number, row in body])]
-        return [city_table(sheet, line, keys, axes, body)]
+        problem = _headed_table(sheet, line, cells, body)
+        if ignored := [quoted(cell) for column, cell in enumerate(cells) if cell and column not in sheet.used]:
+            source.notice(line, f"a table of this kind has no use for {', '.join(ignored)}, so that is ignored.")
+        return [problem]
     if radius:
-        raise source.error(rows[0][0], "--radius applies to a CSV table with the columns 'x' and 'y'.")
+        raise source.error(rows[0][0], "--radius applies to a table with the columns 'x' and 'y', or 'lat' and 'lon'.")
     raise source.error(
         rows[0][0],
         "expected a header with 'profit' (a knapsack), 'x' and 'y' or 'lat' and 'lon' (cities), 'source' and "

@@ -12,6 +12,7 @@ from typing import Any
 
 from slackfree.basics import InputError, Reading
 from slackfree.formats.text.decoding import decode, lines_of
+from slackfree.formats.text.workbook import is_workbook, worksheets
 from slackfree.problems import MAX_MAGNITUDE, Problem
 
 MAX_BYTES = 256 * 2**20
@@ -32,6 +33,8 @@ class Source:
     guessed_encoding: bool = False
     reading: Reading = field(default_factory=Reading)
     notices: list[str] = field(default_factory=list)
+    worksheet: str | None = None
+    """Its title, if the lines come from a workbook."""
 
     @property
     def _unpacked(self) -> Path:
@@ -89,13 +92,27 @@ def quoted(word: str) -> str:
 
 def load(path: Path, reading: Reading | None = None) -> Source:
     data, reading = _contents(path), reading or Reading()
+    if is_workbook(data):
+        return _first_worksheet(path.name, data, reading)
     text, guessed = decode(data, path.name, reading.text_encoding)
     if "\0" in text or data.startswith((b"PK\x03\x04", b"%PDF")):
         line = text.count("\n", 0, max(text.find("\0"), 0)) + 1
-        raise InputError(f"{path.name}, line {line}: this is not a text file; save the problem as text or CSV.")
+        raise InputError(f"{path.name}, line {line}: this is not a text file; save the problem as text, CSV or .xlsx.")
     if not text or text.isspace():
         raise InputError(f"{path.name}, line 1: the file is empty.")
     return Source(path.name, lines_of(text), guessed, reading)
+
+
+def _first_worksheet(name: str, data: bytes, reading: Reading) -> Source:
+    """The first that holds a number, since one of notes may come before it."""
+    texts = worksheets(data, name, MAX_BYTES)
+    if not texts:
+        raise InputError(f"{name}, line 1: the workbook is empty.")
+    title = next((title for title, text in texts.items() if re.search(r",-?[0-9.]+(,|\n)", text)), next(iter(texts)))
+    source = Source(name, lines_of(texts[title]), reading=reading, worksheet=title)
+    if len(texts) > 1:
+        source.notice(None, f"only the worksheet {quoted(title)} is read, of {len(texts)} that hold anything.")
+    return source
 
 
 def _contents(path: Path) -> bytes:

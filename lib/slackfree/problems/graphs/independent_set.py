@@ -61,17 +61,9 @@ class IndependentSet(Problem):
         cls, sites: Any, radius: float, weights: Any = None, labels: tuple[int | str, ...] = (), name: str = "sites"
     ) -> IndependentSet:
         """The unit-disk graph, which joins sites that are at most `radius` apart."""
-        from scipy.spatial import KDTree
-
         points = checks.numbers(sites, "sites", (None, 2))
-        if not 0 < radius <= checks.MAX_MAGNITUDE:
-            raise InputError(f"The radius must be positive and finite, not {radius:g}.")
-        # Rounding must not decide a pair that is exactly the radius apart.
-        tree, reach = KDTree(points), radius * (1 + 1e-9) + 4 * np.spacing(np.abs(points).max(initial=0))
-        if tree.count_neighbors(tree, reach) - len(points) > checks.MAX_COEFFICIENTS:
-            raise InputError(f"A radius of {radius:g} joins more pairs than the size limit allows.")
         weights = np.ones(len(points)) if weights is None else weights
-        return cls(weights, tree.query_pairs(reach, output_type="ndarray"), labels, sites=points, name=name)
+        return cls(weights, pairs_within(points, radius), labels, sites=points, name=name)
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str = "weight", name: str = "graph") -> IndependentSet:
@@ -112,6 +104,11 @@ class IndependentSet(Problem):
     def variable_names(self) -> list[str]:
         return [f"vertex {label}" for label in self.labels]
 
+    def constraint_names(self) -> list[str]:
+        if self.cliques:
+            return super().constraint_names()
+        return [f"edge {self.labels[u]}-{self.labels[v]}" for u, v in self.edges.tolist()]
+
     def label(self, solution: Bits) -> Any:
         return [self.labels[vertex] for vertex in np.flatnonzero(solution)]
 
@@ -134,3 +131,15 @@ class IndependentSet(Problem):
         free = np.flatnonzero(fixing == FREE)
         order = free[np.argsort(-merit[free], kind="stable")]
         return order, np.ones(len(order), dtype=np.uint8)
+
+
+def pairs_within(points: Matrix, radius: float) -> Indices:
+    from scipy.spatial import KDTree
+
+    if not 0 < radius <= checks.MAX_MAGNITUDE:
+        raise InputError(f"The radius must be positive and finite, not {radius:g}.")
+    # Rounding must not decide a pair that is exactly the radius apart.
+    tree, reach = KDTree(points), radius * (1 + 1e-9) + 4 * np.spacing(np.abs(points).max(initial=0))
+    if tree.count_neighbors(tree, reach) - len(points) > checks.MAX_COEFFICIENTS:
+        raise InputError(f"A radius of {radius:g} joins more pairs than the size limit allows.")
+    return np.asarray(tree.query_pairs(reach, output_type="ndarray"))

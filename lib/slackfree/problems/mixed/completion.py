@@ -2,12 +2,14 @@
 
 import threading
 from dataclasses import dataclass
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
 
 from slackfree.basics import Bits, Mask, Matrix, Vector
+from slackfree.problems.linear_program import unit_of
 from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
 from slackfree.problems.mixed.recourse import Completer, Recourse
 from slackfree.problems.model import Rows
@@ -24,6 +26,11 @@ class Continuous:
     closed: PiecewiseLinear
     recourse: Recourse | None
 
+    @cached_property
+    def unit(self) -> float:
+        """The size of their costs, if that is not ordinary."""
+        return unit_of(np.append(self.closed.slopes.data, self.recourse.costs if self.recourse else []))
+
     def columns(self, between: int = 0) -> tuple[Vector, Rows, Vector, Vector]:
         """The costs, rows and bounds of explicit columns, which follow the bits and `between` others."""
         closed, part, bits = self.closed, self.recourse, self.closed.slopes.shape[1]
@@ -31,12 +38,21 @@ class Continuous:
         count, matrix = len(closed.starts), part.rows.matrix
         tops = sparse.eye_array(count, format="csr")[np.unique(closed.groups, return_inverse=True)[1]]
         gap = sparse.csr_array((len(part.rows), between))
-        wide = sparse.block_array([[matrix[:, :bits], gap, matrix[:, bits:], None], [closed.slopes, None, None, -tops]])
+        wide = sparse.block_array(
+            [[matrix[:, :bits], gap, matrix[:, bits:], None], [closed.slopes / self.unit, None, None, -tops]]
+        )
         rows = Rows(
-            wide.tocsr(), np.append(part.rows.limits, -closed.offsets), np.pad(part.rows.equal, (0, len(closed)))
+            wide.tocsr(),
+            np.append(part.rows.limits, -closed.offsets / self.unit),
+            np.pad(part.rows.equal, (0, len(closed))),
         )
         free = np.full(count, np.inf)
-        return np.append(part.costs, np.ones(count)), rows, np.append(part.lower, -free), np.append(part.upper, free)
+        return (
+            np.append(part.costs, np.full(count, self.unit)),
+            rows,
+            np.append(part.lower, -free),
+            np.append(part.upper, free),
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Matrix, Vector, time_is_up
 from slackfree.problems.linear_program import LinearProgram
+from slackfree.problems.mixed.bound_rows import ReducedProgram
 from slackfree.problems.mixed.completion import Completion
 from slackfree.problems.mixed.cuts import REFUTES, Cuts
 from slackfree.problems.mixed.recourse import Recourse
@@ -21,7 +22,7 @@ EXACT = 1e-9
 """A cut that raises a bound by less than this share is not worth keeping."""
 STOP_MARGIN = 1e-6
 """An LP stops this share past its bar, so that rounding stops none that ties."""
-CALL = 150_000
+CALL = 200_000
 """What any solve costs, in multiplications…"""
 SOLVE, PIVOT = 60, 12
 """…with so many more for each coefficient of the LP, and so many again for each iteration."""
@@ -102,28 +103,17 @@ class CoreCost(ABC):
     def _solve(self, shot: Bits, tops: Vector, bar: float) -> tuple[float, bool] | None:
         """The LP's part, given each group's largest cut at this shot. None if it stopped at the `bar`."""
 
-    @cached_property
-    def _program(self) -> LinearProgram:
-        recourse = self._recourse
-        program = LinearProgram(np.pad(recourse.costs, (recourse.bits, 0)), recourse.rows, *recourse.bounds())
-        self._prepare(program)
-        return program
-
-    @abstractmethod
-    def _prepare(self, program: LinearProgram) -> None:
-        """Hold the bits at the point."""
-
     @property
     def _recourse(self) -> Recourse:
         assert self.completion.recourse is not None
         return self.completion.recourse
 
-    def _run(self) -> str:
-        status = self._program.attempt()
+    def _run(self, program: LinearProgram) -> str:
+        status = program.attempt()
         if status == "failed":
-            self._program.forget()
-            status = self._program.attempt()
-        self.work += CALL + self._recourse.rows.matrix.nnz * (SOLVE + PIVOT * max(self._program.iterations, 0))
+            program.forget()
+            status = program.attempt()
+        self.work += CALL + program.size[2] * (SOLVE + PIVOT * max(program.iterations, 0))
         return status
 
     def _tops(self, shot: Bits) -> Vector:
@@ -163,26 +153,35 @@ class TrueCost(CoreCost):
         matrix.eliminate_zeros()
         return Cuts(matrix, np.array(offsets), np.array(groups))
 
-    def _prepare(self, program: LinearProgram) -> None:
-        program.set_bounds(np.arange(len(self.whole)), self.whole, self.whole)
+    @cached_property
+    def _reduced(self) -> ReducedProgram:
+        return ReducedProgram(self._recourse)
 
     def _solve(self, shot: Bits, tops: Vector, bar: float) -> tuple[float, bool] | None:
-        program, values = self._program, shot.astype(np.float64)
-        program.set_bounds(self.core, values, values)
-        self.whole[self.core] = values
-        program.set_options(objective_bound=bar + STOP_MARGIN * (1 + abs(bar)))
-        status = self._run()
+        reduced, program = self._reduced, self._reduced.program
+        self.whole[self.core] = shot
+        reduced.set_bits(self.whole)
+        if (crossed := reduced.crossed()) is not None:
+            return self._refute(crossed)
+
+        program.stop_above(bar + STOP_MARGIN * (self.completion.unit + abs(bar)))
+        status = self._run(program)
         if status in ("optimal", "stopped"):
             # The dual simplex method's multipliers give a valid cut at every iteration.
-            slopes, offsets, levels = self._cut(program.multipliers, with_costs=True)
-            for block in np.flatnonzero(levels - EXACT * (1 + np.abs(levels)) > tops[: self.blocks]).tolist():
+            slopes, offsets, levels = self._cut(reduced.for_all_rows(program.multipliers, with_costs=True), True)
+            raised = levels - EXACT * (self.completion.unit + np.abs(levels)) > tops[: self.blocks]
+            for block in np.flatnonzero(raised).tolist():
                 self._keep(block, block, slopes, offsets, levels)
             return (program.cost, True) if status == "optimal" else None
         if status == "infeasible" and (clash := program.clash) is not None:
-            slopes, offsets, levels = self._cut(clash, with_costs=False)
-            steepest = np.abs(slopes).max(initial=0.0) or 1.0
-            if levels.max() > REFUTED * steepest:
-                self._keep(int(levels.argmax()), REFUTES, slopes / steepest, offsets / steepest, levels / steepest)
+            return self._refute(reduced.for_all_rows(clash, with_costs=False))
+        return np.inf, False
+
+    def _refute(self, multipliers: Vector) -> tuple[float, bool]:
+        slopes, offsets, levels = self._cut(multipliers, with_costs=False)
+        steepest = np.abs(slopes).max(initial=0.0) or 1.0
+        if levels.max() > REFUTED * steepest:
+            self._keep(int(levels.argmax()), REFUTES, slopes / steepest, offsets / steepest, levels / steepest)
         return np.inf, False
 
     def _cut(self, multipliers: Vector, with_costs: bool) -> tuple[Vector, Vector, Vector]:
@@ -210,15 +209,18 @@ class ElasticCost(CoreCost):
         super().__init__(completion, fixing, 1 if completion.recourse else 0)
         self.price = price
 
-    def _prepare(self, program: LinearProgram) -> None:
+    @cached_property
+    def _program(self) -> LinearProgram:
         """The costs of the bits hold them, and those are set for each shot."""
+        recourse = self._recourse
+        return LinearProgram(np.pad(recourse.costs, (recourse.bits, 0)), recourse.rows, *recourse.bounds())
 
     def _solve(self, shot: Bits, tops: Vector, bar: float) -> tuple[float, bool] | None:
         program, whole, price = self._program, self.whole, self.price
         whole[self.core] = shot
         charges = price * (1 - 2 * whole)
         program.set_costs(charges)
-        if self._run() != "optimal":
+        if self._run(program) != "optimal":
             return np.inf, False
         cost = program.cost + price * whole.sum()
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from slackfree.basics import InputError, Vector, digest
-from slackfree.problems.linear_program import LinearProgram
+from slackfree.problems.linear_program import LinearProgram, unit_of
 from slackfree.problems.mixed.completion import Completion, Continuous
 from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
 from slackfree.problems.mixed.recourse import UNBOUNDED, Completer, Recourse
@@ -22,6 +22,8 @@ CLASHES = 8
 """The most LPs in search of feasibility cuts, from one point."""
 MAX_ROWS = 3
 """The passes end once there are this many feasibility cuts for each bit."""
+PATIENCE = 5.0
+"""Seconds to tell an unbounded model from an infeasible one."""
 MARGIN = 1e-10
 """The share by which the model's objective is raised, to cover rounding.
 
@@ -34,7 +36,19 @@ def check_bounded(model: Model, continuous: Continuous) -> None:
     costs, _, lower, upper = continuous.columns()
     pays_for_ever = ((costs < 0) & np.isinf(upper)) | ((costs > 0) & np.isinf(lower))
     if pays_for_ever.any() and _program(model, continuous).solve() == "unbounded":
+        _refuse_unless_infeasible(model, continuous)
+
+
+def _refuse_unless_infeasible(model: Model, continuous: Continuous) -> None:
+    """With an unbounded relaxation, the model is unbounded if it has any solution at all."""
+    program = _program(model, continuous)
+    program.set_costs(np.zeros(program.size[1]))
+    program.set_whole(np.arange(len(model.profits)))
+    program.set_options(presolve="on", time_limit=PATIENCE)
+    if (status := program.attempt()) == "optimal":
         raise InputError(UNBOUNDED)
+    if status != "infeasible":
+        raise InputError(f"This model has no solution, or else {UNBOUNDED[0].lower()}{UNBOUNDED[1:]}")
 
 
 def relaxed(model: Model, continuous: Continuous) -> tuple[Model, Completion]:
@@ -47,8 +61,8 @@ def relaxed(model: Model, continuous: Continuous) -> tuple[Model, Completion]:
     rows = model.rows + recourse.evident_cuts() if recourse else model.rows
     program = _program(replace(model, rows=rows), continuous)
     if (outcome := program.solve()) == "unbounded":
-        raise InputError(UNBOUNDED)
-    if outcome == "infeasible":
+        _refuse_unless_infeasible(model, continuous)
+    if outcome != "optimal":
         never = Rows.at_most(sparse.csr_array((1, bits)), np.array([-1.0]))
         return replace(model, rows=rows + never), Completion(closed, None, np.zeros(bits), 0.0, closed)
     cuts = closed
@@ -62,7 +76,7 @@ def relaxed(model: Model, continuous: Continuous) -> tuple[Model, Completion]:
     shares /= np.bincount(cuts.groups, shares)[cuts.groups]
     slope, offset = shares @ cuts.slopes, float(shares @ cuts.offsets)
     size = abs(model.constant) + abs(offset) + float(np.abs(slope).sum() + model.stakes.sum())
-    offset -= MARGIN * (1 + size)
+    offset -= MARGIN * (continuous.unit + size)
     whole = Model(model.profits - slope, rows, model.pairs, model.constant - offset)
     return whole, Completion(closed, recourse, slope, offset, cuts)
 
@@ -92,7 +106,10 @@ def _benders(model: Model, recourse: Recourse, cuts: PiecewiseLinear, optimum: V
                 if not (completed := completer.complete(point)).shortfall:
                     found = recourse.optimality_cuts(completed.multipliers)
                     costs = found.terms(point[None])[0]
-                    cuts += found[costs > cuts.by_group(point[None])[0, : len(found)] + 1e-7 * (1 + np.abs(costs))]
+                    cuts += found[
+                        costs
+                        > cuts.by_group(point[None])[0, : len(found)] + 1e-7 * (unit_of(recourse.costs) + np.abs(costs))
+                    ]
                     break
                 more = recourse.feasibility_cuts(completed.multipliers, point)
                 keys = [digest(more.matrix[[k]], more.limits[k]) for k in range(len(more))]

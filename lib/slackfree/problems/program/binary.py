@@ -8,12 +8,15 @@ import numpy as np
 
 from slackfree.basics import Bits, Mask, Vector
 from slackfree.problems import checks
+from slackfree.problems.explaining import Standing, Start
 from slackfree.problems.integers import slack_sizes
 from slackfree.problems.mixed.completion import Completion
 from slackfree.problems.mixed.root_cuts import check_bounded
 from slackfree.problems.model import Model
+from slackfree.problems.program.explanation import clash_of, least_violating, prices_by_row, solution_of, standing_at
 from slackfree.problems.program.presolve import Presolved, presolve
 from slackfree.problems.program.rewriting import bounded
+from slackfree.problems.program.starting import start_for
 from slackfree.problems.program.statement import Statement
 from slackfree.problems.windows import Windows
 
@@ -107,6 +110,9 @@ class BinaryProgram(Statement):
 
     def describe(self) -> dict[str, Any]:
         facts, implied = super().describe(), np.flatnonzero(self._presolved.expanded.implied)
+        # What rewriting added is not the user's.
+        facts["size"] = len(self.labels or self.names)
+        facts["constraints"] = self.constraints if self.own_rows is None else self.own_rows
         if self.continuous is not None and self._presolved.continuous:
             facts["continuous"] = int(self.is_continuous.sum())
         facts["implied_integers"] = len(implied)
@@ -138,7 +144,35 @@ class BinaryProgram(Statement):
         return list(self._presolved.names)
 
     def label(self, solution: Bits) -> Any:
-        values = self._presolved.variables(solution).tolist()
-        return {
-            name: int(x) if x.is_integer() else x for name, x in zip(self.labels or self.names, values, strict=False)
-        }
+        return solution_of(self, self._presolved.variables(solution))
+
+    def decisions(self, solution: Bits) -> bytes:
+        expanded, shown = self._presolved.expanded, len(self.labels or self.names)
+        if self.continuous is not None and self.is_continuous[:shown].any():
+            # A further switch may decide a continuous variable that is shown.
+            shown = self.size
+        return np.asarray(expanded.digits[:shown, : len(expanded.names)] @ solution[: len(expanded.names)]).tobytes()
+
+    def constraint_names(self) -> list[str]:
+        return list(self.row_names)
+
+    def standing(self, point: Bits) -> Standing:
+        values, completed = self._presolved.variables(point), self.is_continuous | self._presolved.expanded.implied
+        if self.feasible(point[None])[0]:
+            standing = standing_at(self, values)
+            return replace(standing, broken=np.zeros_like(standing.broken), other_faults={})
+        standing = standing_at(self, least_violating(self, values, completed) if completed.any() else values)
+        if standing.broken.any() or standing.other_faults:
+            return standing
+        return replace(standing, other_faults={"the further bits that stand for products and sets": 1.0})
+
+    def shadow_prices(self, multipliers: Vector) -> Vector | None:
+        """Where variables are completed, the run's multipliers are on cuts, so those of the program's own LP serve."""
+        completes = self.continuous is not None or self._presolved.expanded.implied.any()
+        return prices_by_row(self, None if completes else multipliers)
+
+    def clash(self) -> list[str] | None:
+        return clash_of(self)
+
+    def start_from(self, answer: Any) -> Start:
+        return start_for(self, self._presolved.expanded, self.variables, answer)

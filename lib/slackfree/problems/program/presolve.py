@@ -16,6 +16,7 @@ from slackfree.problems.mixed.root_cuts import relaxed
 from slackfree.problems.model import Model, Rows
 from slackfree.problems.program.expanded import Expanded, expand
 from slackfree.problems.program.statement import Statement
+from slackfree.problems.rounded_rows import eased
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,8 @@ class Presolved:
 
     def variables(self, solution: Bits) -> Vector:
         """The program's own variables. Those of an LP are NaN if the bits have no completion."""
-        expanded, recourse = self.expanded, self.continuous and self.continuous.recourse
+        expanded, (_, completion) = self.expanded, self.relaxed
+        recourse = completion and completion.recourse
         binary = expanded.with_products(solution[: len(expanded.names)])
         continuous = np.full(expanded.digits.shape[1] - expanded.binary, np.nan)
         if self.closed:
@@ -58,7 +60,7 @@ def presolve(program: Statement) -> Presolved:
     own, coupled = replace(whole.rows, matrix=whole.rows.matrix[:, :binary]), np.diff(weights.indptr) > 0
     closed = closed_forms(own[coupled], weights[coupled], gains, lower, upper)
     left = ~np.isin(np.arange(len(gains)), closed.columns)
-    rows, hard = own[~coupled] + closed.rows, whole.rows[np.diff(weights[:, left].indptr) > 0]
+    rows, hard = own[~coupled] + eased(closed.rows), whole.rows[np.diff(weights[:, left].indptr) > 0]
 
     # A closed form of one term is part of the objective, and one of several is a cost to complete.
     terms, worth = closed.terms, np.abs(gains[closed.columns])[closed.terms.groups]

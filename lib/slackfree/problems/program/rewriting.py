@@ -1,6 +1,6 @@
 """Products in rows, indicator rows and SOS1 sets, rewritten exactly as linear rows over further variables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +10,9 @@ from slackfree.problems.checks import Unsuitable, tidy
 from slackfree.problems.integers import implied_bounds, inwards
 from slackfree.problems.model import Rows
 from slackfree.problems.program.bounds import HUGE, Region, derived_bounds
+from slackfree.problems.program.cases import bounds_by_cases
 from slackfree.problems.program.statement import Statement
+from slackfree.problems.rounded_rows import Ranges, as_meant
 
 MAX_RANGE = 2.0**40
 
@@ -26,14 +28,20 @@ class Linear:
     """The two variables of each product."""
     switched: Indices
     """The variable that each switch allows to be other than zero."""
+    origins: Indices
+    """The program's row that each comes from, or -1."""
+    factors_on_rows: Vector
+    """The multiple of that row, which is negative for its lower side."""
 
 
-def one_sided(matrix: Sparse, lower: Vector, upper: Vector) -> tuple[Rows, Indices]:
-    """A ranged row becomes two. Also gives the row that each comes from."""
+def one_sided(ranges: Ranges) -> tuple[Rows, Indices, Vector]:
+    """A ranged row becomes two. Also gives the row that each comes from, and the factor on it."""
+    matrix, lower, upper = ranges.matrix, ranges.lower, ranges.upper
     equal = lower == upper
     below, above = np.isfinite(upper), np.isfinite(lower) & ~equal
     rows = Rows(matrix, upper, equal)[below] + Rows.at_most(-matrix[above], -lower[above])
-    return rows, np.append(np.flatnonzero(below), np.flatnonzero(above))
+    origins = np.append(np.flatnonzero(below), np.flatnonzero(above))
+    return rows, origins, np.append(ranges.factors[below], -ranges.factors[above])
 
 
 def bounded(program: Statement) -> tuple[Vector, Vector]:
@@ -43,20 +51,23 @@ def bounded(program: Statement) -> tuple[Vector, Vector]:
     in_set = np.isin(np.arange(program.size), program.sos.indices if program.sos is not None else [])
     wanted = whole | in_set | np.isin(np.arange(program.size), program.matrix[conditional].indices)
     if not (upper - lower < HUGE)[wanted].all():
-        matrix, factors = _with_products(program)
-        rows, origin = one_sided(matrix, program.row_lower, program.row_upper)
+        ranges, factors = meant_rows(program)
+        rows, origin, _ = one_sided(ranges)
         added, tied = len(factors), in_set | np.isin(np.arange(program.size), factors)
         tied |= False if program.spins is None else program.spins
         quadratic = sparse.block_diag([program.quadratic, sparse.csr_array((added, added))], format="csr")
+        # Only the objective's shape matters here, and a tiny one would be lost in an LP's tolerances.
+        scale = -program.sign / min(np.abs(np.append(program.objective, quadratic.data)).max() or 1.0, 1.0)
         region = Region(
-            -program.sign * np.pad(program.objective, (0, added)),
-            -program.sign * quadratic,
+            scale * np.pad(program.objective, (0, added)),
+            scale * quadratic,
             rows[~conditional[origin]],
             rows,
             np.pad(whole & (lower != upper), (0, added)),
             np.pad(tied, (0, added), constant_values=True),
         )
         lower, upper = _alone_in_set(program, region.sure, lower, upper, factors)
+        lower, upper = bounds_by_cases(program, region.sure, rows, origin, *_product_bounds(lower, upper, factors))
         # A product has bounds once its factors have, and may then bound others.
         for _ in range(2 if added else 1):
             found = derived_bounds(region, *_product_bounds(lower, upper, factors), np.pad(wanted, (0, added)))
@@ -89,52 +100,74 @@ def _alone_in_set(
 
 
 def linear(program: Statement) -> Linear:
-    matrix, factors = _with_products(program)
+    ranges, factors = meant_rows(program)
     lower, upper = _product_bounds(program.lower, program.upper, factors)
     sets = sparse.csr_array((0, program.size)) if program.sos is None else program.sos
     members = np.unique(sets.indices)
     switched = members[~program.is_binary[members]]
     if program.indicators is None and not len(members):
-        return Linear(one_sided(matrix, program.row_lower, program.row_upper)[0], lower, upper, factors, switched)
+        rows, origins, multiples = one_sided(ranges)
+        return Linear(rows, lower, upper, factors, switched, origins, multiples)
     for column in switched[np.isinf(upper - lower)[switched]]:
         raise Unsuitable(f"Variable {program.names[column]!r} is in an SOS1 set, and so needs bounds.", column)
     switches = len(lower) + np.arange(len(switched))
     lower, upper = np.append(lower, np.zeros(len(switched))), np.append(upper, np.ones(len(switched)))
     unit = sparse.eye_array(len(lower), format="csr")
-    matrix = matrix @ unit[: matrix.shape[1]]
-    rows, origin = one_sided(matrix, program.row_lower, program.row_upper)
+    ranges = replace(ranges, matrix=ranges.matrix @ unit[: ranges.matrix.shape[1]])
+    rows, origins, multiples = one_sided(ranges)
     conditions = _table(program.indicators, 3)
-    rows = rows[~np.isin(origin, conditions[:, 0])] + _big_m(program, matrix, conditions, lower, upper)
+    always = ~np.isin(origins, conditions[:, 0])
+    relieved, their_origins, their_multiples = _big_m(program, ranges, conditions, lower, upper)
+    rows = rows[always] + relieved
+    origins, multiples = np.append(origins[always], their_origins), np.append(multiples[always], their_multiples)
     on = unit[switches]
     links = [unit[switched] - on * upper[switched, None], on * lower[switched, None] - unit[switched]]
     flag = np.arange(program.size)
     flag[switched] = switches
     rows += Rows.at_most(sparse.vstack(links), np.zeros(2 * len(switched)))
     rows += Rows.at_most(sets @ unit[flag], np.ones(sets.shape[0]))
-    return Linear(rows, lower, upper, factors, switched)
+    for_sets = (0, len(rows) - len(origins))
+    return Linear(
+        rows,
+        lower,
+        upper,
+        factors,
+        switched,
+        np.pad(origins, for_sets, constant_values=-1),
+        np.pad(multiples, for_sets),
+    )
 
 
-def _big_m(program: Statement, matrix: Sparse, conditions: Indices, lower: Vector, upper: Vector) -> Rows:
+def _big_m(
+    program: Statement, ranges: Ranges, conditions: Indices, lower: Vector, upper: Vector
+) -> tuple[Rows, Indices, Vector]:
     """Where its condition fails, a row gets just the room that it needs to hold for any values."""
     for number, column, _ in conditions[~program.is_binary[conditions[:, 1]]]:
         raise Unsuitable(f"The indicator {program.names[column]!r} must be a binary variable.", row=number)
     row = conditions[:, 0]
     sides = [
-        Rows.at_most(sign * matrix[row], sign * limits[row])
-        for sign, limits in ((1, program.row_upper), (-1, program.row_lower))
+        Rows.at_most(sign * ranges.matrix[row], sign * limits[row])
+        for sign, limits in ((1, ranges.upper), (-1, ranges.lower))
     ]
     stated = np.isfinite((rows := sides[0] + sides[1]).limits)
+    multiples = np.append(ranges.factors[row], -ranges.factors[row])[stated]
     rows, (row, column, value) = rows[stated], np.tile(conditions, (2, 1))[stated].T
     room = np.maximum(tidy(rows.matrix.maximum(0)) @ upper + tidy(rows.matrix.minimum(0)) @ lower - rows.limits, 0)
     for k in np.flatnonzero(np.isinf(room)).tolist():
         name = next(program.names[i] for i in rows.matrix[[k]].indices if np.isinf(upper[i] - lower[i]))
         raise Unsuitable(f"This indicator row cannot be rewritten until variable {name!r} has bounds.", row=row[k])
     relief = sparse.csr_array((room * (2 * value - 1), (np.arange(len(row)), column)), rows.matrix.shape)
-    return Rows.at_most(rows.matrix + relief, rows.limits + room * value)
+    return Rows.at_most(rows.matrix + relief, rows.limits + room * value), row, multiples
 
 
-def _with_products(program: Statement) -> tuple[Sparse, Indices]:
-    """The matrix with a column for each distinct product, and those products' factors."""
+def meant_rows(program: Statement) -> tuple[Ranges, Indices]:
+    """The rows as they were meant, with a column for each distinct product, and those products' factors."""
+    matrix, factors = with_products(program)
+    continuous = np.pad(program.is_continuous, (0, len(factors)))
+    return as_meant(matrix, program.row_lower, program.row_upper, continuous), factors
+
+
+def with_products(program: Statement) -> tuple[Sparse, Indices]:
     if (terms := program.row_products) is None:
         return program.matrix, np.empty((0, 2), dtype=np.int64)
     factors, columns = np.unique(np.sort(terms[:, 1:3].astype(np.int64)), axis=0, return_inverse=True)

@@ -8,9 +8,10 @@ import numpy as np
 from slackfree.basics import InputError, Mask, Sparse, Vector
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
-from slackfree.problems.checks import Unsuitable
+from slackfree.problems.program.switches import with_switches, without_continuous_products
 
 _LATER = {"later": True}
+_COSMETIC = {"cosmetic": True}
 FORMS = (None, "windows", "bits")
 
 
@@ -41,6 +42,13 @@ class Statement(Problem):
     form: str | None = field(default=None, metadata=_LATER)
     """How general integers become bits. By default implied ones take none, and the others the fewest. `windows` gives
     those others more, for rounds, and `bits` gives the fewest to all. A run chooses its own."""
+    semi_continuous: Any = field(default=None, metadata=_LATER)
+    """True for each variable that may also be zero, though its bounds exclude that. It is rewritten at once."""
+    row_names: tuple[str, ...] = field(default=(), metadata=_COSMETIC)
+    own_rows: int | None = field(default=None, metadata=_COSMETIC)
+    """How many rows are the author's, if more were added in rewriting."""
+    stated_bounds: Any = field(default=None, metadata=_COSMETIC)
+    """The lower and the upper bounds as they were given, before any was derived from the rows."""
 
     def __post_init__(self) -> None:
         objective = checks.numbers(self.objective, "objective's coefficients", (None,))
@@ -69,7 +77,21 @@ class Statement(Problem):
             spins=spins if spins.any() else None,
             labels=checks.labels(self.labels, min(len(self.labels), count), "variables") if self.labels else None,
         )
-        self._settle_continuous(checks.mask(self.continuous, "continuous", count) & ~spins)
+        if len(self.row_names) not in (0, rows):
+            raise InputError(f"The {rows} rows need {rows} names, not {len(self.row_names)}.")
+        row_names = tuple(map(str, self.row_names)) or tuple(f"row {number + 1}" for number in range(rows))
+        checks.settle(self, row_names=row_names, continuous=checks.mask(self.continuous, "continuous", count) & ~spins)
+        self._rewrite(checks.mask(self.semi_continuous, "semi-continuous", count))
+
+    def _rewrite(self, semi: Mask) -> None:
+        checks.settle(self, **with_switches(dict(vars(self)), semi) | {"semi_continuous": None})
+        stated = np.array([self.lower, self.upper])
+        self._settle_continuous(self.continuous)
+        if self.continuous is not None:
+            checks.settle(self, **without_continuous_products(dict(vars(self))))
+        if self.stated_bounds is None:
+            added = np.array([self.lower, self.upper])[:, stated.shape[1] :]
+            checks.settle(self, stated_bounds=np.hstack([stated, added]))
 
     def _settle_continuous(self, continuous: Mask) -> None:
         """A variable that its bounds or a row of its own fix, such as a writer's constant one, is not continuous."""
@@ -84,11 +106,6 @@ class Statement(Problem):
         checks.settle(self, continuous=continuous if continuous.any() else None)
         if without_integers and continuous.any():
             raise InputError("This model has no integer variable, so nothing goes on qubits; use an LP solver.")
-        factors = [*self.quadratic.nonzero(), *(() if self.row_products is None else self.row_products.T[1:3])]
-        for column in np.intersect1d(np.concatenate(factors), np.flatnonzero(continuous)).astype(np.int64):
-            raise Unsuitable(
-                f"Variable {self.names[column]!r} is continuous and in a quadratic term; only integers may be.", column
-            )
 
     @property
     def is_continuous(self) -> Mask:

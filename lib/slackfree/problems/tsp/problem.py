@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from numbers import Real
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +15,7 @@ from scipy import sparse
 from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Mask, Matrix, Vector
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
+from slackfree.problems.explaining import Standing, Start, by_name
 from slackfree.problems.model import Connectivity, Model, Rows
 from slackfree.problems.recipe import Phase, Recipe
 from slackfree.problems.subproblem import Subproblem
@@ -38,21 +42,18 @@ class Tsp(Problem):
     coordinates: Matrix = field(default_factory=lambda: np.empty((0, 2)))
     """Where to draw the cities, if that is known."""
 
+    def __new__(cls, distances: Any = None, *_: Any, **__: Any) -> Self:
+        """Distances that differ by direction, or are infinite where there is no road, give a `RoadTour`."""
+        kind = cls
+        if cls is Tsp and distances is not None and not _is_complete(_checked(distances)):
+            kind = pkgutil.resolve_name("slackfree.problems.tsp.roads:RoadTour")
+        return super().__new__(kind)
+
     def __post_init__(self) -> None:
-        distances = checks.numbers(self.distances, "distances", (None, None))
-        count = len(distances)
-        if distances.shape[1] != count or not 3 <= count <= checks.MAX_CITIES:
-            raise InputError(f"A TSP needs a square distance matrix of 3 to {checks.MAX_CITIES:,} cities.")
-        labels = checks.labels(self.labels, count, "cities")
-        if len(uneven := np.argwhere(~np.isclose(distances, distances.T, rtol=1e-12, atol=0))):
-            i, j = uneven[0]
-            raise InputError(
-                f"The TSP is asymmetric ({labels[i]} to {labels[j]} is {distances[i, j]:g}, and the way back "
-                f"{distances[j, i]:g}); only symmetric ones are supported."
-            )
-        upper = np.triu(distances, 1)
+        distances = _checked(self.distances)
+        labels = checks.labels(self.labels, len(distances), "cities")
         coordinates = checks.numbers(self.coordinates, "coordinates", (None, 2))
-        checks.settle(self, distances=upper + upper.T, labels=labels, coordinates=coordinates)
+        checks.settle(self, distances=distances, labels=labels, coordinates=coordinates)
 
     @classmethod
     def from_coordinates(cls, points: Any, labels: Any = (), name: str = "tsp") -> Tsp:
@@ -64,12 +65,16 @@ class Tsp(Problem):
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str = "weight", name: str = "tsp") -> Tsp:
-        """A complete graph whose edges have the attribute `weight`."""
-        for u, v in ((u, v) for u in graph for v in graph if u != v):
-            if weight not in graph[u].get(v, ()):
-                raise InputError(f"A TSP needs a complete graph, but {u} to {v} has no {weight!r}.")
-        distances = [[0 if u == v else graph[u][v][weight] for v in graph] for u in graph]
-        return cls(np.array(distances), tuple(graph), name=name)
+        """Its edges are the roads, and have the attribute `weight`. Those of a directed graph are one-way."""
+        index = {node: position for position, node in enumerate(graph)}
+        if len(index) > checks.MAX_CITIES:
+            raise InputError(f"{len(index):,} cities are past the limit of {checks.MAX_CITIES:,}.")
+        distances = np.full((len(index), len(index)), np.inf)
+        for u, v, length in graph.edges(data=weight):
+            if not isinstance(length, Real):
+                raise InputError(f"The road from {u} to {v} has no number as its {weight!r}.")
+            distances[index[u], index[v]] = min(distances[index[u], index[v]], float(length))
+        return cls(distances if graph.is_directed() else np.minimum(distances, distances.T), tuple(graph), name=name)
 
     @property
     def sense(self) -> Literal["max", "min"]:
@@ -110,9 +115,46 @@ class Tsp(Problem):
         return [f"edge {self.labels[i]}-{self.labels[j]}" for i, j in self.ends]
 
     def label(self, solution: Bits) -> Any:
+        return [self.labels[city] for city in self._order(solution)]
+
+    def _order(self, tour: Bits) -> Indices:
         from slackfree.problems.tsp.tours import visiting_order
 
-        return [self.labels[city] for city in visiting_order(self.ends[solution == 1])]
+        return visiting_order(self.ends[tour == 1])
+
+    @property
+    def finite_distances(self) -> Matrix:
+        return self.distances
+
+    @property
+    def smallest_subtour(self) -> int:
+        return 3
+
+    def constraint_names(self) -> list[str]:
+        return [f"roads at {label}" for label in self.labels]
+
+    def standing(self, point: Bits) -> Standing:
+        """What is no tour is given as its roads."""
+        from slackfree.problems.tsp.tours import components
+
+        if self.feasible(point[None])[0]:
+            return super().standing(point)
+        roads = [[self.labels[u], self.labels[v]] for u, v in self.ends[point == 1].tolist()]
+        further_pieces = float(components(self.size, self.ends[point == 1]).max())
+        standing = Standing.of(roads, self.constraint_names(), self.model.rows, point)
+        return replace(standing, other_faults={"a single tour": further_pieces} if further_pieces else {})
+
+    def start_from(self, answer: Any) -> Start:
+        """Cities in order, or each with its place. One that it lacks is put in where that adds least."""
+        places, doubts = by_name(
+            answer if isinstance(answer, Mapping) else {c: k for k, c in enumerate(answer)}, self.labels
+        )
+        order, distances = np.array(sorted(places, key=places.__getitem__) or [0]), self.finite_distances
+        for city in np.setdiff1d(np.arange(self.size), order):
+            onward = np.roll(order, -1)
+            detours = distances[order, city] + distances[city, onward] - distances[order, onward]
+            order = np.insert(order, detours.argmin() + 1, city)
+        return Start(self._edges_of(order).astype(np.int8), doubts)
 
     def feasible(self, shots: Bits) -> Mask:
         from slackfree.problems.tsp.tours import components
@@ -170,7 +212,8 @@ class Tsp(Problem):
         from slackfree.problems.tsp.tours import components
 
         groups = components(self.size, self.ends[solution == 1])
-        subtours = [group for group in range(groups.max() + 1) if 2 < (groups == group).sum() < self.size - 2]
+        sizes = np.bincount(groups)
+        subtours = np.flatnonzero(np.minimum(sizes, self.size - sizes) >= self.smallest_subtour).tolist()
         if not subtours:
             return None
         sides = groups[self.ends]
@@ -205,3 +248,22 @@ class Tsp(Problem):
 
     def from_slack(self, shots: Bits) -> Bits:
         return edges_of(shots.reshape(-1, self.size, self.size), self.ends)
+
+
+def _checked(given: Any) -> Matrix:
+    """With zeros on the diagonal. If the two directions differ by rounding alone, the upper triangle serves both."""
+    distances = checks.numbers(given, "distances", (None, None), missing=True)
+    count = len(distances)
+    if distances.shape[1] != count or not 3 <= count <= checks.MAX_CITIES:
+        raise InputError(f"A TSP needs a square distance matrix of 3 to {checks.MAX_CITIES:,} cities.")
+    np.fill_diagonal(distances, 0.0)
+    if np.isfinite(distances).sum() == count:
+        raise InputError("A TSP needs roads between its cities, and this has none.")
+    if not np.isclose(distances, distances.T, rtol=1e-12, atol=0).all():
+        return distances
+    upper = np.triu(distances, 1)
+    return np.asarray(upper + upper.T)
+
+
+def _is_complete(distances: Matrix) -> bool:
+    return bool(np.isfinite(distances).all()) and np.array_equal(distances, distances.T)

@@ -49,3 +49,25 @@ def _without_repeats(walk: list[int], distances: Matrix) -> Indices:
         savings = distances[before, order] + distances[order, after] - distances[before, after]
         order = np.delete(order, np.where(np.bincount(order)[order] > 1, savings, -np.inf).argmax())
     return order
+
+
+def patched_assignment(distances: Matrix) -> Indices:
+    """For one-way distances, after Karp: the best cover by cycles, which are then joined at the least cost."""
+    from scipy.optimize import linear_sum_assignment
+
+    cities = np.arange(len(distances))
+    _, onward = linear_sum_assignment(np.where(cities == cities[:, None], np.inf, distances))
+    while len(order := _cycle(onward)) < len(cities):
+        inside, outside = order[:, None], np.setdiff1d(cities, order)
+        swapped = distances[inside, onward[outside]] + distances[outside, onward[inside]]
+        extra = swapped - distances[inside, onward[inside]] - distances[outside, onward[outside]]
+        first, second = np.unravel_index(extra.argmin(), extra.shape)
+        onward[[order[first], outside[second]]] = onward[[outside[second], order[first]]]
+    return order
+
+
+def _cycle(onward: Indices) -> Indices:
+    order = [0]
+    while onward[order[-1]]:
+        order.append(onward[order[-1]])
+    return np.array(order)

@@ -60,6 +60,24 @@ def greedy_tours(cities: int, ends: Indices, shortest_first: Indices, shots: Bit
     return tours
 
 
+@kernel
+def greedy_one_way_tours(cities: int, ends: Indices, shortest_first: Indices, shots: Bits) -> Bits:
+    """The same, where each city is left once and reached once."""
+    tours = np.zeros_like(shots)
+    for shot in range(len(shots)):
+        parent, used, taken = np.arange(cities), np.zeros((2, cities), dtype=np.bool_), 0
+        for measured in (1, 0):
+            for road in shortest_first:
+                u, v = ends[road, 0], ends[road, 1]
+                if used[0, u] or used[1, v] or shots[shot, road] < measured:
+                    continue
+                if _root(parent, u) != _root(parent, v) or taken == cities - 1:
+                    parent[_root(parent, u)] = _root(parent, v)
+                    tours[shot, road], taken = 1, taken + 1
+                    used[0, u] = used[1, v] = True
+    return tours
+
+
 def iterated_two_opt(distances: Matrix, order: Indices, kicks: int) -> Indices:
     """2-opt descents, each from the best tour so far with two neighbouring stretches swapped."""
     random = np.random.default_rng(0)

@@ -78,11 +78,19 @@ def _tour(problem: Tsp, solution: Any, axes: Any) -> None:
     if not len(points):
         # Classical scaling: the plane that best keeps the distances.
         centre = np.eye(problem.size) - 1 / problem.size
-        values, vectors = np.linalg.eigh(-centre @ problem.distances**2 @ centre / 2)
+        values, vectors = np.linalg.eigh(-centre @ _both_ways(problem) ** 2 @ centre / 2)
         points = vectors[:, -2:] * np.sqrt(np.maximum(values[-2:], 0))
     order = [problem.labels.index(city) for city in [*solution, solution[0]]]
     axes.plot(*points[order].T, "o-", color=BLUE, markersize=4)
     _nodes(axes, points, problem.labels)
+
+
+def _both_ways(problem: Tsp) -> Any:
+    """Where there is no road, the shortest way round stands in."""
+    from scipy.sparse.csgraph import shortest_path
+
+    distances = np.minimum(problem.distances, problem.distances.T)
+    return distances if np.isfinite(distances).all() else shortest_path(distances.clip(min=1e-9))
 
 
 @_draw.register

@@ -41,6 +41,8 @@ PROBLEMS = {
     "mis": "Independent set",
     "binary": "Binary program",
 }
+_ANSWERS = ("solutions", "by_constraint", "nearest", "clash", "implied_names")
+"""Columns that no table shows."""
 PLATFORMS = {"simulator": "simulator", "emulated": "emulated noise", "hardware": "hardware"}
 
 
@@ -73,7 +75,7 @@ class Filters:
 
 def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[str] | None = None) -> Frame:
     """A run that several stores hold counts once, and a finished row beats an unfinished one."""
-    columns = [name for name in RUNS.names if not name.endswith("_solution")]
+    columns = [name for name in RUNS.names if not name.endswith("_solution") and name not in _ANSWERS]
     frame = pd.concat([store.runs.read(columns, run_ids).to_pandas() for store in stores], ignore_index=True)
     filters = filters or Filters()
     for name in set(filters.problem) - {*PROBLEMS, *frame.problem}:
@@ -133,7 +135,7 @@ _DEFAULTS = {name: field.default for name, field in Settings.model_fields.items(
 def _changed(settings: str, hidden: tuple[str, ...]) -> str:
     """The settings that are not the default, other than those that a table shows by itself."""
     return ", ".join(
-        f"{name}={value}"
+        f"{name}={'given' if name == 'start' else value}"
         for name, value in json.loads(settings).items()
         if name not in ("method", "encoding", "seed", *hidden) and value != _DEFAULTS.get(name)
     )

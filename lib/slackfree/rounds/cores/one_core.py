@@ -27,6 +27,8 @@ class LaterRounds:
     strict: float = 0.5
     """The chance that a round at a feasible point puts feasibility first. The walk's low weights lead out of a local
     optimum, but may also lead past a better feasible point in this very core."""
+    roaming: float = 0.7
+    """As in a `Request`. It suits a solver that searches a core well; the ramp lost by it on generated partitions."""
 
 
 LATER = LaterRounds()
@@ -52,6 +54,7 @@ class OneCore(Cores):
 
         # The first point of a tour or a mixed model is worth more than a short training would find.
         has_good_point = number > 0 or landscape.connected or landscape.problem.completion is not None
+        has_good_point |= bool(settings.start and context.reduction.by_guess)
         from_point = has_good_point and solver_of(settings.solver).from_point(settings)
         encoded = context.weighted(walk, core) if from_point else context.encode(walk, core)
         untrained = without_circuit(context, encoded)
@@ -78,7 +81,7 @@ class OneCore(Cores):
             dual = context.landscape.dual
             return request.walk, Core(undecided, dual.gains[undecided], dual.multipliers, request.walk.released)
         walk, neighbourhood = most_promising(context.landscape, request.walk, request.random)
-        return walk, neighbourhood(replace(request, walk=walk))
+        return walk, neighbourhood(replace(request, walk=walk, roaming=LATER.roaming))
 
 
 def _is_strict(landscape: Landscape, walk: Walk, number: int, random: np.random.Generator) -> bool:

@@ -21,8 +21,6 @@ REVISIT_BROKEN = 0.4
 """…or one of the rows to mend."""
 FLIPS_A_SIDE = 2
 """A visit takes this many flips that lower the row, and as many that raise it, so that exchanges stay whole."""
-ANYWHERE = 0.7
-"""The chance that the search begins at a random one of the point, and not at the cheapest flip."""
 VISITS_A_VARIABLE = 10
 """The search gives up after this many visits for each variable that is wanted."""
 
@@ -43,7 +41,7 @@ def nearest_variables(request: Request, ones: int) -> Indices:
     values = np.append(point, random.integers(0, 2, continuous, dtype=np.uint8))
     # The cheapest flip may be one that no core can make good, so the search often begins at any one of the point.
     anywhere = np.flatnonzero((point == 1) & ~request.taken)
-    if len(anywhere) and random.random() < ANYWHERE:
+    if len(anywhere) and request.roaming and random.random() < request.roaming:
         costs[random.choice(anywhere)] = -np.inf
 
     # A row that no single flip can break connects nothing.

@@ -50,6 +50,8 @@ class Request:
     taken: Mask
     """Variables that belong to other cores of this round."""
     random: np.random.Generator
+    roaming: float = 0.0
+    """The chance that a search along the rows begins at a random one of the point, and not at the cheapest flip."""
 
     @property
     def point(self) -> Bits:

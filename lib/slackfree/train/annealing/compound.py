@@ -8,6 +8,7 @@ from scipy import sparse
 from slackfree.basics import Bits, Vector, time_is_up, unpacked
 from slackfree.encode import Energy, compressed
 from slackfree.problems import CoreCost
+from slackfree.problems.model import LESS_THAN_ONE
 from slackfree.train.annealing import compound_kernels as kernels
 
 STAGES = 12
@@ -48,7 +49,7 @@ class CompoundAnnealer:
         self.qubits[kernels.ODDS] = odds.cumsum()
 
         # A residual is updated many times over, so it gets more room than one sum needs.
-        residuals, most = rows.matrix @ start - rows.limits, 100 * rows.tolerance
+        residuals, most = rows.matrix @ start - rows.limits, (100 * rows.tolerance).clip(max=LESS_THAN_ONE)
         least = np.where(rows.equal, -most, -np.inf)
         self.rows = np.array([residuals, residuals, energy.hinges, least, most])
         broken = (residuals > most) | (residuals < least)

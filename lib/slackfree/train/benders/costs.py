@@ -59,7 +59,9 @@ class Benders:
         """The model's rows, and then the feasibility cuts."""
         self.first_cut = self.handed_out = len(self.rows)
         self.known: dict[bytes, Matrix | None] = {}
-        self.barrier = BARRIER * float(1 + abs(first.slopes).sum() + np.abs(first.offsets).sum() + model.stakes.sum())
+        self.barrier = BARRIER * float(
+            completion.unit + abs(first.slopes).sum() + np.abs(first.offsets).sum() + model.stakes.sum()
+        )
         self.best: Bits | None = None
         """The best shot that was found feasible. It is a control, and no cut or angle depends on it."""
         self.value = -np.inf
@@ -135,7 +137,7 @@ class Benders:
         if (cuts := self.known[key]) is None:
             return True
         costs = cuts @ batch.points[:, index]
-        missing = np.flatnonzero(costs > batch.tops[: len(cuts), index] + 1e-9 * (1 + np.abs(costs)))
+        missing = np.flatnonzero(costs > batch.tops[: len(cuts), index] + 1e-9 * (self.completion.unit + np.abs(costs)))
         if len(missing):
             batch.tops[missing] = np.maximum(batch.tops[missing], cuts[missing] @ batch.points)
             self.pool.add(cuts[missing], missing)

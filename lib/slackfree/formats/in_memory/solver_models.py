@@ -1,0 +1,127 @@
+"""Models of Pyomo, gurobipy and highspy. Each package is at hand if its model is, and slackfree needs none."""
+
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from slackfree.basics import InputError
+from slackfree.formats.program import Program, Row
+from slackfree.formats.text.source import quoted
+
+_PYOMO_KINDS = ("Var", "Constraint", "Objective", "SOSConstraint", "Param", "Set", "RangeSet", "SetOf", "Block")
+_PYOMO_KINDS_WITHOUT_EFFECT = ("Expression", "Suffix", "BuildAction", "BuildCheck")
+
+
+def from_pyomo(model: Any, program: Program) -> None:
+    pyomo, represent = import_module("pyomo.environ"), import_module("pyomo.repn").generate_standard_repn
+    if not model.is_constructed():
+        raise InputError("This is an abstract model; pass what its create_instance gives.")
+    for part in model.component_objects(active=True):
+        if part.ctype.__name__ not in (*_PYOMO_KINDS, *_PYOMO_KINDS_WITHOUT_EFFECT):
+            raise InputError(f"{quoted(part.name)} is a {part.ctype.__name__}; transform it into linear rows first.")
+    index: dict[int, int] = {}
+
+    def column(v: Any) -> int:
+        if id(v) not in index:
+            if not (v.is_integer() or v.is_continuous()):
+                raise InputError(f"Variable {quoted(v.name)} is neither integer nor continuous.")
+            lower, upper = (v.value, v.value) if v.fixed else v.bounds
+            index[id(v)] = program.declare(v.name, lower, upper, v.is_integer())
+        return index[id(v)]
+
+    def add(row: Row, expression: Any, name: str) -> float:
+        terms = represent(expression, quadratic=True)
+        if terms.nonlinear_expr is not None:
+            raise InputError(f"{quoted(name)} is neither linear nor quadratic.")
+        for v, value in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+            row.terms[column(v)] += value
+        for (u, v), value in zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True):
+            row.products[column(u), column(v)] += value
+        return float(terms.constant)
+
+    for v in model.component_data_objects(pyomo.Var, active=True):
+        column(v)
+    objectives = list(model.component_data_objects(pyomo.Objective, active=True))
+    if len(objectives) > 1:
+        raise InputError("Several objectives are not supported; weigh them into one, or deactivate the others.")
+    for objective in objectives:
+        program.constant = add(program.objective, objective.expr, objective.name)
+        program.maximise = not objective.is_minimizing()
+    for constraint in model.component_data_objects(pyomo.Constraint, active=True):
+        row = Row(place=constraint.name)
+        constant = add(row, constraint.body, constraint.name)
+        for direction, limit in ((1, constraint.lb), (-1, constraint.ub)):
+            if limit is not None:
+                row.limited(direction, limit - constant)
+        program.rows.append(row)
+    for members in model.component_data_objects(pyomo.SOSConstraint, active=True):
+        program.add_set(members.level, [column(v) for v in members.get_variables()])
+
+
+def from_gurobi(model: Any, program: Program) -> None:
+    model.update()
+    if model.NumObj > 1 or model.NumPWLObjVars:
+        raise InputError("Several objectives, and piecewise linear ones, are not supported; write one that is linear.")
+    for v in model.getVars():
+        lower, upper = (max(v.LB, 0), min(v.UB, 1)) if v.VType == "B" else (v.LB, v.UB)
+        program.declare(v.VarName, lower, upper, integer=v.VType in "BIN", semi=v.VType in "SN")
+
+    def add(row: Row, expression: Any) -> float:
+        if hasattr(expression, "getLinExpr"):
+            for k in range(expression.size()):
+                row.products[expression.getVar1(k).index, expression.getVar2(k).index] += expression.getCoeff(k)
+            expression = expression.getLinExpr()
+        for k in range(expression.size()):
+            row.terms[expression.getVar(k).index] += expression.getCoeff(k)
+        return float(expression.getConstant())
+
+    def constrain(name: str, expression: Any, sense: str, limit: float) -> Row:
+        row = Row(place=name)
+        program.rows.append(row.limited("<=>".index(sense) - 1, limit - add(row, expression)))
+        return row
+
+    program.constant, program.maximise = add(program.objective, model.getObjective()), model.ModelSense < 0
+    for each in model.getConstrs():
+        constrain(each.ConstrName, model.getRow(each), each.Sense, each.RHS)
+    for number, each in enumerate(model.getQConstrs(), 1):
+        constrain(each.QCName or f"quadratic constraint {number}", model.getQCRow(each), each.QCSense, each.QCRHS)
+    for each in model.getGenConstrs():
+        if each.GenConstrType != import_module("gurobipy").GRB.GENCONSTR_INDICATOR:
+            raise InputError(
+                f"The general constraint {quoted(each.GenConstrName)} is no indicator; write it as linear rows."
+            )
+        switch, value, *stated = model.getGenConstrIndicator(each)
+        constrain(each.GenConstrName, *stated).condition = switch.index, int(value)
+    for level, members, _ in map(model.getSOS, model.getSOSs()):
+        program.add_set(level, [v.index for v in members])
+
+
+def from_highs(model: Any, program: Program) -> None:
+    """A `Highs`, its `HighsModel`, or the `HighsLp` of that."""
+    model = model.getModel() if hasattr(model, "getModel") else model
+    lp = getattr(model, "lp_", model)
+    names, kinds, row_names = list(lp.col_names_), [kind.name for kind in lp.integrality_], list(lp.row_names_)
+    for i, (cost, lower, upper) in enumerate(zip(lp.col_cost_, lp.col_lower_, lp.col_upper_, strict=True)):
+        name, kind = (names[i] if names else "") or f"c{i}", kinds[i] if kinds else ""
+        program.declare(name, lower, upper, integer="Integer" in kind, semi="Semi" in kind)
+        program.objective.terms[i] = cost
+    program.constant, program.maximise = lp.offset_, lp.sense_.name == "kMaximize"
+
+    for j, (lower, upper) in enumerate(zip(lp.row_lower_, lp.row_upper_, strict=True)):
+        program.rows.append(Row(lower=lower, upper=upper, place=(row_names[j] if row_names else "") or f"r{j}"))
+    by_column = lp.a_matrix_.format_.name == "kColwise"
+    for outer, inner, value in _entries(lp.a_matrix_):
+        j, i = (inner, outer) if by_column else (outer, inner)
+        program.rows[j].terms[i] += value
+
+    # The objective has half of xᵀQx, of which one triangle or the whole square is kept.
+    if hasattr(model, "hessian_") and model.hessian_.dim_:
+        triangular = model.hessian_.format_.name == "kTriangular"
+        for i, j, value in _entries(model.hessian_):
+            program.products[i, j] += value if triangular and i != j else value / 2
+
+
+def _entries(matrix: Any) -> list[tuple[int, int, float]]:
+    outer = np.repeat(np.arange(len(matrix.start_) - 1), np.diff(matrix.start_)).tolist()
+    return list(zip(outer, matrix.index_, matrix.value_, strict=False))

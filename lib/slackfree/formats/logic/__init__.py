@@ -1,0 +1,1 @@
+"""Problems of Boolean logic: clauses, and pseudo-Boolean constraints."""

@@ -1,0 +1,77 @@
+"""What a user goes on to work with: the runners-up, each constraint by name, and why there is no answer."""
+
+from typing import Any
+
+import numpy as np
+
+from slackfree.basics import Bits, Vector
+from slackfree.problems import Problem
+from slackfree.problems.explaining import Standing
+from slackfree.rounds import Progress
+from slackfree.score.scores import chunk_of
+
+MOST_CONSTRAINTS = 100_000
+"""A table of more would take longer to write than the run."""
+
+
+def solutions_of(problem: Problem, progress: Progress) -> list[dict[str, Any]] | None:
+    if progress.solutions is None:
+        return None
+    if not len(progress.solutions):
+        return []
+    objectives = problem.sign * problem.values(progress.solutions) + 0.0
+    pairs = zip(objectives, progress.solutions, strict=True)
+    return [{"objective": float(objective), "solution": problem.label(point)} for objective, point in pairs]
+
+
+def explanation(
+    problem: Problem, progress: Progress, best: Bits | None, multipliers: list[float] | None
+) -> dict[str, Any]:
+    """At the best shot, or else at the one that is nearest to feasible."""
+    if problem.constraints > MOST_CONSTRAINTS:
+        return {}
+    standing = problem.standing(_nearest_shot(problem, progress) if best is None else best)
+    prices = None if multipliers is None else problem.shadow_prices(np.array(multipliers))
+    facts: dict[str, Any] = {"by_constraint": _table(standing, None if prices is None else problem.sign * prices)}
+    if best is None:
+        facts["nearest"] = {"solution": standing.solution, "broken": _broken(standing)}
+    return facts
+
+
+def _nearest_shot(problem: Problem, progress: Progress) -> Bits:
+    """The fewest broken rows, and then the least excess."""
+    assert progress.witness is not None
+    rows, witness, chunk = problem.model.rows, progress.witness, chunk_of(problem)
+    distances: list[tuple[int, float]] = []
+    for start in range(0, len(witness.shots), chunk):
+        excess = rows.violations(witness.trained.qubit_map.lift(problem, witness.shots[start : start + chunk]))
+        distances += zip((excess > 0).sum(axis=1), excess @ (1 / rows.mean_coefficients), strict=True)
+    nearest = witness.shots[[distances.index(min(distances))]]
+    return np.asarray(witness.trained.qubit_map.lift(problem, nearest)[0])
+
+
+def _table(standing: Standing, prices: Vector | None) -> list[dict[str, Any]]:
+    columns = {
+        "activity": standing.activities,
+        "lower": standing.lower,
+        "upper": standing.upper,
+        "slack": standing.slacks,
+        "multiplier": np.full(len(standing.names), np.nan) if prices is None else prices,
+    }
+    names = standing.names[: standing.shown]
+    return [
+        {"name": name} | {key: _plain(each[row]) for key, each in columns.items()} for row, name in enumerate(names)
+    ]
+
+
+def _broken(standing: Standing) -> list[dict[str, Any]]:
+    excess = -standing.slacks
+    faults = {standing.names[row]: float(excess[row]) for row in np.flatnonzero(standing.broken).tolist()}
+    return [{"name": name, "amount": _plain(amount)} for name, amount in (faults | standing.other_faults).items()]
+
+
+def _plain(number: float) -> float | None:
+    """Without the dust of rounding, and null where JSON has no such number."""
+    if not np.isfinite(number):
+        return None
+    return 0.0 + float(number if float(number).is_integer() else f"{number:.12g}")
