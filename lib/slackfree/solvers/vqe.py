@@ -56,9 +56,11 @@ def vqe(task: Task) -> Fit:
 
     fit = _trained(task, groups)
     found_nothing = fit.annealing is not None and fit.seen is None and task.ranking is None
-    if found_nothing and groups is not None and task.settings.encoding == "hinge" and not time_is_up():
-        return _with_rows_released(task, groups, fit)
-    return fit
+    if not found_nothing or task.settings.encoding != "hinge" or time_is_up():
+        return fit
+    if task.settings.steps and not task.energy.is_explicit and (mended := _mended_by_moves(task, groups, fit)):
+        return mended
+    return fit if groups is None else _with_rows_released(task, groups, fit)
 
 
 def _trained(task: Task, groups: Groups | None) -> Fit:
@@ -70,6 +72,18 @@ def _trained(task: Task, groups: Groups | None) -> Fit:
     _train(population, feedback)
     energy, seen = feedback.mean_energy(), feedback.seen.point
     return Fit(population.circuit, energy, population.evaluations, population.curve, seen, population.annealed)
+
+
+def _mended_by_moves(task: Task, groups: Groups | None, short: Fit) -> Fit | None:
+    """A few steps may not learn which bits have a completion, where compound moves are led by the LP."""
+    found = anneal_by_moves(replace(task, settings=task.settings.model_copy(update={"steps": None})))
+    if found is None:
+        return None
+    assert short.annealing is not None
+    annealed = replace(found.annealed, evaluations=short.annealing.evaluations + found.annealed.evaluations)
+    return replace(
+        _read_back(task, groups, found), evaluations=short.evaluations + found.evaluations, annealing=annealed
+    )
 
 
 def _with_rows_released(task: Task, groups: Groups, held: Fit) -> Fit:
