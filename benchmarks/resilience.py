@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from contextlib import chdir
+from itertools import product
 from pathlib import Path
 from unittest import mock
 
@@ -48,7 +49,11 @@ def kills(folder):
 def loopback(braket):
     """An environment in which AWS is the stand-in, and nothing else."""
     keys = {"AWS_ACCESS_KEY_ID": "x", "AWS_SECRET_ACCESS_KEY": "x", "AWS_EC2_METADATA_DISABLED": "true"}
-    clean = {name: value for name, value in os.environ.items() if not name.startswith(("AWS_", "BRAKET_", "PREFECT_"))}
+    clean = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("AWS_", "BRAKET_", "QISKIT_IBM_", "PREFECT_"))
+    }
     return clean | keys | {"AWS_ENDPOINT_URL": braket.url, "AWS_CONFIG_FILE": os.devnull}
 
 
@@ -57,18 +62,29 @@ def ledger(folder, sequences=1000):
     from hypothesis import HealthCheck, settings
     from hypothesis.stateful import run_state_machine_as_test
 
-    from slackfree.backends.braket import buyer, sending
+    from slackfree.backends.paid import buyer, sending
+    from support.ibm_stand_in import IbmStandIn
     from support.ledger_machine import LedgerMachine
 
     ExponentialBackoff.delay_amount = lambda *_: 0
     sending.BACKOFF_SECONDS = buyer.CANCEL_SECONDS = 0
-    machines, quiet = [], {"derandomize": True, "deadline": None, "suppress_health_check": list(HealthCheck)}
-    chosen = settings(max_examples=int(sequences), stateful_step_count=8, **quiet)
-    with StandIn() as braket, mock.patch.dict(os.environ, loopback(braket), clear=True), chdir(folder):
-        os.environ["SLACKFREE_SETTLE_SECONDS"] = "0.02"
-        run_state_machine_as_test(lambda: machines.append(m := LedgerMachine(braket)) or m, settings=chosen)
-    tasks, kills = (sum(len(getattr(machine, name)) for machine in machines) for name in ("billed", "killed"))
-    print(f"{len(machines):,} sequences, {tasks:,} tasks, {kills:,} kills: every invariant held")
+    quiet = {"derandomize": True, "deadline": None, "suppress_health_check": list(HealthCheck)}
+    chosen = settings(max_examples=int(sequences) // 4, stateful_step_count=8, **quiet)
+
+    def run(service, in_sets):
+        machines = []
+        run_state_machine_as_test(lambda: machines.append(m := LedgerMachine(service, in_sets)) or m, settings=chosen)
+        tasks, kills = sum(m.bought for m in machines), sum(len(m.killed) for m in machines)
+        case = f"{service.backend}, {'in sets' if in_sets else 'alone'}"
+        print(
+            f"{case}: {len(machines):,} sequences, {tasks:,} tasks, {kills:,} kills; every invariant held", flush=True
+        )
+
+    with StandIn() as braket, IbmStandIn() as ibm, chdir(folder):
+        environment = loopback(braket) | ibm.environment | {"SLACKFREE_SETTLE_SECONDS": "0.02"}
+        with mock.patch.dict(os.environ, environment, clear=True):
+            for service, in_sets in product((braket, ibm), (True, False)):
+                run(service, in_sets)
 
 
 def limits(folder):

@@ -33,7 +33,7 @@ pytest_plugins = ["support.fixtures", "support.scheduling"]
 
 @pytest.fixture(scope="session", autouse=True)
 def isolated(tmp_path_factory):
-    """No test sees the user's AWS set-up, or reaches past this machine."""
+    """No test sees the user's AWS or IBM set-up, or reaches past this machine."""
     home = tmp_path_factory.mktemp("home")
     connect = socket.socket.connect
 
@@ -45,7 +45,9 @@ def isolated(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch, socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         nowhere = f"http://127.0.0.1:{closed.getsockname()[1]}"
-        for name in [name for name in os.environ if name.startswith(("AWS_", "BRAKET_", "AMZN_", "SLACKFREE_"))]:
+        for name in [
+            name for name in os.environ if name.startswith(("AWS_", "BRAKET_", "AMZN_", "QISKIT_IBM_", "SLACKFREE_"))
+        ]:
             patch.delenv(name)
         for name, value in {
             "AWS_ENDPOINT_URL": nowhere,
@@ -55,6 +57,9 @@ def isolated(tmp_path_factory):
             "AWS_EC2_METADATA_DISABLED": "true",
             "AWS_CONFIG_FILE": home / "none",
             "AWS_SHARED_CREDENTIALS_FILE": home / "none",
+            **dict.fromkeys(("IAM_URL", "GLOBAL_SEARCH_URL", "GLOBAL_CATALOG_URL"), nowhere),
+            "QISKIT_IBM_TOKEN": "testing",
+            "QISKIT_IBM_URL": f"{nowhere}/experimental",
             "SLACKFREE_SAC94_URL": nowhere,
             "SLACKFREE_QOBLIB_URL": nowhere,
             "SLACKFREE_CACHE": home / "cache",

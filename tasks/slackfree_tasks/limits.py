@@ -11,11 +11,14 @@ from prefect.client.schemas.actions import GlobalConcurrencyLimitCreate, GlobalC
 from prefect.concurrency.sync import rate_limit
 from prefect.exceptions import ObjectAlreadyExists, ObjectNotFound, PrefectHTTPStatusError
 
-from slackfree.backends.braket import IN_FLIGHT, RATE, FixedLimits
+from slackfree.backends.paid import IN_FLIGHT, FixedLimits
+from slackfree.backends.paid.limits import default_rate
+from slackfree.backends.paid.provider import provider_name
 
 
 def limit_name(kind: str, device: str) -> str:
-    return f"braket-{kind}-" + re.sub(r"[^a-z0-9]+", "-", device.rpartition("device/")[2].lower())
+    name = re.split("device/|:", device)[-1]
+    return f"{provider_name(device)}-{kind}-" + re.sub(r"[^a-z0-9]+", "-", name.lower())
 
 
 @dataclass
@@ -33,7 +36,8 @@ class PrefectLimits:
 
     def pace(self, device: str) -> None:
         name = limit_name("rate", device)
-        limit = self._read(name, {"limit": 1, "slot_decay_per_second": RATE}, {"slot_decay_per_second": self.rate})
+        at_first = {"limit": 1, "slot_decay_per_second": default_rate(device)}
+        limit = self._read(name, at_first, {"slot_decay_per_second": self.rate})
         if limit.active and limit.slot_decay_per_second:
             # Waiting here first spares the server's coarse retry delays, and evens out its replies' jitter.
             self._spacing.rate = limit.slot_decay_per_second

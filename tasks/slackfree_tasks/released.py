@@ -3,7 +3,7 @@
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from slackfree.backends.braket import Entry
+from slackfree.backends.paid import Entry
 from slackfree.pipeline import Record, trained_for
 from slackfree.released import pipeline, qpu
 from slackfree.train import Trained

@@ -14,7 +14,7 @@ from slackfree.devices.layout import lay_out
 from slackfree.plan.download import SAC94
 from support.devices import grid_device
 
-NAMES = [name + ":local" * (name == "braket") for name in BACKENDS.built_in]
+NAMES = [name + ":local" * (name == "braket") for name in BACKENDS.built_in if name != "ibm"]
 
 
 @pytest.mark.parametrize("name", NAMES)

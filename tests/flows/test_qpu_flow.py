@@ -7,7 +7,7 @@ import pytest
 
 import slackfree
 from support.devices import QPU
-from support.processes import started, until
+from support.processes import finished, started, until
 from support.stores import rows
 
 BENCH = ("bench", "1tc.8", "--backend", QPU, "--shots", 20, "--steps", 5, "--dual-calls", 50, "--workers", 1)
@@ -70,3 +70,26 @@ def test_a_free_backends_rounds_are_one_task_and_match_solve(api, cli):
     assert "rounds cb-30-5-1 subgradient/hinge seed 0" in api.task_states(api.last_flow_run(), 4)
     alone = slackfree.solve("cb-30-5-1", qubits=5, rounds=3, shots=20, steps=5, reference_seconds=0)
     assert [(r.rounds, r.raw_solution) for r in slackfree.Store().results()] == [(3, alone.raw_solution)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["braket", "ibm"])
+def test_a_ramp_of_three_rounds_survives_a_kill_in_each_and_is_bought_once(api, request, name):
+    service = request.getfixturevalue(name)
+    service.deduplicate = False
+    command = ("slackfree", *ROUNDS, "--solver", "ramp", "--backend", service.backend, "--max-cost", 30, "--rate", 20)
+    for bought in (1, 2, 3):
+        with started(*command, "--workers", 1) as process:
+            service.faults["created"] = [lambda: os.kill(process.pid, signal.SIGKILL)]
+            assert process.wait(timeout=200) == -signal.SIGKILL, process.stderr.read()
+        assert len(service.tasks) == bought
+    finished(*command)
+    assert slackfree.Store().rounds.read().sort_by("round")["task_arn"].to_pylist() == service.ids()
+    assert [(row["status"], row["rounds"]) for row in rows()] == [("ok", 3)]
+
+
+def test_a_grid_on_ibm_is_one_job(api, ibm, cli):
+    cli(*BENCH[:3], ibm.backend, *BENCH[4:], "--seeds", 3, "--max-seconds", 5.05).success()
+    assert [len(job["circuits"]) for job in ibm.tasks.values()] == [3]
+    assert [(row["status"], row["qpu_seconds"]) for row in rows()] == [("ok", 1)] * 3
+    assert api.call("GET", "v2/concurrency_limits/ibm-rate-ibm-guadalupe")["slot_decay_per_second"] == 5 / 60

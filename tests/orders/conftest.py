@@ -1,7 +1,7 @@
 import pytest
 
 from slackfree.pipeline.run import versions
-from support.quick_braket import braket, no_backoff, one_stand_in
+from support.quick_providers import braket, no_backoff, one_stand_in
 
 __all__ = ["braket", "no_backoff", "one_stand_in"]
 

@@ -6,7 +6,8 @@ import pytest
 import slackfree
 from slackfree import RunError, Store
 from slackfree.backends.braket import FixedLimits, Ledger
-from slackfree.backends.braket.action import Program, openqasm
+from slackfree.backends.braket.action import openqasm
+from slackfree.backends.paid import Program
 from slackfree.basics import Notice
 from slackfree.orders.processor import OrderProcessor
 from support.devices import QPU, grid_device
@@ -135,7 +136,8 @@ def test_a_shared_task_that_is_bought_again_is_charged_to_the_run_that_asked(bra
     solve()
     braket.ending = "COMPLETED"
     assert solve(reference_seconds=1, retry_failed=True).status == solve(max_cost=None).status == "ok"
-    assert [row["cost_usd"] for row in rows()] == pytest.approx([0.35, 0.35]) and len(braket.tasks) == 2
+    costs = sorted((row["cost_usd"], row["failed_cost_usd"] or 0) for row in rows())
+    assert costs == [(0, pytest.approx(0.35)), (pytest.approx(0.35), 0)] and len(braket.tasks) == 2
 
 
 def test_a_ramp_is_not_bought_again_when_a_better_calibration_would_give_it_more_layers(braket):

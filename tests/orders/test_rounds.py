@@ -27,7 +27,8 @@ def assert_three_rounds(service, store="results", tasks=3):
     paid = [task["quantumTaskArn"] for task in service.tasks.values() if task["status"] == "COMPLETED"]
     assert (row["status"], row["rounds"], row["qubits"], len(service.tasks)) == ("ok", 3, 5, tasks)
     assert [(each["round"], each["task_arn"]) for each in rounds] == list(enumerate(paid, 1))
-    assert row["cost_usd"] == pytest.approx(tasks * ROUND) == sum(each["cost_usd"] for each in rounds)
+    assert row["cost_usd"] == pytest.approx(3 * ROUND) == sum(each["cost_usd"] for each in rounds)
+    assert (row["failed_cost_usd"] or 0) == pytest.approx((tasks - 3) * ROUND)
     assert row["raw_objective"] == rounds[-1]["raw_objective"] and len(Store(store).finished()) == 1
     return row
 
@@ -105,7 +106,7 @@ def test_a_run_that_is_told_to_end_keeps_the_round_under_way_and_buys_no_more(br
     braket.queue_seconds = 999
     solve(wait=False, **limit)
     [*braket.tasks.values()][-1]["status"] = "COMPLETED"
-    assert how == "time" or "Cancelled 1 of 1" in cli("cancel").out
+    assert how == "time" or "no further round is bought" in cli("cancel").out
     result = solve(**limit)
     assert (result.status, result.rounds, len(braket.tasks)) == ("ok", 1, 1) and note in result.note
 

@@ -21,7 +21,7 @@ from slackfree.orders.processor import OrderProcessor
 from slackfree.pipeline import serialise
 from support.devices import ARN, QPU
 from support.fixtures import ROOT
-from support.quick_braket import braket, no_backoff, one_stand_in
+from support.quick_providers import braket, no_backoff, one_stand_in
 from support.stores import rows
 
 __all__ = ["braket", "no_backoff", "one_stand_in"]
@@ -85,6 +85,7 @@ def test_an_order_is_written_back_with_all_that_it_held_and_under_the_same_names
             again = serialise(getattr(order.continuation, part).load())
             assert classes_in(again) == classes_in(content["rounds"][part])
     assert written.pop("result").items() >= content.pop("result").items()
+    assert written.pop("terms").items() >= content.pop("terms").items()
     assert written == {key: value for key, value in content.items() if value is not None}
 
 

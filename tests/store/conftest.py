@@ -1,3 +1,3 @@
-from support.quick_braket import braket, no_backoff, one_stand_in
+from support.quick_providers import braket, no_backoff, one_stand_in
 
 __all__ = ["braket", "no_backoff", "one_stand_in"]

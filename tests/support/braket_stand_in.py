@@ -1,18 +1,17 @@
 """A loopback stand-in for Braket, S3 and STS. It checks and runs the programs that it is sent, and injects faults."""
 
 import json
-import threading
 import time
 import uuid
 from collections import Counter
 from datetime import UTC, datetime
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
 import numpy as np
 
 from support import openqasm
-from support.devices import ARN, grid_device
+from support.devices import ARN, SETS, grid_device
+from support.loopback import Handler, Loopback
 from support.openqasm import Invalid, execute, instructions, require
 
 __all__ = ["StandIn", "execute", "instructions"]
@@ -28,22 +27,36 @@ ERRORS = {
     429: "ThrottlingException",
     500: "InternalServiceException",
 }
-OPEN = ("QUEUED", "RUNNING")
 
 
-class StandIn:
+class StandIn(Loopback):
+    device, backend = ARN, f"braket:{ARN}"
+
     def __init__(self):
+        super().__init__()
+        self.handler = _Handler
         self.devices, self.status = {ARN: grid_device()}, "ONLINE"
         self.dialects = {openqasm.OPENQASM: (openqasm.check, openqasm.run)}
         """For each type of action: `check(action, capabilities)`, which raises `Invalid`, and `run(action, shots)`."""
-        self.tasks, self.requests = {}, Counter()
-        self.deduplicate, self.permute, self.probabilities_only, self.expired = True, False, False, False
-        self.queue_seconds, self.ending, self.search_lag, self.get_lag = 0.0, "COMPLETED", 0.0, 0.0
-        self.faults = {"create": [], "created": [], "get": [], "search": [], "result": []}
-        """For each moment, what to do at its next requests: an HTTP status, "expired", "drop", a function and then
-        drop, or None for nothing."""
-        self.most_in_flight, self.create_times, self.lock = 0, [], threading.Lock()
-        self.buckets = ("amazon-braket-",)
+        self.deduplicate, self.permute, self.probabilities_only = True, False, False
+        self.buckets, self.spending_limits = ("amazon-braket-",), []
+        self.failing, self.unwelcome = set(), None
+        """The places in a program set that fail as they run; and the one for which the next set is refused."""
+
+    @property
+    def environment(self):
+        return {"AWS_ENDPOINT_URL": self.url}
+
+    def take_sets(self):
+        limits = {"maximumExecutables": 100, "maximumTotalShots": 200_000}
+        self.capabilities["action"][SETS] = {"actionType": SETS, "version": ["1"], **limits}
+
+    def programs(self, task):
+        action = json.loads(task["action"])
+        return action.get("programs", [action])
+
+    def ids(self):
+        return [task["quantumTaskArn"] for task in self.tasks.values()]
 
     @property
     def capabilities(self):
@@ -53,33 +66,22 @@ class StandIn:
     def capabilities(self, capabilities):
         self.devices[ARN] = capabilities
 
-    def __enter__(self):
-        self.server = ThreadingHTTPServer(("127.0.0.1", 0), type("Handler", (_Handler,), {"stand_in": self}))
-        self.url = f"http://127.0.0.1:{self.server.server_port}"
-        threading.Thread(target=self.server.serve_forever, kwargs={"poll_interval": 0.02}, daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self.server.shutdown()
-        self.server.server_close()
-
-    def age(self, task):
-        return time.monotonic() - task["born"]
-
-    def state(self, task):
-        if task["status"] == "QUEUED" and self.age(task) >= self.queue_seconds:
-            task["status"] = self.ending
-        return task["status"]
-
     def check(self, request):
         require(request["deviceArn"] in self.devices, "no such device")
         capabilities, action = self.devices[request["deviceArn"]], json.loads(request["action"])
-        least, most = capabilities["service"]["shotsRange"]
-        require(least <= request["shots"] <= most, "shots are out of range")
+        service, programs = capabilities["service"], self.programs(request)
+        least, most = (request.get("associations") and service.get("reservationShotsRange")) or service["shotsRange"]
+        require(least <= request["shots"] / len(programs) <= most, "shots are out of range")
         require(len(request["clientToken"]) <= 64, "the token is too long")
+        require(len(request["action"]) <= 5_000_000, "the action is too large")
         require(request["outputS3Bucket"].startswith(self.buckets), "the service role cannot write to the bucket")
         require((kind := action["braketSchemaHeader"]["name"]) in capabilities["action"], f"{kind} is not supported")
-        self.dialects[kind][0](action, capabilities)
+        if kind == SETS:
+            require(request["shots"] % len(programs) == 0, "the shots do not divide among the executables")
+            require(len(programs) <= capabilities["action"][SETS]["maximumExecutables"], "too many executables")
+            require(request["shots"] <= capabilities["action"][SETS]["maximumTotalShots"], "too many shots")
+        for program in programs:
+            self.dialects[program["braketSchemaHeader"]["name"]][0](program, capabilities)
 
     def add_task(self, request, name=None):
         with self.lock:
@@ -87,24 +89,23 @@ class StandIn:
                 if task["clientToken"] == request["clientToken"]:
                     return task
             name = name or str(uuid.uuid4())
-            task = self.tasks[name] = request | {
+            facts = {
                 "quantumTaskArn": f"arn:aws:braket:us-west-1:123456789012:quantum-task/{name}",
                 "outputS3Directory": f"{request['outputS3KeyPrefix']}/{name}",
                 "createdAt": datetime.now(UTC).isoformat(),
-                "status": "QUEUED",
-                "born": time.monotonic(),
             }
-            in_flight = 1 + sum(self.state(other) in OPEN for other in self.tasks.values() if other is not task)
-            self.most_in_flight = max(self.most_in_flight, in_flight)
-            return task
+            return self.queue(name, request | facts)
 
     def sources(self):
-        return [json.loads(task["action"])["source"] for task in self.tasks.values()]
+        return [program["source"] for task in self.tasks.values() for program in self.programs(task)]
 
     def describe(self, task):
         reason = {"failureReason": "The fridge warmed up"} if self.state(task) == "FAILED" else {}
         queue = {"queue": "QUANTUM_TASKS_QUEUE", "position": "1", "queuePriority": "Normal"}
         kind = json.loads(task["action"])["braketSchemaHeader"]["name"]
+        if kind == SETS and self.has_result(task):
+            count = len(self.programs(task))
+            reason["numSuccessfulShots"] = task["shots"] // count * (count - len(self.failing))
         return task | reason | {"actionMetadata": {"actionType": kind}, "queueInfo": queue}
 
     def search(self, request):
@@ -123,6 +124,29 @@ class StandIn:
             {"nextToken": str(start + 2)} if start + 2 < len(found) else {}
         )
 
+    def has_result(self, task):
+        return self.state(task) == "COMPLETED" or (self.state(task) == "FAILED" and bool(self.failing))
+
+    def file_of_set(self, task, path):
+        programs = self.programs(task)
+        match path:
+            case ["results.json"]:
+                links = [f"programs/{place}/results.json" for place in range(len(programs))]
+                return {"programResults": links, "taskMetadata": "metadata.json"}
+            case ["metadata.json"]:
+                return {"id": task["quantumTaskArn"], "deviceId": task["deviceArn"], "requestedShots": task["shots"]}
+            case ["programs", _, "results.json"]:
+                return {"source": "source.json", "executableResults": ["executables/0.json"], "additionalMetadata": {}}
+            case ["programs", place, "source.json"]:
+                return programs[int(place)]
+            case ["programs", place, "executables", "0.json"] if int(place) in self.failing:
+                failure = {"failureReason": "A pulse was lost", "retryable": True, "category": "DEVICE"}
+                return {"inputsIndex": 0, "failureMetadata": failure}
+            case ["programs", place, "executables", "0.json"]:
+                program = programs[int(place)]
+                run = self.dialects[program["braketSchemaHeader"]["name"]][1]
+                return {"inputsIndex": 0} | run(program, task["shots"] // len(programs))
+
     def result(self, task):
         action = json.loads(task["action"])
         result = self.dialects[action["braketSchemaHeader"]["name"]][1](action, task["shots"])
@@ -140,20 +164,11 @@ class StandIn:
         return result
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _Handler(Handler):
     stand_in: StandIn
 
-    def log_message(self, *_):
-        pass
-
     def reply(self, status, content, code=None):
-        body = (content if isinstance(content, str) else json.dumps(content)).encode()
-        self.send_response(status)
-        if status in ERRORS:
-            self.send_header("x-amzn-ErrorType", code or ERRORS[status])
-        self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        self.wfile.write(body)
+        super().reply(status, content, {"x-amzn-ErrorType": code or ERRORS[status]} if status in ERRORS else {})
 
     def refuse_in_xml(self, status, code):
         self.reply(status, f"<Error><Code>{code}</Code><Message>{code}</Message></Error>")
@@ -164,18 +179,6 @@ class _Handler(BaseHTTPRequestHandler):
         else:
             self.refuse_in_xml(400, "ExpiredToken")
 
-    def faulty(self, moment):
-        with self.stand_in.lock:
-            self.stand_in.requests[moment] += 1
-            fault = self.stand_in.faults[moment].pop(0) if self.stand_in.faults[moment] else None
-        if callable(fault):
-            fault()
-        elif fault == "expired":
-            self.refuse_expired()
-        elif isinstance(fault, int):
-            self.reply(fault, {"message": "Injected fault"})
-        return fault is not None
-
     def create(self, request):
         service = self.stand_in
         if service.status != "ONLINE":
@@ -184,6 +187,9 @@ class _Handler(BaseHTTPRequestHandler):
             service.check(request)
         except Invalid as error:
             return self.reply(400, {"message": str(error)})
+        if service.unwelcome is not None and len(service.programs(request)) > 1:
+            failures, service.unwelcome = [{"programIndex": service.unwelcome, "errors": ["Too deep"]}], None
+            return self.reply(400, {"message": "A program is invalid", "programSetValidationFailures": failures})
         task = service.add_task(request)
         return None if self.faulty("created") else self.reply(201, {"quantumTaskArn": task["quantumTaskArn"]})
 
@@ -203,6 +209,8 @@ class _Handler(BaseHTTPRequestHandler):
                 self.reply(
                     200, {"devices": [{"deviceArn": a, "deviceStatus": service.status} for a in service.devices]}
                 )
+            case "POST", ["spending-limits"]:
+                self.reply(200, {"spendingLimits": service.spending_limits})
             case "POST", [""]:
                 identity = "<GetCallerIdentityResult><Account>123456789012</Account></GetCallerIdentityResult>"
                 self.reply(200, f"<GetCallerIdentityResponse>{identity}</GetCallerIdentityResponse>")
@@ -221,17 +229,16 @@ class _Handler(BaseHTTPRequestHandler):
                 if not self.faulty("get"):
                     self.reply(200, service.describe(task))
             case "PUT", ["quantum-task", arn, "cancel"] if task := service.tasks.get(arn.rpartition("/")[2]):
-                if service.state(task) in OPEN:
-                    task["status"] = "CANCELLED"
+                if service.cancel(task):
                     self.reply(200, {"quantumTaskArn": arn, "cancellationStatus": "CANCELLING"})
                 else:
                     self.reply(409, {"message": "The task has ended"})
-            case "GET", [bucket, *_, name, "results.json"]:
+            case "GET", [bucket, _, name, *path] if path:
                 task = service.tasks.get(name)
-                if not task or service.state(task) != "COMPLETED" or bucket != task["outputS3Bucket"]:
+                if not task or not service.has_result(task) or bucket != task["outputS3Bucket"]:
                     self.refuse_in_xml(404, "NoSuchKey")
                 elif not self.faulty("result"):
-                    self.reply(200, service.result(task))
+                    self.reply(200, service.file_of_set(task, path) if SETS in task["action"] else service.result(task))
             case _:
                 self.reply(404, {"message": "No such thing"})
 

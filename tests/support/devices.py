@@ -2,6 +2,7 @@
 
 ARN = "arn:aws:braket:us-west-1::device/qpu/rigetti/Stand-in"
 QPU = f"braket:{ARN}"
+SETS = "braket.ir.openqasm.program_set"
 SNAPSHOTS = {
     "cepheus-1-108q": "arn:aws:braket:us-west-1::device/qpu/rigetti/Cepheus-1-108Q",
     "iqm-garnet": "arn:aws:braket:eu-north-1::device/qpu/iqm/Garnet",

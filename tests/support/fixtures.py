@@ -41,6 +41,16 @@ def braket(monkeypatch):
 
 
 @pytest.fixture
+def ibm(monkeypatch):
+    from support.ibm_stand_in import IbmStandIn
+
+    with IbmStandIn() as stand_in:
+        for name, value in stand_in.environment.items():
+            monkeypatch.setenv(name, value)
+        yield stand_in
+
+
+@pytest.fixture
 def bucket(monkeypatch):
     """A store's location on a real S3-compatible server."""
     import boto3

@@ -56,7 +56,7 @@ def _check_native(name, angles, targets, capabilities):
     require(name in map(str.lower, paradigm["nativeGateSet"]), f"{name} is not a native gate")
     require(set(map(str, targets)) <= set(labels), f"no such qubits: {targets}")
     require(name != "rx" or np.isclose(abs(angles[0]), [np.pi / 2, np.pi]).any(), f"rx{angles} is not native")
-    require(name != "zz" or 0 <= angles[0] <= np.pi / 2 + 1e-9, f"zz{angles} is not native")
+    require(name not in ("zz", "xx") or 0 <= angles[0] <= np.pi / 2 + 1e-9, f"{name}{angles} is not native")
     if len(targets) == 2 and not everywhere:
         u, v = map(str, targets)
         require(v in graph.get(u, ()), f"no coupler leads from {u} to {v}")

@@ -12,6 +12,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 _METAVARS = {
     "max_cost": "USD",
     "task_fee": "USD",
+    "minute_price": "USD",
+    "max_seconds": "SECONDS",
+    "reservation": "ARN",
     "qubits": "N|device",
     "rounds": "N|auto",
     "time_limit": "SECONDS",

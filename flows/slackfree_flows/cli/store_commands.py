@@ -116,13 +116,19 @@ def cancel(run_ids: tuple[str, ...], store: str) -> None:
     for run_id in set(run_ids) - set(pending):
         raise InputError(f"{run_id} is no pending run of {store}.")
     if pending:
-        from slackfree.backends.braket import FixedLimits
+        from slackfree.backends.paid import FixedLimits
         from slackfree.orders.processor import OrderProcessor
 
         processor = OrderProcessor(opened, FixedLimits())
         count = len(list(processor.cancel(run_ids or None)))
         processor.advance([])
-    click.echo(f"Cancelled {count:,} of {len(run_ids or pending):,} pending tasks.")
+    asked = len(run_ids or pending)
+    click.echo(f"Cancelled {count:,} of {asked:,} pending tasks.")
+    if count < asked:
+        click.echo(
+            f"The other {asked - count:,} have begun, are still queued, or share a task with runs that were not named. "
+            "They may be billed, and collect completes them; no further round is bought."
+        )
 
 
 @click.command()

@@ -50,6 +50,7 @@ class SlackfreeSampler(dimod.Sampler):  # type: ignore[misc]
         store = options.pop("store", "results")
         spending = Spending(**{name: options.pop(name) for name in Spending.model_fields if name in options})
         run = prepare(model, **options)
+        run.backend.check_caps(spending)
         counts: dict[tuple[float, ...], int] = {}
         result = solve_run(run, spending, store) if run.backend.paid or spending.dry_run else _count(run, counts)
         if result.raw_solution is not None:

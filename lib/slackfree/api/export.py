@@ -144,7 +144,7 @@ class Export:
             Measurement(shots),
         )
         result = record_of(run, self._dual, state, pipeline.reference_for(run)).result
-        return replace(result, run_id=digest(result.run_id, shots), platform="external")
+        return replace(result, run_id=digest(result.run_id, shots), platform="external", cost_usd=None)
 
     @cached_property
     def _held(self) -> Rows | None:

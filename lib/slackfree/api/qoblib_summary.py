@@ -110,7 +110,11 @@ def _workflow(rows: list[Result]) -> str:
         stages.append(f"the classical {first.solver} solver" if widest else "no circuit")
     else:
         stages.append(f"a {first.solver} circuit on {widest} qubits, its parameters set on a classical computer")
-        where = {"hardware": "measured on", "emulated": "simulated with emulated noise by"}
+        where = {
+            "hardware": "measured on",
+            "emulated": "simulated with emulated noise by",
+            "mock": "drawn at random by",
+        }
         stages.append(f"{first.shots} shots {where.get(first.platform, 'simulated by')} the backend {first.backend}")
     if first.implied_integers:
         stages.append(f"a classical completion of {first.implied_integers} implied integers for each shot")

@@ -83,7 +83,9 @@ def solve_run(
         from slackfree.orders.buying import buy
 
         return buy(run, spending, store, show)
+    run.backend.check_caps(spending)
     if spending.dry_run:
-        return run.result("pending", note="Dry run: this backend is free.")
+        cost = "what this backend costs is not known" if run.backend.cost_is_unknown else "this backend is free"
+        return run.result("pending", note=f"Dry run: {cost}.")
     _, record = compute(run, show, spent=time.monotonic() - started)
     return record.result

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from slackfree.backends.atom_noise import NoisyAtoms
+from slackfree.backends.backend import open_backend
 from slackfree.backends.faults import faulty_shots
 from slackfree.basics import Bits, InputError, Vector
 from slackfree.circuits import Chain, Circuit, simulate
@@ -21,15 +22,21 @@ from slackfree.devices import TYPICAL_COUPLER_ERROR, Chip, Errors, Layout, Route
 
 
 class Noisy(NoisyAtoms):
-    """`noisy[:DEVICE.json][@FACTOR]`. Without a file the chip is a typical grid. The factor scales every error rate."""
+    """`noisy[:DEVICE][@FACTOR]`, with a Braket description's file or `ibm:NAME`, or else on a typical grid.
+
+    The factor scales every error rate.
+    """
 
     def __init__(self, path: str = "") -> None:
         self.platform, self.factor = "emulated", 1.0
         if "@" in Path(path).name and not Path(path).expanduser().exists():
             path, _, factor = path.rpartition("@")
             self.factor = _factor(factor)
-        if path and not self.read_atoms(Path(path).expanduser()):
+        if path.startswith("ibm:"):
+            self.chip = open_backend(path).chip
+        elif path and not self.read_atoms(Path(path).expanduser()):
             self.chip = read_chip(Path(path).expanduser())
+        if self.chip:
             self.identity = f"noisy:{self.chip.fingerprint}" + (f"@{self.factor}" if self.factor != 1 else "")
 
     @property

@@ -8,10 +8,13 @@ from slackfree.backends.backend import Backend
 from slackfree.basics import Bits, InputError, Settings
 from slackfree.circuits import Circuit
 from slackfree.devices import Layout
+from slackfree.devices.target import REGISTER, chip_of, compiled, counts_of
 
 
 class Sampler(Backend):
-    """A sampler with a device, such as IBM's, gets circuits transpiled for it. No budget or ledger applies."""
+    """A sampler with a device, such as IBM's, gets circuits fitted to its chip. No budget or ledger applies."""
+
+    job_ids: list[str]
 
     def __init__(self, sampler: Any) -> None:
         from qiskit.primitives import BaseSamplerV2
@@ -29,18 +32,34 @@ class Sampler(Backend):
         self.identity = f"sampler:{device.name if device is not None else type(sampler).__name__}"
         limited = device is not None and self.platform != "simulator"
         self.device, self.qubits = shown if limited else None, device and limited and int(device.num_qubits)
+        self.chip = None if self.device is None else chip_of(self.device.target, self.device.name)
+        self.one_core, self.job_ids = self.platform == "emulated", []
+        # Braket's own simulators are billed by the minute.
+        self.is_billed = hasattr(getattr(device, "_device", None), "arn")
+
+    @property
+    def cost_is_unknown(self) -> bool:
+        return super().cost_is_unknown or self.is_billed
 
     def width(self, settings: Settings) -> int | None:
-        return self.qubits or None
+        return super().width(settings) or self.qubits or None
+
+    def gate_counts(self, circuit: Circuit, layout: Layout) -> tuple[int | None, int | None]:
+        if self.chip:
+            return counts_of(self._as_sent(circuit, layout))
+        # A sampler that hides its device routes for it out of sight.
+        return (None, None) if self.qubits else super().gate_counts(circuit, layout)
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
-        from qiskit import transpile
+        job = self.sampler.run([self._as_sent(circuit, layout)], shots=shots)
+        if self.cost_is_unknown:
+            self.job_ids.append(str(job.job_id()))
+        return np.asarray(job.result()[0].data[REGISTER].to_bool_array(order="little"), dtype=np.uint8)
 
-        measured = circuit.to_qiskit().measure_all(inplace=False)
-        if self.device is not None:
-            measured = transpile(measured, self.device, optimization_level=2, seed_transpiler=seed % 2**32)
-        outcome = self.sampler.run([measured], shots=shots).result()[0].data.meas
-        return np.asarray(outcome.to_bool_array(order="little"), dtype=np.uint8)
+    def _as_sent(self, circuit: Circuit, layout: Layout) -> Any:
+        if self.chip is None or self.device is None:
+            return circuit.to_qiskit().measure_all(inplace=False)
+        return compiled(circuit, layout, self.chip, self.device.target)
 
 
 def _platform(sampler: Any, device: Any) -> Any:
@@ -49,6 +68,8 @@ def _platform(sampler: Any, device: Any) -> Any:
         return (
             "simulator" if any(kind.__name__ == "StatevectorSampler" for kind in type(sampler).__mro__) else "external"
         )
+    if getattr(device, "is_mock", False) or device.name.startswith("mock_"):
+        return "mock"
     module, behind = type(device).__module__, getattr(device, "_device", None)
     if module.startswith("qiskit_braket_provider"):
         if "Emulator" in type(behind).__name__:

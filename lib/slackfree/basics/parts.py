@@ -81,6 +81,7 @@ BACKENDS: Registry[Any] = Registry(
         "aer": "slackfree.backends.aer:Aer",
         "noisy": "slackfree.backends.noisy:Noisy",
         "braket": "slackfree.backends.braket:open_braket",
+        "ibm": "slackfree.backends.ibm:open_ibm",
     },
 )
 

@@ -53,7 +53,8 @@ class Settings(Options):
     """vqe, qaoa, ramp (untrained QAOA, in rounds), adiabatic (neutral atoms, for independent sets), or a classical
     yardstick: anneal or exact."""
     backend: str = "local"
-    """Where the final shots come from: local, aer, noisy[:DEVICE.json@FACTOR], braket:local or braket:ARN."""
+    """Where the final shots come from: local, aer, noisy[:DEVICE.json@FACTOR], braket:local, braket:ARN, ibm:NAME
+    or ibm:fake_NAME."""
     qubits: Annotated[int, Field(ge=1)] | Literal["device"] | None = None
     """Reduce the problem to at most this many qubits; 'device' takes the number from the backend."""
     depth: Annotated[int, Field(ge=0, le=50)] = 1

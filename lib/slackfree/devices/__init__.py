@@ -7,7 +7,7 @@ from slackfree.devices.embedding import Embedding, GivenSites, KingsLattice, Nei
 from slackfree.devices.layout import Layout, lay_out
 from slackfree.devices.patches import on_patches, patches
 from slackfree.devices.register import GAP, Field, chart, longest_edge
-from slackfree.devices.routing import Routed, gate_counts, route
+from slackfree.devices.routing import Routed, gate_counts, route, with_small_zz
 from slackfree.devices.sweep import reach, sweep
 
 __all__ = [
@@ -36,4 +36,5 @@ __all__ = [
     "read_description",
     "route",
     "sweep",
+    "with_small_zz",
 ]  # fmt: skip

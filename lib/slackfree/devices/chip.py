@@ -15,6 +15,8 @@ from slackfree.formats import load
 DEAD = 0.6
 """A fidelity this low marks a part that is out of service. Rigetti reports exactly 0.5 for those."""
 TYPICAL_COUPLER_ERROR = 0.012
+UNCALIBRATED_GATE = 0.05
+"""The error that is assumed for one, so that a layout avoids it."""
 _BENCHMARKS = ("SIMULTANEOUS_RANDOMIZED_BENCHMARKING", "RANDOMIZED_BENCHMARKING")
 
 
@@ -48,6 +50,11 @@ class Chip:
     def gates_per_cz(self) -> int:
         """A CZ takes two iSWAPs."""
         return 2 if "iswap" in self.native_gates and "cz" not in self.native_gates else 1
+
+    @property
+    def has_zz(self) -> bool:
+        """Whether one native gate makes a ZZ of any angle, as an XX does between one-qubit gates."""
+        return not {"zz", "xx", "rzz", "rxx"}.isdisjoint(self.native_gates)
 
     @property
     def error_rate(self) -> float:
@@ -114,21 +121,23 @@ def _parse(capabilities: Any) -> Chip:
 
 def _device_wide(capabilities: Any, name: str, providers_name: str, typical: float) -> float:
     """Version 3 of the standardized figures has these, and IonQ states its own beside them."""
-    if entries := (capabilities.get("standardized") or {}).get(name):
+    if entries := [entry for entry in (capabilities.get("standardized") or {}).get(name) or () if entry["fidelity"]]:
         return min(map(_error, entries))
     own = ((capabilities.get("provider") or {}).get("fidelity") or {}).get(providers_name) or {}
-    return _error({"fidelity": own["mean"]}) if "mean" in own else typical
+    return _error({"fidelity": own["mean"]}) if own.get("mean") else typical
 
 
 def _qubit(entries: Any, typical: Errors) -> Errors | None:
     """None if it is dead."""
     named = {(entry.get("fidelityType") or {}).get("name", _BENCHMARKS[1]): _error(entry) for entry in entries}
-    gates = [named[name] for name in _BENCHMARKS if name in named] or [typical.gate]
+    stated = [named[name] for name in _BENCHMARKS if name in named] or [typical.gate]
+    # A fidelity of exactly 0 stands for a benchmark that was not run.
+    gates = [error for error in stated if error < 1] or [0.5]
     readout = named.get("READOUT", typical.readout)
     if readout >= 1 - DEAD or max(gates) > 0.5:
         return None
     # Exactly 0.5 stands for a gate that was not calibrated, which does not make a readable qubit useless.
-    return Errors(gates[0] if gates[0] < 1 - DEAD else 0.05, readout)
+    return Errors(gates[0] if gates[0] < 1 - DEAD else UNCALIBRATED_GATE, readout)
 
 
 def _of_gates(entries: Any, native: tuple[str, ...]) -> Any:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from math import pi, remainder
 
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from slackfree.basics import Indices, Matrix, QubitLimit, RunError
 from slackfree.circuits import Circuit, Gates, gates_of
-from slackfree.circuits.gates import CZ, SWAP, ZZ, Builder
+from slackfree.circuits.gates import CZ, RY, SWAP, ZZ, Builder
 from slackfree.devices.chip import Chip
 from slackfree.devices.layout import Layout
 from slackfree.devices.patches import exchange_costs, lengths, on_patches, usable
@@ -32,7 +33,7 @@ class Routed:
 
     @property
     def has_zz(self) -> bool:
-        return "zz" in self.chip.native_gates
+        return self.chip.has_zz
 
     @cached_property
     def natives(self) -> Indices:
@@ -82,6 +83,26 @@ def route(circuit: Circuit, layout: Layout, chip: Chip) -> Routed:
         for kind, (qubit, _), turn in run:
             router.builder.add(kind, router.wire[qubit], router.wire[qubit], turn)
     return Routed(router.builder.build(), layout.physical, np.array(router.wire), chip)
+
+
+def with_small_zz(gates: Gates) -> Gates:
+    """With each ZZ's angle from 0 to π/2. Each π more is a Z on both qubits, and a flip of one negates the angle."""
+    builder = Builder(gates.qubits)
+    for kind, (u, v), turn in zip(gates.kinds.tolist(), gates.wires.tolist(), gates.turns.tolist(), strict=True):
+        if kind != ZZ:
+            builder.add(kind, u, v, turn)
+            continue
+        angle = remainder(turn, pi)
+        if angle < 0:
+            builder.add(RY, u, u, pi)
+        if angle:
+            builder.add(ZZ, u, v, abs(angle))
+        if angle < 0:
+            builder.add(RY, u, u, -pi)
+        if round((turn - angle) / pi) % 2:
+            builder.rz(u, pi)
+            builder.rz(v, pi)
+    return builder.build()
 
 
 def gate_counts(circuit: Circuit, layout: Layout, chip: Chip | None) -> tuple[int, int]:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import uuid
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from math import ceil
 
-from slackfree.backends.braket import Entry
+from slackfree.backends.paid import Charge, Entry, ServiceError, Tariff, provider_of
 from slackfree.basics import InputError, Spending, counted
+from slackfree.orders.caps import Caps
 
 TRAINED_ALREADY = (
     "Classical training will already hold the answer, so these shots only read it back; with --solver ramp they search."
@@ -23,7 +26,7 @@ class Quote:
     bought: dict[str, Entry] = field(default_factory=dict)
     """Runs that the ledger already has. They are neither trained nor paid for again."""
     tasks: dict[str, int] = field(default_factory=dict)
-    """How many tasks each new run may buy: none if it shares another's."""
+    """How many circuits each new run may buy: none if it shares another's."""
     rounds: dict[str, int] = field(default_factory=dict)
     """The round at which each run that takes rounds must end, at the latest."""
     open_ended: set[str] = field(default_factory=set)
@@ -35,6 +38,7 @@ class Quote:
     too_wide: set[str] = field(default_factory=set)
     trained: set[str] = field(default_factory=set)
     """New runs whose circuits are trained on a classical computer."""
+    tariffs: dict[str, Tariff] = field(default_factory=dict)
 
     @property
     def advice(self) -> list[str]:
@@ -42,61 +46,131 @@ class Quote:
         return [TRAINED_ALREADY] if any(self.tasks[key] for key in self.trained) else []
 
     @property
+    def groups(self) -> list[list[str]]:
+        """The runs that pay, by the tasks that they can share: those of one device and one number of shots."""
+        groups: dict[object, list[str]] = {}
+        for key, terms in self.new.items():
+            if self.tasks[key]:
+                shares = self.tariffs[key].most_circuits > 1
+                groups.setdefault((terms.device, terms.shots) if shares else key, []).append(key)
+        return list(groups.values())
+
+    def _tasks_of(self, group: list[str]) -> int:
+        """A run's rounds follow one another, so they cannot share a task."""
+        circuits = [self.tasks[key] for key in group]
+        return min(ceil(len(group) / self.tariffs[group[0]].most_circuits) * max(circuits), sum(circuits))
+
+    def _charge_of(self, group: list[str]) -> Charge:
+        return self.tariffs[group[0]].of(sum(self.tasks[key] for key in group), self._tasks_of(group))
+
+    @property
+    def charge(self) -> Charge:
+        return sum(map(self._charge_of, self.groups), Charge())
+
+    @property
     def cost(self) -> float:
-        return round(sum(self.new[key].cost * count for key, count in self.tasks.items()), 9)
+        return round(self.charge.usd, 9)
 
     @property
     def cost_of_a_round(self) -> float:
-        return sum(self.new[key].cost for key in self.open_ended if self.tasks[key])
+        return self.with_more_rounds(1).cost - self.cost
+
+    def with_more_rounds(self, more: int) -> Quote:
+        """For each run that takes as many as the cap allows."""
+        rounds = self.rounds | {key: self.rounds[key] + more for key in self.open_ended}
+        tasks = self.tasks | {key: self.tasks[key] + more for key in self.open_ended if self.tasks[key]}
+        return replace(self, rounds=rounds, tasks=tasks)
+
+    def caps(self, spending: Spending) -> Caps | None:
+        return Caps.of(spending, [self.tariffs[group[0]] for group in self.groups])
 
     def describe(self) -> str:
-        tasks, shots = sum(self.tasks.values()), sum(self.new[key].shots * count for key, count in self.tasks.items())
-        estimated = any(self.new[key].usd_a_minute is not None for key, count in self.tasks.items() if count)
-        cost = f"USD {self.cost:,.2f}"
-        if estimated:
-            cost += " by an upper estimate of the simulator's minutes"
-        if self.open_ended:
-            cost += f" (--rounds auto goes on as far as --max-cost allows, at USD {self.cost_of_a_round:,.2f} a round)"
+        tasks, circuits = sum(map(self._tasks_of, self.groups)), sum(self.tasks.values())
+        shots = sum(self.new[key].shots * count for key, count in self.tasks.items())
         most = "at most " if any(count > 1 for count in self.tasks.values()) else ""
-        return f"{most}{counted(tasks, 'new task')}, {shots:,} shots, {cost}"
+        holding = f" holding {circuits:,} circuits" if circuits > tasks else ""
+        text = f"{most}{counted(tasks, 'new task')}{holding}, {shots:,} shots, {self._price()}"
+        if self.open_ended:
+            text += f" (--rounds auto goes on as far as the cap allows, at USD {self.cost_of_a_round:,.2f} a round)"
+        return text
+
+    def _price(self) -> str:
+        cost, paying = f"USD {self.cost:,.2f}", [self.new[group[0]] for group in self.groups]
+        if seconds := self.charge.seconds:
+            return f"up to {seconds:,.1f} seconds of QPU time, {cost}" + ("" if self.cost else " on a free plan")
+        if any(terms.usd_a_minute is not None for terms in paying):
+            return f"{cost} by an upper estimate of the simulator's minutes"
+        return cost + (" beyond the reservation" if any(terms.reservation for terms in paying) else "")
 
     def lines(self) -> list[str]:
-        return [*map(self._line, self.new), *self.advice]
+        """A run's line has an equal share of its group's fees."""
+        each: dict[str, float] = {}
+        for group in self.groups:
+            each |= dict.fromkeys(group, self._charge_of(group).usd / sum(self.tasks[key] for key in group))
+        return [*(self._line(key, each.get(key, 0.0)) for key in self.new), *self.advice, *self.allowances()]
 
-    def _line(self, key: str) -> str:
+    def _line(self, key: str, usd_each: float) -> str:
         terms, tasks = self.new[key], self.tasks[key]
         rounds = f"up to {tasks:,} rounds of " if tasks > 1 else ""
-        cost = f"USD {terms.cost * tasks:.3f}" if tasks else "shared with another run"
+        cost = f"USD {usd_each * tasks:.3f}" if tasks else "shared with another run"
         return f"{self.titles[key]}: {rounds}{terms.shots:,} shots on {terms.device}, {cost}"
 
+    def allowances(self) -> list[str]:
+        """What is left of the accounts' own limits, where they may be read."""
+        lines = []
+        for device, terms in {terms.device: terms for terms in self.new.values()}.items():
+            with suppress(ServiceError):
+                lines.append(provider_of(device).allowance(terms))
+        return list(dict.fromkeys(filter(None, lines)))
+
+    def excess(self, spending: Spending) -> str:
+        """A clause that names the cap which it would break, if any."""
+        caps, charge = self.caps(spending), self.charge
+        if caps is None or caps.allow(charge):
+            return ""
+        if spending.max_seconds is not None and charge.seconds > spending.max_seconds:
+            return f", which is over --max-seconds {spending.max_seconds:g}"
+        if charge.usd <= caps.usd:
+            return (
+                f", which is over the {caps.seconds:.1f} s that --max-cost {caps.usd:g} would buy; give --max-seconds"
+            )
+        return f", which is over --max-cost {caps.usd:g}"
+
     def approve(self, spending: Spending) -> Quote:
-        """Refuse what is over the cap, open the budget, and settle where the results will go."""
-        cap = spending.max_cost
+        """Refuse what is over a cap, open the budget, and settle where the results will go."""
         if self.renewed and not spending.rebuy:
             raise InputError(
                 f"{bought_anew(self.renewed)}, as a file has changed or is now read otherwise; add --rebuy."
             )
-        if cap is None and any(self.tasks.values()):
-            raise InputError(f"This would buy {self.describe()}; allow it with --max-cost, or list it with --dry-run.")
-        if cap is not None and self.cost > cap:
-            raise InputError(f"This would buy {self.describe()}, which is over --max-cost {cap:g}.")
-        devices = {entry.device for entry in self.new.values()} if cap is not None else set()
-        buckets, budget = {device: spending.bucket or _default_bucket(device) for device in devices}, uuid.uuid4().hex
+        if (caps := self.caps(spending)) is None:
+            is_timed = all(self.tariffs[group[0]].circuit.seconds for group in self.groups)
+            flags = "--max-seconds or --max-cost" if is_timed else "--max-cost"
+            raise InputError(f"This would buy {self.describe()}; allow it with {flags}, or list it with --dry-run.")
+        if excess := self.excess(spending):
+            raise InputError(f"This would buy {self.describe()}{excess}.")
+
+        budget, buckets = uuid.uuid4().hex, self._buckets(spending)
         new = {
-            key: replace(entry, bucket=buckets.get(entry.device, ""), budget=budget, cap=cap or 0.0)
-            for key, entry in self.new.items()
+            key: replace(
+                terms, bucket=buckets.get(terms.device, ""), budget=budget, cap=caps.usd, cap_seconds=caps.seconds
+            )
+            for key, terms in self.new.items()
         }
+        for key in (key for group in self.groups if len(group) > 1 for key in group):
+            # The task's own charge is added when the set is sent.
+            tariff = self.tariffs[key]
+            new[key] = replace(new[key].costing(tariff.circuit), together=tariff.most_circuits)
         return replace(self, new=new)
+
+    def _buckets(self, spending: Spending) -> dict[str, str]:
+        may_buy = {
+            terms.device: terms for key, terms in self.new.items() if self.tasks[key] or spending.max_cost is not None
+        }
+        try:
+            return {device: provider_of(device).approved(terms).bucket for device, terms in may_buy.items()}
+        except ServiceError as error:
+            raise InputError(str(error)) from None
 
 
 def bought_anew(count: int) -> str:
     return f"{counted(count, 'stored paid run')} of an earlier version would be bought anew"
-
-
-def _default_bucket(device: str) -> str:
-    from slackfree.backends.braket.service import ServiceError, service_for
-
-    try:
-        return service_for(device).default_bucket()
-    except ServiceError as error:
-        raise InputError(str(error)) from None

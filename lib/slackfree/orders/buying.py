@@ -3,7 +3,7 @@
 import os
 import warnings
 
-from slackfree.backends.braket import FixedLimits
+from slackfree.backends.paid import FixedLimits
 from slackfree.basics import Notice, Spending
 from slackfree.orders.approval import Quote
 from slackfree.orders.order import Order
@@ -19,8 +19,8 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
     stored = _finished(store, run.id)
     quote = quote_for([] if stored else [run], store, spending)
     if spending.dry_run:
-        note = " ".join([f"Dry run: {quote.describe()}.", *quote.advice])
-        return run.result("pending", note=note, cost_usd=quote.cost)
+        note = " ".join([f"Dry run: {quote.describe()}.", *quote.advice, *quote.allowances()])
+        return run.result("pending", note=note, cost_usd=quote.cost, qpu_seconds=quote.charge.seconds or None)
     run_id = quote.kept.get(run.id, run.id)
     if stored := stored or _finished(store, run_id):
         return stored
@@ -33,7 +33,7 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
         processor.reopen(quote.bought[run_id])
     else:
         show("Training")
-        _place(run, quote, processor)
+        place(run, quote, processor)
 
     def report(records: list[Record]) -> None:
         for record in records:
@@ -48,7 +48,7 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
     return store.results([run_id])[0]
 
 
-def _place(run: Run, quote: Quote, processor: OrderProcessor) -> None:
+def place(run: Run, quote: Quote, processor: OrderProcessor) -> None:
     stored, dual = processor.orders.get(run.id), dual_of(run)
     state = plan_round(steps_of(run, dual), progress_of(stored))
     outcome = first_order(run, dual, reference_for(run), state, quote.rounds.get(run.id), stored)

@@ -6,9 +6,8 @@ and a purchase's action is written last, so a migration that is cut short goes o
 
 from dataclasses import replace
 
-from slackfree.backends.braket import UNSENT, Entry
-from slackfree.backends.braket.action import purchase_key
-from slackfree.backends.braket.buyer import Buyer
+from slackfree.backends.paid import UNSENT, Entry, purchase_key
+from slackfree.backends.paid.buyer import Buyer
 from slackfree.orders.storage import Link, Orders
 from slackfree.store import Store
 

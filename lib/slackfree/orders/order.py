@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any, Generic, TypeVar, cast
 
-from slackfree.backends.braket import Entry
-from slackfree.backends.braket.action import Action, openqasm
+from slackfree.backends.braket.action import openqasm
+from slackfree.backends.paid import Action, Entry
 from slackfree.duals import Dual
 from slackfree.pipeline import Record, Result, deserialise, serialise
 from slackfree.problems import Rows
@@ -59,7 +59,7 @@ class Continuation:
 class Order:
     title: str
     action: Action
-    """The program, as Braket takes it."""
+    """The program, as its provider takes it."""
     measured: list[int]
     """Where in the result each of the circuit's qubits is."""
     qubits: int | None

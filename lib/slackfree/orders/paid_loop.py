@@ -7,8 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from slackfree.backends.braket import Entry
-from slackfree.backends.braket.device import PaidDevice, open_device, reply_about
+from slackfree.backends.paid import Entry, PaidBackend, provider_of
 from slackfree.basics import Settings
 from slackfree.duals import Dual, optimise
 from slackfree.encode import QubitMap
@@ -71,7 +70,7 @@ def next_order(
     course = waiting.course.load()
     course = replace(course, paid=(*course.paid, (entry.arn, cost)))
     # Each round is laid out on that day's calibration.
-    device = open_device(reply_about(entry.device))
+    device = provider_of(entry.device).describe(entry.device, entry)
     run = Run(problem, completed(Settings(**before.settings), problem, device), device, tuple(before.suites))
 
     if len(course.dual.multipliers) != len(run.settings.dual.formulate(problem).model.rows):
@@ -104,7 +103,7 @@ def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float
 
 
 def write_order(run: Run, trained: Trained, record: Record) -> Order:
-    assert trained.fit is not None and isinstance(run.backend, PaidDevice)
+    assert trained.fit is not None and isinstance(run.backend, PaidBackend)
     program = run.backend.compile(trained.fit.circuit, trained.layout, run.settings.compiler)
     result = replace(record.result, circuit_depth=program.depth, two_qubit_gates=program.two_qubit_gates)
     return Order(
@@ -136,7 +135,7 @@ def unscored(order: Order, entry: Entry, cost: float) -> Record:
         error=entry.reason if failed else None,
         note=" ".join(filter(None, notes)) or None,
         task_arn=entry.arn,
-        cost_usd=before.cost_usd + cost,
+        cost_usd=(before.cost_usd or 0.0) + cost,
     )
     return replace(order.record, result=result)
 

@@ -5,20 +5,17 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, dataclass, replace
 
-from slackfree.backends.braket import OPEN, Entry, Limits
-from slackfree.backends.braket.action import purchase_key
-from slackfree.backends.braket.buyer import Buyer
-from slackfree.backends.braket.service import Lapsed, ServiceError
+from slackfree.backends.paid import OPEN, UNSENT, Entry, Lapsed, Limits, ServiceError, provider_of, purchase_key
+from slackfree.backends.paid.buyer import Buyer
 from slackfree.basics import digest, sentence
 from slackfree.duals import Dual
 from slackfree.orders.migration import migrate
 from slackfree.orders.order import Order
 from slackfree.orders.paid_loop import next_order, unscored
-from slackfree.orders.results import measurement_in
 from slackfree.orders.storage import Link, Orders
 from slackfree.pipeline import Record, Run, steps_of
 from slackfree.problems import saved
-from slackfree.rounds import Progress, Round
+from slackfree.rounds import Measurement, Progress, Round
 from slackfree.store import Store
 
 FIRST_PAUSE = 0.5
@@ -70,6 +67,8 @@ class OrderProcessor:
 
             key = purchase_key(terms.device, order.action, terms.shots, (order.record.result.seed, order.number))
             tried = stored.purchases if stored and stored.number == order.number else ()
+            if stored and tried:
+                order = _with_earlier_usage(order, stored)
             terms = replace(terms, key=key, qubits=order.qubits or terms.qubits)
             order = replace(order, purchase=key, purchases=(*tried, key), terms=terms)
             self.orders.put(order)
@@ -84,12 +83,7 @@ class OrderProcessor:
 
         With `run_ids`, other runs' tasks are still polled, since they take up room, but nothing is bought for them.
         """
-        keys = None if run_ids is None else {entry.key for entry in self.waiting(run_ids)}
-        try:
-            self.buyer.advance(keys)
-        finally:
-            records = self._update_waiting_rows()
-
+        records = self._send_and_poll(run_ids)
         endings: list[_Ending] = []
         try:
             for order, entry in self._completed(run_ids):
@@ -100,6 +94,9 @@ class OrderProcessor:
                     endings.append(_Ending(order, entry.device, outcome))
         finally:
             self._store_endings(endings)
+        if any(entry.state == UNSENT and entry.together > 1 for entry in self.waiting(run_ids)):
+            # The next rounds have waited for one another, to share a task.
+            records += self._send_and_poll(run_ids)
         return records + [ending.record for ending in endings]
 
     def wait(self, run_ids: Collection[str] | None, report: Callable[[list[Record]], None]) -> None:
@@ -129,16 +126,29 @@ class OrderProcessor:
                 self.buyer.ask_again(entry)
 
     def cancel(self, run_ids: Collection[str] | None = None) -> Iterator[Entry]:
-        """Withdraw unsent tasks, and ask Braket to cancel queued ones. A running task is its run's last."""
-        cancelled = set()
-        for entry in self.waiting(run_ids):
+        """Withdraw unsent tasks, and ask for queued ones to be cancelled. Yields those that are seen to be.
+
+        Any other task is its run's last.
+        """
+        entries = self.waiting(run_ids)
+        outcomes: dict[str, bool] = {}
+        for entry in entries:
             with self._lock(entry.device):
                 order = self.orders.require(entry.run_id)
-                stopped = self._make_last(order)
-            if order.purchase in cancelled or self.buyer.cancel(replace(entry, key=order.purchase)):
-                cancelled.add(order.purchase)
-            if stopped or order.purchase in cancelled:
+                self._make_last(order)
+            task = order.purchase if entry.place is None else entry.within
+            if task not in outcomes:
+                outcomes[task] = self.buyer.cancel(replace(entry, key=order.purchase), [each.key for each in entries])
+            if outcomes[task]:
                 yield entry
+
+    def _send_and_poll(self, run_ids: Collection[str] | None) -> list[Record]:
+        keys = None if run_ids is None else {entry.key for entry in self.waiting(run_ids)}
+        try:
+            self.buyer.advance(keys)
+        finally:
+            records = self._update_waiting_rows()
+        return records
 
     # Results
 
@@ -159,7 +169,7 @@ class OrderProcessor:
             if result is None:
                 return self._unscored(order, entry)
             problem = saved.from_json(order.problem, self.store.folder.location)
-            shots = measurement_in(result, order, entry.shots)
+            shots = Measurement(*provider_of(entry.device).read(result, order.action, order.measured, entry.shots))
             outcome = next_order(order, problem, entry, self.orders.spent(order), shots, self.executor.plan)
         except Lapsed:
             raise
@@ -168,7 +178,9 @@ class OrderProcessor:
             passing = isinstance(error, ServiceError) and error.passing
             return self._unscored(order, replace(entry, state="sent" if passing else "failed", reason=sentence(error)))
         self.rounds_taken += 1
-        return outcome
+        if isinstance(outcome, Order):
+            return replace(outcome, record=self._with_usage(outcome.record, order, entry))
+        return self._with_usage(outcome, order, entry)
 
     def _submit_next(self, last: Order, order: Order) -> Record:
         terms = last.terms
@@ -221,7 +233,16 @@ class OrderProcessor:
         return records
 
     def _unscored(self, order: Order, entry: Entry) -> Record:
-        return unscored(order, entry, self.orders.spent(order, but=entry.key) + entry.cost_to(order.run_id))
+        cost = self.orders.spent(order, but=entry.key) + entry.cost_to(order.run_id)
+        return self._with_usage(unscored(order, entry, cost), order, entry)
+
+    def _with_usage(self, record: Record, order: Order, entry: Entry) -> Record:
+        """With what the order's round adds to the run's seconds, and to the price of its failed tasks."""
+        before, purchases = order.record.result, self.orders.purchases(order)
+        failed = (before.failed_cost_usd or 0.0) + sum(each.unbilled_to(order.run_id) for each in purchases)
+        seconds = (before.qpu_seconds or 0.0) + sum(each.seconds_to(order.run_id) for each in purchases)
+        result = replace(record.result, failed_cost_usd=failed or None, qpu_seconds=seconds or None)
+        return replace(record, result=replace(result, reservation=entry.reservation or None))
 
     # Links
 
@@ -245,13 +266,17 @@ class OrderProcessor:
         assert order.terms is not None
         return self.buyer.buy(order.terms, order.action, send=False)
 
-    def _make_last(self, order: Order) -> bool:
-        """Whether further rounds had been allowed."""
+    def _make_last(self, order: Order) -> None:
         waiting = order.continuation
-        if waiting is None or waiting.most <= waiting.number + 1:
-            return False
-        self.orders.put(replace(order, continuation=replace(waiting, most=waiting.number + 1, cancelled=True)))
-        return True
+        if waiting and waiting.most > waiting.number + 1:
+            self.orders.put(replace(order, continuation=replace(waiting, most=waiting.number + 1, cancelled=True)))
+
+
+def _with_earlier_usage(order: Order, stored: Order) -> Order:
+    """A round that is bought again keeps what the rounds before it had used."""
+    before = stored.record.result
+    result = replace(order.record.result, failed_cost_usd=before.failed_cost_usd, qpu_seconds=before.qpu_seconds)
+    return replace(order, record=replace(order.record, result=result))
 
 
 def _replaces(order: Order, terms: Entry, stored: Order, entry: Entry) -> bool:

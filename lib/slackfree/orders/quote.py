@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import warnings
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from slackfree.backends.braket import Entry
-from slackfree.basics import Notice, Spending
+from slackfree.backends.paid import Entry, PaidBackend, Tariff
+from slackfree.basics import InputError, Notice, Spending
 from slackfree.duals import Dual
 from slackfree.orders.approval import Quote, bought_anew
 from slackfree.orders.recognition import EarlierRuns, fingerprint_of
@@ -18,9 +18,6 @@ from slackfree.pipeline import Run, dual_of, steps_of
 from slackfree.rounds import Search
 from slackfree.store import Store
 from slackfree.train import narrow
-
-if TYPE_CHECKING:
-    from slackfree.backends.braket.device import PaidDevice
 
 MOST_ROUNDS = 1_000_000
 
@@ -31,6 +28,7 @@ def quote_for(runs: Iterable[Run], store: Store, spending: Spending) -> Quote:
     for run in runs:
         if run.backend.paid:
             pricing.add(run)
+    pricing.check_seconds_can_be_capped()
     pricing.share_out()
     pricing.warn()
     return pricing.quote
@@ -41,7 +39,7 @@ class _Pricing:
         self.store, self.spending, self.quote, self.orders = store, spending, Quote(), Orders(store.folder)
         self.duals: dict[str | None, Dual | None] = {}
         self.fingerprints: set[str] = set()
-        self.devices: set[PaidDevice] = set()
+        self.devices: set[PaidBackend] = set()
 
     @cached_property
     def earlier_runs(self) -> EarlierRuns:
@@ -62,6 +60,7 @@ class _Pricing:
     def warn(self) -> None:
         for device in self.devices:
             device.warn_if_away()
+            device.warn_if_broken_up()
         notices, bucket = [], self.spending.bucket
         if self.devices and bucket and not bucket.startswith("amazon-braket-"):
             notices.append(
@@ -82,10 +81,8 @@ class _Pricing:
         return next(filter(None, (self._standing(self.orders.entry(run_id)) for run_id in run_ids)), None)
 
     def _price(self, run: Run) -> None:
-        from slackfree.backends.braket.device import PaidDevice
-
         device, settings, spending = run.backend, run.settings, self.spending
-        assert isinstance(device, PaidDevice)
+        assert isinstance(device, PaidBackend)
         if (settings.qubits or run.in_rounds) and run.dual_id not in self.duals:
             self.duals[run.dual_id] = dual_of(run)
         dual, quote = self.duals.get(run.dual_id), self.quote
@@ -104,20 +101,32 @@ class _Pricing:
             if limit or not qubits:
                 return
         fingerprint = fingerprint_of(run, reduction.fixing)
+        terms = device.terms(Entry(run.id, device.arn, settings.shots, 0.0, "", qubits=qubits), spending)
+        tariff = self._tariff(device, terms)
         if self._is_shared(run, fingerprint):
             tasks = 0
         else:
-            device.check_for_sale(settings.shots)
+            device.check_for_sale(settings.shots, terms)
+            device.check_couplers(settings)
             self.fingerprints.add(fingerprint)
             self.devices.add(device)
         if run.solver.trains and settings.steps != 0:
             quote.trained.add(run.id)
         if settings.rounds == "auto" and run.id in quote.rounds:
             quote.open_ended.add(run.id)
-        terms = Entry(run.id, device.arn, settings.shots, device.cost(settings.shots, spending.task_fee, qubits), "")
-        by_time = device.price.usd if device.price and device.price.by_time else None
-        terms = replace(terms, retry=spending.retry_failed, fee=spending.task_fee, qubits=qubits, usd_a_minute=by_time)
-        quote.new[run.id], quote.titles[run.id], quote.tasks[run.id] = terms, run.title, tasks
+        terms = replace(terms.costing(tariff.of(1)), retry=spending.retry_failed, usd_a_minute=tariff.usd_a_minute)
+        quote.new[run.id], quote.tariffs[run.id] = terms, tariff
+        quote.titles[run.id], quote.tasks[run.id] = run.title, tasks
+
+    @staticmethod
+    def _tariff(device: PaidBackend, terms: Entry) -> Tariff:
+        if (tariff := device.tariff(terms)) is None:
+            raise InputError(f"{device.name} states no price, so --max-cost could not hold; use braket:local.")
+        return tariff
+
+    def check_seconds_can_be_capped(self) -> None:
+        if self.spending.max_seconds is not None and self.quote.groups and not self.quote.charge.seconds:
+            raise InputError("--max-seconds can hold only on IBM, which bills by QPU time; give --max-cost instead.")
 
     def _is_shared(self, run: Run, fingerprint: str) -> bool:
         """A stored run of several rounds serves only if it has taken all that this one will."""
@@ -131,12 +140,12 @@ class _Pricing:
         return not cut_short and not (waiting and waiting.cancelled)
 
     def share_out(self) -> None:
-        """Runs with `--rounds auto` get equally many further rounds, from what the others leave of the cap."""
-        quote, cap = self.quote, self.spending.max_cost
-        if cap is None or cap < quote.cost or not quote.open_ended:
+        """Runs with `--rounds auto` get equally many further rounds, from what the others leave of the caps."""
+        quote, caps = self.quote, self.quote.caps(self.spending)
+        if caps is None or not quote.open_ended:
             return
-        each = quote.cost_of_a_round
-        more = min(int((cap - quote.cost) / each + 1e-9), MOST_ROUNDS) if each else MOST_ROUNDS
-        for run_id in quote.open_ended:
-            quote.rounds[run_id] += more
-            quote.tasks[run_id] += more if quote.tasks[run_id] else 0
+
+        def too_many(more: int) -> bool:
+            return not caps.allow(quote.with_more_rounds(more).charge)
+
+        self.quote = quote.with_more_rounds(bisect_left(range(1, MOST_ROUNDS + 1), True, key=too_many))

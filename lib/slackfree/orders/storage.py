@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 
-from slackfree.backends.braket import Entry, Ledger
+from slackfree.backends.paid import Entry, Ledger
 from slackfree.basics import Folder
 from slackfree.orders.order import Order
 
@@ -49,9 +49,11 @@ class Orders:
         return self.entry(run_id) if run_id else None
 
     def spent(self, order: Order, but: str = "") -> float:
-        """What the run has paid for the tasks of its order's round, failed ones included."""
-        entries = {entry.key: entry for key in order.purchases if (entry := self.ledger.find(key))}
-        return sum(entry.cost_to(order.run_id) for key, entry in entries.items() if key != but)
+        """What the run has paid for the tasks of its order's round, failed ones included if they are billed."""
+        return sum(entry.cost_to(order.run_id) for entry in self.purchases(order) if entry.key != but)
+
+    def purchases(self, order: Order) -> list[Entry]:
+        return list({entry.key: entry for key in order.purchases if (entry := self.ledger.find(key))}.values())
 
     def waiting(self) -> dict[str, Link]:
         return {run_id: link for run_id in self.ledger.keys("waiting") if (link := self.link(run_id))}

@@ -63,7 +63,7 @@ class Fields:
 
     circuit_depth: int | None = None
     two_qubit_gates: int | None = None
-    cost_usd: float = 0.0
+    cost_usd: float | None = 0.0
     task_arn: str | None = None
 
     training_samples: int = 0
@@ -98,3 +98,6 @@ class Fields:
     by_constraint: Any = None
     nearest: Any = None
     clash: list[str] | None = None
+    failed_cost_usd: float | None = None
+    qpu_seconds: float | None = None
+    reservation: str | None = None

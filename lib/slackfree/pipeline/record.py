@@ -1,12 +1,14 @@
 """A run's row, and the details that are stored beside it."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
 from slackfree.basics import FREE, Bits
 from slackfree.circuits import Analog, Point
-from slackfree.devices import gate_counts
 from slackfree.duals import Dual
 from slackfree.pipeline.outcome import with_outcome
 from slackfree.pipeline.result import Record
@@ -29,7 +31,17 @@ def record_of(run: Run, dual: Dual | None, state: State, reference: Reference, e
         # Any number at all bounds a model that has no solution.
         facts |= {"dual_bound": None, "clash": run.problem.clash() if explained else None}
     result = run.result("qubit_limit" if trained.limit else "pending", note=_note(trained, reference), **facts)
-    return with_outcome(Record(result, _trace(run.problem, dual), _parameters(trained)), run.problem, state, explained)
+    record = Record(result, _trace(run.problem, dual), _parameters(trained))
+    record = with_outcome(record, run.problem, state, explained)
+    return _with_jobs(record, run.backend.job_ids) if run.backend.cost_is_unknown else record
+
+
+def _with_jobs(record: Record, job_ids: Sequence[str]) -> Record:
+    """Each round was one job, at a cost that is not known."""
+    rounds = zip(record.rounds, chain(job_ids, repeat(None)), strict=False)
+    jobs = f"Its jobs were {', '.join(job_ids)}." if len(job_ids) > 1 else None
+    result = replace(record.result, note=" ".join(filter(None, [record.result.note, jobs])) or None)
+    return replace(record, result=result, rounds=[row | {"cost_usd": None, "task_arn": job} for row, job in rounds])
 
 
 def _note(trained: Trained, reference: Reference) -> str | None:
@@ -95,7 +107,7 @@ def _of_circuit(run: Run, trained: Trained) -> dict[str, Any]:
     if not type(circuit).__module__.startswith("slackfree."):
         # A user's own kind of circuit need not have a Qiskit form.
         return {}
-    depth, gates = gate_counts(circuit, trained.layout, run.backend.chip)
+    depth, gates = run.backend.gate_counts(circuit, trained.layout)
     return {"circuit_depth": depth, "two_qubit_gates": gates}
 
 

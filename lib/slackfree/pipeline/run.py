@@ -92,6 +92,8 @@ class Run:
         """The row's fields that are known before any work, with whatever is known since."""
         problem, settings = self.problem, self.settings.model_dump()
         facts: dict[str, Any] = {"implied_integers": 0} | problem.describe()
+        if self.backend.cost_is_unknown:
+            facts |= {"cost_usd": None, "task_arn": self.backend.job_ids[-1] if self.backend.job_ids else None}
         return Result(
             run_id=self.id,
             **facts,

@@ -23,6 +23,11 @@ _SOURCES = {
     "enumeration": "found by trying every point",
     "heuristic": "found by a classical search",
 }
+_PLATFORMS = {
+    "simulator": " (a simulator)",
+    "emulated": " (emulated noise, not hardware)",
+    "mock": " (a mock device's random bits, not hardware)",
+}
 _UNFINISHED = {
     "pending": "no shots have been measured yet",
     "failed": "the run failed",
@@ -162,8 +167,7 @@ def _qubits(r: Fields) -> Iterator[Line]:
 
 
 def _run(r: Fields) -> Iterator[Line]:
-    where = r.backend + (" (emulated noise, not hardware)" if r.platform == "emulated" else "")
-    where += " (a simulator)" if r.platform == "simulator" else ""
+    where = r.backend + _PLATFORMS.get(r.platform, "")
     rounds = f" in each of {r.rounds:,} rounds," if (r.rounds or 1) > 1 else ""
     share = "" if r.feasible_share is None else f"; {r.feasible_share:.1%} were feasible"
     yield "Shots", "none" if r.qubits == 0 else f"{r.shots:,}{rounds} on {where}{share}"
@@ -203,9 +207,21 @@ def _off(r: Fields, gap: float | None) -> str:
 
 def _remarks(r: Fields) -> Iterator[Line]:
     if r.task_arn:
-        yield "QPU task", f"{r.task_arn} (USD {r.cost_usd:.2f})"
+        yield "QPU task", f"{r.task_arn} ({_cost(r)})"
+    if r.failed_cost_usd:
+        yield (
+            "Failed tasks",
+            f"USD {r.failed_cost_usd:.2f} more, if the provider bills them, which it is thought not to",
+        )
     note = None if r.model_infeasible else r.note
     yield from ((label, text) for label, text in (("Note", note), ("Error", r.error)) if text)
+
+
+def _cost(r: Fields) -> str:
+    if r.cost_usd is None:
+        return "its cost is not known"
+    seconds = "" if r.qpu_seconds is None else f", {r.qpu_seconds:.3g} s of QPU time"
+    return f"USD {r.cost_usd:.2f}{seconds}" + (", in a reservation" if r.reservation else "")
 
 
 def _solution(solution: Any) -> str:

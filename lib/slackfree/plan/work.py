@@ -15,6 +15,8 @@ class Work:
     def __init__(self, plan: Plan, store: Store, spending: Spending) -> None:
         self.plan, self.store, self.spending = plan, store, spending
         self.suites, finished = plan.suites_by_run(), store.finished()
+        for backend in plan.backends.values():
+            backend.check_caps(spending)
         self.paid = any(backend.paid for backend in plan.backends.values())
         unfinished = {key: suites for key, suites in self.suites.items() if key not in finished}
         self.quote = quote_for(plan.only(unfinished) if self.paid else [], store, spending)
@@ -36,8 +38,7 @@ class Work:
 
     def listing(self) -> str:
         """What a dry run prints."""
-        quote, cap = self.quote, self.spending.max_cost
-        over = f", which is over --max-cost {cap:g}" if cap is not None and quote.cost > cap else ""
+        quote, over = self.quote, self.quote.excess(self.spending)
         stored = len(self.suites) - len(self.unfinished)
         total = f"{len(self.suites):,} runs, {stored:,} already stored. Would buy {quote.describe()}{over}."
         return "\n".join([*quote.lines(), total])

@@ -23,6 +23,10 @@ MOVED = _table(
     result                      pipeline.result
     run                         pipeline.run
     api.held                    api.inspection
+    backends.braket.buyer       backends.paid.buyer
+    backends.braket.ledger      backends.paid.ledger backends.paid.entry
+    backends.braket.limits      backends.paid.limits
+    backends.braket.sending     backends.paid.sending
     devices.boards              devices.embedding
     duals.subproblem            problems.subproblem
     encode.recipe               problems.recipe encode.encoded
@@ -71,13 +75,13 @@ MOVED = _table(
     qpu
     qpu.desk                    orders.processor
     qpu.device                  backends.braket.device
-    qpu.ledger                  backends.braket.ledger
-    qpu.limits                  backends.braket.limits
+    qpu.ledger                  backends.paid.ledger backends.paid.entry
+    qpu.limits                  backends.paid.limits
     qpu.measurements            backends.braket.measurements
     qpu.orders
     qpu.program                 backends.braket.program
     qpu.quote                   orders.quote
-    qpu.sending                 backends.braket.sending
+    qpu.sending                 backends.paid.sending
     qpu.service                 backends.braket.service
     qpu.single                  orders.buying
     qpu.spending                basics.spending

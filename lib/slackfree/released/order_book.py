@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from slackfree.backends.braket import Entry, Ledger
+from slackfree.backends.paid import Entry, Ledger
 from slackfree.basics import Folder
 from slackfree.orders.order import Order
 from slackfree.orders.storage import Link, Orders

@@ -6,13 +6,14 @@ from typing import Any
 
 from slackfree.backends import braket
 from slackfree.backends.braket import Entry, action, service
+from slackfree.backends.paid import program, provider_of
 from slackfree.orders import paid_loop
 from slackfree.orders.order import Order
 from slackfree.orders.processor import OrderProcessor
-from slackfree.orders.results import measurement_in
 from slackfree.pipeline import Record, Run
 from slackfree.problems import saved
 from slackfree.released.order_book import OrderBook, OrderDict
+from slackfree.rounds import Measurement
 from slackfree.train import Trained
 
 
@@ -43,8 +44,8 @@ class Ledger(braket.Ledger):
 
 
 class Service(service.Service):
-    def create(self, device: str, program: Any, shots: int, bucket: str, token: str) -> str:
-        return super().create(device, action.openqasm(program), shots, bucket, token)
+    def create(self, device: str, program: Any, shots: int, bucket: str, token: str, reservation: str = "") -> str:
+        return super().create(device, action.openqasm(program), shots, bucket, token, reservation)
 
 
 @cache
@@ -52,7 +53,7 @@ def service_for(device: str) -> Service:
     return Service(service.service_for(device).region)
 
 
-class Program(action.Program):
+class Program(program.Program):
     def __init__(self, source: str, measured: list[int], depth: int, two_qubit_gates: int) -> None:
         super().__init__(action.openqasm(source), measured, depth, two_qubit_gates)
 
@@ -67,7 +68,9 @@ def unscored(order: OrderDict, entry: Entry) -> Record:
 
 def scored(order: OrderDict, entry: Entry, result: Any, seconds: float) -> Record:
     single = replace(Order.from_json(order), continuation=None)
-    shots = measurement_in(result, single, entry.shots)._replace(seconds=seconds)
+    shots = Measurement(
+        provider_of(entry.device).read(result, single.action, single.measured, entry.shots).bits, seconds
+    )
     return paid_loop.score_single_round(
         single, saved.from_json(single.problem), entry, entry.cost_to(entry.run_id), shots
     )

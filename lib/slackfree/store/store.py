@@ -15,7 +15,8 @@ FINAL = ("ok", "infeasible", "qubit_limit")
 
 def is_final(status: str, backend: str) -> bool:
     """A real device's width is that of one day's calibration."""
-    return status in FINAL and not (status == "qubit_limit" and backend.startswith("braket:arn:"))
+    is_real = backend.startswith(("braket:arn:", "ibm:")) and not backend.startswith("ibm:fake_")
+    return status in FINAL and not (status == "qubit_limit" and is_real)
 
 
 class Store:

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import slackfree
-from slackfree.backends.braket.limits import FixedLimits
+from slackfree.backends.paid import FixedLimits
 from slackfree.orders.processor import OrderProcessor
 from support.devices import ARN, QPU
 from support.processes import started
@@ -90,7 +90,8 @@ def test_a_failed_task_keeps_its_reason_and_is_bought_again_only_on_request(brak
         assert result.status == "failed" and "fridge" in result.error and len(braket.tasks) == 1
     braket.ending = "COMPLETED"
     result = slackfree.solve(**OPTIONS, retry_failed=True)
-    assert (result.status, len(braket.tasks), result.cost_usd) == ("ok", 2, pytest.approx(0.7))
+    assert (result.status, len(braket.tasks)) == ("ok", 2)
+    assert [result.cost_usd, result.failed_cost_usd] == pytest.approx([0.35, 0.35])
 
 
 def test_a_refused_create_costs_nothing_and_is_tried_again(braket):
@@ -120,7 +121,5 @@ def test_cancel_stops_queued_and_unsent_tasks(braket, cli):
         slackfree.solve(**OPTIONS, seed=seed, wait=False, in_flight=1)
     assert "Cancelled 2 of 2" in cli("cancel").out
     assert [task["status"] for task in braket.tasks.values()] == ["CANCELLED"]
-    assert sorted((row["status"], row["cost_usd"]) for row in rows()) == [
-        ("failed", 0),
-        ("failed", pytest.approx(0.35)),
-    ]
+    assert [(row["status"], row["cost_usd"]) for row in rows()] == [("failed", 0)] * 2
+    assert sorted(row["failed_cost_usd"] or 0 for row in rows()) == pytest.approx([0, 0.35])

@@ -79,7 +79,7 @@ def test_a_simulator_is_budgeted_by_an_estimate_and_billed_by_its_time(braket, c
     braket.devices[SV1] = simulator()
     backend = f"braket:{SV1}"
     listing = cli("bench", "1tc.8", "1tc.32", "--backend", backend, "--dry-run").out
-    assert "USD 0.075" in listing and "USD 27.000" in listing and "upper estimate" in listing
+    assert "USD 0.075" in listing and "USD 49.500" in listing and "upper estimate" in listing
     assert "over --max-cost" in cli("solve", "1tc.8", "--backend", backend, "--max-cost", 0.07).refusal()
     result = slackfree.solve("1tc.8", backend=backend, max_cost=0.075)
     assert (result.raw_objective, result.cost_usd) == (4, pytest.approx(0.075 * 3 / 60))
@@ -118,7 +118,7 @@ def test_the_documented_policy_allows_every_call(braket, bucket, cli, monkeypatc
     monkeypatch.delenv("AWS_ENDPOINT_URL_S3")
     braket.queue_seconds = 0
     assert slackfree.solve(**OPTIONS, seed=1).status == "ok"
-    assert cli("devices").status == 0
+    assert cli("devices").status == 0 and slackfree.solve(**OPTIONS, seed=2, dry_run=True).cost_usd
     policy = json.loads(re.search(r"```json\n(.*?)```", (ROOT / "docs/braket.md").read_text(), re.DOTALL)[1])
     # STS tells any caller who it is.
     for action, resource in (need for need in needed if need[0] != "sts:GetCallerIdentity"):
@@ -172,3 +172,69 @@ def test_a_sampler_that_shows_no_device_is_not_called_a_simulator():
         slackfree.solve("1tc.8", steps=20, backend=s) for s in (Remote(), StatevectorSampler(seed=0), SamplerV2())
     ]
     assert [(r.platform, r.raw_objective) for r in results] == [("external", 4), ("simulator", 4), ("simulator", 4)]
+
+
+def test_a_benchmark_of_exactly_zero_was_not_run(data):
+    chip = read_chip(data / "devices/cepheus-1-108q-april.json")
+    assert len(chip.qubits) > 100 and max(map(len, chip.islands())) > 90
+
+
+def test_a_chip_without_couplers_is_refused_and_one_in_pieces_is_announced(braket):
+    qubit = braket.capabilities["standardized"]["oneQubitProperties"]["5"]["oneQubitFidelity"]
+    qubit.append({"fidelityType": {"name": "SIMULTANEOUS_RANDOMIZED_BENCHMARKING"}, "fidelity": 0.0})
+    assert Chip.from_capabilities(braket.capabilities, "grid").qubits[5].gate == pytest.approx(0.002)
+    couplers = list(braket.capabilities["standardized"]["twoQubitProperties"].values())
+    for coupler in couplers:
+        coupler["twoQubitGateFidelity"][0]["fidelity"] = 0.5
+    with pytest.raises(slackfree.InputError, match="no live coupler"):
+        slackfree.solve(**OPTIONS)
+    couplers[0]["twoQubitGateFidelity"][0]["fidelity"] = 0.99
+    with pytest.warns(Notice, match="joins only 2 of its 20 qubits"):
+        slackfree.solve(**OPTIONS, dry_run=True)
+
+
+@pytest.mark.parametrize("solver", ["vqe", "qaoa"])
+def test_aqts_trap_is_sent_its_native_gates(braket, solver):
+    braket.capabilities = ion_trap()
+    braket.capabilities["paradigm"]["nativeGateSet"] = ["prx", "xx", "rz"]
+    result = slackfree.solve(**OPTIONS | {"shots": 1000}, solver=solver)
+    exact = slackfree.solve("1tc.8", steps=20, solver=solver)
+    gates = [name for name, _, _ in instructions(braket.sources()[0])]
+    assert "verbatim" in braket.sources()[0] and gates.count("xx") == result.two_qubit_gates > 0
+    assert result.feasible_share == pytest.approx(exact.feasible_share, abs=0.06)
+
+
+def test_a_circuit_past_ionqs_limit_of_gates_is_not_bought(braket):
+    arn = SNAPSHOTS["ionq-forte-enterprise-1"]
+    braket.devices[arn] = ion_trap()
+    options = OPTIONS | {"problem": "cb-8-2-1", "backend": f"braket:{arn}", "solver": "qaoa", "depth": 40, "steps": 1}
+    result = slackfree.solve(**options)
+    assert "IonQ takes 2,000" in result.error and result.cost_usd == 0 and not braket.create_times
+
+
+def test_a_device_that_cannot_be_described_leaves_the_others_listed(braket, cli):
+    braket.devices[SV1] = {"action": None}
+    outcome = cli("devices")
+    assert ARN in outcome.out and f"{SV1} is left out" in outcome.err and outcome.status == 0
+
+
+RESERVATION = "arn:aws:braket:us-west-1:123456789012:reservation/a1b2"
+
+
+@pytest.mark.parametrize("named_in", ["flag", "environment"])
+def test_a_reserved_task_costs_nothing_and_keeps_its_reservation_until_it_is_sent(braket, monkeypatch, named_in):
+    braket.faults["create"] = [429] * 8
+    with monkeypatch.context() as patch:
+        if named_in == "environment":
+            patch.setenv("AMZN_BRAKET_RESERVATION_DEVICE_ARN", ARN)
+            patch.setenv("AMZN_BRAKET_RESERVATION_TIME_WINDOW_ARN", RESERVATION)
+        reservation = RESERVATION if named_in == "flag" else None
+        assert slackfree.solve(**OPTIONS | {"max_cost": 0}, reservation=reservation, wait=False).task_arn is None
+    result = slackfree.solve(**OPTIONS)
+    assert (result.status, result.cost_usd, result.reservation) == ("ok", 0, RESERVATION)
+    assert [task["associations"][0]["arn"] for task in braket.tasks.values()] == [RESERVATION]
+
+
+def test_a_dry_run_says_what_is_left_of_the_accounts_limit(braket):
+    braket.spending_limits = [{"spendingLimit": "100.00", "totalSpend": "40.50", "queuedSpend": "9.30"}]
+    assert "USD 50.20 is left" in slackfree.solve(**OPTIONS, dry_run=True).note

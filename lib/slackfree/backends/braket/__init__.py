@@ -1,9 +1,8 @@
-"""Amazon Braket: its devices, and the ledger that buys each task at most once."""
+"""Amazon Braket: its devices, its programs and its service. The ledger's names were released from here."""
 
-from slackfree.backends.braket.ledger import OPEN, UNSENT, Entry, Ledger
-from slackfree.backends.braket.limits import IN_FLIGHT, RATE, FixedLimits, Limits
 from slackfree.backends.braket.local import open_braket
 from slackfree.backends.braket.measurements import shots_from
+from slackfree.backends.paid import IN_FLIGHT, OPEN, RATE, UNSENT, Entry, FixedLimits, Ledger, Limits
 
 __all__ = [
     "IN_FLIGHT",

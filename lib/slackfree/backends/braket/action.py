@@ -2,32 +2,17 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import zip_longest
 from math import isclose
 from typing import Any
 
-from slackfree.basics import digest
+from slackfree.backends.paid import Action
 
 OPENQASM = "braket.ir.openqasm.program"
-Action = dict[str, Any]
-"""As JSON, it is the `action` of CreateQuantumTask."""
+PROGRAM_SET = "braket.ir.openqasm.program_set"
 
+_GATE = re.compile(r"^\w+(?:\(.*\))? (?:\$|q\[)", re.MULTILINE)
 _TOKEN = re.compile(r"(-?\d+\.?\d*(?:[eE][-+]?\d+)?)|([A-Za-z_]\w*)")
-
-
-@dataclass(frozen=True)
-class Program:
-    action: Action
-    measured: Any
-    """The label, in the device's result, of each of the circuit's qubits, or other JSON that says where they are."""
-    depth: int | None = None
-    two_qubit_gates: int | None = None
-
-    @property
-    def source(self) -> str:
-        """Of an OpenQASM program."""
-        return str(self.action["source"])
 
 
 def openqasm(source: str) -> Action:
@@ -38,9 +23,12 @@ def kind_of(action: Action) -> str:
     return str(action["braketSchemaHeader"]["name"])
 
 
-def purchase_key(device: str, action: Action, shots: int, repetition: tuple[int, ...]) -> str:
-    """`repetition` tells apart purchases of one program that are meant to be drawn independently."""
-    return digest("purchase", device, action, shots, repetition)
+def program_set(actions: list[Action]) -> Action:
+    return {"braketSchemaHeader": {"name": PROGRAM_SET, "version": "1"}, "programs": actions}
+
+
+def gates_in(action: Action) -> int:
+    return len(_GATE.findall(action.get("source", "")))
 
 
 def difference(result: Any, device: str, action: Action, shots: int) -> str | None:

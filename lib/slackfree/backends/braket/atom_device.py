@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from slackfree.backends.atom_noise import by_copy
-from slackfree.backends.braket.action import Program
 from slackfree.backends.braket.analog import read_atoms, to_action
 from slackfree.backends.braket.device import Description, PaidDevice
+from slackfree.backends.paid import Program
 from slackfree.basics import Bits, InputError, Settings, solver_of
 from slackfree.circuits import Analog, Circuit
 from slackfree.devices import AtomDevice, Layout

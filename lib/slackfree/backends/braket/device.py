@@ -3,18 +3,17 @@
 import json
 import pkgutil
 import re
-import warnings
 from abc import abstractmethod
+from dataclasses import replace
 from pathlib import Path
-from statistics import median
 from typing import Any
 
-from slackfree.backends import Backend
-from slackfree.backends.braket.action import OPENQASM, Program
+from slackfree.backends.braket.action import OPENQASM
 from slackfree.backends.braket.measurements import shots_from
-from slackfree.backends.braket.price import Price
-from slackfree.backends.braket.service import ServiceError, service_for
-from slackfree.basics import Bits, InputError, Notice, RunError
+from slackfree.backends.braket.price import Price, reservation_in_environment
+from slackfree.backends.braket.service import service_for
+from slackfree.backends.paid import Entry, PaidBackend, Program, ServiceError, Tariff
+from slackfree.basics import Bits, InputError, Spending
 from slackfree.circuits import Circuit
 from slackfree.devices import ANALOG, Chip, Layout, read_description
 
@@ -27,58 +26,50 @@ Description = dict[str, Any]
 _ARN = re.compile(r"arn:aws[a-z-]*:braket:[a-z0-9-]*:[0-9]*:device/[\w/.-]+")
 
 
-class PaidDevice(Backend):
-    """What buying needs to know of any device. A subclass knows one type of action."""
-
-    paid = True
+class PaidDevice(PaidBackend):
+    """Any device of Braket's. A subclass knows one type of action."""
 
     def __init__(self, description: Description) -> None:
         capabilities = description["deviceCapabilities"]
-        self.arn: str = description.get("deviceArn", "")
-        self.name: str = description["deviceName"]
-        self.status: str | None = description.get("deviceStatus")
+        self.arn = description.get("deviceArn", "")
+        self.name = description["deviceName"]
+        self.status = description.get("deviceStatus")
         self.least_shots, self.most_shots = capabilities["service"]["shotsRange"]
+        self.reserved_shots = capabilities["service"].get("reservationShotsRange")
         self.price, self.qubits = Price.of(capabilities), int(capabilities["paradigm"]["qubitCount"])
         simulated = "simulator" in capabilities.get("braketSchemaHeader", {}).get("name", "")
         kind = description.get("deviceType", "SIMULATOR" if simulated else "QPU")
         self.platform = "hardware" if kind == "QPU" else "simulator"
-
-    @abstractmethod
-    def compile(self, circuit: Circuit, layout: Layout, compiler: str) -> Program:
-        """The same circuit and layout must give the same action, which names the purchase."""
 
     @staticmethod
     @abstractmethod
     def decode(result: Any, measured: Any, shots: int) -> tuple[Bits, dict[str, Any]]:
         """The shots of a task's results.json, and any fields of the run's row that it settles."""
 
+    def terms(self, wanted: Entry, spending: Spending) -> Entry:
+        if spending.reservation and self.platform != "hardware":
+            raise InputError(f"{self.name} is a simulator, and takes no --reservation.")
+        reservation = spending.reservation or reservation_in_environment(self.arn)
+        return replace(wanted, bucket=spending.bucket or "", fee=spending.task_fee, reservation=reservation)
+
+    def tariff(self, terms: Entry) -> Tariff | None:
+        return self.price.tariff(terms) if self.price else None
+
+    def shots_range(self, terms: Entry | None) -> tuple[int, int]:
+        if terms and terms.reservation and self.reserved_shots:
+            return self.reserved_shots[0], self.reserved_shots[1]
+        return self.least_shots, self.most_shots
+
     def facts(self) -> dict[str, Any]:
-        """What `slackfree devices` shows."""
-        price = {"price_usd": self.price and self.price.usd, "price_unit": self.price and self.price.unit}
-        named = {"name": self.name, "arn": self.arn or None, "status": self.status, "platform": self.platform}
-        return named | {"qubits": self.qubits, "least_shots": self.least_shots, "most_shots": self.most_shots} | price
-
-    def check_for_sale(self, shots: int) -> None:
-        """Refuse a new task that the service would reject, or whose cost could not be capped."""
-        if self.status == "RETIRED":
-            raise InputError(f"{self.name} is retired and takes no tasks; choose another device.")
-        if not self.least_shots <= shots <= self.most_shots:
-            raise InputError(f"{self.name} takes {self.least_shots:,} to {self.most_shots:,} shots, not {shots:,}.")
-        self.cost(shots, 0.0)
-
-    def warn_if_away(self) -> None:
-        if self.status != "ONLINE":
-            text = f"{self.name} is {self.status}, so tasks wait until it is back; --no-wait leaves them to collect."
-            warnings.warn(text, Notice, stacklevel=2)
+        price = self.price
+        return super().facts() | {"price_usd": price and price.usd, "price_unit": price and price.unit}
 
     def cost(self, shots: int, task_fee: float, qubits: int | None = None) -> float:
         """Of one task. For a device priced by time it is an upper estimate, at full width unless told."""
-        if self.price is None:
+        tariff = self.tariff(Entry("", self.arn, shots, 0.0, "", fee=task_fee, qubits=qubits or self.qubits))
+        if tariff is None:
             raise InputError(f"{self.name} states no price, so --max-cost could not hold; use braket:local.")
-        return self.price.cost(shots, qubits or self.qubits, task_fee)
-
-    def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
-        raise RunError("A paid device is sampled only through a store's ledger; call slackfree.solve.")
+        return tariff.of(1).usd
 
 
 class Device(PaidDevice):
@@ -105,14 +96,6 @@ class Device(PaidDevice):
     def decode(result: Any, measured: list[int], shots: int) -> tuple[Bits, dict[str, Any]]:
         return shots_from(result, measured, shots), {}
 
-    def facts(self) -> dict[str, Any]:
-        qubits, couplers = self.chip.qubits.values(), self.chip.couplers.values()
-        errors = {"gate": [q.gate for q in qubits], "coupler": couplers, "readout": [q.readout for q in qubits]}
-        medians = {f"{part}_error": median(found) for part, found in errors.items() if found}
-        chip = {"qubits": len(qubits), "joined_qubits": max(map(len, self.chip.islands()))}
-        native = {"native_gates": list(self.chip.native_gates)}
-        return super().facts() | chip | native | (medians if self.platform == "hardware" else {})
-
 
 def describe(arn: str) -> Description:
     if not _ARN.fullmatch(arn):
@@ -125,7 +108,10 @@ def describe(arn: str) -> Description:
 
 def reply_about(arn: str) -> Description:
     reply = service_for(arn).device(arn)
-    return reply | {"deviceArn": arn, "deviceCapabilities": json.loads(reply["deviceCapabilities"])}
+    try:
+        return reply | {"deviceArn": arn, "deviceCapabilities": json.loads(reply["deviceCapabilities"])}
+    except (KeyError, ValueError):
+        raise InputError(f"Braket's description of {arn} holds no capabilities that can be read.") from None
 
 
 def device_class(kind: str) -> type[PaidDevice]:

@@ -8,6 +8,7 @@ import numpy as np
 from slackfree.backends import Backend
 from slackfree.backends.braket.analog import run_on_sdk
 from slackfree.backends.braket.measurements import shots_from
+from slackfree.backends.paid import Provider
 from slackfree.basics import Bits, InputError, Settings, solver_of
 from slackfree.circuits import Analog, Circuit
 from slackfree.devices import AtomDevice, Layout
@@ -16,13 +17,20 @@ WIDTH = 26
 """The SDK simulates a state vector, and keeps several copies of it."""
 ATOMS = 20
 """For atoms it lists all 2ⁿ sets as text, which at this size takes most of a minute."""
+INSTALL = "pip install amazon-braket-sdk && pip install --upgrade cloudpickle"
+"""The SDK pins an old cloudpickle, for hybrid jobs, and Prefect needs a new one. So no extra could name the SDK."""
 
 
 def require_sdk() -> None:
     if not find_spec("braket"):
-        raise InputError(
-            "Braket needs one more package: pip install amazon-braket-sdk && pip install 'cloudpickle>=3.1.1'."
-        )
+        raise InputError(f"Braket needs one more package: {INSTALL}")
+
+
+def open_provider() -> Provider:
+    require_sdk()
+    from slackfree.backends.braket.provider import Braket
+
+    return Braket()
 
 
 def open_braket(argument: str) -> Backend:

@@ -1,7 +1,7 @@
 """From a trained circuit to the OpenQASM that a device is sent, in the gates that the device lists."""
 
 from collections.abc import Collection
-from math import pi
+from math import pi, remainder, tau
 from typing import Any, Protocol
 
 from braket.circuits import Circuit as BraketCircuit
@@ -9,11 +9,12 @@ from braket.circuits.serialization import IRType, OpenQASMSerializationPropertie
 from qiskit import transpile
 from qiskit.transpiler import TranspilerError
 
-from slackfree.backends.braket.action import Program, openqasm
+from slackfree.backends.braket.action import openqasm
 from slackfree.backends.braket.ions import Gate, ion_gates
+from slackfree.backends.paid import Program
 from slackfree.basics import RunError
 from slackfree.circuits import Circuit
-from slackfree.devices import Chip, Layout, route
+from slackfree.devices import Chip, Layout, route, with_small_zz
 
 _IN_BRAKET = {"cx": "cnot", "r": "prx", "rzz": "zz", "rxx": "xx"}
 """Where Braket's name for a gate is not Qiskit's."""
@@ -34,9 +35,12 @@ def compile_for(device: Target, circuit: Circuit, layout: Layout, compiler: str)
         plain = _listed(device, circuit)
         return _program(to_measured(plain), list(range(circuit.qubits)), plain.depth(), QubitReferenceType.VIRTUAL)
     routed = route(circuit, layout, device.chip)
-    compiled = transpile(routed.lowered.to_qiskit(), basis_gates=basis, optimization_level=1)
+    lowered = with_small_zz(routed.lowered) if "rxx" in basis else routed.lowered
+    compiled = transpile(lowered.to_qiskit(), basis_gates=basis, optimization_level=1)
     labels, ends = routed.physical, routed.ends.tolist()
     gates = list(ion_gates(_gates(compiled))) if "rzz" in basis else [_as_rx(gate) for gate in _gates(compiled)]
+    if "rxx" in basis:
+        gates = [_turning_forwards(gate) for gate in gates]
     # A qubit that no gate touches may be missing from the result, so it gets some that do nothing.
     nothing = [("gpi", [0.0])] * 2 if "rzz" in basis else [("r", [0.0, 0.0])] if "r" in basis else [("rz", [0.0])]
     gates += [(name, angles, [wire]) for wire in _idle(gates, ends) for name, angles in nothing]
@@ -79,6 +83,8 @@ def _native_basis(device: Target) -> list[str] | None:
         return None
     if {"gpi", "gpi2", "zz"} <= gates:
         return ["rz", "sx", "x", "rzz"]
+    if gates & {"prx", "r"} and gates & {"xx", "rxx"}:
+        return ["r", "rz", "rxx"] if "rz" in gates else ["r", "rxx"]
     single = ["rz", "sx", "x"] if {"rx", "rz"} <= gates else ["r"] if "prx" in gates else None
     double = next((gate for gate in ("cz", "iswap") if gate in gates), None)
     return [*single, double] if single and double else None
@@ -94,6 +100,15 @@ def _gates(circuit: Any) -> list[Gate]:
 
 def _as_rx(gate: Gate) -> Gate:
     return ("rx", [pi / 2 if gate[0] == "sx" else pi], gate[2]) if gate[0] in ("sx", "x") else gate
+
+
+def _turning_forwards(gate: Gate) -> Gate:
+    """A pulse cannot have a negative length, so a turn backwards is one about the opposite axis."""
+    name, angles, wires = gate
+    if name != "r":
+        return gate
+    turn = remainder(angles[0], tau)
+    return name, [abs(turn), (angles[1] + (pi if turn < 0 else 0)) % tau], wires
 
 
 def _idle(gates: list[Gate], wires: Collection[int]) -> list[int]:

@@ -5,38 +5,20 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import boto3
 from botocore import exceptions
 from botocore.config import Config
 
-from slackfree.backends.braket.action import Action
 from slackfree.backends.braket.credentials import RENEW, has_lapsed
-from slackfree.basics import RunError
+from slackfree.backends.paid import Action, Lapsed, ServiceError
 
 TAG = "slackfree-key"
 PREFIX = "slackfree"
 REGIONS = ("us-east-1", "us-west-1", "us-west-2", "eu-west-2", "eu-north-1")
 _PASSING = ("Throttling", "TooManyRequests", "ServiceQuotaExceeded", "DeviceOffline", "SlowDown")
-
-
-class ServiceError(RunError):
-    def __init__(self, text: str, passing: bool, rejected: bool, code: str = "") -> None:
-        super().__init__(text)
-        self.passing = passing
-        """The same call may work later."""
-        self.rejected = rejected
-        """The call certainly had no effect."""
-        self.code = code
-
-
-class Lapsed(ServiceError):
-    """Nothing works until the user logs in again, and then everything does."""
-
-    def __init__(self, text: str) -> None:
-        super().__init__(text, False, True)
 
 
 @contextmanager
@@ -62,7 +44,9 @@ def _translation(error: Exception, action: str) -> ServiceError | None:
         status = error.response.get("ResponseMetadata", {}).get("HTTPStatusCode", 500)
         passing = status >= 500 or status in (408, 429) or code.startswith(_PASSING)
         text = f"AWS refused to {action} ({code}: {message.rstrip('.')})."
-        return ServiceError(text, passing, status < 500 and status != 408, code)
+        refusal = ServiceError(text, passing, status < 500 and status != 408, code)
+        refusal.faulty = [fault["programIndex"] for fault in error.response.get("programSetValidationFailures", ())]
+        return refusal
     if isinstance(error, exceptions.ConnectionError | exceptions.HTTPClientError | exceptions.IncompleteReadError):
         return ServiceError(f"AWS gave no answer when asked to {action} ({type(error).__name__}).", True, False)
     if isinstance(error, exceptions.BotoCoreError):
@@ -81,15 +65,9 @@ class Service:
             self.boto = boto if boto.region_name else boto3.Session(region_name="us-east-1")
             self.region: str = self.boto.region_name
             self.braket = self.boto.client("braket", config=_attempts(3), endpoint_url=os.getenv("BRAKET_ENDPOINT"))
+            # botocore would repeat a create whose reply was lost, before we could search for the task.
+            self.buyer = self.boto.client("braket", config=_attempts(1), endpoint_url=os.getenv("BRAKET_ENDPOINT"))
             self.s3 = self.boto.client("s3", config=_attempts(3))
-
-    @cached_property
-    def buyer(self) -> Any:
-        """The SDK's session, which knows reservations and the default bucket. It takes seconds to import."""
-        from braket.aws import AwsSession
-
-        # botocore would repeat a create whose reply was lost, before we could search for the task.
-        return AwsSession(self.boto, config=_attempts(1))
 
     def device(self, arn: str) -> dict[str, Any]:
         with _translated(f"describe {arn}"):
@@ -102,20 +80,32 @@ class Service:
             return [d["deviceArn"] for page in pages for d in page["devices"] if d["deviceStatus"] != "RETIRED"]
 
     def default_bucket(self) -> str:
+        """The SDK's session knows it, and takes seconds to import."""
+        from braket.aws import AwsSession
+
         with _translated("find the default bucket"):
             try:
-                return str(self.buyer.default_bucket())
+                return str(AwsSession(self.boto, config=_attempts(3)).default_bucket())
             except ValueError:
                 raise ServiceError("The default bucket's name is taken; pass --bucket.", False, True) from None
 
-    def create(self, device: str, action: Action, shots: int, bucket: str, token: str) -> str:
-        """The SDK's tasks and devices take no idempotency token, but its session does."""
+    def spending_limits(self, device: str) -> list[dict[str, Any]]:
+        with _translated("read the spending limits"):
+            filters = [{"name": "deviceArn", "operator": "EQUAL", "values": [device]}]
+            return list(self.braket.search_spending_limits(filters=filters)["spendingLimits"])
+
+    def create(self, device: str, action: Action, shots: int, bucket: str, token: str, reservation: str = "") -> str:
+        """The SDK takes no idempotency token, and would let this process's environment choose the reservation."""
         request = {"deviceArn": device, "action": json.dumps(action), "shots": shots, "clientToken": token}
         request |= {"outputS3Bucket": bucket, "outputS3KeyPrefix": PREFIX, "tags": {TAG: token}}
         if action.get("hamiltonian", {}).get("localDetuning"):
             request["experimentalCapabilities"] = {"enabled": "ALL"}
+        if reservation:
+            request["associations"] = [{"arn": reservation, "type": "RESERVATION_TIME_WINDOW_ARN"}]
+        if hybrid_job := os.getenv("AMZN_BRAKET_JOB_TOKEN"):
+            request["jobToken"] = hybrid_job
         with _translated("create the task"):
-            return str(self.buyer.create_quantum_task(**request))
+            return str(self.buyer.create_quantum_task(**request)["quantumTaskArn"])
 
     def find(self, device: str, since: float, token: str) -> str | None:
         """Search has no filter on tags, so it narrows by device and time and matches them here."""
@@ -135,10 +125,10 @@ class Service:
         with _translated(f"describe {arn}"):
             return dict(self.braket.get_quantum_task(quantumTaskArn=arn))
 
-    def result(self, bucket: str, directory: str) -> Any:
+    def result(self, bucket: str, directory: str, file: str = "results.json") -> Any:
         """As stored. The SDK's result object would round probabilities into the wrong number of shots."""
         with _translated(f"fetch s3://{bucket}/{directory}"):
-            return json.load(self.s3.get_object(Bucket=bucket, Key=f"{directory}/results.json")["Body"])
+            return json.load(self.s3.get_object(Bucket=bucket, Key=f"{directory}/{file}")["Body"])
 
     def cancel(self, arn: str) -> None:
         with _translated(f"cancel {arn}"):
@@ -149,10 +139,6 @@ def service_for(device: str, region: str = "") -> Service:
     """A session in the device's own region. A simulator has none, and runs in this one or else the user's."""
     environment = tuple(sorted(item for item in os.environ.items() if item[0].startswith(("AWS_", "BRAKET_"))))
     return _service(device.split(":")[3] or region, environment)
-
-
-def devices_for_sale() -> list[str]:
-    return sorted({arn for region in REGIONS for arn in service_for("arn:aws:braket:", region).devices()})
 
 
 @cache

@@ -44,7 +44,7 @@ def gap_figure(comparisons: list[Comparison]) -> Picture:
     top = max(1.0, *gaps) if gaps else 1.0
     for axes, method in zip(panels, methods, strict=False):
         for order, comparison in enumerate(comparisons):
-            colour, marker = _PLATFORMS[comparison.platform]
+            colour, marker = _PLATFORMS.get(comparison.platform, ("grey", "x"))
             label = PLATFORMS[comparison.platform]
             cells = [cell for cell in comparison.cells_of(method)[:1000] if cell.scored]
             found = [cell for cell in cells if isfinite(cell.raw_gap)]

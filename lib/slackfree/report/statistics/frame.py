@@ -43,7 +43,13 @@ PROBLEMS = {
 }
 _ANSWERS = ("solutions", "by_constraint", "nearest", "clash", "implied_names")
 """Columns that no table shows."""
-PLATFORMS = {"simulator": "simulator", "emulated": "emulated noise", "hardware": "hardware"}
+PLATFORMS = {
+    "simulator": "simulator",
+    "emulated": "emulated noise",
+    "hardware": "hardware",
+    "mock": "a mock device's random bits",
+    "external": "an unknown sampler",
+}
 
 
 @dataclass(frozen=True)

@@ -69,15 +69,17 @@ def _yes(truth: bool) -> str:
 
 
 def spending_table(frame: Frame) -> Table | None:
-    bought = frame[frame.cost_usd > 0]
+    bought = frame[(frame.cost_usd > 0) | (frame.failed_cost_usd > 0) | (frame.qpu_seconds > 0)]
     if bought.empty:
         return None
-    totals = bought.groupby("backend").agg(
-        runs=("run_id", "size"), shots=("all_shots", "sum"), cost=("cost_usd", "sum")
-    )
-    rows = [entries(t.Index, t.runs, f"{t.shots:.0f}", f"{t.cost:.2f}") for t in totals.itertuples()]
-    note = "From each device's price per shot and the fee per task. Failed and cancelled tasks count in full."
-    return Table("spending", "Money spent", ["backend", "runs", "shots", "USD"], rows, note)
+    rows = []
+    for backend, runs in bought.groupby("backend"):
+        sums = runs[["all_shots", "cost_usd", "failed_cost_usd", "qpu_seconds"]].astype(float).sum()
+        amounts = [f"{amount:.2f}" for amount in sums.iloc[1:]]
+        rows.append(entries(backend, len(runs), f"{sums.all_shots:.0f}", *amounts))
+    note = "Braket is thought not to bill a task that failed or was cancelled, so those stand apart. IBM bills by time."
+    headings = ["backend", "runs", "shots", "USD", "USD of failed tasks", "QPU seconds"]
+    return Table("spending", "Money spent", headings, rows, note)
 
 
 def failures_table(frame: Frame) -> Table | None:

@@ -84,7 +84,7 @@ class ParallelCores(Cores):
         backend = context.backend
         if backend.chip is None:
             return ()
-        if backend.platform == "simulator" or context.landscape.kind == "knapsack":
+        if backend.platform == "simulator" or backend.one_core or context.landscape.kind == "knapsack":
             # A simulator charges by time, and a knapsack's cores would compete for the same rows and few variables.
             return patches(backend.chip, size, 1)
         return patches(backend.chip, size, min(self.most, context.landscape.problem.variables // size))

@@ -27,7 +27,7 @@ def affordable_couplings(chip: Chip | None, error_rate: float) -> int | None:
     gates = BUDGET.routed_gates
     if chip is not None:
         if 2 * len(chip.couplers) == len(chip.qubits) * (len(chip.qubits) - 1):
-            gates = 1 if "zz" in chip.native_gates else 2
+            gates = 1 if chip.has_zz else 2
         gates *= chip.gates_per_cz
     return round(BUDGET.errors / (gates * error_rate))
 

@@ -17,8 +17,8 @@ def _one_dual(problem, settings):
 @pytest.fixture(autouse=True)
 def no_backoff(monkeypatch):
     monkeypatch.setattr("botocore.retries.standard.ExponentialBackoff.delay_amount", lambda *_: 0)
-    monkeypatch.setattr("slackfree.backends.braket.sending.BACKOFF_SECONDS", 0)
-    monkeypatch.setattr("slackfree.backends.braket.buyer.CANCEL_SECONDS", 0)
+    monkeypatch.setattr("slackfree.backends.paid.sending.BACKOFF_SECONDS", 0)
+    monkeypatch.setattr("slackfree.backends.paid.buyer.CANCEL_SECONDS", 0)
     monkeypatch.setattr("slackfree.orders.processor.FIRST_PAUSE", 0.01)
     monkeypatch.setattr("slackfree.pipeline.steps.optimise", _one_dual)
     monkeypatch.setattr("os.fsync", lambda descriptor: None)
@@ -37,3 +37,24 @@ def braket(one_stand_in, monkeypatch):
     one_stand_in.__init__()
     monkeypatch.setenv("AWS_ENDPOINT_URL", one_stand_in.url)
     return one_stand_in
+
+
+@pytest.fixture(scope="session")
+def one_ibm():
+    from support.ibm_stand_in import IbmStandIn
+
+    with IbmStandIn() as stand_in:
+        yield stand_in
+
+
+@pytest.fixture
+def ibm(one_ibm, monkeypatch):
+    one_ibm.__init__()
+    for name, value in one_ibm.environment.items():
+        monkeypatch.setenv(name, value)
+    return one_ibm
+
+
+@pytest.fixture(params=["braket", "ibm"])
+def provider(request):
+    return request.getfixturevalue(request.param)

@@ -4,8 +4,14 @@ import time
 from dataclasses import dataclass
 from typing import Protocol
 
-RATE = 2.0
+from slackfree.backends.paid.provider import PROVIDERS, provider_name
+
+RATE = PROVIDERS["braket"].rate
 IN_FLIGHT = 20
+
+
+def default_rate(device: str) -> float:
+    return PROVIDERS[provider_name(device)].rate
 
 
 class Limits(Protocol):
@@ -29,10 +35,10 @@ class FixedLimits:
 
     def pace(self, device: str) -> None:
         self.wait()
-        self.mark()
+        self.mark(default_rate(device))
 
     def wait(self) -> None:
         time.sleep(max(0.0, self._next - time.monotonic()))
 
-    def mark(self) -> None:
-        self._next = time.monotonic() + 1 / (self.rate or RATE)
+    def mark(self, default: float = RATE) -> None:
+        self._next = time.monotonic() + 1 / (self.rate or default)

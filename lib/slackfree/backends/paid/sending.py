@@ -5,21 +5,22 @@ one may have gone through: an empty search proves nothing, and a refusal speaks 
 finds it so searches for the task's tag before creating again, with the same token.
 """
 
-import json
 import os
 import time
 from dataclasses import replace
 
-from slackfree.backends.braket.ledger import Entry, Ledger
-from slackfree.backends.braket.limits import Limits
-from slackfree.backends.braket.price import Price
-from slackfree.backends.braket.service import Lapsed, ServiceError, service_for
+from slackfree.backends.paid.entry import Entry
+from slackfree.backends.paid.ledger import Ledger
+from slackfree.backends.paid.limits import Limits
+from slackfree.backends.paid.provider import Lapsed, ServiceError, provider_of
+from slackfree.backends.paid.tariff import Charge
 
 TRIES = 4
 BACKOFF_SECONDS = 0.25
 CLOCK_SKEW = 3600.0
 REST = 12
-"""After a refusal in doubt, only searches are made for this many settling times."""
+"""After a refusal in doubt, only searches are made for this many settling times. So they are after any doubt, where the
+service takes no token."""
 _DOUBT = (
     "An earlier request may have created the task, so collect keeps looking; the same command tries again, and "
     "cancel gives up."
@@ -34,13 +35,13 @@ def settle_seconds() -> float:
 def recover(ledger: Ledger, entry: Entry) -> Entry:
     """Look for a `sending` entry's task. It is `sent` afterwards if there is one."""
     assert entry.first_try is not None
-    service, since = service_for(entry.device, entry.region), entry.first_try - CLOCK_SKEW
+    provider, since = provider_of(entry.device), entry.first_try - CLOCK_SKEW
     ended = entry.last_try or time.time()
     wait = min(ended - time.time(), 0) + settle_seconds()
-    arn = service.find(entry.device, since, entry.token)
+    arn = provider.find(entry, since)
     if arn is None and wait > 0:
         time.sleep(wait)
-        arn = service.find(entry.device, since, entry.token)
+        arn = provider.find(entry, since)
     if arn:
         return _sent(ledger, entry, arn)
     return entry if entry.last_try else ledger.put(replace(entry, last_try=ended))
@@ -76,36 +77,47 @@ def turn_down(ledger: Ledger, entry: Entry, reason: str) -> Entry:
     return entry
 
 
-def over_budget(entry: Entry, cost: float) -> str:
-    return f"The task now costs USD {cost:.2f}, more than is left of its budget; give the command a new --max-cost."
+def over_budget(charge: Charge) -> str:
+    if charge.seconds:
+        price = f"may now take {charge.seconds:.1f} s and USD {charge.usd:.2f}"
+        return f"The job {price}, more than is left of its budget; give the command a new --max-seconds or --max-cost."
+    return (
+        f"The task now costs USD {charge.usd:.2f}, more than is left of its budget; give the command a new --max-cost."
+    )
 
 
 def _resting(entry: Entry) -> bool:
-    return entry.rebuffed is not None and time.time() < entry.rebuffed + REST * settle_seconds()
+    doubts = [entry.rebuffed]
+    if entry.state == "sending" and not provider_of(entry.device).has_token:
+        doubts.append(entry.last_try)
+    return any(since is not None and time.time() < since + REST * settle_seconds() for since in doubts)
 
 
 def _sent(ledger: Ledger, entry: Entry, arn: str) -> Entry:
-    return ledger.put(replace(entry, state="sent", arn=arn, reason=None, rebuffed=None, stuck=False))
+    return ledger.open(replace(entry, state="sent", arn=arn, reason=None, rebuffed=None, stuck=False))
 
 
 def _create(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
     """Raises what may pass, and a lapsed login."""
-    service, action = service_for(entry.device, entry.region), ledger.action(entry)
-    price = Price.of(json.loads(service.device(entry.device)["deviceCapabilities"]))
-    if price is None:
+    provider, actions = provider_of(entry.device), ledger.actions(entry)
+    offered, tariff = provider.offer(entry)
+    if tariff is None:
         return turn_down(ledger, entry, "The device no longer states a price.")
-    cost = price.cost(entry.shots, entry.qubits, entry.fee)
-    # A task in doubt may exist at the earlier price.
-    cost = max(cost, entry.cost) if entry.state == "sending" else cost
-    if not ledger.charge(entry, cost):
-        return turn_down(ledger, entry, over_budget(entry, cost))
+    charge = tariff.of(entry.circuits)
+    if entry.state == "sending":
+        # A task in doubt may exist at the earlier price.
+        charge = Charge(max(charge.usd, entry.cost), max(charge.seconds, entry.seconds))
+    if not ledger.charge(entry, charge.usd, seconds=charge.seconds):
+        return turn_down(ledger, entry, over_budget(charge))
+
     limits.pace(entry.device)
-    priced = replace(entry, cost=cost, usd_a_minute=price.usd if price.by_time else None, region=service.region)
+    priced = replace(offered.costing(charge), usd_a_minute=tariff.usd_a_minute)
     trying = ledger.put(replace(priced, state="sending", first_try=entry.first_try or time.time(), last_try=None))
     try:
-        return _sent(ledger, trying, service.create(entry.device, action, entry.shots, entry.bucket, entry.token))
+        return _sent(ledger, trying, provider.create(trying, actions))
     except ServiceError as error:
         ledger.put(entry if error.rejected else replace(trying, last_try=time.time()))
-        if error.rejected and not error.passing and not isinstance(error, Lapsed):
-            return turn_down(ledger, entry, str(error))
-        raise
+        if not error.rejected or error.passing or isinstance(error, Lapsed):
+            raise
+        faulty = [place for place in error.faulty if place < len(entry.members) and entry.state != "sending"]
+        return turn_down(ledger, replace(entry, faulty=faulty), str(error))

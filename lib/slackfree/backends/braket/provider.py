@@ -1,0 +1,128 @@
+"""Amazon Braket as a provider."""
+
+import json
+import warnings
+from bisect import bisect_right
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import accumulate
+from typing import Any
+
+from slackfree.backends.braket import results
+from slackfree.backends.braket.action import gates_in, kind_of, program_set
+from slackfree.backends.braket.device import device_class, open_device, reply_about
+from slackfree.backends.braket.price import Price, reservation_in_environment
+from slackfree.backends.braket.service import REGIONS, Service, service_for
+from slackfree.backends.paid import Action, Entry, Fetched, PaidBackend, Provider, Readout, ServiceError, Status, Tariff
+from slackfree.basics import Notice
+
+IONQ_GATES, IONQ_RESERVED_GATES = 2000, 5000
+"""The most in a circuit. The device's description does not state them."""
+MOST_BYTES = 4_900_000
+"""An action may have 5 MB."""
+
+
+class Braket(Provider):
+    name = "Braket"
+    has_token = True
+
+    def devices(self) -> list[str]:
+        """An account may be barred from some regions."""
+        found, errors = set(), []
+        for region in REGIONS:
+            try:
+                found.update(service_for("arn:aws:braket:", region).devices())
+            except ServiceError as error:
+                errors.append((region, error))
+        if len(errors) == len(REGIONS):
+            raise errors[0][1]
+        for region, cause in errors:
+            warnings.warn(f"{region} is left out: {cause}", Notice, stacklevel=2)
+        return sorted(found)
+
+    def describe(self, device: str, terms: Entry | None = None) -> PaidBackend:
+        return open_device(reply_about(device))
+
+    def allowance(self, terms: Entry) -> str | None:
+        if not terms.device or terms.usd_a_minute is not None:
+            # A description from a file names no device, and a simulator has no limit.
+            return None
+        limits = [limit for limit in _service(terms).spending_limits(terms.device) if _is_in_force(limit)]
+        if not limits:
+            return None
+        left = min(float(e["spendingLimit"]) - float(e["totalSpend"]) - float(e["queuedSpend"]) for e in limits)
+        return f"USD {max(left, 0):,.2f} is left of the account's spending limit for {terms.device.rpartition('/')[2]}."
+
+    def approved(self, terms: Entry) -> Entry:
+        return terms if terms.bucket else replace(terms, bucket=_service(terms).default_bucket())
+
+    def fault_in(self, entry: Entry, action: Action) -> str | None:
+        most = IONQ_RESERVED_GATES if entry.reservation else IONQ_GATES
+        if "/ionq/" in entry.device and (gates := gates_in(action)) > most:
+            return f"The circuit has {gates:,} gates, and IonQ takes {most:,}; ask for fewer --qubits or less --depth."
+        return None
+
+    def how_many_fit(self, actions: list[Action]) -> int:
+        return bisect_right(list(accumulate(len(json.dumps(action)) for action in actions)), MOST_BYTES)
+
+    def offer(self, task: Entry) -> tuple[Entry, Tariff | None]:
+        service = _service(task)
+        price = Price.of(json.loads(service.device(task.device)["deviceCapabilities"]))
+        if not task.reservation and task.state != "sending":
+            task = replace(task, reservation=reservation_in_environment(task.device))
+        return replace(task, region=service.region), price.tariff(task) if price else None
+
+    def create(self, task: Entry, actions: list[Action]) -> str:
+        action, shots = program_set(actions) if task.members else actions[0], task.shots * len(actions)
+        return _service(task).create(task.device, action, shots, task.bucket, task.token, task.reservation)
+
+    def find(self, task: Entry, since: float) -> str | None:
+        return _service(task).find(task.device, since, task.token)
+
+    def poll(self, task: Entry) -> Status:
+        try:
+            reply = _service(task).task(str(task.arn))
+        except ServiceError as error:
+            if error.code != "ResourceNotFoundException":
+                raise
+            return Status("unknown")
+        status, location = reply["status"], (reply["outputS3Bucket"], reply["outputS3Directory"])
+        ended = status in ("FAILED", "CANCELLED")
+        if status == "COMPLETED" or (ended and task.members and reply.get("numSuccessfulShots")):
+            return Status("completed", location=location)
+        if ended:
+            reason = f"The task ended as {status} ({reply.get('failureReason') or 'no reason given'})"
+            return Status("failed", reason, location, unbilled=True)
+        return Status("running" if status == "RUNNING" else "queued", location=location)
+
+    def fetch(self, entry: Entry, action: Action) -> Fetched | None:
+        return results.fetch(entry, action)
+
+    def cancel(self, task: Entry) -> None:
+        try:
+            _service(task).cancel(str(task.arn))
+        except ServiceError as error:
+            if error.code not in ("ConflictException", "ResourceNotFoundException"):
+                raise
+
+    def read(self, result: Any, action: Action, measured: Any, shots: int) -> Readout:
+        bits, facts = device_class(kind_of(action)).decode(result, measured, shots)
+        return Readout(bits, _seconds_taken(result), facts.get("unloaded_share"))
+
+
+def _service(entry: Entry) -> Service:
+    return service_for(entry.device, entry.region)
+
+
+def _is_in_force(limit: dict[str, Any]) -> bool:
+    period, now = limit.get("timePeriod") or {}, datetime.now(UTC)
+    return bool(period.get("startAt", now) <= now <= period.get("endAt", now))
+
+
+def _seconds_taken(result: Any) -> float:
+    """From creation to the end, queueing included."""
+    with suppress(KeyError, TypeError, ValueError):
+        start, end = (datetime.fromisoformat(result["taskMetadata"][key]) for key in ("createdAt", "endedAt"))
+        return (end - start).total_seconds()
+    return 0.0

@@ -1,0 +1,37 @@
+"""`ibm:fake_NAME`: the client's own noisy simulation of a device, which needs no account."""
+
+import warnings
+from functools import cache
+from typing import Any
+
+import numpy as np
+from qiskit_ibm_runtime import SamplerV2, fake_provider
+
+from slackfree.backends.sampler import Sampler
+from slackfree.basics import Bits, InputError
+from slackfree.basics.registry import unknown
+from slackfree.circuits import Circuit
+from slackfree.devices import Layout
+
+
+class Emulation(Sampler):
+    def __init__(self, name: str) -> None:
+        super().__init__(SamplerV2(_fake(name)))
+        self.name, self.identity, self.platform, self.one_core = name, None, "emulated", True
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Emulation, (self.name,)
+
+    def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
+        # Aer seeds shot k with seed + k, so neighbouring seeds must be spread apart.
+        self.sampler.options.simulator.seed_simulator = int(np.random.default_rng([seed, 3]).integers(2**31))
+        return super().sample(circuit, layout, shots, seed)
+
+
+@cache
+def _fake(name: str) -> Any:
+    kinds = {kind.backend_name: kind for kind in vars(fake_provider).values() if getattr(kind, "backend_name", None)}
+    if name not in kinds:
+        raise InputError(unknown("emulated IBM device", name, kinds))
+    with warnings.catch_warnings(action="ignore"):
+        return kinds[name]()

@@ -1,0 +1,141 @@
+"""IBM Quantum as a provider."""
+
+from functools import lru_cache
+from typing import Any
+
+from qiskit_ibm_runtime.exceptions import IBMInputValueError
+
+from slackfree.backends.ibm.account import account_for, translated
+from slackfree.backends.ibm.device import IbmDevice, tariff_for
+from slackfree.backends.ibm.jobs import PROGRAM_ID, bits_in, parameters_of
+from slackfree.backends.paid import Action, Entry, Fetched, PaidBackend, Provider, Readout, ServiceError, Status, Tariff
+from slackfree.basics import Bits, InputError
+from slackfree.basics.registry import unknown
+
+SECONDS_A_UNIT = 60.0
+"""A resource unit is a minute of an ordinary job."""
+
+
+class Ibm(Provider):
+    name = "IBM"
+    has_token = False
+
+    def devices(self) -> list[str]:
+        with translated("list devices"):
+            return sorted(f"ibm:{each['name']}" for each in account_for().client.list_backends())
+
+    def describe(self, device: str, terms: Entry | None = None) -> PaidBackend:
+        """With fractional gates, where it has them."""
+        account, name = account_for(terms.instance if terms else ""), _name(device)
+        with translated(f"describe {name}"):
+            names = [each["name"] for each in account.client.list_backends(include_mocks=True)]
+            if name not in names:
+                raise InputError(unknown("device of this IBM instance", name, names))
+            try:
+                backend = account.service.backend(name, use_fractional_gates=True)
+            except IBMInputValueError:
+                backend = account.service.backend(name)
+            return IbmDevice(backend, account.instance, account.is_free)
+
+    def allowance(self, terms: Entry) -> str | None:
+        with translated("read the instance's allowance"):
+            usage = _client(terms).cloud_usage()
+        for unit, seconds in (("seconds", 1.0), ("ru", SECONDS_A_UNIT)):
+            if limit := usage.get(f"usage_limit_{unit}") or usage.get(f"usage_allocation_{unit}"):
+                left = seconds * max(limit - usage.get(f"usage_consumed_{unit}", 0), 0)
+                return f"{left:,.0f} s is left of the IBM instance's allowance."
+        return None
+
+    def offer(self, task: Entry) -> tuple[Entry, Tariff]:
+        with translated(f"describe {_name(task.device)}"):
+            configuration = _client(task).backend_configuration(_name(task.device))
+        # On the wire it is in microseconds.
+        return task, tariff_for(task, 1e-6 * (configuration.get("default_rep_delay") or 0))
+
+    def create(self, task: Entry, actions: list[Action]) -> str:
+        parameters, client = parameters_of(actions, task.shots), _client(task)
+        limits = {"job_tags": ["slackfree", _tag(task)], "max_execution_time": int(task.seconds)}
+        with translated("create the job"):
+            return str(client.program_run(PROGRAM_ID, _name(task.device), parameters, None, None, None, **limits)["id"])
+
+    def find(self, task: Entry, since: float) -> str | None:
+        with translated("search for the job"):
+            jobs = _client(task).jobs_get(job_tags=[_tag(task)], descending=False, include_mocks=True)["jobs"]
+        return next((str(job["id"]) for job in jobs if _tag(task) in (job.get("tags") or [_tag(task)])), None)
+
+    def poll(self, task: Entry) -> Status:
+        try:
+            with translated(f"describe the job {task.arn}"):
+                state = _client(task).job_get(task.arn)["state"]
+        except ServiceError as error:
+            if error.code != "404":
+                raise
+            return Status("unknown")
+        word = state["status"].lower()
+        if word == "completed":
+            return Status("completed", seconds=_usage(task))
+        if word.startswith(("failed", "cancelled")):
+            reason = f"The job ended as {state['status']} ({state.get('reason') or 'no reason given'})"
+            return Status("failed", reason, seconds=_usage(task))
+        return Status("running" if word == "running" else "queued")
+
+    def fetch(self, entry: Entry, action: Action) -> Fetched | None:
+        try:
+            circuits = _results(entry.instance, str(entry.arn))
+        except ServiceError as error:
+            if error.code != "404":
+                raise
+            return None
+        place = entry.place or 0
+        if place >= len(circuits) or circuits[place].shape != (entry.shots, len(action["measured"])):
+            return Fetched(failure=f"The result of {entry.arn} is for another circuit or number of shots than was sent")
+        return Fetched(circuits[place])
+
+    def cancel(self, task: Entry) -> None:
+        try:
+            with translated(f"cancel the job {task.arn}"):
+                _client(task).job_cancel(task.arn)
+        except ServiceError as error:
+            if error.code not in ("404", "409"):
+                raise
+
+    def read(self, result: Any, action: Action, measured: Any, shots: int) -> Readout:
+        return Readout(result)
+
+
+def _name(device: str) -> str:
+    return device.removeprefix("ibm:")
+
+
+def _tag(task: Entry) -> str:
+    return f"slackfree-{task.token}"
+
+
+def _client(entry: Entry) -> Any:
+    return account_for(entry.instance).client
+
+
+def _usage(task: Entry) -> float | None:
+    """In seconds. While it is pending, the client's own function calls it 0."""
+    try:
+        with translated(f"read the usage of {task.arn}"):
+            usage = _client(task).job_metadata(task.arn).get("usage") or {}
+    except ServiceError as error:
+        if error.code not in ("403", "404"):
+            raise
+        return None
+    if usage.get("status", "pending") == "pending":
+        return None
+    if (seconds := usage.get("qpu_charge_time_seconds")) is not None:
+        return float(seconds)
+    return None if usage.get("value") is None else SECONDS_A_UNIT * float(usage["value"])
+
+
+@lru_cache(maxsize=4)
+def _results(instance: str, job: str) -> list[Bits]:
+    """Fetched once for all the circuits of a job."""
+    with translated(f"fetch the result of {job}"):
+        text = account_for(instance).client.job_results(job)
+    if not text:
+        raise ServiceError(f"The job {job} has no result yet.", True, True, "404")
+    return bits_in(text)

@@ -1,0 +1,24 @@
+"""Devices that are paid for: what a provider must do, and the ledger that buys each task at most once."""
+
+from slackfree.backends.paid.device import PaidBackend
+from slackfree.backends.paid.entry import OPEN, UNSENT, Entry
+from slackfree.backends.paid.ledger import Ledger
+from slackfree.backends.paid.limits import IN_FLIGHT, RATE, FixedLimits, Limits
+from slackfree.backends.paid.program import Action, Program, purchase_key
+from slackfree.backends.paid.provider import (
+    PROVIDERS,
+    Fetched,
+    Lapsed,
+    Provider,
+    Readout,
+    ServiceError,
+    Status,
+    provider_of,
+)
+from slackfree.backends.paid.tariff import Charge, Tariff
+
+__all__ = [
+    "IN_FLIGHT", "OPEN", "PROVIDERS", "RATE", "UNSENT", "Action", "Charge", "Entry", "Fetched", "FixedLimits", "Lapsed",
+    "Ledger", "Limits", "PaidBackend", "Program", "Provider", "Readout", "ServiceError", "Status", "Tariff",
+    "provider_of", "purchase_key",
+]  # fmt: skip

@@ -1,0 +1,209 @@
+"""Moving a store's purchases along: enter, send, poll, fetch and cancel."""
+
+import time
+from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Any
+
+from slackfree.backends.paid import sending
+from slackfree.backends.paid.entry import OPEN, UNSENT, Entry
+from slackfree.backends.paid.ledger import Ledger
+from slackfree.backends.paid.limits import Limits
+from slackfree.backends.paid.polling import AGAIN, polled
+from slackfree.backends.paid.program import Action
+from slackfree.backends.paid.provider import ServiceError, provider_of
+from slackfree.backends.paid.sets import set_of
+from slackfree.basics import Folder, RunError, digest
+
+MISSES = 3
+"""Fetches that may find no result for a completed task."""
+CANCEL_SECONDS = 0.5
+"""Braket allows two cancellations a second."""
+CANCEL_POLLS = 4
+"""How often a task is looked at, to see whether it has been cancelled."""
+
+
+class Buyer:
+    """Every change to an entry happens under its device's lock, so any number of processes may share a store.
+
+    Tasks in flight are counted from the ledger, not kept as slots: they outlive the process that sent them.
+    """
+
+    def __init__(self, folder: Folder, limits: Limits) -> None:
+        self.ledger, self.limits = Ledger(folder), limits
+
+    def lock(self, device: str) -> AbstractContextManager[object]:
+        return self.ledger.folder.lock(f"device-{digest(device)[:12]}")
+
+    def buy(self, new: Entry, action: Action, send: bool = True) -> Entry:
+        """Enter an approved purchase, and send it if there is room. If the ledger has it already, that one serves.
+
+        One that may share a task waits for `advance`, so that others can join it.
+        """
+        with self.lock(new.device):
+            entry = self.ledger.find(new.key)
+            if entry is None:
+                entry = self._enter(new, action)
+            elif entry.budget != new.budget and not entry.stands(new.retry):
+                entry = self._found_after_all(entry) or self._enter(_successor(entry, new), action)
+            if send and entry.state == UNSENT and entry.together == 1 and self._room(entry.device) > 0:
+                entry = sending.send(self.ledger, entry, self.limits)
+            return entry
+
+    def ask_again(self, found: Entry) -> None:
+        """Allow one more create of a task in doubt whose last was turned down."""
+        with self.lock(found.device):
+            task = self.ledger.task_of(self.ledger.find(found.key) or found)
+            if task.state == "sending" and task.rebuffed is not None:
+                self.ledger.put(replace(task, asked_again=True, stuck=False))
+
+    def advance(self, keys: Collection[str] | None = None) -> None:
+        """Poll every open task once, and send unsent ones as room allows.
+
+        With `keys`, other tasks are still polled, since they take up room, but none is sent.
+        """
+        for device in sorted({entry.device for entry in self.ledger.open_entries()}):
+            with self.lock(device):
+                tasks = [self._poll(task, keys) for task in self._open_tasks(device)]
+                room = self._room(device)
+                unsent = self._gathered([task for task in tasks if task.state == UNSENT and _is_wanted(task, keys)])
+                while room > 0 and (task := next(unsent, None)):
+                    # While the service turns one task away, it is no use to offer it the rest.
+                    state = sending.send(self.ledger, task, self.limits).state
+                    room = {"sent": room - 1, "refused": room}.get(state, 0)
+
+    def result(self, found: Entry) -> tuple[Entry, Any]:
+        """A completed purchase's result, checked against what was sent. With None, the entry says why.
+
+        An error leaves the entry completed, so that the next try fetches again and buys nothing.
+        """
+        with self.lock(found.device):
+            entry = self.ledger.find(found.key) or found
+            if entry.state != "completed":
+                return entry, None
+            fetched = provider_of(entry.device).fetch(entry, self.ledger.action(entry))
+            if fetched is None:
+                return self._missed(entry), None
+            if fetched.failure:
+                failed = replace(
+                    entry, state="failed", reason=f"{fetched.failure}; {AGAIN}.", unbilled=fetched.unbilled
+                )
+                return self.ledger.put(failed), None
+            if entry.usd_a_minute is not None and fetched.minutes:
+                entry = self.ledger.put(replace(entry, cost=entry.usd_a_minute * fetched.minutes))
+                self.ledger.charge(entry, entry.cost, regardless=True)
+            return entry, fetched.result
+
+    def cancel(self, found: Entry, keys: Collection[str] | None = None) -> bool:
+        """Withdraw an unsent task, or ask for a queued one to be cancelled. Returns whether it is seen to be.
+
+        A running task is left to finish, and so is a set that holds a purchase which is not among `keys`.
+        """
+        with self.lock(found.device):
+            task = self.ledger.task_of(self.ledger.find(found.key) or found)
+            if keys is not None and not task.members.keys() <= set(keys):
+                return False
+            task = sending.recover(self.ledger, task) if task.state == "sending" else task
+            if task.state in (UNSENT, "sending"):
+                self.ledger.put(replace(task, state="failed", reason=f"Cancelled before it was sent; {AGAIN}."))
+                return True
+            provider = provider_of(task.device)
+            if task.state != "sent" or provider.poll(task).state != "queued":
+                return task.state == "failed"
+            provider.cancel(task)
+            for _ in range(CANCEL_POLLS):
+                time.sleep(CANCEL_SECONDS)
+                if (state := provider.poll(task).state) != "queued":
+                    return state == "failed"
+            return False
+
+    def _enter(self, entry: Entry, action: Action) -> Entry:
+        self.ledger.keep_action(entry.key, action)
+        if fault := provider_of(entry.device).fault_in(entry, action):
+            return sending.turn_down(self.ledger, entry, fault)
+        if self.ledger.charge(entry, entry.cost, seconds=entry.seconds) or entry.state == "sending":
+            return self.ledger.open(entry)
+        return sending.turn_down(self.ledger, entry, sending.over_budget(entry.charge))
+
+    def _found_after_all(self, entry: Entry) -> Entry | None:
+        """A set that was given up in doubt is looked for once more, since its members go on under other tokens."""
+        if entry.place is None or entry.arn or entry.first_try is None:
+            return None
+        task = sending.recover(self.ledger, self.ledger.task_of(entry))
+        return self.ledger.find(entry.key) if task.arn else None
+
+    def _open_tasks(self, device: str) -> list[Entry]:
+        """Sets, and the purchases that are in none."""
+        entries = [entry for entry in self.ledger.open_entries() if entry.device == device]
+        for entry in entries:
+            if entry.state not in OPEN:
+                self.ledger.close(entry.key)
+        return [entry for entry in entries if entry.place is None]
+
+    def _room(self, device: str) -> int:
+        busy = sum(task.state in ("sending", "sent") for task in self._open_tasks(device))
+        return self.limits.in_flight(device) - busy
+
+    def _gathered(self, unsent: list[Entry]) -> Iterator[Entry]:
+        """As tasks. Purchases of one command with the same shots share one, and a set is made only when it is due."""
+        groups: dict[tuple[str, int], list[Entry]] = {}
+        for entry in unsent:
+            if entry.members or entry.together == 1:
+                yield entry
+            else:
+                groups.setdefault((entry.budget, entry.shots), []).append(entry)
+        for waiting in groups.values():
+            while waiting:
+                actions = [self.ledger.action(entry) for entry in waiting[: waiting[0].together]]
+                count = max(provider_of(waiting[0].device).how_many_fit(actions), 1)
+                members, waiting = waiting[:count], waiting[count:]
+                yield members[0] if count == 1 else self._open_set(members)
+
+    def _open_set(self, members: list[Entry]) -> Entry:
+        whole = set_of(members)
+        for member in members:
+            self.ledger.put(replace(member, within=whole.key))
+        return self.ledger.open(whole)
+
+    def _poll(self, task: Entry, keys: Collection[str] | None) -> Entry:
+        try:
+            if task.state == "sending" and _is_wanted(task, keys):
+                task = sending.send(self.ledger, task, self.limits)
+            elif task.state == "sending":
+                task = sending.recover(self.ledger, task)
+            return polled(self.ledger, task) if task.state == "sent" else task
+        except ServiceError as error:
+            if error.passing:
+                return task
+            raise
+
+    def _missed(self, entry: Entry) -> Entry:
+        task = self.ledger.task_of(entry)
+        if task.misses >= MISSES:
+            place = f"at s3://{task.bucket}/{task.directory}" if task.directory else "to be found"
+            raise RunError(f"The result of {task.arn} is not {place}.")
+        self.ledger.open(replace(task, state="sent", misses=task.misses + 1))
+        return self.ledger.find(entry.key) or entry
+
+
+def _is_wanted(task: Entry, keys: Collection[str] | None) -> bool:
+    return keys is None or any(key in keys for key in task.members or [task.key])
+
+
+def _successor(old: Entry, new: Entry) -> Entry:
+    """A task that existed needs a new token. One that may have existed keeps its own, and is looked for first."""
+    new = replace(
+        new,
+        key=old.key,
+        stem=new.key,
+        earlier_arns=old.earlier_arns + ([old.arn] if old.arn else []),
+        earlier_costs=old.earlier_costs | {old.run_id: old.cost_to(old.run_id)},
+        earlier_unbilled=old.earlier_unbilled | {old.run_id: old.unbilled_to(old.run_id)},
+        earlier_seconds=old.earlier_seconds | {old.run_id: old.seconds_to(old.run_id)},
+    )
+    if old.arn or old.first_try is None or old.place is not None:
+        return replace(new, purchase=old.purchase + bool(old.arn))
+    kept = ("stem", "purchase", "first_try", "region", "instance", "reservation")
+    doubt: dict[str, Any] = {name: getattr(old, name) for name in kept}
+    return replace(new, state="sending", **doubt)

@@ -1,0 +1,149 @@
+"""The contract of a provider. The ledger, the budget, the limits and the commands know nothing more of one."""
+
+import pkgutil
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, Literal, NamedTuple
+
+from slackfree.backends.paid.device import PaidBackend
+from slackfree.backends.paid.entry import Entry
+from slackfree.backends.paid.program import Action
+from slackfree.backends.paid.tariff import Tariff
+from slackfree.basics import Bits, RunError
+
+
+class Listing(NamedTuple):
+    target: str
+    """The function that gives the provider."""
+    prefix: str
+    """How its devices' names begin in the ledger."""
+    rate: float
+    """Tasks a second, until the user sets another rate."""
+
+
+PROVIDERS = {
+    "braket": Listing("slackfree.backends.braket.local:open_provider", "arn:", 2.0),
+    # IBM allows five jobs a minute.
+    "ibm": Listing("slackfree.backends.ibm:open_provider", "ibm:", 5 / 60),
+}
+
+
+class ServiceError(RunError):
+    def __init__(self, text: str, passing: bool, rejected: bool, code: str = "") -> None:
+        super().__init__(text)
+        self.passing = passing
+        """The same call may work later."""
+        self.rejected = rejected
+        """The call certainly had no effect."""
+        self.code = code
+        self.faulty: list[int] = []
+        """The places of the programs for which a set was refused, where the service names them."""
+
+
+class Lapsed(ServiceError):
+    """Nothing works until the user logs in again, and then everything does."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text, False, True)
+
+
+@dataclass(frozen=True)
+class Status:
+    state: Literal["queued", "running", "completed", "failed", "unknown"]
+    reason: str | None = None
+    location: tuple[str, str] | None = None
+    """The bucket and the directory of its result."""
+    unbilled: bool = False
+    seconds: float | None = None
+    """The QPU time that is billed, once it is final."""
+
+
+@dataclass(frozen=True)
+class Fetched:
+    """One circuit's result, or why there will be none."""
+
+    result: Any = None
+    failure: str | None = None
+    unbilled: bool = False
+    minutes: float | None = None
+    """What a simulator bills."""
+
+
+class Readout(NamedTuple):
+    bits: Bits
+    seconds: float = 0.0
+    unloaded_share: float | None = None
+
+
+class Provider(ABC):
+    """Every call may raise a `ServiceError`. An entry that stands for a task may be a set."""
+
+    name: ClassVar[str]
+    has_token: ClassVar[bool]
+    """Whether the service itself takes a repeated create for the same task."""
+
+    @abstractmethod
+    def devices(self) -> list[str]:
+        """Those that are for sale, by their names in the ledger."""
+
+    @abstractmethod
+    def describe(self, device: str, terms: Entry | None = None) -> PaidBackend:
+        """With today's calibration."""
+
+    @abstractmethod
+    def allowance(self, terms: Entry) -> str | None:
+        """A sentence on what is left of the account's own limit, if it has one."""
+
+    def approved(self, terms: Entry) -> Entry:
+        """With whatever the account must first be asked for."""
+        return terms
+
+    def fault_in(self, entry: Entry, action: Action) -> str | None:
+        """Why the service would refuse this program."""
+        return None
+
+    def how_many_fit(self, actions: list[Action]) -> int:
+        """How many of these, from the first, one request can hold."""
+        return len(actions)
+
+    @abstractmethod
+    def offer(self, task: Entry) -> tuple[Entry, Tariff | None]:
+        """The task as it would be sent from this process, and today's tariff for it."""
+
+    @abstractmethod
+    def create(self, task: Entry, actions: list[Action]) -> str:
+        """Send one request, tagged with the task's token, and never repeat it. Returns the task's id."""
+
+    @abstractmethod
+    def find(self, task: Entry, since: float) -> str | None:
+        """The id of a task with this one's token."""
+
+    @abstractmethod
+    def poll(self, task: Entry) -> Status: ...
+
+    @abstractmethod
+    def fetch(self, entry: Entry, action: Action) -> Fetched | None:
+        """One purchase's part of the result, checked against what was sent. None if it is not there."""
+
+    @abstractmethod
+    def cancel(self, task: Entry) -> None:
+        """Only ask. Polling tells whether it worked."""
+
+    @abstractmethod
+    def read(self, result: Any, action: Action, measured: Any, shots: int) -> Readout: ...
+
+
+def provider_name(device: str) -> str:
+    return next((name for name, listing in PROVIDERS.items() if device.startswith(listing.prefix)), "braket")
+
+
+def provider_of(device: str) -> Provider:
+    return provider_named(provider_name(device))
+
+
+@cache
+def provider_named(name: str) -> Provider:
+    """It raises an `InputError` that says what to install, if its package is missing."""
+    provider: Provider = pkgutil.resolve_name(PROVIDERS[name].target)()
+    return provider

@@ -1,0 +1,32 @@
+"""Several purchases in one task. The set is an entry of its own, which is sent and polled as a lone purchase is.
+
+Its members are marked first, and the set is written last. So that one write decides whether they belong to it.
+"""
+
+import uuid
+from dataclasses import replace
+
+from slackfree.backends.paid.entry import UNSENT, Entry
+
+PREFIX = "set-"
+_SHARED = (
+    "state", "first_try", "last_try", "arn", "bucket", "directory", "reason", "region", "reservation", "rebuffed",
+    "misses", "stuck", "unbilled",
+)  # fmt: skip
+
+
+def set_of(members: list[Entry]) -> Entry:
+    own = {member.key: member.token for member in members}
+    return replace(members[0], key=f"{PREFIX}{uuid.uuid4().hex}", stem="", purchase=1, within="", members=own)
+
+
+def as_member(entry: Entry, whole: Entry | None) -> Entry:
+    """The entry as its set stands, with an equal share of the cost."""
+    if whole is None or entry.state != UNSENT or whole.members.get(entry.key) != entry.token:
+        return entry
+    place = list(whole.members).index(entry.key)
+    if whole.faulty and place not in whole.faulty:
+        # The set was refused for another's program, so this one waits for the next.
+        return entry
+    shared = replace(entry, place=place, **{name: getattr(whole, name) for name in _SHARED})
+    return shared.costing(whole.charge * (1 / whole.circuits))

@@ -1,0 +1,31 @@
+"""What tasks cost."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Charge:
+    usd: float = 0.0
+    seconds: float = 0.0
+    """Of QPU time, where a provider bills by it."""
+
+    def __add__(self, other: "Charge") -> "Charge":
+        return Charge(self.usd + other.usd, self.seconds + other.seconds)
+
+    def __mul__(self, times: float) -> "Charge":
+        return Charge(self.usd * times, self.seconds * times)
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """For circuits of one number of shots on one device. Where time is billed, these are upper limits."""
+
+    task: Charge
+    """What the circuits of one task share."""
+    circuit: Charge
+    most_circuits: int = 1
+    """In one task."""
+    usd_a_minute: float | None = None
+
+    def of(self, circuits: int, tasks: int = 1) -> Charge:
+        return self.task * tasks + self.circuit * circuits
