@@ -18,7 +18,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from generated_models import EVERYDAY
+from generated_models import EVERYDAY, named
 from scipy import stats
 
 import slackfree
@@ -104,9 +104,10 @@ def short(seeds, **_):
         ways = ({"ansatz": "conserving"}, {"depth": 0})
         options = {"reference_seconds": 0, "controls": False, **SHORT}
         failures = [
-            sum(slackfree.solve(kind(seed), **way, **options).status != "ok" for seed in range(seeds)) for way in ways
+            sum(slackfree.solve(named(kind)(seed), **way, **options).status != "ok" for seed in range(seeds))
+            for way in ways
         ]
-        print(f"| {kind.__name__} | {seeds} | {failures[0]} | {failures[1]} |", flush=True)
+        print(f"| {kind} | {seeds} | {failures[0]} | {failures[1]} |", flush=True)
 
 
 def in_rounds(problem, backend, seed, rounds, **options):

@@ -9,11 +9,12 @@ from pydantic import Field
 from slackfree.basics import Spending
 from slackfree.plan import Grid, Plan, Work
 from slackfree.store import Store
+from slackfree_flows.naming import bench_name
 from slackfree_flows.refusals import as_failed_state
 from slackfree_flows.sweep import run_benchmark
 
 
-@flow(name="slackfree-bench", persist_result=False)
+@flow(name="slackfree-bench", flow_run_name=bench_name, persist_result=False)
 @as_failed_state
 def bench(
     sources: list[str] = ["quick"],
@@ -33,7 +34,7 @@ def bench(
     """Run every instance under every setting of a grid, and store the results. Stored runs are skipped.
 
     Args:
-        sources: Suites (quick, paper, scale, hard, qoblib), suite files, instance files, folders or built-in names.
+        sources: Suites (quick, everyday, paper, scale, hard, qoblib), suite files, instance files, folders or built-in names.
         grid: The settings to combine.
         data: The folder that holds a suite's instance files.
         store: A folder, or s3://BUCKET/PREFIX.

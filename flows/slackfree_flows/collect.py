@@ -8,13 +8,14 @@ from prefect.states import Completed, Failed
 
 from slackfree.orders import Orders
 from slackfree.store import Store
+from slackfree_flows.naming import collect_name
 from slackfree_flows.publishing import report_on
 from slackfree_flows.recorder import Recorder
 from slackfree_flows.refusals import as_failed_state
 from slackfree_tasks.limits import PrefectLimits
 
 
-@flow(name="slackfree-collect", persist_result=False)
+@flow(name="slackfree-collect", flow_run_name=collect_name, persist_result=False)
 @as_failed_state
 def collect(store: str = "results", wait: bool = False) -> State[Any]:
     """Score the QPU tasks that have finished, send approved ones that waited for room, and start next rounds.

@@ -9,9 +9,12 @@ from prefect import get_run_logger
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 
 from slackfree.pipeline import Record
+from slackfree.pipeline.summary import log_line
 from slackfree.store import Store
 
 FLUSH_SECONDS = 2.0
+MOST_LOGGED = 10_000
+"""Runs that get a line in the log. After these, only failures do."""
 
 
 class Recorder:
@@ -36,7 +39,9 @@ class Recorder:
         for result in (record.result for record in records if record.result.status != "pending"):
             self.statuses[result.status] += 1
             if result.status == "failed":
-                get_run_logger().error("%s, %s, seed %s: %s", result.instance, result.method, result.seed, result.error)
+                get_run_logger().error("%s", log_line(result))
+            elif self.statuses.total() <= MOST_LOGGED:
+                get_run_logger().info("%s", log_line(result))
         done = min(self.statuses.total(), self.total)
         if self.show:
             self.show(done, self.total)

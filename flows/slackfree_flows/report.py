@@ -9,11 +9,12 @@ from prefect.states import Completed
 from pydantic import Field
 
 from slackfree.report import Filters
+from slackfree_flows.naming import report_name
 from slackfree_flows.publishing import report_to
 from slackfree_flows.refusals import as_failed_state
 
 
-@flow(name="slackfree-report", persist_result=False)
+@flow(name="slackfree-report", flow_run_name=report_name, persist_result=False)
 @as_failed_state
 def report(
     stores: Annotated[list[str], Field(min_length=1)] = ["results"],

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from generated_models import colouring
 
 import slackfree
 from slackfree import Settings, stages
@@ -128,6 +127,6 @@ def test_past_memory_a_run_is_a_qubit_limit_that_suggests_a_budget(solver):
 @pytest.mark.parametrize("seed", range(8))
 def test_short_training_of_the_conserving_circuit_still_colours_a_graph(seed):
     result = slackfree.solve(
-        colouring(seed), ansatz="conserving", steps=40, restarts=4, reference_seconds=0, controls=False
+        f"colouring-20-{seed}", ansatz="conserving", steps=40, restarts=4, reference_seconds=0, controls=False
     )
     assert result.status == "ok" and result.held_share == 1

@@ -45,6 +45,14 @@ def headline(r: Fields) -> str:
     return printable(f"{r.instance}: {verdict}.")
 
 
+def log_line(r: Fields) -> str:
+    """What a run gave, and what it cost."""
+    seconds = r.seconds_dual + r.seconds_train + r.seconds_sample + r.seconds_score
+    cost = _cost(r) if r.task_arn else "free"
+    effort = f"{counted(r.qubits or 0, 'qubit')}, {counted(r.rounds or 0, 'round')}, {seconds:.1f} s, {cost}."
+    return printable(f"{headline(r)} {r.method}, {r.solver} on {r.backend}, seed {r.seed}: {r.error or effort}")
+
+
 def _quality(r: Fields, objective: float) -> str:
     to_bound = None if r.dual_bound is None else 100 * abs(r.dual_bound - objective) / (abs(objective) or 1)
     if (

@@ -33,8 +33,23 @@ def _files(names: str, data: Path | None) -> list[str]:
 
 
 def quick(data: Path | None) -> list[Part]:
-    instances = ["cb-15-3-1", "cb-25-5-2", "cb-40-5-3", "TSP-1", "TSP-4", "TSP-7", "1tc.8", "1tc.32", "1dc.32"]
-    return [Part(instances, _COMPARISON, "quick")]
+    """Slack against slack-free; dual methods with few steps and few qubits; and the ramp in rounds."""
+    whole = ["cb-15-3-1", "cb-25-5-2", "cb-40-5-3", "TSP-4", "TSP-7", "gap-10-1", "1dc.32"]
+    searched = [f"cb-50-5-{number}" for number in range(1, 7)]
+    ramp = Grid(solver="ramp", method="lp", qubits=16, rounds=20, shots=100, seeds=2)
+    return [
+        Part(whole, Grid(method=["slack", "lp"]), "quick"),
+        Part(["cb-60-10-1", "cover-30-1", "gap-25-2"], Grid(method=_SIX, dual_calls=50, qubits=24), "quick"),
+        Part(searched, ramp, "quick"),
+    ]
+
+
+def everyday(data: Path | None) -> list[Part]:
+    """One generated model of each kind, in rounds."""
+    kinds = (
+        "gap-20 cover-40 partition-20 colouring-20 bins-16 jobs-8 roster-8 qap-8 bisection-40 lots-8 mtz-10 facility-12"
+    )
+    return [Part([f"{kind}-1" for kind in kinds.split()], Grid(qubits=32, rounds=200), "everyday")]
 
 
 def paper(data: Path | None) -> list[Part]:
@@ -90,6 +105,7 @@ def _qoblib_grid(pinned: Pinned) -> Grid:
 
 SUITES: dict[str, Callable[[Path | None], list[Part]]] = {
     "quick": quick,
+    "everyday": everyday,
     "paper": paper,
     "scale": scale,
     "hard": hard,

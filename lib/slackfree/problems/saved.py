@@ -25,6 +25,8 @@ _BUILT_IN = {
 
 def to_json(problem: Problem) -> dict[str, Any]:
     target = f"{type(problem).__module__}:{type(problem).__qualname__}"
+    # `Tsp` chooses its own subclass.
+    target = _BUILT_IN["tsp"] if target.startswith("slackfree.problems.tsp.") else target
     values = {field.name: _plain(getattr(problem, field.name)) for field in fields(problem)}
     return {"type": problem.kind if _BUILT_IN.get(problem.kind) == target else target, "fields": values}
 

@@ -43,7 +43,10 @@ class OneCore(Cores):
 
     def choose(self, context: Context, walk: Walk, number: int, random: np.random.Generator) -> Choice:
         landscape = context.landscape
-        walk, core = self._core(context, Request(landscape, walk, context.budget, number, landscape.frozen, random))
+        # An equality may tie integers by more than their windows span, so a stuck search also frees their coarse bits.
+        is_stuck = walk.escapes > 0 and number % 2 == 1
+        frozen = np.zeros_like(landscape.frozen) if is_stuck else landscape.frozen
+        walk, core = self._core(context, Request(landscape, walk, context.budget, number, frozen, random))
         walk = replace(walk, released=core.released)
 
         strict = _is_strict(landscape, walk, number, random)
