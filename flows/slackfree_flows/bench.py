@@ -34,7 +34,8 @@ def bench(
     """Run every instance under every setting of a grid, and store the results. Stored runs are skipped.
 
     Args:
-        sources: Suites (quick, everyday, paper, scale, hard, qoblib), suite files, instance files, folders or built-in names.
+        sources: Suites (quick, everyday, paper, scale, hard, qoblib), suite files, instance files, folders or
+            built-in names.
         grid: The settings to combine.
         data: The folder that holds a suite's instance files.
         store: A folder, or s3://BUCKET/PREFIX.

@@ -13,6 +13,7 @@ from prefect.states import Completed, Failed
 
 from slackfree.plan import Work
 from slackfree.report import census
+from slackfree_flows.drawing import Drawing
 from slackfree_flows.fan_out import FanOut
 from slackfree_flows.publishing import report_on
 from slackfree_flows.recorder import Recorder
@@ -42,15 +43,16 @@ def run_benchmark(plan_work: Callable[[], Work], dask: str | None, workers: int 
     work.store.create()
     work.store.add_suites(work.adopted)
     recorder = Recorder(work.store, len(work.unfinished), show_progress)
-    _work_through(work, recorder, dask, workers)
-    frame = report_on(work.store, list(work.suites))
+    drawing = Drawing(work, recorder)
+    _work_through(work, recorder, drawing, dask, workers)
+    frame = report_on(work.store, list(work.suites), drawing.drawn)
     message = f"{census(frame)}; {len(work.suites) - len(work.unfinished):,} were already stored."
     return (
         Failed(name="RunsFailed", message=message) if (frame.status == "failed").any() else Completed(message=message)
     )
 
 
-def _work_through(work: Work, recorder: Recorder, dask: str | None, workers: int | None) -> None:
+def _work_through(work: Work, recorder: Recorder, drawing: Drawing, dask: str | None, workers: int | None) -> None:
     purchasing = None
     if work.paid:
         from slackfree_flows.purchasing import Purchasing
@@ -67,6 +69,8 @@ def _work_through(work: Work, recorder: Recorder, dask: str | None, workers: int
                         recorder.count([record])
                     else:
                         recorder.add(record)
+                    if record:
+                        drawing.note(record)
             finally:
                 recorder.flush()
     if purchasing:

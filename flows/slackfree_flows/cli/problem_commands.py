@@ -23,13 +23,16 @@ from slackfree_flows.cli.compiling import announce_compiling
 @options.as_json
 @click.option("--plot", type=Path, metavar="FILE", help="Draw the answer, as PNG, SVG or PDF.")
 @click.option("--output", type=Path, metavar="FILE", help="Save the answer, as .sol, .csv or .json.")
+@click.option("--report", type=Path, metavar="FILE", help="Write an HTML page with the run's pictures.")
 @options.fields_of(Spending)
 @options.store
-def solve(file: str, as_json: bool, plot: Path | None, output: Path | None, store: str, **chosen: Any) -> None:
+def solve(
+    file: str, as_json: bool, plot: Path | None, output: Path | None, report: Path | None, store: str, **chosen: Any
+) -> None:
     """Solve one problem.
 
     FILE#K is the K-th problem of a file. A built-in name also serves: TSP-1 to TSP-8, 1tc.64 and its kin,
-    king-SIDE-SEED, or cb-ITEMS-RESOURCES-SEED. Only a paid backend uses the store.
+    cb-ITEMS-RESOURCES-SEED, or KIND-SIZE-SEED, such as roster-8-1. Only a paid backend uses the store.
     """
     started = time.monotonic()
     from slackfree.api import prepare, solve_run
@@ -49,7 +52,7 @@ def solve(file: str, as_json: bool, plot: Path | None, output: Path | None, stor
         solution_plot.check_ending(plot)
         _check_place(plot)
     with _status() as show:
-        result = solve_run(run, spending, store, show, started)
+        result = solve_run(run, spending, store, show, started, report)
     click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result))
     if output:
         save_if_any(result, output)

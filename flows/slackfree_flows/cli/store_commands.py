@@ -30,8 +30,8 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int | None, **chosen: Any) -> None:
     """Run a grid of settings on many instances, as a Prefect flow.
 
-    A SUITE is quick (the default), everyday, paper, hard, qoblib, scale, or a TOML or YAML file. An option given several
-    times adds to the grid. The same command resumes.
+    A SUITE is quick (the default), everyday, paper, hard, qoblib, scale, or a TOML or YAML file. An option given
+    several times adds to the grid. The same command resumes.
     """
     quieten()
     from slackfree.plan import Grid, Plan, Work

@@ -42,18 +42,28 @@ def solve(
     *,
     store: str | os.PathLike[str] = "results",
     output: str | os.PathLike[str] | None = None,
+    report: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Result:
-    """Solve one problem. The options are the fields of `Settings` and, for paid backends, of `Spending`.
+    """Solve one problem, in this process.
 
-    Only a paid backend uses `store`, for the ledger that keeps a task from being bought twice. `output` names a
-    file for the answer, and `start` may also be a result, values by name, or a list of names.
+    Args:
+        problem: A `Problem`, or whatever `read` takes.
+        store: Where a paid backend keeps the record of its purchases. A free one stores nothing.
+        output: A `.sol`, `.csv` or `.json` file for the answer.
+        report: An `.html` file for a page with the run's pictures.
+        **options: The fields of `Settings`, `Spending` and `Reading`. `backend` may also be a Qiskit sampler, and
+            `start` a result, values by name, or a list of names.
+
+    Raises:
+        InputError: The problem or an option is not valid, or a cap forbids the run.
     """
     started = time.monotonic()
     spending = Spending(**{name: options.pop(name) for name in Spending.model_fields if name in options})
     if output:
         check_output(Path(output), problem)
-    result = solve_run(prepare(problem, **options), spending, store, started=started)
+    page = Path(report) if report else None
+    result = solve_run(prepare(problem, **options), spending, store, started=started, report=page)
     if output:
         save_if_any(result, Path(output))
     return result
@@ -74,18 +84,39 @@ def save_if_any(result: Result, path: Path) -> None:
 
 
 def solve_run(
-    run: Run, spending: Spending, store: str | os.PathLike[str], show: Show = silent, started: float | None = None
+    run: Run,
+    spending: Spending,
+    store: str | os.PathLike[str],
+    show: Show = silent,
+    started: float | None = None,
+    report: Path | None = None,
 ) -> Result:
     """The time limit counts from when the work `started`, by `time.monotonic`."""
     started = started or time.monotonic()
+    if report:
+        check_place(report.expanduser(), (".html", ".htm"))
     run = run_of(run.problem, run.settings, run.backend, run.suites, alone=True)
     if run.backend.paid:
-        from slackfree.orders.buying import buy
-
-        return buy(run, spending, store, show)
+        return _buy(run, spending, store, show, report)
     run.backend.check_caps(spending)
     if spending.dry_run:
         cost = "what this backend costs is not known" if run.backend.cost_is_unknown else "this backend is free"
         return run.result("pending", note=f"Dry run: {cost}.")
-    _, record = compute(run, show, spent=time.monotonic() - started)
+    trained, record = compute(run, show, spent=time.monotonic() - started)
+    if report:
+        from slackfree.api.run_report import report_free_run
+
+        report_free_run(report, run.problem, record, trained)
     return record.result
+
+
+def _buy(run: Run, spending: Spending, store: str | os.PathLike[str], show: Show, report: Path | None) -> Result:
+    from slackfree.orders.buying import buy
+    from slackfree.store import Store
+
+    result = buy(run, spending, store, show)
+    if report and not spending.dry_run:
+        from slackfree.api.run_report import report_paid_run
+
+        report_paid_run(report, run.problem, result, Store(store))
+    return result

@@ -17,10 +17,10 @@ _FORMULA = tuple("=+-@'")
 """A spreadsheet would run a cell that starts so, or drop its apostrophe."""
 
 
-def check_place(path: Path) -> None:
+def check_place(path: Path, endings: tuple[str, ...] = ENDINGS) -> None:
     """Before any work, so that no answer is lost to a typing mistake."""
-    if path.suffix.lower() not in ENDINGS:
-        raise InputError(f"{path}: an answer's file must end in {', '.join(ENDINGS)}.")
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: this file's name must end in {', '.join(endings)}.")
     if path.is_dir() or not path.absolute().parent.is_dir():
         raise InputError(f"{path}: name a file in a folder that exists.")
 

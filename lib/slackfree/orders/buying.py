@@ -33,6 +33,8 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
         processor.reopen(quote.bought[run_id])
     else:
         show("Training")
+        store.create()
+        store.problems.keep(run.problem)
         place(run, quote, processor)
 
     def report(records: list[Record]) -> None:

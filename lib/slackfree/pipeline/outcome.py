@@ -58,7 +58,8 @@ def with_outcome(record: Record, problem: Problem, state: State, explained: bool
     else:
         facts["p_value"] = _p_value(problem, progress, scores.raw, rivals)
 
-    result = replace(before, seconds_score=before.seconds_score + time.perf_counter() - started, **facts)
+    seconds = sum(summary.seconds_score for summary in history) + time.perf_counter() - started
+    result = replace(before, seconds_score=before.seconds_score + seconds, **facts)
     if not result.qubits:
         return replace(record, result=replace(result, shots=0, feasible_share=None, optimum_share=None, p_value=None))
     counts = {"bitstrings": _as_text(progress.witness.shots), "counts": progress.witness.counts.tolist()}

@@ -33,6 +33,8 @@ class Plan:
     ) -> None:
         self.entries: list[tuple[Problem, Grid, tuple[str, ...]]] = []
         self.backends: dict[str, Backend] = {}
+        self.kinds: dict[str, str] = {}
+        """Each run's kind of problem, once `suites_by_run` has gone through them."""
         for source in sources or ["quick"]:
             for part in _parts(source, Path(data).expanduser() if data else None):
                 released = {"format": part.format or format, "complement": part.complement or complement}
@@ -65,6 +67,7 @@ class Plan:
         """Each distinct run's id, with every suite that asks for it."""
         suites: dict[str, tuple[str, ...]] = {}
         for run in self:
+            self.kinds[run.id] = run.problem.kind
             suites[run.id] = tuple(sorted({*suites.get(run.id, ()), *run.suites}))
         return suites
 

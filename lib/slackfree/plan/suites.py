@@ -34,13 +34,15 @@ def _files(names: str, data: Path | None) -> list[str]:
 
 def quick(data: Path | None) -> list[Part]:
     """Slack against slack-free; dual methods with few steps and few qubits; and the ramp in rounds."""
-    whole = ["cb-15-3-1", "cb-25-5-2", "cb-40-5-3", "TSP-4", "TSP-7", "gap-10-1", "1dc.32"]
-    searched = [f"cb-50-5-{number}" for number in range(1, 7)]
-    ramp = Grid(solver="ramp", method="lp", qubits=16, rounds=20, shots=100, seeds=2)
+    whole = Grid(method=["slack", "lp"], seeds=3)
+    few_steps = Grid(method=_SIX, dual_calls=50, qubits=24)
+    ramp = Grid(solver="ramp", method="lp", qubits=16, rounds=20, shots=100, seeds=4)
+    # One problem follows another, so that each one's figures can be drawn while the next is computed.
     return [
-        Part(whole, Grid(method=["slack", "lp"]), "quick"),
-        Part(["cb-60-10-1", "cover-30-1", "gap-25-2"], Grid(method=_SIX, dual_calls=50, qubits=24), "quick"),
-        Part(searched, ramp, "quick"),
+        Part(["cb-40-5-3", "cb-25-5-2", "cb-15-3-1"], whole, "quick"),
+        Part([f"cb-50-3-{number}" for number in range(1, 5)], ramp, "quick"),
+        Part(["cover-30-1", "gap-25-2"], few_steps, "quick"),
+        Part(["gap-10-1", "tsp-10-1", "TSP-4"], whole, "quick"),
     ]
 
 

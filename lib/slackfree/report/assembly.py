@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from slackfree.basics import digest
 from slackfree.report.figures import canvas, progress, runs
 from slackfree.report.figures.canvas import Picture
 from slackfree.report.figures.rounds import rounds_figure, runs_in_rounds
@@ -11,6 +12,12 @@ from slackfree.report.findings import circuit_finding, finding
 from slackfree.report.stamp import stamp_of
 from slackfree.report.statistics.cells import summarise
 from slackfree.report.statistics.frame import PROBLEMS
+from slackfree.report.story.answer import answer_chapter
+from slackfree.report.story.chapter import Chapter
+from slackfree.report.story.duals import duals_chapter
+from slackfree.report.story.quality import quality_chapter
+from slackfree.report.story.qubits import qubits_chapter
+from slackfree.report.story.search import search_chapter
 from slackfree.report.table import Frame, Table, census
 from slackfree.report.tables import ranking, spread
 from slackfree.report.tables.atoms import atoms_table
@@ -42,59 +49,105 @@ class Report:
     versions: list[str]
     stamp: str = ""
     findings: Sequence[tuple[str, str]] = ()
-    """The opening: a few sentences under each heading."""
+    """A few sentences under each heading."""
+    story: Sequence[Chapter] = ()
+    """The opening."""
 
     @property
     def tables(self) -> list[Table]:
-        return self.general + [table for section in self.sections for group in section.tables for table in group]
+        of_sections = [table for section in self.sections for group in section.tables for table in group]
+        return self.general + of_sections + [chapter.table for chapter in self.story if chapter.table]
 
     @property
     def pictures(self) -> list[Picture]:
-        return [picture for section in self.sections for picture in section.pictures]
+        of_sections = [picture for section in self.sections for picture in section.pictures]
+        return of_sections + [chapter.picture for chapter in self.story]
 
 
-def assemble(stores: Sequence[Store], frame: Frame, brief: bool = False) -> Report:
+@dataclass(frozen=True)
+class Part:
+    """All that a report has on one problem, which needs no other problem's runs."""
+
+    section: Section
+    compared: list[Comparison]
+    standings: list[Standing]
+    findings: list[tuple[str, str]]
+
+
+Drawn = dict[str, Part]
+"""Parts that are ready, by the stamp of their rows."""
+
+
+def assemble(stores: Sequence[Store], frame: Frame, brief: bool = False, drawn: Drawn | None = None) -> Report:
     """`frame` holds the rows to report, and must not be empty. A brief report has two figures a problem."""
-    cells, circuits = summarise(frame), trials(frame)
-    compared = list(comparisons(cells))
-    standings = {comparison.name: entry for comparison in compared if (entry := standing(comparison))}
-    every = list(standings.values())
-    first = leaders(every)
-    # Duals are the same on every platform, so each problem's first leader stands for them.
-    main = {entry.comparison.problem: entry for entry in reversed(first)}
-    in_rounds = {problem: [] if brief else _in_rounds(every, problem) for problem in main}
-    run_ids = [run for entries in in_rounds.values() for entry in entries for run in runs_in_rounds(entry)]
-    histories = Histories(stores, [entry.comparison for entry in main.values()], run_ids)
-    races = {entry.comparison.name: ranking.races(entry.comparison, histories) for entry in main.values()}
-    sections = []
-    for problem in dict.fromkeys(comparison.problem for comparison in compared):
-        tables = [_tables(c, standings.get(c.name), races.get(c.name, [])) for c in compared if c.problem == problem]
-        pictures: list[Picture | None] = []
-        with canvas.styled():
-            if platforms := [entry.comparison for entry in first if entry.comparison.problem == problem]:
-                pictures += [runs.qubits_figure(platforms[0]), runs.gap_figure(platforms)]
-            if platforms and not brief:
-                pictures += [rounds_figure(entry, histories) for entry in in_rounds[problem]]
-                pictures += _details(main[problem], platforms, histories, races[platforms[0].name])
-        sections.append(Section(PROBLEMS.get(problem, problem), tables, [p for p in pictures if p]))
-    general = [overview_table(every), circuit_table(circuits), atoms_table(cells)]
+    problems = sorted(set(frame.problem), key=lambda problem: ([*PROBLEMS, problem].index(problem), problem))
+    parts = [part_on(problem, stores, frame, brief, drawn) for problem in problems]
+    compared = [comparison for part in parts for comparison in part.compared]
+    standings = [entry for part in parts for entry in part.standings]
+    circuits = trials(frame)
+    general = [overview_table(standings), circuit_table(circuits), atoms_table(summarise(frame))]
     general += [spread.spending_table(frame), spread.failures_table(frame)]
-    findings = [(entry.heading, finding(entry, every, races.get(entry.comparison.name, []))) for entry in first]
+    findings = [*(each for part in parts for each in part.findings), ("Circuits", circuit_finding(circuits))]
+    with canvas.styled():
+        story = [
+            qubits_chapter(compared),
+            quality_chapter(standings),
+            duals_chapter(stores, compared),
+            search_chapter(stores, standings),
+            answer_chapter(stores, frame),
+        ]
     days = " to ".join(dict.fromkeys([frame.created.min()[:10], frame.created.max()[:10]]))
     return Report(
         census=f"{census(frame)}. Made {days}; USD {frame.cost_usd.sum():,.2f} spent.",
-        leaders=first,
+        leaders=leaders(standings),
         general=[table for table in general if table and table.rows],
-        sections=sections,
+        sections=[part.section for part in parts],
         versions=[", ".join(map(" ".join, json.loads(text).items())) for text in frame.versions.unique()],
         stamp=stamp_of(frame),
-        findings=[(heading, text) for heading, text in (*findings, ("Circuits", circuit_finding(circuits))) if text],
+        findings=[(heading, text) for heading, text in findings if text],
+        story=[chapter for chapter in story if chapter],
     )
 
 
-def _in_rounds(standings: list[Standing], problem: str) -> list[Standing]:
+def part_on(
+    problem: str, stores: Sequence[Store], frame: Frame, brief: bool = False, drawn: Drawn | None = None
+) -> Part:
+    own = frame[frame.problem == problem]
+    if drawn is None or brief:
+        return _part(problem, stores, own, brief)
+    # Other problems' runs can change how these are named.
+    stamp = digest(stamp_of(own), sorted({*own.label, *own.variant}))
+    if stamp not in drawn:
+        drawn[stamp] = _part(problem, stores, own, brief)
+    return drawn[stamp]
+
+
+def _part(problem: str, stores: Sequence[Store], frame: Frame, brief: bool) -> Part:
+    compared = list(comparisons(summarise(frame)))
+    standings = {comparison.name: entry for comparison in compared if (entry := standing(comparison))}
+    every, pictures = list(standings.values()), list[Picture | None]()
+    first, races = leaders(every), dict[str, list[ranking.Race]]()
+    if first:
+        # Duals are the same on every platform, so the settings with the most methods stand for them.
+        main = max([*first, *every], key=lambda entry: len(entry.contenders))
+        in_rounds = [] if brief else _in_rounds(every)
+        histories = Histories(stores, [main.comparison], [run for entry in in_rounds for run in runs_in_rounds(entry)])
+        races[main.comparison.name] = ranking.races(main.comparison, histories)
+        platforms = [entry.comparison for entry in first]
+        with canvas.styled():
+            pictures += [runs.qubits_figure(platforms[0]), runs.gap_figure(platforms)]
+            if not brief:
+                pictures += [rounds_figure(entry, histories) for entry in in_rounds]
+                pictures += _details(main, platforms, histories, races[main.comparison.name])
+    tables = [_tables(c, standings.get(c.name), races.get(c.name, [])) for c in compared]
+    findings = [(entry.heading, finding(entry, every, races.get(entry.comparison.name, []))) for entry in first]
+    section = Section(PROBLEMS.get(problem, problem), tables, [picture for picture in pictures if picture])
+    return Part(section, compared, every, findings)
+
+
+def _in_rounds(standings: list[Standing]) -> list[Standing]:
     """Those that cost money come first, and then those of the most instances."""
-    found = [entry for entry in standings if entry.comparison.problem == problem and runs_in_rounds(entry)]
+    found = [entry for entry in standings if runs_in_rounds(entry)]
     found.sort(key=lambda entry: (not any(cell.cost_usd for cell in entry.leader.cells), -entry.instances))
     return found[:MAX_ROUNDS_FIGURES]
 

@@ -1,36 +1,23 @@
 """Writing a report: one page, and every table and figure as files of their own."""
 
-import base64
 import json
 from collections.abc import Iterator
 from contextlib import suppress
-from importlib.resources import files
-
-import jinja2
 
 from slackfree.basics import Folder
 from slackfree.report import markup
 from slackfree.report.assembly import Report
-from slackfree.report.figures.canvas import Picture
+from slackfree.report.html import MAX_ROWS as MAX_ROWS
+from slackfree.report.html import data_url as data_url
+from slackfree.report.html import render
 from slackfree.report.stamp import STAMP
-from slackfree.report.table import cautions
 
-MAX_ROWS = 200
 MAX_GROUPS = 12
-"""The page shows this many rows of a table, and sets of settings of a problem. The files hold all."""
-
-
-def data_url(picture: Picture) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(picture.svg).decode()
+"""The page shows this many sets of settings of a problem. The files hold all."""
 
 
 def page(report: Report) -> str:
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters["data_url"] = data_url
-    environment.filters["cautions"] = cautions
-    environment.filters["kind"] = lambda name: name.rpartition("-")[2]
-    template = environment.from_string(files("slackfree.report").joinpath("page.html").read_text(encoding="utf-8"))
-    return template.render(report=report, max_rows=MAX_ROWS, max_groups=MAX_GROUPS)
+    return render("report.html", report=report, max_groups=MAX_GROUPS, has_files=True)
 
 
 def _contents(report: Report) -> Iterator[tuple[str, bytes]]:

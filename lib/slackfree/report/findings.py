@@ -1,4 +1,4 @@
-"""The report's opening: what won, what tied, and which control matched it."""
+"""For each problem, in words: what won, what tied, and which control matched it."""
 
 from itertools import islice
 from math import inf, isnan
@@ -21,7 +21,7 @@ def finding(standing: Standing, others: list[Standing], races: list[Race]) -> st
 
 
 def _outcome(standing: Standing) -> str:
-    best, gap, comparison = standing.methods, f"a mean raw gap of {number(standing.gap)}%", standing.comparison
+    best, gap, comparison = standing.methods, f"a mean gap of {number(standing.gap)}%", standing.comparison
     places: dict[str, list[str]] = {}
     for entrant in standing.contenders[len(best) :]:
         places.setdefault(place(entrant, standing.leader), []).append(entrant.method)
@@ -56,7 +56,7 @@ def _controls(standing: Standing) -> str:
     if not any(cell.ok for cell in leader.cells):
         return ""
     if leader.matched_by == ["training"]:
-        return "Training had already seen points as good, so the shots added nothing."
+        return "Classical training had already seen answers as good, and the shots read them back."
     return f"That {leader.verdict}."
 
 
@@ -86,20 +86,18 @@ def _bounds(races: list[Race]) -> str:
 
 
 def circuit_finding(found: dict[tuple[str, str], list[Trial]]) -> str:
-    every = [(circuit, trial) for (circuit, _), each in found.items() for trial in each]
-    if all(trial.lead.untested for _, trial in every):
-        return ""
-    untrained = sorted({c for c, t in every if t.verdict == "yes" and isnan(t.over_training.mean)})
-    searching = sorted({c for c, t in every if t.verdict == "yes"} - set(untrained))
-    level = sorted({c for c, t in every if t.verdict == "yes, but not its twin"} - {*untrained})
-    reading = sorted({c for c, t in every if t.lead.shown} - {*untrained, *searching, *level})
-    kinds = (
-        (untrained, "with no training"),
-        (searching, "and training's best too"),
-        (level, "with no training, but not its classical twin"),
-        (reading, "but not training's best"),
-    )
-    said = [f"the {name} circuit beats its control {how}" for names, how in kinds for name in names]
-    if not said:
-        return "At equal shots, no circuit is shown to beat its own control."
-    return f"At equal shots, and under the settings that the table names, {'; '.join(said)}."
+    """It counts every row of the circuits' table, so that one win never speaks for many ties."""
+    by_circuit: dict[str, list[Trial]] = {}
+    for (circuit, _), each in found.items():
+        by_circuit.setdefault(circuit, []).extend(each)
+    said = []
+    for circuit, trials in by_circuit.items():
+        ahead, outright = sum(t.lead.shown for t in trials), sum(t.verdict == "yes" for t in trials)
+        text = f"The {circuit} circuit is shown to beat random sampling and its warm start in {ahead} of "
+        text += counted(len(trials), "setting")
+        if ahead and not all(isnan(t.over_twin.mean) for t in trials):
+            text += f", and its classical twin in {outright}"
+        elif ahead and not all(isnan(t.over_training.mean) for t in trials):
+            text += f", and its own classical training in {outright}"
+        said.append(f"{text}.")
+    return " ".join(said)

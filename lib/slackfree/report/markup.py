@@ -7,6 +7,7 @@ import unicodedata
 from functools import cache, lru_cache
 
 from slackfree.basics import printable
+from slackfree.report.headings import plain_headings
 from slackfree.report.table import Table, TableCell
 
 _NUMBER = re.compile(r"-?[0-9.]+(e[+-]?[0-9]+)?")
@@ -53,7 +54,11 @@ def as_markdown(table: Table) -> str:
         return (f"**{text}**" if entry.bold else text) + markdown_text(entry.marks)
 
     rules = ["---" if column < table.text_columns else "---:" for column in range(len(table.headings))]
-    rows = [list(map(markdown_text, table.headings)), rules, *([cell(entry) for entry in row] for row in table.rows)]
+    rows = [
+        list(map(markdown_text, plain_headings(table))),
+        rules,
+        *([cell(entry) for entry in row] for row in table.rows),
+    ]
     body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return f"### {markdown_text(table.title)}\n\n{body}\n\n{markdown_text(table.note)}".rstrip() + "\n"
 
@@ -77,7 +82,7 @@ def as_latex(table: Table) -> str:
     names, long = table.text_columns, len(table.rows) > 28
     columns = "l" * names + "r" * (len(table.headings) - names)
     caption = rf"\caption{{{_tex(table.title)}. {_tex(table.note)}}}"
-    head = [r"\toprule", " & ".join(map(_tex, table.headings)) + r" \\", r"\midrule"]
+    head = [r"\toprule", " & ".join(map(_tex, plain_headings(table))) + r" \\", r"\midrule"]
     body = [" & ".join(cell(entry, column < names) for column, entry in enumerate(row)) + r" \\" for row in table.rows]
     if long:
         lines = [

@@ -16,7 +16,7 @@ def stamp_of(frame: Frame) -> str:
     rows = frame[["run_id", "status", "created", "cost_usd", "rounds", "error"]].sort_values("run_id")
     stamp = hashlib.sha256(rows.to_json(orient="values").encode())
     for source in sorted(Path(__file__).parent.rglob("*")):
-        if source.suffix in (".py", ".html", ".csv"):
+        if source.suffix in (".py", ".html", ".css", ".js", ".csv"):
             stamp.update(source.read_bytes())
     return stamp.hexdigest()
 

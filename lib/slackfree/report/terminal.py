@@ -13,6 +13,7 @@ from slackfree.basics import printable
 from slackfree.report.table import Table
 
 MAX_ROWS = 60
+_KEY = "S/NS: with slack variables, and without. coins: random sampling."
 _SHORT = {
     "qubits S/NS": "S/NS", "subgradient": "subgr", "stochastic": "stoch", "dual-averaging": "d-avg",
     "cutting-plane": "cut-p", "augmented": "augm", "unbalanced": "unbal", "warm start": "warm", "bundle": "bundl",
@@ -28,7 +29,7 @@ def show(tables: Iterable[Table]) -> None:
         if console.is_terminal and console.measure(drawn).maximum > width:
             drawn = _draw(table, short=True)
         console.print(Text(printable(table.title), style="bold"), drawn, "", sep="\n")
-        notes |= dict.fromkeys(re.split(r"(?<=\.) ", table.note))
+        notes |= dict.fromkeys([_KEY, *re.split(r"(?<=\.) ", table.note)])
     console.print(Text(fill(" ".join(notes), min(width, 110)), style="dim"))
 
 

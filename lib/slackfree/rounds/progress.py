@@ -45,6 +45,8 @@ class RoundSummary:
     annealing_samples: int = 0
     annealed: float = -np.inf
     """The best point that annealing saw."""
+    seconds_score: float = 0.0
+    """Accepting the shots, and the controls' round."""
 
 
 @dataclass(frozen=True, eq=False)

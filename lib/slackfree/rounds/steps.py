@@ -1,5 +1,6 @@
 """The steps of the loop. Each follows from its arguments alone, so any process can take the next one."""
 
+import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
@@ -42,7 +43,7 @@ class Steps(ABC):
         self, progress: Progress, planned: Round, shots: Bits, seconds: float = 0.0, unloaded: float | None = None
     ) -> Progress:
         """Accept the round's shots, and give each control the same round, with as many shots of its own coins."""
-        trained = planned.trained
+        started, trained = time.perf_counter(), planned.trained
         walk = self._accept(planned.walk, trained, shots)
 
         # The twin's walk starts where the warm start's stands.
@@ -66,6 +67,7 @@ class Steps(ABC):
             seconds_sample=seconds,
             held_share=trained.held.kept_share(shots) if trained.held else None,
             unloaded_share=unloaded,
+            seconds_score=time.perf_counter() - started,
             annealing_samples=annealing.evaluations if annealing else 0,
             annealed=max(
                 self._value(trained, annealing.seen if annealing else None), last.annealed if last else -np.inf

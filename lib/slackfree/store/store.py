@@ -8,6 +8,7 @@ from slackfree.basics import InputError, RunError
 from slackfree.pipeline import Record, Result
 from slackfree.store import schemas
 from slackfree.store.folder import open_folder
+from slackfree.store.problems import Problems
 from slackfree.store.table import Row, Table
 
 FINAL = ("ok", "infeasible", "qubit_limit")
@@ -31,6 +32,7 @@ class Store:
         self.parameters = Table(folder, "parameters", schemas.PARAMETERS, 200)
         self.counts = Table(folder, "counts", schemas.COUNTS, 200)
         self.rounds = Table(folder, "rounds", schemas.ROUNDS, 5000)
+        self.problems = Problems(folder)
         self.exists, self.format = found is not None, 0
         if found:
             try:
@@ -85,6 +87,18 @@ class Store:
 
     def results(self, run_ids: list[str] | None = None) -> list[Result]:
         return [schemas.from_row(row) for row in self.runs.read(keys=run_ids).to_pylist()]
+
+    def record(self, result: Result) -> Record:
+        """A stored run with its details."""
+
+        def first(table: Table, key: str | None) -> Row:
+            return next(iter(table.read(keys=[key or ""]).to_pylist()), {})
+
+        rounds = [row for row in self.rounds.read().to_pylist() if row["run_id"] == result.run_id]
+        details = first(self.parameters, result.run_id), first(self.counts, result.run_id)
+        return Record(
+            result, first(self.traces, result.dual_id), *details, sorted(rounds, key=lambda row: row["round"])
+        )
 
     @staticmethod
     def _keys(table: Table) -> set[str | None]:

@@ -11,7 +11,7 @@ from slackfree.backends.paid import Action
 OPENQASM = "braket.ir.openqasm.program"
 PROGRAM_SET = "braket.ir.openqasm.program_set"
 
-_GATE = re.compile(r"^\w+(?:\(.*\))? (?:\$|q\[)", re.MULTILINE)
+_GATE = re.compile(r"^\w+(?:\(.*\))? ((?:\$|q\[).*)", re.MULTILINE)
 _TOKEN = re.compile(r"(-?\d+\.?\d*(?:[eE][-+]?\d+)?)|([A-Za-z_]\w*)")
 
 
@@ -27,8 +27,9 @@ def program_set(actions: list[Action]) -> Action:
     return {"braketSchemaHeader": {"name": PROGRAM_SET, "version": "1"}, "programs": actions}
 
 
-def gates_in(action: Action) -> int:
-    return len(_GATE.findall(action.get("source", "")))
+def wires_in(action: Action) -> list[list[int]]:
+    """The qubits of each gate."""
+    return [list(map(int, re.findall(r"\d+", qubits))) for qubits in _GATE.findall(action.get("source", ""))]
 
 
 def difference(result: Any, device: str, action: Action, shots: int) -> str | None:

@@ -10,7 +10,7 @@ from itertools import accumulate
 from typing import Any
 
 from slackfree.backends.braket import results
-from slackfree.backends.braket.action import gates_in, kind_of, program_set
+from slackfree.backends.braket.action import kind_of, program_set, wires_in
 from slackfree.backends.braket.device import device_class, open_device, reply_about
 from slackfree.backends.braket.price import Price, reservation_in_environment
 from slackfree.backends.braket.service import REGIONS, Service, service_for
@@ -59,7 +59,7 @@ class Braket(Provider):
 
     def fault_in(self, entry: Entry, action: Action) -> str | None:
         most = IONQ_RESERVED_GATES if entry.reservation else IONQ_GATES
-        if "/ionq/" in entry.device and (gates := gates_in(action)) > most:
+        if "/ionq/" in entry.device and (gates := len(wires_in(action))) > most:
             return f"The circuit has {gates:,} gates, and IonQ takes {most:,}; ask for fewer --qubits or less --depth."
         return None
 
@@ -105,6 +105,9 @@ class Braket(Provider):
         except ServiceError as error:
             if error.code not in ("ConflictException", "ResourceNotFoundException"):
                 raise
+
+    def wires(self, action: Action) -> list[list[int]]:
+        return wires_in(action)
 
     def read(self, result: Any, action: Action, measured: Any, shots: int) -> Readout:
         bits, facts = device_class(kind_of(action)).decode(result, measured, shots)

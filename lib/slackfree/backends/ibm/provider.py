@@ -99,6 +99,9 @@ class Ibm(Provider):
             if error.code not in ("404", "409"):
                 raise
 
+    def wires(self, action: Action) -> list[list[int]]:
+        return [qubits for _, _, qubits in action["gates"]]
+
     def read(self, result: Any, action: Action, measured: Any, shots: int) -> Readout:
         return Readout(result)
 

@@ -131,6 +131,10 @@ class Provider(ABC):
         """Only ask. Polling tells whether it worked."""
 
     @abstractmethod
+    def wires(self, action: Action) -> list[list[int]]:
+        """The qubits of each of its gates, in turn."""
+
+    @abstractmethod
     def read(self, result: Any, action: Action, measured: Any, shots: int) -> Readout: ...
 
 

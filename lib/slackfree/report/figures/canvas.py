@@ -18,6 +18,8 @@ from slackfree.report.table import cautions
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Shapes and dashes repeat the colours.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 GREY = "#666666"
+WIDE, NARROW = 7.2, 4.4
+"""Inches. A narrow figure's text can be read at a phone's width."""
 _COLOURS = ("#000000", GREY, "#999933", BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#332288")
 _DASHES = ("-", "--", "-.", ":")
 _STYLE: Any = {
@@ -42,8 +44,10 @@ def styled() -> Iterator[None]:
         yield
 
 
-def new_figure(height: float, rows: int = 1, columns: int = 1, **sharing: Any) -> tuple[Figure, list[Any]]:
-    figure = Figure(figsize=(7.2, height), layout="constrained")
+def new_figure(
+    height: float, rows: int = 1, columns: int = 1, width: float = WIDE, **sharing: Any
+) -> tuple[Figure, list[Any]]:
+    figure = Figure(figsize=(width, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).ravel())
 
 

@@ -13,9 +13,9 @@ from slackfree.report.tables.overview import Standing
 
 MAX_RUNS = 200
 POINTS = 300
-_LINES = {"raw_gap": (BLUE, "-", 2.4), "uniform_raw_gap": (GREY, ":", 1.4), "warm_raw_gap": (ORANGE, "--", 1.4)}
+LINES = {"raw_gap": (BLUE, "-", 2.4), "uniform_raw_gap": (GREY, ":", 1.4), "warm_raw_gap": (ORANGE, "--", 1.4)}
 # A circuit has either a training or a twin.
-_LINES |= dict.fromkeys(("training_raw_gap", "twin_raw_gap"), (GREEN, "-.", 1.2))
+LINES |= dict.fromkeys(("training_raw_gap", "twin_raw_gap"), (GREEN, "-.", 1.2))
 
 
 def runs_in_rounds(standing: Standing) -> list[str]:
@@ -54,7 +54,7 @@ def rounds_figure(standing: Standing, histories: Histories) -> Picture | None:
     figure, panels = canvas.new_figure(2.8, 1, len(efforts), sharey=True)
     for axes, (effort, label) in zip(panels, efforts.items(), strict=True):
         for gap, name in names.items():
-            colour, dashes, width = _LINES[gap]
+            colour, dashes, width = LINES[gap]
             axes.step(*mean_curve(runs, effort, gap), dashes, where="post", color=colour, linewidth=width, label=name)
         axes.set_xlabel(label)
         axes.locator_params(axis="x", nbins=4, integer=effort != "cost_usd")

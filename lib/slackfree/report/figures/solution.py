@@ -16,6 +16,11 @@ from slackfree.report.figures.register import draw_pulse, draw_register
 
 ENDINGS = (".png", ".svg", ".pdf")
 MAX_LABELS = 70
+_CAPTIONS = {
+    "tsp": "The round trip through all the cities.",
+    "mis": "No edge joins two of the chosen vertices.",
+    "mdkp": "How much of each resource the chosen items use.",
+}
 
 
 def check_ending(path: Path) -> None:
@@ -24,21 +29,31 @@ def check_ending(path: Path) -> None:
 
 
 def plot(problem: Problem, result: Result, path: Path) -> None:
-    """The raw answer, or the repaired one if no shot was feasible. The title says which."""
-    form = "raw" if result.raw_solution is not None else "repaired"
-    solution, objective = getattr(result, f"{form}_solution"), getattr(result, f"{form}_objective")
     with canvas.styled():
-        figure, (axes,) = canvas.new_figure(5.0)
-        if solution is None:
-            axes.set_axis_off()
-            figure.suptitle(f"{short(problem.name)}: no answer to draw ({result.status})")
-        else:
-            if result.register:
-                _atoms(problem, solution, result.register, figure)
-            else:
-                _draw(problem, solution, axes)
-            figure.suptitle(f"{short(problem.name)}: {form} answer, objective {objective:.10g}")
-        figure.savefig(path, dpi=150)
+        answer_figure(problem, result).savefig(path, dpi=150)
+
+
+def answer_figure(problem: Problem, result: Result, width: float = canvas.WIDE) -> Any:
+    """The raw answer, or the repaired one if no shot was feasible. The title says which."""
+    is_raw = result.raw_solution is not None
+    solution = result.raw_solution if is_raw else result.repaired_solution
+    figure, (axes,) = canvas.new_figure(0.7 * width, width=width)
+    if solution is None:
+        axes.set_axis_off()
+        figure.suptitle(f"{short(problem.name)}: no answer to draw ({result.status})")
+        return figure
+    if result.register:
+        figure.set_figwidth(canvas.WIDE)
+        _atoms(problem, solution, result.register, figure)
+    else:
+        _draw(problem, solution, axes)
+    which = f"best shot, {result.raw_objective:.10g}" if is_raw else f"repaired shot, {result.repaired_objective:.10g}"
+    figure.suptitle(f"{short(problem.name)}: {which}")
+    return figure
+
+
+def caption_for(problem: Problem) -> str:
+    return _CAPTIONS.get(problem.kind, "The values of the variables that are not zero.")
 
 
 def _atoms(problem: Problem, solution: Any, register: Any, figure: Any) -> None:
@@ -132,8 +147,10 @@ def _resources(problem: Knapsack, solution: Any, axes: Any) -> None:
             color="white",
         )
     axes.axvline(100, color="black")
-    axes.locator_params(axis="y", integer=True)
-    axes.set(xlabel="capacity used (%)", ylabel="resource", ylim=(len(used) + 0.6, 0.4))
+    if len(used) <= 30:
+        axes.set_yticks(np.arange(len(used)) + 1, list(map(short, problem.constraint_names())))
+    axes.grid(axis="y", visible=False)
+    axes.set(xlabel="capacity used (%)", ylim=(len(used) + 0.6, 0.4))
 
 
 @_draw.register
@@ -141,6 +158,7 @@ def _values(problem: BinaryProgram, solution: Any, axes: Any) -> None:
     values = {name: value for name, value in solution.items() if value} or solution
     axes.barh(range(len(values)), list(values.values()), color=BLUE)
     if len(values) <= 40:
-        axes.set_yticks(range(len(values)), [short(name) for name in values])
+        axes.set_yticks(range(len(values)), [short(str(name)) for name in values])
+        axes.figure.set_figheight(1.0 + 0.17 * max(len(values), 5))
     axes.invert_yaxis()
     axes.set(xlabel="value", ylabel="variables that are not zero")

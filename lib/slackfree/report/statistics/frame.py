@@ -39,7 +39,7 @@ PROBLEMS = {
     "mdkp": "Knapsack",
     "tsp": "Travelling salesman",
     "mis": "Independent set",
-    "binary": "Binary program",
+    "binary": "Integer program",
 }
 _ANSWERS = ("solutions", "by_constraint", "nearest", "clash", "implied_names")
 """Columns that no table shows."""

@@ -9,6 +9,8 @@ import numpy as np
 from scipy.special import betaincinv, stdtrit
 
 FEWEST_PAIRS = 3
+WIDEST_LEAD = 100.0
+"""That of the optimum over no feasible shot, unless a run is further off still."""
 LEVEL = 1e-9
 """Gaps that differ by less than this are equal."""
 
@@ -52,7 +54,9 @@ class Lead:
         if count < FEWEST_PAIRS:
             return cls(mean)
         margin = float(stdtrit(count - 1, 0.975) * np.std(differences, ddof=1)) / sqrt(count)
-        return cls(mean, mean - margin, mean + margin)
+        # A few runs can give an interval that reaches past any difference between two gaps.
+        widest = max(WIDEST_LEAD, float(np.abs(differences).max()))
+        return cls(mean, max(mean - margin, -widest), min(mean + margin, widest))
 
     @property
     def shown(self) -> bool:

@@ -16,9 +16,9 @@ from slackfree.report.tables.overview import MEANS, control_texts
 
 _CIRCUIT = ["problem", "circuit", "encoding", "design"]
 _NOTE = (
-    f"{MEANS} The lead is over the stronger of the two kinds of coins, which get the same qubits, shots and rounds, "
-    "and keep the rows that the circuit holds. Its 95% interval is over instances and seeds, with dual methods "
-    "averaged. The error is that of a two-qubit gate. Beating such a control is no quantum advantage."
+    f"{MEANS} The lead is over the stronger of random sampling and the warm start. Both get the same qubits, shots and "
+    "rounds, and keep the constraints that the circuit keeps. Its 95% interval is over instances and seeds, with dual "
+    "methods averaged. The error is that of a two-qubit gate. Beating such a control is no quantum advantage."
 )
 
 

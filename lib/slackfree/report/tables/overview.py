@@ -13,7 +13,12 @@ from slackfree.report.table import Table, entries, listed, number
 from slackfree.report.tables.comparison import Comparison, without_training
 
 MEANS = "Mean gaps in percent. A run with no feasible shot counts as 100."
-_NAMES = {"coins": "fair coins", "warm start": "the warm start", "twin": "its classical twin", "training": "training"}
+_NAMES = {
+    "coins": "random sampling",
+    "warm start": "the warm start",
+    "twin": "its classical twin",
+    "training": "training",
+}
 
 
 def control_texts(gaps: dict[str, float], cells: list[Any]) -> list[str]:
@@ -66,8 +71,10 @@ class Entrant:
         leads = [self.lead_over_control(column) for column, name in CONTROLS.items() if not isnan(self.controls[name])]
         if not all(lead.shown or lead.untested for lead in leads):
             return "leads its controls, but within noise"
+        if any(lead.untested for lead in leads):
+            return "leads its controls, in too few runs to rule out chance"
         if any(cell.unrecorded for cell in self.cells):
-            return "beats the coins; training was not recorded"
+            return "beats random sampling; training was not recorded"
         return "beats all three controls" if len(leads) == 3 else "beats both controls, untrained"
 
     def lead_over_control(self, column: str) -> Lead:

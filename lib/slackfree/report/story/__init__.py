@@ -1,0 +1,1 @@
+"""The pictures that open a report. Each comes with one sentence, and with the table that bears it out."""

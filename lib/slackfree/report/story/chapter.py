@@ -1,0 +1,15 @@
+"""One picture of a story."""
+
+from dataclasses import dataclass
+
+from slackfree.report.figures.canvas import Picture
+from slackfree.report.table import Table
+
+
+@dataclass(frozen=True)
+class Chapter:
+    heading: str
+    sentence: str
+    picture: Picture
+    table: Table | None = None
+    """The figures that are drawn."""
