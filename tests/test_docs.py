@@ -13,7 +13,7 @@ from slackfree.basics.spending import Spending
 from support.fixtures import ROOT
 from support.processes import finished
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):

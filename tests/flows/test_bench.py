@@ -25,7 +25,14 @@ def undisturbed():
 def test_tasks_are_named_and_cached_by_content_and_a_rerun_recomputes_nothing(api, cli):
     assert "25/10" in cli("bench", "TSP-1", "--method", "slack", "--method", "bundle", "--workers", 1).success()
     assert set(api.task_states(api.last_flow_run(), 4).values()) == {"Completed"}
-    first = rows()
+    flow_run, first = api.last_flow_run(), rows()
+    assert flow_run["name"] == "TSP-1 on local"
+    gave = [f"TSP-1: the best answer found is {row['raw_objective']:.0f}" for row in first]
+    until(
+        lambda: (
+            sum(log["message"].startswith(tuple(gave)) and "free." in log["message"] for log in api.find("logs")) >= 2
+        )
+    )
 
     more = shlex.split("bench TSP-1 --method bundle --encoding hinge --encoding quadratic --backend aer")
     cli(*more, "--workers", 1).success()

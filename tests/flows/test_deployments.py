@@ -77,14 +77,19 @@ def test_a_worker_runs_scheduled_and_ad_hoc_runs_and_the_ui_shows_them(api, brow
         api.url.removesuffix("/api"),
         {entry["key"]: entry["id"] for entry in api.parts("artifacts", scheduled)},
     )
+    assert scheduled["name"] == "TSP-1 on local"
+    # The UI that Prefect 3.10 keeps is the default, and in 3.9 it has a path of its own.
+    browser.goto(ui)
+    ui += "/v2" if "/v2" in browser.url else ""
     browser.goto(f"{ui}/runs/flow-run/{scheduled['id']}")
-    browser.get_by_text("Task Runs", exact=True).locator("visible=true").first.click()
+    browser.get_by_text("TSP-1: the best answer found is").first.wait_for()
+    browser.get_by_role("tab", name="Task Runs").click()
     browser.get_by_text("dual TSP-1 subgradient").first.wait_for()
     browser.goto(f"{ui}/artifacts/artifact/{artifacts['tsp-simulator-hinge-raw']}")
     browser.get_by_text("25/10").first.wait_for()
-    browser.goto(f"{ui}/artifacts/artifact/{artifacts['tsp-simulator-hinge-qubits']}")
+    browser.goto(f"{ui}/artifacts/artifact/{artifacts['story-qubits']}")
     browser.wait_for_function(
-        "[...document.images].some(image => image.src.startsWith('data:image/svg') && image.naturalWidth > 500)"
+        "[...document.images].some(image => image.src.startsWith('data:image/svg') && image.naturalWidth > 400)"
     )
 
 

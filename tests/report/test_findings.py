@@ -52,13 +52,17 @@ def disguised(made, solver):
         (trained(2.0), "2.00", "beats all three controls"),
         (trained(None), "--", "beats all three controls"),
         (trained(1.0, warm_raw_gap=0.5), "1.00", "no better than the warm start or training"),
-        (trained(None, versions={"algorithms": "1"}), "not recorded", "beats the coins; training was not recorded"),
-        (trained(None, solver="mine:solver"), "not recorded", "beats the coins; training was not recorded"),
+        (
+            trained(None, versions={"algorithms": "1"}),
+            "not recorded",
+            "beats random sampling; training was not recorded",
+        ),
+        (trained(None, solver="mine:solver"), "not recorded", "beats random sampling; training was not recorded"),
         ({}, "untrained", "beats both controls, untrained"),
     ],
 )
 def test_verdicts_are_worded_by_what_training_saw(fields, column, verdict):
-    shown = Shown(record(gap=1.0, fields=fields))
+    shown = Shown(*(record(gap=1.0, seed=seed, fields=fields) for seed in range(3)))
     (raw,) = shown["hinge-raw"]
     assert raw["training"] == shown["statistics"][0]["training"] == shown["repaired"][0]["training, raw"] == column
     assert ("‡" in raw["subgradient"]) == (column == "1.00")
@@ -67,9 +71,13 @@ def test_verdicts_are_worded_by_what_training_saw(fields, column, verdict):
 
 def test_a_lead_that_seeds_could_explain_and_a_run_without_qubits_beat_nothing():
     runs = [record(gap=gap, seed=seed) for seed, gap in enumerate([0.0, 3.0, 6.0])]
-    shown = Shown(*runs, record(depth=2, fields={"qubits": 0}))
+    shown = Shown(*runs, record(depth=2, fields={"qubits": 0}), record(depth=3))
     verdicts = [row["against the controls"] for row in shown["overview"]]
-    assert verdicts == ["leads its controls, but within noise", "needed no circuit"]
+    assert verdicts == [
+        "leads its controls, but within noise",
+        "needed no circuit",
+        "leads its controls, in too few runs to rule out chance",
+    ]
 
 
 def test_the_first_releases_rows_beat_no_control_that_they_lack():
@@ -105,8 +113,9 @@ def test_qubits_saved_are_those_of_the_method_named():
 )
 def test_every_table_of_gaps_says_when_they_need_care(fields, flag, words):
     shown = Shown(*(record(gap=-2.0, method=method, fields=fields) for method in ("bundle", "lp")))
-    assert len(shown.report.tables) == 7 and words in shown.opening and words in shown.report.pictures[1].caption
-    assert all(row[-1].text == flag for table in shown.report.tables for row in table.rows)
+    of_gaps = [table for table in shown.report.tables if table.name != "story-qubits"]
+    assert len(of_gaps) == 8 and words in shown.opening and words in shown.report.pictures[1].caption
+    assert all(row[-1].text == flag for table in of_gaps for row in table.rows)
 
 
 def test_methods_are_ranked_by_paired_intervals():
@@ -118,7 +127,7 @@ def test_methods_are_ranked_by_paired_intervals():
     ]  # fmt: skip
     ends = stats.ttest_rel(gaps["stochastic"], gaps["bundle"]).confidence_interval()
     assert [rows[2]["behind by at least"], rows[2]["at most"]] == [f"{end:.2f}" for end in ends]
-    assert "bundle leads with a mean raw gap of 2.50%; lp is within noise" in shown.opening
+    assert "bundle leads with a mean gap of 2.50%; lp is within noise" in shown.opening
 
 
 def test_the_opening_says_when_a_mean_holds_runs_without_a_feasible_shot():
@@ -183,7 +192,8 @@ def test_a_circuits_lead_is_over_its_stronger_control_and_stops_with_noise():
     ]
     ends = stats.ttest_rel([4] * 4, gaps[0.003]).confidence_interval()
     assert [rows[2][k] for k in ("lead", "from", "to")] == [f"{value:.2f}" for value in (1.625, *ends)]
-    assert "the ramp circuit beats its control with no training" in shown.opening
+    assert "The ramp circuit is shown to beat random sampling and its warm start in 2 of 3 settings" in shown.opening
+    assert "in 1 of 1 setting, and its own classical training in 0." in shown.opening
 
 
 def test_atoms_and_gates_are_compared_on_the_graphs_that_both_ran():

@@ -110,15 +110,16 @@ def test_the_page_works_offline_and_fits_the_screen(full, browser, width):
     browser.set_viewport_size({"width": width, "height": 800})
     browser.goto(address)
     assert not browser.errors and [url for url in browser.asked if not url.startswith("data:")] == [address]
-    assert browser.locator("script").count() == 0 and all(name in browser.inner_text("body") for name in NAMES)
+    browser.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    assert browser.locator("script").count() == 1 and all(name in browser.inner_text("body") for name in NAMES)
     assert browser.evaluate("document.images.length > 8 && [...document.images].every(image => image.naturalWidth)")
     assert browser.evaluate("document.documentElement.scrollWidth") <= width
-    assert "Knapsack, emulated noise" in browser.inner_text(".cards")
+    assert "Knapsack, emulated noise" in browser.inner_text(".findings")
 
 
 def test_every_figure_is_svg_and_pdf(full):
     figures = list(full.glob("report/figures/*.svg"))
-    assert {path.stem.rpartition("-")[2] for path in figures} == {
+    assert {path.stem.rpartition("-")[2] for path in figures if not path.stem.startswith("story")} == {
         "qubits", "gap", "time", "shots", "dual", "training", "profile", "rounds"
     }  # fmt: skip
     assert all(path.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for path in figures)

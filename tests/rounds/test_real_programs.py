@@ -91,3 +91,8 @@ def test_mixed_miplib_programs_come_close_in_few_rounds(data, name, best):
     problem = replace(slackfree.read(data / f"programs/{name}.mps.gz", sense="min"), known=best)
     result = slackfree.solve(problem, qubits=100, rounds=25, controls=False)
     assert 0 <= result.raw_gap < 6 < result.start_gap
+
+
+def test_a_stuck_search_moves_integers_past_their_windows(data):
+    """Its equalities tie one integer's step to nine of another's."""
+    assert slackfree.solve(data / "binary/flugpl.mps", qubits=24, rounds=200, controls=False).raw_gap == 0

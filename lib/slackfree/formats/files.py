@@ -20,7 +20,7 @@ _KINDS = {"mdkp": "a knapsack", "mis": "a graph, for an independent set", "tsp":
 
 def read(path: Any, format: str | None = None, complement: bool = False, **more: Any) -> Problem:
     """One problem. `FILE#K` is the K-th of a file, from 1. A built-in instance's name also serves, and so does a
-    model of another package, or a QUBO as an array or a dict; docs/formats.md lists them.
+    model of another package, or a QUBO as an array or a dict; the manual lists them.
 
     `format` overrides the format found from the content. `complement` turns a clique instance into the
     equivalent independent set instance. `more` takes the other fields of `Reading`.
