@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 import slackfree
 from slackfree import BinaryProgram, InputError
 from slackfree.basics import Notice
+from slackfree.formats.answers import read_answer
 from support.problems import points
 
 PLAN = """Maximize
@@ -171,3 +172,9 @@ def test_the_summary_opens_with_the_answer_and_its_distance_from_the_bound():
     gap = 100 * (result.dual_bound / result.raw_objective - 1)
     assert f"found is {result.raw_objective:.0f}, which is at most {gap:.2f}% from" in str(result).splitlines()[0]
     assert "a mixed-integer program" in str(slackfree.solve(written(PLAN)))
+
+
+def test_a_starts_columns_are_known_by_their_headings_and_no_bad_value_passes_for_one():
+    assert read_answer(Path(written("Monday\nvalue,name\n3,chairs\n,tables\n", "a.csv"))) == {"chairs": 3}
+    with pytest.raises(InputError, match="line 2: expected a number for the value of 'chairs'"):
+        read_answer(Path(written("name,value\nchairs,n/a\ntables,2\n", "a.csv")))

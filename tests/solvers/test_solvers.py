@@ -130,3 +130,9 @@ def test_short_training_of_the_conserving_circuit_still_colours_a_graph(seed):
         f"colouring-20-{seed}", ansatz="conserving", steps=40, restarts=4, reference_seconds=0, controls=False
     )
     assert result.status == "ok" and result.held_share == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_short_training_of_the_chain_still_finds_a_tour_whose_order_is_completed(seed):
+    options = {"ansatz": "chain", "steps": 10, "restarts": 2, "reference_seconds": 0, "controls": False}
+    assert slackfree.solve(f"mtz-9-{seed}", **options).status == "ok"

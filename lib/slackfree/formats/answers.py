@@ -94,17 +94,31 @@ def from_json(text: str, source: Source) -> Any:
 
 
 def _table_entries(source: Source) -> list[tuple[int, str, str]]:
-    """A row without a value leaves its variable open. Rows above the first number are headings."""
+    """A row without a value leaves its variable open."""
     reader = csv.reader(source.lines, delimiter=delimiter_of(source) or ",", skipinitialspace=True)
-    entries: list[tuple[int, str, str]] = []
     try:
-        for cells in reader:
-            name, value, *_ = [*(cell.strip() for cell in cells), "", ""]
-            if name and value and (entries or is_number(value)):
-                entries.append((reader.line_num, name.removeprefix("'"), value))
+        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
         raise source.error(reader.line_num, f"this is not valid CSV ({error}).") from None
-    return entries
+    first, names, values = _layout([cells for _, cells in rows])
+    filled = [(line, cells) for line, cells in rows[first:] if len(cells) > max(names, values)]
+    return [
+        (line, cells[names].removeprefix("'"), cells[values])
+        for line, cells in filled
+        if cells[names] and cells[values]
+    ]
+
+
+def _layout(rows: list[list[str]]) -> tuple[int, int, int]:
+    """The first row of data, and the columns of the names and the values. Without headings, they are the first two."""
+    for number, cells in enumerate(rows):
+        headings = [cell.lower() for cell in cells]
+        if "value" in headings and len(headings) > 1:
+            values = headings.index("value")
+            return number + 1, headings.index("name") if "name" in headings else int(values == 0), values
+        if len(cells) > 1 and is_number(cells[1]):
+            return number, 0, 1
+    return len(rows), 0, 1
 
 
 def _sol_entries(source: Source) -> list[tuple[int, str, str]]:

@@ -27,6 +27,8 @@ class Retries:
 
     count: int = 8
     steps: int = 40
+    shots: int = 64
+    """So many tell whether a mixed model's circuit has a feasible one."""
 
 
 @dataclass(frozen=True)
@@ -55,12 +57,20 @@ def vqe(task: Task) -> Fit:
         return _read_back(task, groups, found)
 
     fit = _trained(task, groups)
-    found_nothing = fit.annealing is not None and fit.seen is None and task.ranking is None
-    if not found_nothing or task.settings.encoding != "hinge" or time_is_up():
+    if fit.annealing is None or task.ranking is not None or task.settings.encoding != "hinge" or time_is_up():
         return fit
-    if task.settings.steps and not task.energy.is_explicit and (mended := _mended_by_moves(task, groups, fit)):
+    if task.settings.steps and _lacks_completions(task, fit) and (mended := _mended_by_moves(task, groups, fit)):
         return mended
-    return fit if groups is None else _with_rows_released(task, groups, fit)
+    return _with_rows_released(task, groups, fit) if fit.seen is None and groups is not None else fit
+
+
+def _lacks_completions(task: Task, fit: Fit) -> bool:
+    """Whether the model is mixed, and none of a few of the circuit's shots is feasible in it."""
+    if task.energy.continuous is None:
+        return False
+    shots = np.unique(fit.circuit.sample(RETRIES.shots, task.random()), axis=0)
+    sound, cost = shots[~task.energy.model.rows.broken(shots).any(axis=1)], task.energy.continuous.true_cost(None)
+    return not any(cost.exact(shot)[1] for shot in sound)
 
 
 def _trained(task: Task, groups: Groups | None) -> Fit:
