@@ -91,4 +91,4 @@ def test_a_table_of_sites_is_solved_and_drawn_with_its_pulse(cli, tmp_path, opti
     plot = tmp_path / "masts.svg"
     outcome = cli("solve", sites, "--radius", 10, "--solver", "adiabatic", "--json", "--plot", plot, *options)
     assert json.loads(outcome.out)["raw_solution"] in (["a", "c"], ["b", "d"])
-    assert all(text in plot.read_text() for text in ("blockade radius", "Rabi frequency", "objective 2"))
+    assert all(text in plot.read_text() for text in ("blockade radius", "Rabi frequency", "best shot, 2"))

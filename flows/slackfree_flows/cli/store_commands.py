@@ -12,7 +12,7 @@ from slackfree.basics import InputError, Reading, RunError, Settings, Spending
 from slackfree_flows.cli import options
 from slackfree_flows.cli.compiling import announce_if_none_is_kept
 from slackfree_flows.cli.device_command import devices as devices
-from slackfree_flows.prefect_server import configured_url, prefect_server, quieten
+from slackfree_flows.prefect_server import configured_url, head_start, prefect_server, quieten
 
 _DAY = click.DateTime(["%Y-%m-%d"])
 
@@ -34,6 +34,9 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
     several times adds to the grid. The same command resumes.
     """
     quieten()
+    # A store that holds runs may have them all, and then no server is needed.
+    is_new = "://" not in store and not os.access(f"{store}/runs", os.F_OK)
+    click.get_current_context().with_resource(head_start(is_new and not chosen["dry_run"]))
     from slackfree.plan import Grid, Plan, Work
     from slackfree.report import is_current
     from slackfree.store import Store
@@ -72,7 +75,7 @@ def _run_flow(work: Any, dask: str | None, workers: int | None, parameters: dict
         )
     if work.unfinished and not dask:
         start_early(workers or cores())
-    with _progress(len(work.unfinished)) as show, prefect_server(preload="slackfree_flows.bench"):
+    with head_start(), _progress(len(work.unfinished)) as show, prefect_server(preload="slackfree_flows.bench"):
         from slackfree_flows import bench as flow
         from slackfree_flows.sweep import CALLER, Caller
 
@@ -95,7 +98,7 @@ def collect(store: str, wait: bool) -> None:
     if not (run_ids := Orders(opened.folder).pending()):
         click.echo("Nothing is pending.")
         return
-    with prefect_server(preload="slackfree_flows.collect"):
+    with head_start(), prefect_server(preload="slackfree_flows.collect"):
         from slackfree_flows import collect as flow
 
         state = flow.collect(store, wait, return_state=True)
