@@ -40,6 +40,12 @@ def test_the_tutorial_runs(api, cli, tmp_path):
     assert (tmp_path / "results/report/index.html").exists()
 
 
+def test_the_readmes_model_prints_what_the_readme_shows(cli, tmp_path):
+    (tmp_path / "crew.lp").write_text(blocks(ROOT / "README.md", "lp")[0])
+    _command, *shown = blocks(ROOT / "README.md", "text")[0].splitlines()
+    assert set(shown) - set(cli("solve", "crew.lp").out.splitlines()) == {"  …"}
+
+
 def test_the_notebook_runs_and_stores_nothing(tmp_path, capsys):
     """Its cells assert their own results, and AWS's address leads nowhere."""
     names = {}
