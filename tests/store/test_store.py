@@ -11,7 +11,7 @@ import duckdb
 import pytest
 
 from slackfree import InputError, RunError, Store
-from slackfree.backends.braket.limits import FixedLimits
+from slackfree.backends.paid.limits import FixedLimits
 from slackfree.basics.errors import Notice
 from slackfree.orders.processor import OrderProcessor
 from slackfree.store import bucket as s3
