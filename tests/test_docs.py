@@ -21,12 +21,14 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_python_examples_run(page, tmp_path):
     """The examples assert their own results."""
     (tmp_path / "example.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
     finished("python", "example.py", env=os.environ | {"PYTHONPATH": str(tmp_path)})
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs(api, cli, tmp_path):
     tutorial = ROOT / "docs/tutorial.md"
     (tmp_path / "hike.csv").write_text(blocks(tutorial, "csv")[0])

@@ -48,6 +48,7 @@ def test_a_noisy_run_is_labelled_emulated_and_takes_its_width_from_the_snapshot(
     assert slackfree.solve("1tc.8", solver="qaoa", backend="noisy", shots=100).feasible_share > 0
 
 
+@pytest.mark.slow
 def test_the_papers_knapsacks_survive_cepheus_noise(data):
     backend = f"noisy:{data}/devices/cepheus-1-108q.json"
     assert np.mean([slackfree.solve(data / "mdkp/sac94" / name, backend=backend).raw_gap for name in SAC94]) <= 1

@@ -51,6 +51,7 @@ def test_an_inner_limit_never_outlasts_an_outer_one():
     ids=str,
 )
 @pytest.mark.parametrize("problem", ["1tc.8", fixed_charges(0, depots=4, shops=3)], ids=["graph", "mixed"])
+@pytest.mark.slow
 def test_endless_training_ends_at_the_limit_with_shots(ticks, problem, options):
     if options.get("method") and not isinstance(problem, str):
         options = {"method": "penalty"}

@@ -28,6 +28,7 @@ def test_the_bound_reaches_the_lp_bound_on_generated_knapsacks(method):
 
 
 @pytest.mark.parametrize("method", METHODS.built_in)
+@pytest.mark.slow
 def test_the_bound_reaches_the_lp_bound_on_the_papers_knapsacks(method, data):
     for name in SAC94:
         check_against_the_lp(slackfree.read(data / "mdkp/sac94" / name), method)

@@ -80,6 +80,7 @@ def test_kill_9_and_ctrl_c_on_the_embedded_server_lose_and_double_nothing(undist
     assert finished(*SWEEP).err == "" and outcomes(rows()) == undisturbed
 
 
+@pytest.mark.slow
 def test_two_benches_share_a_store(api, cli, undisturbed):
     with started(*SWEEP, "--workers", 1) as rival:
         until(Path("results").exists)

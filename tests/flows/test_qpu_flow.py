@@ -14,6 +14,7 @@ BENCH = ("bench", "1tc.8", "--backend", QPU, "--shots", 20, "--steps", 5, "--dua
 LIMITS = "v2/concurrency_limits/braket-{}-qpu-rigetti-stand-in"
 
 
+@pytest.mark.slow
 def test_two_flows_buy_each_task_once_within_the_rate_and_the_in_flight_limit(api, braket, cli):
     braket.deduplicate, braket.queue_seconds = False, 1.5
     command = (*BENCH, "--seeds", 8, "--max-cost", 2.56, "--rate", 4, "--in-flight", 3)
@@ -49,6 +50,7 @@ def test_no_wait_leaves_rows_pending_and_collect_completes_them_under_an_edited_
 ROUNDS = ("bench", "cb-30-5-1", "--qubits", 5, "--rounds", 3, "--shots", 20, "--steps", 5, "--reference-seconds", 0)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_at_its_round_and_each_round_is_two_tasks(api, braket, cli):
     braket.deduplicate = False
     cli(*ROUNDS, "--backend", QPU, "--max-cost", 0.96, "--workers", 1, "--no-wait").success()
@@ -88,6 +90,7 @@ def test_a_ramp_of_three_rounds_survives_a_kill_in_each_and_is_bought_once(api, 
     assert [(row["status"], row["rounds"]) for row in rows()] == [("ok", 3)]
 
 
+@pytest.mark.slow
 def test_a_grid_on_ibm_is_one_job(api, ibm, cli):
     cli(*BENCH[:3], ibm.backend, *BENCH[4:], "--seeds", 3, "--max-seconds", 5.05).success()
     assert [len(job["circuits"]) for job in ibm.tasks.values()] == [3]

@@ -173,6 +173,7 @@ QUICK = {
 }
 
 
+@pytest.mark.slow
 def test_the_manifest(data):
     with (data / "manifest.csv").open() as file:
         entries = list(csv.DictReader(file))

@@ -27,6 +27,7 @@ def advanced(search, progress, planned):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.slow
 def test_a_tour_starts_from_a_tour_and_the_shots_shorten_it(seed):
     problem = slackfree.Tsp.from_coordinates(np.random.default_rng(seed).random((90, 2)) * 1000)
     bound = -stages.optimise(problem, Settings().dual).bound
@@ -87,12 +88,14 @@ def test_a_round_that_was_planned_earlier_is_judged_at_the_present_point():
 
 
 @pytest.mark.parametrize(("name", "best"), [("pp08a", 7350), ("fixnet6", 3983)])
+@pytest.mark.slow
 def test_mixed_miplib_programs_come_close_in_few_rounds(data, name, best):
     problem = replace(slackfree.read(data / f"programs/{name}.mps.gz", sense="min"), known=best)
     result = slackfree.solve(problem, qubits=100, rounds=25, controls=False)
     assert 0 <= result.raw_gap < 6 < result.start_gap
 
 
+@pytest.mark.slow
 def test_a_stuck_search_moves_integers_past_their_windows(data):
     """Its equalities tie one integer's step to nine of another's."""
     assert slackfree.solve(data / "binary/flugpl.mps", qubits=24, rounds=200, controls=False).raw_gap == 0

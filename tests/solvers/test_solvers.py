@@ -53,6 +53,7 @@ def test_default_training_reaches_the_optimum_where_the_controls_do_not(name):
     assert result.uniform_raw_gap != 0 and result.warm_raw_gap != 0
 
 
+@pytest.mark.slow
 def test_default_training_solves_the_papers_knapsacks(data):
     assert np.mean([slackfree.solve(data / "mdkp/sac94" / name).raw_gap for name in SAC94]) <= 0.02
 

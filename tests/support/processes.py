@@ -65,7 +65,12 @@ class Api:
         self.url = url
 
     def call(self, method, path, **body):
-        reply = httpx.request(method, f"{self.url}/{path}", json=body or None, timeout=60).raise_for_status()
+        def answered():
+            # The server says this while its SQLite file is locked, and Prefect's own client then asks again.
+            reply = httpx.request(method, f"{self.url}/{path}", json=body or None, timeout=60)
+            return reply.status_code != httpx.codes.SERVICE_UNAVAILABLE and reply
+
+        reply = until(answered).raise_for_status()
         return reply.json() if reply.content else None
 
     def find(self, what, **filters):

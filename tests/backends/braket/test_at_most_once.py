@@ -54,6 +54,7 @@ def test_a_task_that_is_slow_to_show_in_searches_is_waited_for(service, monkeypa
 
 @pytest.mark.parametrize("service", [False], indirect=True, ids=["tokens forgotten"])
 @pytest.mark.parametrize("moment", ["create", "created", "get"])
+@pytest.mark.slow
 def test_kill_9_buys_one_task(service, moment):
     with started(
         "slackfree", "solve", "1tc.8", "--backend", QPU, "--shots", 50, "--steps", 20, "--max-cost", 1

@@ -27,6 +27,7 @@ def test_the_ramp_beats_its_warm_coins_on_a_graph_and_trains_on_nothing():
     assert sum(run.raw_gap for run in runs) < sum(run.warm_raw_gap for run in runs)
 
 
+@pytest.mark.slow
 def test_the_ramp_halves_its_warm_starts_gap_on_knapsacks_and_its_twin_keeps_up():
     problems = [slackfree.read(f"cb-50-5-{seed}") for seed in range(4)]
     options = {"solver": "ramp", "qubits": 14, "rounds": 6, "shots": 20, "method": "lp", "reference_seconds": 20}
