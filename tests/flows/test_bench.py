@@ -22,6 +22,7 @@ def undisturbed():
     return outcomes(to_row(slackfree.solve("cb-14-2-1", seed=seed, steps=100)) for seed in range(16))
 
 
+@pytest.mark.slow
 def test_tasks_are_named_and_cached_by_content_and_a_rerun_recomputes_nothing(api, cli):
     assert "25/10" in cli("bench", "TSP-1", "--method", "slack", "--method", "bundle", "--workers", 1).success()
     assert set(api.task_states(api.last_flow_run(), 4).values()) == {"Completed"}
