@@ -88,8 +88,12 @@ def api(request):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PREFECT_API_URL", url)
         refresh_global_settings_context()
-        yield processes.Api(url)
+        yield (api := processes.Api(url))
     refresh_global_settings_context()
+    # A device's limits outlive the flow that set them, and the next test has the same server.
+    for limit in api.find("v2/concurrency_limits"):
+        if limit["name"].startswith(("braket-", "ibm-")):
+            api.call("DELETE", f"v2/concurrency_limits/{limit['id']}")
 
 
 @dataclass
