@@ -84,7 +84,9 @@ def api(request):
     """A real Prefect server, which commands use, in this process or started from it."""
     from prefect.context import refresh_global_settings_context
 
-    url = request.getfixturevalue("prefect_url" if request.node.get_closest_marker("slow") else "embedded_url")
+    # A process sends all its events to the first server that it used, so one kind serves every test of a run.
+    any_slow = any(test.get_closest_marker("slow") for test in request.session.items)
+    url = request.getfixturevalue("prefect_url" if any_slow else "embedded_url")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PREFECT_API_URL", url)
         refresh_global_settings_context()
