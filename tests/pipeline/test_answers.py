@@ -178,3 +178,8 @@ def test_a_starts_columns_are_known_by_their_headings_and_no_bad_value_passes_fo
     assert read_answer(Path(written("Monday\nvalue,name\n3,chairs\n,tables\n", "a.csv"))) == {"chairs": 3}
     with pytest.raises(InputError, match="line 2: expected a number for the value of 'chairs'"):
         read_answer(Path(written("name,value\nchairs,n/a\ntables,2\n", "a.csv")))
+
+
+def test_a_run_with_a_qubit_never_claims_to_save_them_all():
+    result = slackfree.solve("tsp-40-1", qubits=4, rounds=1, steps=2, shots=10, controls=False, reference_seconds=0)
+    assert "4, against 1,600 with slack variables (over 99% saved)" in str(result)

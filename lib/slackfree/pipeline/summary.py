@@ -155,11 +155,17 @@ def _knowledge(r: Fields) -> Iterator[Line]:
         yield "Bound", f"no answer is {side} {r.dual_bound:.8g}, as the multipliers certify{closed}"
 
 
+def _share_saved(qubits: int, slack_qubits: int) -> str:
+    """Only a run with no qubits saves them all."""
+    share = f"{1 - qubits / slack_qubits:.0%}"
+    return "over 99%" if qubits and share == "100%" else share
+
+
 def _qubits(r: Fields) -> Iterator[Line]:
     if r.qubits is not None and r.continuous and int(r.versions["algorithms"]) < COUNTS_OWN_SLACK:
         yield "Qubits", f"{r.qubits:,}"
     elif r.qubits is not None:
-        saved = f" ({1 - r.qubits / r.slack_qubits:.0%} saved)" if r.qubits < r.slack_qubits else ""
+        saved = f" ({_share_saved(r.qubits, r.slack_qubits)} saved)" if r.qubits < r.slack_qubits else ""
         yield "Qubits", f"{r.qubits:,}, against {r.slack_qubits:,} with slack variables{saved}"
     if r.continuous:
         yield "Continuous", f"{counted(r.continuous, 'variable')}, with no qubits; a linear program completes each shot"
