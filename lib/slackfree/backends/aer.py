@@ -21,12 +21,15 @@ class Aer(Backend):
         return run_on_aer(circuit.to_qiskit(), shots, seed, method=method)
 
 
+def aer_seed(seed: int) -> int:
+    """Aer seeds shot k with seed + k, so neighbouring seeds must be spread apart."""
+    return int(np.random.default_rng([seed, 3]).integers(2**31))
+
+
 def run_on_aer(circuit: Any, shots: int, seed: int, **options: Any) -> Bits:
     # Aer knows every gate used here, and transpiling against its MPS target would stop at 63 qubits.
     measured = circuit.measure_all(inplace=False)
-    # Aer seeds shot k with seed + k, so neighbouring seeds must be spread apart.
-    spread = int(np.random.default_rng([seed, 3]).integers(2**31))
-    result = AerSimulator(**options).run(measured, shots=shots, seed_simulator=spread, memory=True).result()
+    result = AerSimulator(**options).run(measured, shots=shots, seed_simulator=aer_seed(seed), memory=True).result()
     if not result.success:
         raise RunError(f"Aer could not run the circuit ({result.status}).")
     # Qiskit writes qubit 0 on the right.

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from slackfree.backends.paid import Entry, PaidBackend, Tariff
+from slackfree.backends.paid import Entry, PaidBackend
 from slackfree.basics import InputError, Notice, Spending
 from slackfree.duals import Dual
 from slackfree.orders.approval import Quote, bought_anew
@@ -102,7 +102,7 @@ class _Pricing:
                 return
         fingerprint = fingerprint_of(run, reduction.fixing)
         terms = device.terms(Entry(run.id, device.arn, settings.shots, 0.0, "", qubits=qubits), spending)
-        tariff = self._tariff(device, terms)
+        tariff = device.require_tariff(terms)
         if self._is_shared(run, fingerprint):
             tasks = 0
         else:
@@ -117,12 +117,6 @@ class _Pricing:
         terms = replace(terms.costing(tariff.of(1)), retry=spending.retry_failed, usd_a_minute=tariff.usd_a_minute)
         quote.new[run.id], quote.tariffs[run.id] = terms, tariff
         quote.titles[run.id], quote.tasks[run.id] = run.title, tasks
-
-    @staticmethod
-    def _tariff(device: PaidBackend, terms: Entry) -> Tariff:
-        if (tariff := device.tariff(terms)) is None:
-            raise InputError(f"{device.name} states no price, so --max-cost could not hold; use braket:local.")
-        return tariff
 
     def check_seconds_can_be_capped(self) -> None:
         if self.spending.max_seconds is not None and self.quote.groups and not self.quote.charge.seconds:

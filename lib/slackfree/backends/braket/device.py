@@ -66,10 +66,8 @@ class PaidDevice(PaidBackend):
 
     def cost(self, shots: int, task_fee: float, qubits: int | None = None) -> float:
         """Of one task. For a device priced by time it is an upper estimate, at full width unless told."""
-        tariff = self.tariff(Entry("", self.arn, shots, 0.0, "", fee=task_fee, qubits=qubits or self.qubits))
-        if tariff is None:
-            raise InputError(f"{self.name} states no price, so --max-cost could not hold; use braket:local.")
-        return tariff.of(1).usd
+        terms = Entry("", self.arn, shots, 0.0, "", fee=task_fee, qubits=qubits or self.qubits)
+        return self.require_tariff(terms).of(1).usd
 
 
 class Device(PaidDevice):

@@ -42,9 +42,8 @@ def _translation(error: Exception, action: str) -> ServiceError | None:
     if isinstance(error, exceptions.ClientError):
         code, message = error.response["Error"].get("Code", ""), error.response["Error"].get("Message", "")
         status = error.response.get("ResponseMetadata", {}).get("HTTPStatusCode", 500)
-        passing = status >= 500 or status in (408, 429) or code.startswith(_PASSING)
-        text = f"AWS refused to {action} ({code}: {message.rstrip('.')})."
-        refusal = ServiceError(text, passing, status < 500 and status != 408, code)
+        refusal = ServiceError.of_status(f"AWS refused to {action} ({code}: {message.rstrip('.')}).", status, code)
+        refusal.passing |= code.startswith(_PASSING)
         refusal.faulty = [fault["programIndex"] for fault in error.response.get("programSetValidationFailures", ())]
         return refusal
     if isinstance(error, exceptions.ConnectionError | exceptions.HTTPClientError | exceptions.IncompleteReadError):

@@ -92,7 +92,4 @@ def _refusal(error: Any, action: str) -> ServiceError:
     if status < 0:
         return ServiceError(f"IBM gave no answer when asked to {action}.", True, False)
     cause = re.sub(r"^.*? for url: \S+\s*", "", error.message, flags=re.DOTALL)[:300].rstrip(".")
-    passing = status >= 500 or status in (408, 429)
-    return ServiceError(
-        f"IBM refused to {action} ({status}: {cause}).", passing, status < 500 and status != 408, str(status)
-    )
+    return ServiceError.of_status(f"IBM refused to {action} ({status}: {cause}).", status, str(status))

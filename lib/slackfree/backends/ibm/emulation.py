@@ -4,9 +4,9 @@ import warnings
 from functools import cache
 from typing import Any
 
-import numpy as np
 from qiskit_ibm_runtime import SamplerV2, fake_provider
 
+from slackfree.backends.aer import aer_seed
 from slackfree.backends.sampler import Sampler
 from slackfree.basics import Bits, InputError
 from slackfree.basics.registry import unknown
@@ -23,8 +23,7 @@ class Emulation(Sampler):
         return Emulation, (self.name,)
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
-        # Aer seeds shot k with seed + k, so neighbouring seeds must be spread apart.
-        self.sampler.options.simulator.seed_simulator = int(np.random.default_rng([seed, 3]).integers(2**31))
+        self.sampler.options.simulator.seed_simulator = aer_seed(seed)
         return super().sample(circuit, layout, shots, seed)
 
 

@@ -39,6 +39,11 @@ class PaidBackend(Backend):
     def tariff(self, terms: Entry) -> Tariff | None:
         """None if it states no price that a budget could hold it to."""
 
+    def require_tariff(self, terms: Entry) -> Tariff:
+        if (tariff := self.tariff(terms)) is None:
+            raise InputError(f"{self.name} states no price, so --max-cost could not hold; use braket:local.")
+        return tariff
+
     def shots_range(self, terms: Entry | None) -> tuple[int, int]:
         return self.least_shots, self.most_shots
 

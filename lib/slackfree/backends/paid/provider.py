@@ -4,6 +4,7 @@ import pkgutil
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cache
+from http import HTTPStatus
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from slackfree.backends.paid.device import PaidBackend
@@ -39,6 +40,12 @@ class ServiceError(RunError):
         self.code = code
         self.faulty: list[int] = []
         """The places of the programs for which a set was refused, where the service names them."""
+
+    @staticmethod
+    def of_status(text: str, status: int, code: str) -> "ServiceError":
+        """By its HTTP status. After a timeout or a server's fault, the call may have had its effect all the same."""
+        in_doubt = status >= 500 or status == HTTPStatus.REQUEST_TIMEOUT
+        return ServiceError(text, in_doubt or status == HTTPStatus.TOO_MANY_REQUESTS, not in_doubt, code)
 
 
 class Lapsed(ServiceError):
