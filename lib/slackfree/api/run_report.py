@@ -4,7 +4,7 @@ from pathlib import Path
 
 from slackfree.backends.paid import provider_of
 from slackfree.basics import InputError
-from slackfree.circuits import Analog, Point, gates_of
+from slackfree.circuits import gates_of, has_gates
 from slackfree.circuits.gates import FORGET
 from slackfree.orders import Orders
 from slackfree.pipeline import Record, Result
@@ -17,8 +17,7 @@ from slackfree.train import Trained
 
 def report_free_run(path: Path, problem: Problem, record: Record, trained: Trained) -> None:
     circuit, wires = trained.fit.circuit if trained.fit else None, []
-    # A user's own kind of circuit need not have gates.
-    if circuit and not isinstance(circuit, Analog | Point) and type(circuit).__module__.startswith("slackfree."):
+    if circuit and has_gates(circuit):
         gates = gates_of(circuit)
         wires = gates.wires[gates.kinds != FORGET].tolist()
     _write(path, problem, record, wires)

@@ -6,7 +6,7 @@ from slackfree.circuits.circuit import Circuit
 from slackfree.circuits.conserving import Conserving, Conservings
 from slackfree.circuits.gates import Gates
 from slackfree.circuits.groups import Groups
-from slackfree.circuits.lowering import gates_of
+from slackfree.circuits.lowering import gates_of, has_gates
 from slackfree.circuits.point import Point
 from slackfree.circuits.pulse import Pulse
 from slackfree.circuits.ramp import Ramp
@@ -15,5 +15,5 @@ from slackfree.circuits.statevector import Qaoa, Simulator, measure
 
 __all__ = [
     "Analog", "Chain", "Chains", "Circuit", "Conserving", "Conservings", "Gates", "Groups", "Point", "Pulse", "Qaoa",
-    "Ramp", "Simulator", "distances", "gates_of", "measure", "simulate",
+    "Ramp", "Simulator", "distances", "gates_of", "has_gates", "measure", "simulate",
 ]  # fmt: skip

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import FREE, Bits
-from slackfree.circuits import Analog, Point
+from slackfree.circuits import Analog, has_gates
 from slackfree.duals import Dual
 from slackfree.pipeline.outcome import with_outcome
 from slackfree.pipeline.result import Record
@@ -100,12 +100,11 @@ def _of_training(run: Run, trained: Trained, reference: Reference) -> dict[str, 
 
 
 def _of_circuit(run: Run, trained: Trained) -> dict[str, Any]:
-    if trained.fit is None or isinstance(circuit := trained.fit.circuit, Point):
+    if trained.fit is None:
         return {}
-    if isinstance(circuit, Analog):
+    if isinstance(circuit := trained.fit.circuit, Analog):
         return {"register": circuit.describe(np.flatnonzero(trained.reduction.fixing == FREE))}
-    if not type(circuit).__module__.startswith("slackfree."):
-        # A user's own kind of circuit need not have a Qiskit form.
+    if not has_gates(circuit):
         return {}
     depth, gates = run.backend.gate_counts(circuit, trained.layout)
     return {"circuit_depth": depth, "two_qubit_gates": gates}

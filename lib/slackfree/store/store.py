@@ -2,7 +2,10 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from slackfree.basics import InputError, RunError
 from slackfree.pipeline import Record, Result
@@ -94,11 +97,15 @@ class Store:
         def first(table: Table, key: str | None) -> Row:
             return next(iter(table.read(keys=[key or ""]).to_pylist()), {})
 
-        rounds = [row for row in self.rounds.read().to_pylist() if row["run_id"] == result.run_id]
         details = first(self.parameters, result.run_id), first(self.counts, result.run_id)
-        return Record(
-            result, first(self.traces, result.dual_id), *details, sorted(rounds, key=lambda row: row["round"])
-        )
+        return Record(result, first(self.traces, result.dual_id), *details, self.rounds_of([result.run_id]))
+
+    def rounds_of(self, run_ids: Sequence[str]) -> list[Row]:
+        """In the order of their numbers."""
+        rows, wanted = [], pa.array(run_ids, pa.string())
+        for part in self.rounds.scan():
+            rows += part.filter(pc.is_in(part["run_id"], wanted)).to_pylist()
+        return sorted(rows, key=lambda row: row["round"])
 
     @staticmethod
     def _keys(table: Table) -> set[str | None]:

@@ -43,8 +43,7 @@ def mean_curve(runs: list[list[Any]], effort: str, gap: str) -> tuple[Any, Any]:
 
 
 def rounds_figure(standing: Standing, histories: Histories) -> Picture | None:
-    stored = (histories.rounds.get(run) for run in runs_in_rounds(standing))
-    if not (runs := [[rounds[k] for k in sorted(rounds)] for rounds in stored if rounds]):
+    if not (runs := histories.runs(runs_in_rounds(standing))):
         return None
     efforts = {"round": "rounds", "shots": "shots"}
     if any(row["cost_usd"] for run in runs for row in run):

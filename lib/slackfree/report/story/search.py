@@ -32,8 +32,7 @@ def search_chapter(stores: Sequence[Store], standings: list[Standing]) -> Chapte
         return None
     standing = max(searches, key=_interest)
     leader, run_ids = standing.leader, runs_in_rounds(standing)
-    stored = Histories(stores, [], run_ids).rounds
-    runs = [[rounds[k] for k in sorted(rounds)] for run in run_ids if (rounds := stored.get(run))]
+    runs = Histories(stores, [], run_ids).runs(run_ids)
     if not runs:
         return None
 
@@ -77,9 +76,8 @@ def _dollars_a_round(runs: list[list[Any]]) -> tuple[float, str]:
     rows = [row for run in runs for row in run]
     if spent := sum(row["cost_usd"] or 0 for row in rows):
         return spent / len(rows), "USD spent on a run"
-    return TASK_USD + SHOT_USD * float(
-        np.mean([row["shots"] for row in rows])
-    ), "USD it would cost on Rigetti's Cepheus"
+    shots = float(np.mean([row["shots"] for row in rows]))
+    return TASK_USD + SHOT_USD * shots, "USD it would cost on Rigetti's Cepheus"
 
 
 def draw_gaps(curves: dict[str, Any], names: dict[str, str], usd: float, dollars: str) -> Any:

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from slackfree.report.tables.comparison import Comparison
 from slackfree.store import Store
@@ -34,14 +32,18 @@ class Histories:
         self.traces: dict[str, Any] = {}
         self.curves: dict[str, Any] = {}
         self.rounds: dict[str, dict[int, Any]] = defaultdict(dict)
-        for store in stores:
+        for store in stores if comparisons else ():
             rows = store.traces.read([n for n in store.traces.schema.names if n != "multipliers"], duals).to_pylist()
             self.traces |= {row["dual_id"]: row for row in rows if row["calls"]}
             rows = store.parameters.read(["run_id", "curve_samples", "curve_losses"], runs).to_pylist()
             self.curves |= {row["run_id"]: row for row in rows if row["curve_samples"]}
-            for part in store.rounds.scan() if in_rounds else ():
-                for row in part.filter(pc.is_in(part["run_id"], pa.array(in_rounds))).to_pylist():
-                    self.rounds[row["run_id"]][row["round"]] = row
+        for store in stores if in_rounds else ():
+            for row in store.rounds_of(in_rounds):
+                self.rounds[row["run_id"]][row["round"]] = row
+
+    def runs(self, run_ids: Sequence[str]) -> list[list[Any]]:
+        """For each of these that has stored rounds, those rounds in turn."""
+        return [[rounds[number] for number in sorted(rounds)] for run in run_ids if (rounds := self.rounds.get(run))]
 
     def effort(self, cell: Any) -> tuple[Any, Any]:
         """The calls and seconds at each step of a trace. Where it has no times, its calls share the dual's evenly."""
