@@ -54,23 +54,30 @@ def prefect_server(port: int | None = None, preload: str | None = None) -> Itera
 
     The module `preload` is imported while the server starts, as both take seconds.
     """
-    if url := configured_url():
-        _stop_unused()
-        _check(url)
-        yield url
-        return
-    with _own_server(port, preload) as url:
-        from prefect.context import refresh_global_settings_context
-
-        # Prefect's background threads read the global settings, and would each start a server otherwise.
-        os.environ["PREFECT_API_URL"] = url
-        refresh_global_settings_context()
-        try:
+    # Even asking for the configured address imports Prefect.
+    with head_start(not port):
+        if url := configured_url():
+            _stop_unused()
+            _check(url)
             yield url
-        finally:
-            _drain()
-            del os.environ["PREFECT_API_URL"]
-            refresh_global_settings_context()
+        else:
+            with _own_server(port, preload) as url, _pointed_at(url):
+                yield url
+
+
+@contextmanager
+def _pointed_at(url: str) -> Iterator[None]:
+    """Prefect's background threads read the global settings, and would each start a server otherwise."""
+    from prefect.context import refresh_global_settings_context
+
+    os.environ["PREFECT_API_URL"] = url
+    refresh_global_settings_context()
+    try:
+        yield
+    finally:
+        _drain()
+        del os.environ["PREFECT_API_URL"]
+        refresh_global_settings_context()
 
 
 def _check(url: str) -> None:

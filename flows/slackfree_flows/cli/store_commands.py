@@ -75,7 +75,7 @@ def _run_flow(work: Any, dask: str | None, workers: int | None, parameters: dict
         )
     if work.unfinished and not dask:
         start_early(workers or cores())
-    with head_start(), _progress(len(work.unfinished)) as show, prefect_server(preload="slackfree_flows.bench"):
+    with _progress(len(work.unfinished)) as show, prefect_server(preload="slackfree_flows.bench"):
         from slackfree_flows import bench as flow
         from slackfree_flows.sweep import CALLER, Caller
 
@@ -98,7 +98,7 @@ def collect(store: str, wait: bool) -> None:
     if not (run_ids := Orders(opened.folder).pending()):
         click.echo("Nothing is pending.")
         return
-    with head_start(), prefect_server(preload="slackfree_flows.collect"):
+    with prefect_server(preload="slackfree_flows.collect"):
         from slackfree_flows import collect as flow
 
         state = flow.collect(store, wait, return_state=True)
