@@ -11,13 +11,10 @@ import pytest
 from slackfree import Result, Settings
 from slackfree.basics.spending import Spending
 from support.fixtures import ROOT
+from support.pages import blocks
 from support.processes import finished
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)

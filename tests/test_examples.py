@@ -11,12 +11,13 @@ import numpy as np
 import pytest
 
 from support.fixtures import ROOT
+from support.pages import blocks
 
 NAMES = ("portfolio", "roster", "facilities", "delivery", "encodings")
 
 
-def blocks(name, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / f"docs/examples/{name}.md").read_text(), re.M | re.S)
+def page(name):
+    return ROOT / f"docs/examples/{name}.md"
 
 
 @pytest.fixture
@@ -24,7 +25,7 @@ def run(capsys):
     def run_example(name):
         module = import_module(f"slackfree.examples.{name}")
         outcome, printed = module.main(), capsys.readouterr().out.splitlines()
-        assert {line for block in blocks(name, "text") for line in block.splitlines()} <= set(printed)
+        assert {line for block in blocks(page(name), "text") for line in block.splitlines()} <= set(printed)
         assert "<svg" in Path(f"{name}.svg").read_text()
         return module, outcome
 
@@ -33,7 +34,7 @@ def run(capsys):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_pages_code_is_the_examples_own(name):
-    source, quoted = getsource(import_module(f"slackfree.examples.{name}")), blocks(name, "py")
+    source, quoted = getsource(import_module(f"slackfree.examples.{name}")), blocks(page(name), "py")
     assert quoted and all(indent(block, "    ") in source for block in quoted)
 
 

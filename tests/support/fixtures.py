@@ -36,8 +36,7 @@ def data():
 @pytest.fixture
 def braket(monkeypatch):
     with StandIn() as stand_in:
-        monkeypatch.setenv("AWS_ENDPOINT_URL", stand_in.url)
-        yield stand_in
+        yield stand_in.named_by(monkeypatch)
 
 
 @pytest.fixture
@@ -45,9 +44,7 @@ def ibm(monkeypatch):
     from support.ibm_stand_in import IbmStandIn
 
     with IbmStandIn() as stand_in:
-        for name, value in stand_in.environment.items():
-            monkeypatch.setenv(name, value)
-        yield stand_in
+        yield stand_in.named_by(monkeypatch)
 
 
 @pytest.fixture

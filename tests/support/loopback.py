@@ -31,6 +31,12 @@ class Loopback:
         self.server.shutdown()
         self.server.server_close()
 
+    def named_by(self, monkeypatch):
+        """Point the provider's client at it."""
+        for name, value in self.environment.items():
+            monkeypatch.setenv(name, value)
+        return self
+
     def age(self, task):
         return time.monotonic() - task["born"]
 

@@ -35,8 +35,7 @@ def one_stand_in():
 def braket(one_stand_in, monkeypatch):
     """As new, but at the same address, so that the AWS clients are made once."""
     one_stand_in.__init__()
-    monkeypatch.setenv("AWS_ENDPOINT_URL", one_stand_in.url)
-    return one_stand_in
+    return one_stand_in.named_by(monkeypatch)
 
 
 @pytest.fixture(scope="session")
@@ -50,9 +49,7 @@ def one_ibm():
 @pytest.fixture
 def ibm(one_ibm, monkeypatch):
     one_ibm.__init__()
-    for name, value in one_ibm.environment.items():
-        monkeypatch.setenv(name, value)
-    return one_ibm
+    return one_ibm.named_by(monkeypatch)
 
 
 @pytest.fixture(params=["braket", "ibm"])
