@@ -9,7 +9,7 @@ import pyarrow as pa
 from slackfree.basics import InputError
 from slackfree.pipeline import Result
 
-FORMAT = 3
+FORMAT = 4
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 _COLUMNS: dict[Any, Any] = {**_TYPES, **{kind | None: column for kind, column in _TYPES.items()}}
