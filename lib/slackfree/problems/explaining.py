@@ -1,5 +1,6 @@
 """A point in its author's terms: how each constraint stands there, and a saved answer as a point again."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.basics import Fixing, InputError, Mask, Vector
+from slackfree.basics import Fixing, InputError, Mask, Vector, printable
 from slackfree.problems.model import Rows
 
 SHOWN = 3
@@ -52,22 +53,31 @@ class Start:
 def by_name(start: Any, labels: Sequence[Any]) -> tuple[dict[int, float], list[str]]:
     """The values by the place of their label, and a doubt about other names. A list names the variables that are 1."""
     pairs = start.items() if isinstance(start, Mapping) else [(name, 1.0) for name in start]
-    # A .sol file has underscores for spaces.
-    places = {"_".join(str(label).split()): place for place, label in enumerate(labels)}
-    places |= {str(label): place for place, label in enumerate(labels)}
-    values, unknown = {}, []
+    given = {}
     for name, value in pairs:
         if not isinstance(value, Real) or not np.isfinite(float(value)):
             raise InputError(f"The start gives {str(name)!r} the value {value!r}, which is no finite number.")
-        if str(name) in places:
-            values[places[str(name)]] = float(value)
-        else:
-            unknown.append(str(name))
+        given[str(name)] = float(value)
+    places = {str(label): place for place, label in enumerate(labels)}
+    values = {places[name]: value for name, value in given.items() if name in places}
+    unknown = []
+    if others := [name for name in given if name not in places]:
+        open_places = {_loosely(label): place for label, place in places.items() if place not in values}
+        for name in others:
+            if _loosely(name) in open_places:
+                values[open_places.pop(_loosely(name))] = given[name]
+            else:
+                unknown.append(name)
     if unknown and not values:
         raise InputError(
             f"The start names nothing that this model has, such as {str(labels[0])!r}; it has {named(unknown)}."
         )
     return values, [f"The start's {named(unknown)} are not in this model, and are left out."] if unknown else []
+
+
+def _loosely(name: str) -> str:
+    """Solvers write underscores for spaces, and a file's accents are composed as it is read."""
+    return "_".join(unicodedata.normalize("NFC", printable(name)).split())
 
 
 def named(names: Sequence[str]) -> str:
