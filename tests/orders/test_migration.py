@@ -19,6 +19,7 @@ from slackfree.basics import InputError, Notice
 from slackfree.orders.order import Order
 from slackfree.orders.processor import OrderProcessor
 from slackfree.store.folder import LocalFolder
+from slackfree.store.schemas import FORMAT
 from support.devices import ARN, QPU
 from support.fixtures import ROOT
 from support.problems import fixed_charges
@@ -54,7 +55,7 @@ def assert_collects_whole(service):
     assert [(row["seed"], row["raw_objective"]) for row in found] == [(seed, 4) for seed in (0, 0, 1, 2, 2, 3)]
     assert {row["task_arn"] for row in found} == {task["quantumTaskArn"] for task in service.tasks.values()}
     assert len(service.tasks) == 5 and sum(row["cost_usd"] for row in found) == pytest.approx(5 * 0.32)
-    assert json.loads(Path("results/format.json").read_text()) == {"format": 3}
+    assert json.loads(Path("results/format.json").read_text()) == {"format": FORMAT}
 
 
 def test_it_collects_whole_and_sends_the_held_purchase_once(old):
@@ -67,7 +68,7 @@ def test_a_migration_that_is_cut_short_goes_on(old, monkeypatch, writes):
     with monkeypatch.context() as patch, pytest.raises(StopIteration):
         patch.setattr(LocalFolder, "write", lambda *arguments: (next(left), write(*arguments)))
         OrderProcessor(Store(), FixedLimits())
-    assert Store().format == 3 or before.items() <= files().items()
+    assert Store().format == FORMAT or before.items() <= files().items()
     assert_collects_whole(old)
 
 

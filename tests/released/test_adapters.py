@@ -16,6 +16,7 @@ from slackfree.basics import PLANNERS, SOLVERS
 from slackfree.encode import Energy, Recipe
 from slackfree.orders import OrderBook, quote_for
 from support.devices import QPU
+from support.old_solvers import first_six
 from support.plug_ins import PickTwo
 from support.problems import best_point, with_continuous_cost
 
@@ -49,6 +50,7 @@ def test_the_steps_of_a_search_give_the_loops_row():
         shots = run.backend.sample(planned.trained.fit.circuit, planned.trained.layout, 20, planned.seed)
         progress = search.advance(progress, planned, shots)
     assert isinstance(progress.history[0], rounds.Entry) and search.setting.land.dual is dual
+    assert search.dual is dual and search.settings is run.settings
     _, whole = pipeline.run_rounds(run, dual, lambda: reference)
     assert untimed(pipeline.after_rounds(run, dual, progress, reference)) == untimed(whole)
 
@@ -60,6 +62,17 @@ def test_a_plan_that_is_added_to_the_planners_is_a_solver(monkeypatch):
     result = slackfree.solve("1dc.32", solver="my-ramp", qubits=8, rounds=10, depth=4)
     assert (result.rounds, result.qubits, result.raw_gap) == (10, 8, 0) and result.feasible_share > 0.5
     assert rounds.planner_of("vqe") is None and not rounds.planner_of("adiabatic").gates
+
+
+def test_a_plan_can_be_made_of_the_parts_in_the_module_that_the_manual_named():
+    run = prepare("1dc.32", qubits=6, rounds=3, steps=2)
+    search = rounds.Search(run.problem, pipeline.dual_of(run), run.settings, run.backend)
+    walk, random = search.begin().walk, np.random.default_rng(0)
+    own, _ = first_six(search.setting, walk, 0, random, True)
+    built_in, _ = first_six(search.setting, walk, 1, random, True)
+    assert own.reduction.fixing.tolist() == [slackfree.basics.FREE] * 6 + walk.point[6:].tolist()
+    assert (own.fit.circuit.qubits, built_in.fit.circuit.qubits) == (6, 4)
+    assert first_six(search.setting, walk, 0, random, False)[0].fit is None
 
 
 @pytest.mark.parametrize("problem", with_continuous_cost(6))

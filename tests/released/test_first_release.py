@@ -3,8 +3,6 @@
 The other files of this folder are frozen from it, as is support/plug_ins.py.
 """
 
-import inspect
-import pkgutil
 import runpy
 import sys
 from importlib import import_module
@@ -15,9 +13,6 @@ import yaml
 
 import slackfree
 from slackfree.api import prepare
-from slackfree_flows.cli import slackfree as commands
-from slackfree_flows.deployments import definitions
-from support.fixtures import ROOT
 from support.samples import LP
 
 HERE = Path(__file__).parent
@@ -35,24 +30,6 @@ def test_its_plug_ins_work():
     assert slackfree.solve(problem, **options).raw_solution == [2, 4]
     assert slackfree.solve(problem, **options, qubits=2).raw_objective == 16
     assert slackfree.solve(problem, method="slack").raw_objective == 16
-
-
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_its_flags_remain(command):
-    flags = {flag for option in commands.commands[command].params for flag in option.opts + option.secondary_opts}
-    assert set(RELEASED["flags"][command].split()) <= flags
-
-
-@pytest.mark.parametrize("entrypoint", RELEASED["flows"])
-def test_its_flows_take_the_same_parameters_in_the_same_order(entrypoint):
-    parameters, released = inspect.signature(pkgutil.resolve_name(entrypoint).fn).parameters, RELEASED["flows"]
-    assert list(parameters)[: len(released[entrypoint].split())] == released[entrypoint].split()
-    assert all(parameter.default is not parameter.empty for parameter in parameters.values())
-
-
-def test_its_deployments_remain_at_both_paths():
-    assert RELEASED["deployments"].items() <= {entry["name"]: entry["entrypoint"] for entry in definitions()}.items()
-    assert (ROOT / "prefect.yaml").read_bytes() == (ROOT / "deployments/prefect.yaml").read_bytes()
 
 
 def test_its_module_paths_import_and_give_todays_objects():

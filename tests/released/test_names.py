@@ -76,7 +76,7 @@ def is_excused(path):
     return path in GONE or path.rpartition(".")[0] in GONE
 
 
-@pytest.mark.parametrize("commit", ["1e4bfb4", "00e0aa0"])
+@pytest.mark.parametrize("commit", ["1e4bfb4", "00e0aa0", "9acc260"])
 def test_every_released_name_takes_the_calls_that_it_took(commit):
     faults = {line: fault(line) for path, line in snapshot(commit).items() if not is_excused(path)}
     assert not "\n".join(f"{line} {text}" for line, text in faults.items() if text)

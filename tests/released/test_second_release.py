@@ -7,7 +7,6 @@ shots. A free run of three rounds lies beside them.
 
 import json
 import runpy
-import shutil
 from pathlib import Path
 
 import pytest
@@ -19,10 +18,10 @@ from slackfree.basics import Notice
 from slackfree.orders.order import Order
 from slackfree.orders.processor import OrderProcessor
 from slackfree.pipeline import serialise
-from support.devices import ARN, QPU
+from support.devices import QPU
 from support.fixtures import ROOT
 from support.quick_providers import braket, no_backoff, one_stand_in
-from support.stores import rows
+from support.stores import restored, rows
 
 __all__ = ["braket", "no_backoff", "one_stand_in"]
 
@@ -39,16 +38,7 @@ def test_its_python_examples_run():
 
 @pytest.fixture
 def service(braket):
-    """The store, and a service that has its four tasks and remembers no token."""
-    shutil.copytree(STORE, "results")
-    braket.deduplicate = False
-    for path in sorted(Path("results/ledger").iterdir()):
-        entry, action = json.loads(path.read_text()), Path("results/programs", path.name).read_text()
-        token = f"{entry['key']}-1"
-        request = {"deviceArn": ARN, "action": action, "shots": 20, "tags": {"slackfree-key": token}}
-        request |= {"clientToken": token, "outputS3Bucket": entry["bucket"], "outputS3KeyPrefix": "slackfree"}
-        braket.add_task(request, entry["arn"].rpartition("/")[2])
-    return braket
+    return restored("format-2-paid", braket)
 
 
 def assert_finished_with_two_more_tasks(service):

@@ -1,15 +1,37 @@
 """Reading a store as an outsider would, and filling one with made-up rows."""
 
+import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pyarrow.dataset
 
 from slackfree.api import prepare
+from slackfree.backends.braket.action import program_set
 from slackfree.pipeline.result import Record
 
 
 def rows(store="results"):
     return pyarrow.dataset.dataset(f"{store}/runs").to_table().to_pylist()
+
+
+def restored(name, braket):
+    """Copy a frozen store to `results`, and give the stand-in its tasks. The stand-in remembers no token."""
+    store = Path(shutil.copytree(Path(__file__).parents[1] / "store" / name, "results"))
+    braket.deduplicate = False
+    for path in sorted([*store.glob("ledger/*"), *store.glob("sets/*")]):
+        entry = json.loads(path.read_text())
+        if not entry["arn"]:
+            continue
+        keys, token = entry.get("members") or [entry["key"]], f"{entry['key']}-1"
+        actions = [json.loads((store / f"programs/{key}.json").read_text()) for key in keys]
+        action = program_set(actions) if entry.get("members") else actions[0]
+        request = {"deviceArn": entry["device"], "action": json.dumps(action), "shots": entry["shots"] * len(keys)}
+        request |= {"clientToken": token, "tags": {"slackfree-key": token}}
+        request |= {"outputS3Bucket": entry["bucket"], "outputS3KeyPrefix": "slackfree"}
+        braket.add_task(request, entry["arn"].rpartition("/")[2])
+    return braket
 
 
 def outcomes(found):

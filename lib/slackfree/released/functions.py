@@ -1,4 +1,4 @@
-"""Small functions of the first release, each in terms of what replaced it."""
+"""Small functions of earlier releases, each in terms of what replaced it."""
 
 from collections.abc import Callable
 from math import isnan
@@ -10,7 +10,8 @@ from slackfree.backends.noisy import Noisy
 from slackfree.basics import BACKENDS, Bits, Fixing, Matrix, Vector, split_backend
 from slackfree.devices import TYPICAL_COUPLER_ERROR, Errors, Layout
 from slackfree.encode import Energy, Phase
-from slackfree.problems import Rows, Tsp
+from slackfree.problems import IndependentSet, Knapsack, Rows, Tsp
+from slackfree.problems.recipe import MIXED
 from slackfree.problems.tsp.positions import position_model
 from slackfree.report.statistics.intervals import tries_for_99
 from slackfree.train import Fit, Task
@@ -18,6 +19,8 @@ from slackfree.train.annealing.feedback import MAX_BOOST, Feedback
 from slackfree.train.variational.cobyla import cold_start
 
 Opener = Callable[[str], Backend]
+RECIPES = {"mixed": MIXED} | {kind.kind: kind.recipe for kind in (Knapsack, IndependentSet, Tsp)}
+best_score = property(lambda population: population.best_rank)
 
 
 def check_backend(name: str) -> None:

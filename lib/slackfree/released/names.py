@@ -66,6 +66,7 @@ MOVED = _table(
     instances.built_in          formats.generated.names
     instances.download          plan.download
     orders.desk                 orders.processor
+    pipeline.plain
     problems.binary             problems.program.binary
     problems.completion         problems.mixed.completion
     problems.conflicts          problems.graphs.conflicts
@@ -98,6 +99,7 @@ MOVED = _table(
     report.solution_plot        report.figures.solution
     report.statistics           report.tables.spread
     report.summary              pipeline.summary
+    rounds.planning             released.planners
     sample                      backends
     sample.aer                  backends.aer
     sample.backend              backends.backend
@@ -143,10 +145,12 @@ RENAMED = _pairs(
     """
     api:ProblemLike                             api.solving:ProblemLike
     basics:PLANNERS                             released.planners:PLANNERS
+    basics.parts:PLANNERS                       released.planners:PLANNERS
     devices:Board                               devices:Embedding
     devices:Charted                             devices:GivenSites
     devices:Kings                               devices:KingsLattice
     encode.baselines:slack                      encode.slack:slack
+    encode.recipe:RECIPES                       released.functions:RECIPES
     orders:OrderBook                            released.order_book:OrderBook
     orders.desk:Desk                            released.qpu:Desk
     pipeline:after_rounds                       released.pipeline:after_rounds
@@ -156,6 +160,8 @@ RENAMED = _pairs(
     pipeline:sample_and_score                   released.pipeline:sample_and_score
     pipeline:to_plain                           pipeline:serialise
     pipeline:with_shots                         released.pipeline:with_shots
+    pipeline.plain:from_plain                   released.pipeline:from_plain
+    pipeline.plain:to_plain                     pipeline:serialise
     problems:Peaks                              problems:PiecewiseLinear
     problems.repair:Columns                     duals.augmented:Entries
     problems.tsp.clusters:cluster_rows          released.functions:cluster_rows
@@ -175,6 +181,8 @@ RENAMED = _pairs(
     rounds:Entry                                rounds:RoundSummary
     rounds:Planner                              released.planners:Planner
     rounds:planner_of                           released.planners:planner_of
+    rounds.planning:MAX_JOINT_STEPS             rounds.cores.one_core:LATER.most_joint_steps
+    rounds.planning:SHORT                       rounds.cores.one_core:LATER.steps
     sample:Opener                               released.functions:Opener
     sample:check_backend                        released.functions:check_backend
     score.record:before_shots                   released.pipeline:before_shots
@@ -209,9 +217,12 @@ MEMBERS = _pairs(
     """
     backends.noisy:Noisy.rates                  released.functions:rates
     rounds.cores.contract:Context.land          released.planners:context_land
+    rounds.search:Search.dual                   released.planners:search_dual
     rounds.search:Search.planner                released.planners:search_planner
     rounds.search:Search.setting                released.planners:search_setting
+    rounds.search:Search.settings               released.planners:search_settings
     train.annealing.feedback:Feedback.nudge     released.functions:nudge
+    train.variational.population:Population.best_score  released.functions:best_score
     """,
 )
 """A released member of a class that still exists, and its adapter."""

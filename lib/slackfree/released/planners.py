@@ -2,20 +2,33 @@
 
 import pkgutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from slackfree.backends import Backend
-from slackfree.basics import SOLVERS, InputError, Registry, Solver, solver_of
+from slackfree.basics import SOLVERS, InputError, Registry, Settings, Solver, solver_of
 from slackfree.duals import Dual
+from slackfree.encode import Recipe
 from slackfree.problems import Problem
 from slackfree.reduce import Reduction, reduce
-from slackfree.rounds import Choice, Context, Cores, Search, Walk
-from slackfree.train import Fit, Task, Trained
+from slackfree.rounds import Choice, Context, Cores, OneCore, Search, Walk
+from slackfree.rounds.cores.one_core import without_circuit
+from slackfree.rounds.landscape import Landscape
+from slackfree.rounds.neighbourhoods import Core
+from slackfree.rounds.progress import draw_seed
+from slackfree.train import Fit, Task, Trained, train_encoded
 
 Plan = Callable[[Context, Walk, int, np.random.Generator, bool], tuple[Trained, Walk]]
+
+
+class Setting(Context):
+    def __init__(
+        self, land: Landscape, settings: Settings, backend: Backend, budget: int, reduction: Reduction
+    ) -> None:
+        super().__init__(land, settings, backend, budget, reduction)
 
 
 @dataclass(frozen=True)
@@ -32,17 +45,44 @@ def planner_of(solver: str) -> Planner | None:
     return _as_planner(found, found.cores) if found and found.cores else None
 
 
-def _as_planner(solver: Solver, cores: Cores) -> Planner:
-    def plan(
-        context: Context, walk: Walk, number: int, random: np.random.Generator, build: bool
-    ) -> tuple[Trained, Walk]:
-        choice = cores.choose(context, walk, number, random)
-        return choice.build() if build else choice.untrained, choice.walk
+def _plan(
+    cores: Cores, setting: Context, walk: Walk, number: int, random: np.random.Generator, build: bool
+) -> tuple[Trained, Walk]:
+    choice = cores.choose(setting, walk, number, random)
+    return choice.build() if build else choice.untrained, choice.walk
 
+
+def one_core(
+    setting: Context, walk: Walk, number: int, random: np.random.Generator, build: bool
+) -> tuple[Trained, Walk]:
+    return _plan(OneCore(), setting, walk, number, random, build)
+
+
+def train_core(
+    setting: Context,
+    walk: Walk,
+    core: Core,
+    recipe: Recipe,
+    random: np.random.Generator,
+    build: bool,
+    strict: bool = False,
+) -> Trained:
+    landscape, encoded = setting.landscape, setting.encode(walk, core)
+    settings = setting.settings.model_copy(update={"seed": draw_seed(random)})
+    untrained = without_circuit(setting, encoded)
+    if not build:
+        return untrained
+    if not strict:
+        encoded = replace(encoded, ranking=landscape.energy(walk.point, core.variables, walk.weights))
+    dual, chip = setting.dual_for(core), setting.backend.chip
+    return train_encoded(landscape.problem, dual, untrained.reduction, encoded, settings, chip, recipe)
+
+
+def _as_planner(solver: Solver, cores: Cores) -> Planner:
     def budget(problem: Problem, backend: Backend) -> int | None:
         return solver.budget if solver.whole and problem.variables > solver.whole(backend) else None
 
-    return Planner(plan, solver.check_problem, budget, cores.reduce, solver.machine != "atoms")
+    return Planner(partial(_plan, cores), solver.check_problem, budget, cores.reduce, solver.machine != "atoms")
 
 
 @dataclass(frozen=True)
@@ -87,5 +127,7 @@ def _planner(search: Search) -> Planner:
 
 
 search_planner = property(_planner)
+search_dual = property(lambda search: search.context.landscape.dual)
+search_settings = property(lambda search: search.context.settings)
 search_setting = property(lambda search: search.context)
 context_land = property(lambda context: context.landscape)

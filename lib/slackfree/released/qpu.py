@@ -6,7 +6,7 @@ from typing import Any
 
 from slackfree.backends import braket
 from slackfree.backends.braket import Entry, action, service
-from slackfree.backends.paid import program, provider_of
+from slackfree.backends.paid import Limits, program, provider_of
 from slackfree.orders import paid_loop
 from slackfree.orders.order import Order
 from slackfree.orders.processor import OrderProcessor
@@ -21,6 +21,10 @@ class Desk(OrderProcessor):
     @property
     def book(self) -> OrderBook:
         return OrderBook(self.store.folder)
+
+    @property
+    def limits(self) -> Limits:
+        return self.buyer.limits
 
     def submit(self, new: Entry, order: OrderDict | Order) -> Record:
         if isinstance(order, Order):
