@@ -75,10 +75,18 @@ def bounded(program: Statement) -> tuple[Vector, Vector]:
     lower, upper = inwards(lower, upper, whole & (lower != upper))
     for column in np.flatnonzero(whole & ~(upper - lower <= MAX_RANGE)).tolist():
         name = program.names[column]
-        raise Unsuitable(f"Variable {name!r} is unbounded, even given the rows and the objective; bound it.", column)
+        if np.isinf(span := upper[column] - lower[column]):
+            cause = f"Variable {name!r} is unbounded, even given the rows and the objective; bound it."
+        else:
+            cause = (
+                f"Variable {name!r} has a range of {span:.3g}, past the limit of 2^{np.log2(MAX_RANGE):.0f} "
+                f"({MAX_RANGE:.2g}) on an integer's range; bound it more tightly, or make it continuous."
+            )
+        raise Unsuitable(cause, column)
     for column in np.flatnonzero(lower > upper).tolist():
         what = "whole value" if whole[column] else "value"
-        raise Unsuitable(f"Variable {program.names[column]!r} has no {what} between its bounds.", column)
+        cause = f"Variable {program.names[column]!r} has no {what} between its bounds, so the model is infeasible."
+        raise Unsuitable(cause, column)
     return lower, upper
 
 
