@@ -15,7 +15,8 @@ from slackfree.formats.answers import ENDINGS, read_answer, write_answer
 AWKWARD = [
     "a b", "a_b", "a  b", "a_b_2", " a", "a ", "a", "", "_", "#", "# Rows", "# Name a", "=obj=", "=1+1", "\u200b=1",
     "＝1", "'", "'a", '"', 'a"b', "a\nb", "a\rb", "a\tb", "a\0b", "\x1b[2J", "a\xa0b", "a\u200cb", "Zoe\u0301",
-    "\u22121", "-1", "007", "1.250", "name", "value", "solution", "a;b", "a|b", "a,b", "a\\n", "\ud800", "Zo\xe9", "\ufeffa",
+    "\u22121", "-1", "007", "1.250", "name", "value", "solution", "a;b", "a|b", "a,b", "a\\n", "\ud800",
+    "Zo\xe9", "\ufeffa",
 ]  # fmt: skip
 NAMES = st.sampled_from(AWKWARD) | st.text(max_size=4) | st.text("a _#;'\"\n\u0301", max_size=4)
 VALUES = st.integers(-5000, 5000) | st.sampled_from([1.125, -12.375, 0.1, 1e-7, 1250.5])

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import highspy
 import numpy as np
+import pyomo.environ as pyomo
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -33,6 +34,7 @@ def write_with_highs(program, path):
     highs.writeModel(path)
 
 
+@pytest.mark.filterwarnings("ignore:.*any other N row")
 @pytest.mark.parametrize("ending", ["lp", "mps"])
 @given(seed=st.integers(0, 10**6))
 def test_what_highs_writes_reads_back_with_the_same_optimum(ending, seed):
@@ -78,3 +80,21 @@ def test_a_ranged_row_and_a_constant():
 def test_large_profits_do_not_overpower_a_fractional_equality(method):
     result = solve("Minimize\n -1e6 a - 1e6 b\nSubject To\n 0.5 a + 0.5 b = 0.5", method=method)
     assert (result.status, result.raw_objective) == ("ok", -1e6)
+
+
+@pytest.mark.parametrize(
+    "domain",
+    [
+        lambda: pyomo.Binary & pyomo.Set(initialize=[4, 5]),
+        lambda: pyomo.RangeSet(3, 2),
+        lambda: pyomo.RangeSet(2, 3, 0) & pyomo.UnitInterval,
+    ],
+)
+def test_an_empty_domain_of_pyomo_is_infeasible_and_names_its_variable(domain):
+    model = pyomo.ConcreteModel()
+    model.allowed = domain()
+    model.a, model.b = pyomo.Var(domain=model.allowed), pyomo.Var(domain=pyomo.Binary)
+    model.demand = pyomo.Constraint(expr=model.a + model.b >= 7)
+    model.cost = pyomo.Objective(expr=2 * model.b - model.a)
+    result = slackfree.solve(model, steps=0, controls=False)
+    assert result.model_infeasible and result.clash == ["the empty domain of a"]

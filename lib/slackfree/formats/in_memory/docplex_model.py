@@ -3,18 +3,19 @@
 from typing import Any
 
 from slackfree.basics import InputError
+from slackfree.formats.objectives import Objective, blended
 from slackfree.formats.program import Program, Row
 from slackfree.formats.text.source import quoted
 
 
 def from_docplex(model: Any, program: Program) -> None:
-    if model.has_multi_objective():
-        raise InputError("Several objectives are not supported; weigh them into one.")
     if any(True for _ in model.iter_pwl_constraints()):
         raise InputError("Piecewise linear functions are not supported; write them as linear rows.")
     # A max, a min or an abs gets its own variable and rows only when it is first asked for.
-    if not model.objective_expr.is_quad_expr():
-        model.objective_expr.to_linear_expr()
+    several = list(model.iter_multi_objective_tuples()) if model.has_multi_objective() else []
+    for expression in [model.objective_expr, *(expression for expression, *_ in several)]:
+        if not expression.is_quad_expr():
+            expression.to_linear_expr()
     index = {}
     for v in model.iter_variables():
         kind = v.cplex_typecode
@@ -46,6 +47,12 @@ def from_docplex(model: Any, program: Program) -> None:
         raise InputError(f"Constraint {quoted(name)} is a {kind}, which is not supported; write it as linear rows.")
 
     program.constant, program.maximise = add(program.objective, model.objective_expr), model.is_maximized()
+    objectives = []
+    for number, (expression, priority, weight, *_, name) in enumerate(several, 1):
+        constant = add(row := Row(), expression)
+        objectives.append(Objective(name or f"objective {number}", row.terms, constant, priority, weight))
+    if objectives:
+        program.objective.terms, program.constant = blended(objectives)
     for number, constraint in enumerate([*model.iter_constraints(), *model.iter_lazy_constraints()], 1):
         program.rows += rows_of(constraint, constraint.name or f"constraint {number}")
     for members in model.iter_sos():

@@ -1,12 +1,13 @@
 """Other packages' models. Each is known by its class, and read through its public attributes."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from slackfree.basics import InputError, Reading
+from slackfree.basics import InputError, Notice, Reading
 from slackfree.formats.in_memory.docplex_model import from_docplex
 from slackfree.formats.in_memory.solver_models import from_gurobi, from_highs, from_pyomo
 from slackfree.formats.in_memory.unconstrained import from_dict, from_graph, from_matrix, from_pauli
@@ -31,11 +32,14 @@ def from_memory(model: Any, reading: Reading) -> Problem:
     program = Program(Source(name, [], reading=reading))
     try:
         more = read(model, program) or {}
-        return program.build(what or f"a {kind.replace('_', '-')}", name=name, **more)
+        problem = program.build(what or f"a {kind.replace('_', '-')}", name=name, **more)
     except InputError as error:
         raise InputError(
             str(error) if str(error).startswith(name) else f"{name}: {decapitalised(str(error))}"
         ) from None
+    for notice in program.source.notices:
+        warnings.warn(notice, Notice, stacklevel=4)
+    return problem
 
 
 def _from_qiskit(model: Any, program: Program) -> dict[str, Any]:

@@ -1,13 +1,17 @@
 """Models of Pyomo, gurobipy and highspy. Each package is at hand if its model is, and slackfree needs none."""
 
+from dataclasses import replace
 from importlib import import_module
+from math import isclose
 from typing import Any
 
 import numpy as np
 
 from slackfree.basics import InputError
+from slackfree.formats.objectives import Objective, blended, ranked
 from slackfree.formats.program import Program, Row
 from slackfree.formats.text.source import quoted
+from slackfree.problems.explaining import named
 
 _PYOMO_KINDS = ("Var", "Constraint", "Objective", "SOSConstraint", "Param", "Set", "RangeSet", "SetOf", "Block")
 _PYOMO_KINDS_WITHOUT_EFFECT = ("Expression", "Suffix", "BuildAction", "BuildCheck")
@@ -24,10 +28,7 @@ def from_pyomo(model: Any, program: Program) -> None:
 
     def column(v: Any) -> int:
         if id(v) not in index:
-            if not (v.is_integer() or v.is_continuous()):
-                raise InputError(f"Variable {quoted(v.name)} is neither integer nor continuous.")
-            lower, upper = (v.value, v.value) if v.fixed else v.bounds
-            index[id(v)] = program.declare(v.name, lower, upper, v.is_integer())
+            index[id(v)] = _pyomo_variable(v, program)
         return index[id(v)]
 
     def add(row: Row, expression: Any, name: str) -> float:
@@ -44,7 +45,10 @@ def from_pyomo(model: Any, program: Program) -> None:
         column(v)
     objectives = list(model.component_data_objects(pyomo.Objective, active=True))
     if len(objectives) > 1:
-        raise InputError("Several objectives are not supported; weigh them into one, or deactivate the others.")
+        raise InputError(
+            f"The objectives {named([each.name for each in objectives])} are all active, and have no weights; "
+            "weigh them into one, or deactivate all but one."
+        )
     for objective in objectives:
         program.constant = add(program.objective, objective.expr, objective.name)
         program.maximise = not objective.is_minimizing()
@@ -59,10 +63,28 @@ def from_pyomo(model: Any, program: Program) -> None:
         program.add_set(members.level, [column(v) for v in members.get_variables()])
 
 
+def _pyomo_variable(v: Any, program: Program) -> int:
+    # Pyomo fails when it is asked for the kind or the bounds of an empty domain.
+    is_empty = next(iter(v.domain.ranges()), None) is None
+    if not is_empty and not (v.is_integer() or v.is_continuous()):
+        raise InputError(f"Variable {quoted(v.name)} is neither integer nor continuous.")
+    integer = is_empty or v.is_integer()
+    if v.fixed:
+        return program.declare(v.name, v.value, v.value, integer)
+    if not is_empty:
+        lower, upper = v.bounds
+        return program.declare(v.name, lower, upper, integer)
+    # No point meets this row, so the model is infeasible and the clash names the variable.
+    program.rows.append(Row(lower=1.0, place=f"the empty domain of {v.name}"))
+    return program.declare(v.name, None, None, integer)
+
+
 def from_gurobi(model: Any, program: Program) -> None:
     model.update()
-    if model.NumObj > 1 or model.NumPWLObjVars:
-        raise InputError("Several objectives, and piecewise linear ones, are not supported; write one that is linear.")
+    if model.NumPWLObjVars:
+        raise InputError("A piecewise linear objective is not supported; write one that is linear.")
+    if model.NumScenarios:
+        program.source.notice(None, "only the base model is read, without its scenarios.")
     for v in model.getVars():
         lower, upper = (max(v.LB, 0), min(v.UB, 1)) if v.VType == "B" else (v.LB, v.UB)
         program.declare(v.VarName, lower, upper, integer=v.VType in "BIN", semi=v.VType in "SN")
@@ -81,7 +103,20 @@ def from_gurobi(model: Any, program: Program) -> None:
         program.rows.append(row.limited("<=>".index(sense) - 1, limit - add(row, expression)))
         return row
 
-    program.constant, program.maximise = add(program.objective, model.getObjective()), model.ModelSense < 0
+    def objective(number: int) -> Objective:
+        model.Params.ObjNumber = number
+        constant = add(row := Row(), model.getObjective(number))
+        name = model.ObjNName or f"objective {number}"
+        return Objective(name, row.terms, constant, model.ObjNPriority, model.ObjNWeight)
+
+    program.maximise = model.ModelSense < 0
+    if model.IsMultiObj:
+        selected = model.Params.ObjNumber
+        objectives = [objective(number) for number in range(model.NumObj)]
+        model.Params.ObjNumber = selected
+        program.objective.terms, program.constant = blended(objectives)
+    else:
+        program.constant = add(program.objective, model.getObjective())
     for each in model.getConstrs():
         constrain(each.ConstrName, model.getRow(each), each.Sense, each.RHS)
     for number, each in enumerate(model.getQConstrs(), 1):
@@ -99,7 +134,7 @@ def from_gurobi(model: Any, program: Program) -> None:
 
 def from_highs(model: Any, program: Program) -> None:
     """A `Highs`, its `HighsModel`, or the `HighsLp` of that."""
-    model = model.getModel() if hasattr(model, "getModel") else model
+    highs, model = model, model.getModel() if hasattr(model, "getModel") else model
     lp = getattr(model, "lp_", model)
     names, kinds, row_names = list(lp.col_names_), [kind.name for kind in lp.integrality_], list(lp.row_names_)
     for i, (cost, lower, upper) in enumerate(zip(lp.col_cost_, lp.col_lower_, lp.col_upper_, strict=True)):
@@ -107,6 +142,8 @@ def from_highs(model: Any, program: Program) -> None:
         program.declare(name, lower, upper, integer="Integer" in kind, semi="Semi" in kind)
         program.objective.terms[i] = cost
     program.constant, program.maximise = lp.offset_, lp.sense_.name == "kMaximize"
+    if hasattr(highs, "getNumLinearObjectives") and highs.getNumLinearObjectives():
+        _highs_objectives(highs, program)
 
     for j, (lower, upper) in enumerate(zip(lp.row_lower_, lp.row_upper_, strict=True)):
         program.rows.append(Row(lower=lower, upper=upper, place=(row_names[j] if row_names else "") or f"r{j}"))
@@ -120,6 +157,25 @@ def from_highs(model: Any, program: Program) -> None:
         triangular = model.hessian_.format_.name == "kTriangular"
         for i, j, value in _entries(model.hessian_):
             program.products[i, j] += value if triangular and i != j else value / 2
+
+
+def _highs_objectives(highs: Any, program: Program) -> None:
+    """They replace the model's own costs and sense. HiGHS minimises their weighted sum, unless told to rank them."""
+    objectives = [
+        Objective(f"objective {number}", dict(enumerate(each.coefficients)), each.offset, weight=each.weight)
+        for number, each in enumerate(map(highs.getLinearObjective, range(highs.getNumLinearObjectives())))
+    ]
+    own_costs, own_sense = program.objective.terms, program.maximise
+    _, blends = highs.getOptionValue("blend_multi_objectives")
+    if not blends and len(objectives) > 1:
+        raise ranked([each.name for each in objectives], "set blend_multi_objectives to weigh them")
+    # In a ranking, a weight gives only the sense.
+    program.maximise = not blends and objectives[0].weight <= 0
+    program.objective.terms, program.constant = blended(objectives if blends else [replace(objectives[0], weight=1.0)])
+    # Once HiGHS has run, the model's own costs are those of the sum.
+    is_other = any(cost and not isclose(cost, program.objective.terms[i]) for i, cost in own_costs.items())
+    if is_other or (own_sense and not program.maximise):
+        program.source.notice(None, "as in HiGHS, the added objectives replace the model's own costs and sense.")
 
 
 def _entries(matrix: Any) -> list[tuple[int, int, float]]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from slackfree.formats.lp.sections import SENSE, sections_of
 from slackfree.formats.lp.tokens import RELATIONS, Tokens
+from slackfree.formats.objectives import Objective, blended
 from slackfree.formats.program import Program, Row, lower_for_negative_upper
-from slackfree.formats.text.source import Source
+from slackfree.formats.text.source import Source, quoted
 from slackfree.problems import Problem
 
 __all__ = ["SENSE", "lp"]
@@ -21,11 +22,7 @@ def lp(source: Source) -> list[Problem]:
     if other := sections["other"]:
         cause = "piecewise and general constraints are not supported; write them as linear rows."
         raise source.error(other.next_line(), cause)
-    tokens = sections["objective"]
-    tokens.skip_label()
-    program.constant = _expression(tokens, program, program.objective)
-    if tokens:
-        raise tokens.expected("+ or - between the objective's terms")
+    _objective(sections["objective"], program)
     two_way = []
     while tokens := sections["rows"]:
         name = tokens.peek() if tokens.at_label() else ""
@@ -53,6 +50,44 @@ def lp(source: Source) -> list[Problem]:
     for row in two_way:
         program.rows += program.converse(row)
     return [program.build("an LP file")]
+
+
+def _objective(tokens: Tokens, program: Program) -> None:
+    if "".join(map(tokens.peek, range(3))).lower() in ("multi-objective", "multi-objectives"):
+        for _ in range(3):
+            tokens.accept(tokens.peek().lower())
+        objectives: list[Objective] = []
+        while tokens:
+            objectives.append(_one_of_several(tokens, program, len(objectives) + 1))
+        program.objective.terms, program.constant = blended(objectives)
+        return
+    tokens.skip_label()
+    program.constant = _expression(tokens, program, program.objective)
+    if tokens.at_label():
+        cause = f"{quoted(tokens.peek())} opens a second objective, or else 'Subject To' is missing above it."
+        raise program.source.error(tokens.next_line(), cause)
+    if tokens:
+        raise tokens.expected("+ or - between the objective's terms")
+
+
+def _one_of_several(tokens: Tokens, program: Program, number: int) -> Objective:
+    """`name: Priority=1 Weight=2 AbsTol=0 RelTol=0` and a sum. The tolerances matter only between priorities."""
+    if number > 1 and not tokens.at_label():
+        raise tokens.expected("+, - or the next objective's name")
+    name, line = tokens.peek() if tokens.at_label() else f"objective {number}", tokens.next_line()
+    tokens.skip_label()
+    stated = {"priority": 0.0, "weight": 1.0, "abstol": 0.0, "reltol": 0.0}
+    while tokens.peek(1) == "=":
+        if tokens.peek().lower() not in stated:
+            raise tokens.expected("Priority, Weight, AbsTol or RelTol")
+        key = tokens.name().lower()
+        tokens.relation()
+        stated[key] = tokens.sign() * tokens.number()
+    row = Row()
+    constant = 0.0 if tokens.at_label() else _expression(tokens, program, row)
+    if row.products:
+        raise program.source.error(line, f"{quoted(name)} is one of several objectives, and so must be linear.")
+    return Objective(name, row.terms, constant, stated["priority"], stated["weight"])
 
 
 def _expression(tokens: Tokens, program: Program, row: Row) -> float:

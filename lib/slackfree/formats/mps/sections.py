@@ -1,19 +1,21 @@
 """What the entries of each section of an MPS file mean."""
 
 from collections import defaultdict
-from itertools import count
+from itertools import compress, count
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Indices, Vector
+from slackfree.basics import Indices, Sparse, Vector
 from slackfree.formats.mps.bounds import bound_entries, settled_bounds
 from slackfree.formats.mps.entries import Entries
 from slackfree.formats.mps.layouts import restored
+from slackfree.formats.objectives import Objective, blended
 from slackfree.formats.program import bound, built, sets_of
 from slackfree.formats.text.source import NUMBER, Source, quoted
 from slackfree.problems import Problem
+from slackfree.problems.explaining import named
 
 QUADRATIC = ("QUADOBJ", "QSECTION", "QMATRIX", "QCMATRIX")
 
@@ -25,6 +27,8 @@ class Sections:
         self.columns: defaultdict[str, int] = defaultdict(count().__next__)
         self.sets: list[list[int]] = []
         self.objective_name: str | None = None
+        self.weighted: dict[str, tuple[float, float]] = {}
+        """The priority and the weight of each N row that states them."""
         self.owner = -1
         """The row that the current quadratic section belongs to; -1 stands for the objective."""
         self.parts: defaultdict[str, list[tuple[Any, ...]]] = defaultdict(list)
@@ -74,7 +78,11 @@ class Sections:
 
     def _rows(self, entries: Entries, section: str) -> None:
         kinds = entries.found(0, {kind: "NLGE".index(kind.upper()) for kind in "NLGEnlge"})
-        entries.require((entries.counts == 2) & (kinds >= 0), section)
+        # One of several objectives also has a priority, a weight and two tolerances.
+        is_weighted = (entries.counts == 6) & (kinds == 0)
+        entries.require(((entries.counts == 2) & (kinds >= 0)) | is_weighted, section)
+        several = entries[is_weighted]
+        self.weighted |= zip(several.word(1), zip(several.numbers(2), several.numbers(3), strict=True), strict=True)
         for k, name in enumerate(entries.word(1)):
             if name in self.rows:
                 raise entries.error(k, f"row {quoted(name)} is declared twice.")
@@ -130,17 +138,15 @@ class Sections:
         column_lines, integer = np.zeros(len(names), dtype=np.int64), np.zeros(len(names), dtype=bool)
         column_lines[columns[::-1]], integer[columns] = lines[::-1], marked
         lower, upper, integer, semi = settled_bounds(self.source, names, integer, *self._joined("BOUNDS", 5))
-        # The first N row is the objective, unless OBJNAME says. Any other constrains nothing.
-        if self.objective_name is not None and self.objective_name not in self.rows:
-            raise self.source.error(
-                self.source.last, f"the objective {quoted(self.objective_name)} is not declared under ROWS."
-            )
-        objective = self.rows.get(self.objective_name or "", np.append(kinds, 0).argmin())
         sides, spans = self._by_row("RHS", 0.0), self._by_row("RANGES", np.nan)
         kept, number = np.flatnonzero(kinds), np.cumsum(kinds > 0) - 1
         row_lower, row_upper = _limits(kinds[kept], sides[kept], spans[kept])
         owners, first, second, weights = self._products()
-        own = (owners < 0) | (owners == objective)
+        objectives = self._objectives(kinds, row_lines, used=np.append(rows, owners))
+        costs, constant = blended([self._objective(name, matrix, sides) for name in objectives])
+        own = np.isin(owners, [-1, *map(self.rows.__getitem__, objectives)])
+        if own.any() and self.weighted:
+            raise self.source.error(self.source.last, "objectives with priorities and weights must be linear.")
         in_row = ~own & np.isin(owners, kept)
         conditional, switches, states, condition_lines = self._joined("INDICATORS", 4)
         row_lines[conditional], binding = condition_lines, np.isin(conditional, kept)
@@ -150,12 +156,12 @@ class Sections:
             maximise,
             column_lines.tolist(),
             row_lines[kept].tolist(),
-            objective=matrix[[objective]].toarray()[0],
+            objective=np.bincount(np.fromiter(costs, np.int64), list(costs.values()), len(names)),
             matrix=matrix[kept],
             row_lower=row_lower,
             row_upper=row_upper,
             quadratic=sparse.csr_array((weights[own], (first[own], second[own])), (len(names),) * 2),
-            constant=-sides[objective],
+            constant=constant,
             lower=lower,
             upper=upper,
             names=tuple(map(restored, names)) if self.spaced else names,
@@ -166,6 +172,25 @@ class Sections:
             indicators=np.column_stack([number[conditional], switches, states])[binding],
             sos=sets_of(self.sets, len(names)),
         )
+
+    def _objectives(self, kinds: Indices, lines: Indices, used: Indices) -> list[str]:
+        """The row that OBJNAME names, or else those with weights, or else the first N row."""
+        if self.objective_name is not None and self.objective_name not in self.rows:
+            cause = f"the objective {quoted(self.objective_name)} is not declared under ROWS."
+            raise self.source.error(self.source.last, cause)
+        free = list(compress(self.rows, kinds == 0))
+        chosen = [self.objective_name] if self.objective_name else list(self.weighted) or free[:1]
+        if others := [name for name in free if name not in chosen]:
+            in_use = set(used.tolist())
+            if ignored := [name for name in others if self.rows[name] in in_use]:
+                cause = f"the objective is {named(chosen)}; any other N row is left out, here {named(ignored)}."
+                self.source.notice(lines[self.rows[ignored[0]]], cause)
+        return chosen
+
+    def _objective(self, name: str, matrix: Sparse, sides: Vector) -> Objective:
+        row = matrix[[self.rows[name]]]
+        terms = dict(zip(row.indices.tolist(), row.data.tolist(), strict=True))
+        return Objective(name, terms, -sides[self.rows[name]], *self.weighted.get(name, ()))
 
     def _by_row(self, section: str, default: float) -> Vector:
         values, (rows, given) = np.full(len(self.rows) + 1, default), self._joined(section, 2)
