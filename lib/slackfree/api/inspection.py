@@ -4,22 +4,34 @@ from itertools import pairwise
 from typing import Any
 
 from slackfree.basics import Settings
+from slackfree.circuits.groups import literal_counts
 from slackfree.encode import Energy
 from slackfree.problems import Problem, Rows
+from slackfree.problems.checks import tidy
 from slackfree.reduce import Reduction
 from slackfree.train import held_rows
 
 
 def in_words(held: Rows | None, names: list[str]) -> list[str]:
-    """Such as "exactly 1 of a, b, c"."""
+    """Such as "exactly 1 of a, b, c". A variable with a negative coefficient counts when it is 0."""
     if held is None:
         return []
-    matrix = held.matrix
-    return [
-        f"{'exactly' if equal else 'at most'} {round(limit / matrix.data[start], 6) // 1:.0f} of "
-        + ", ".join(names[index] for index in matrix.indices[start:end])
-        for (start, end), limit, equal in zip(pairwise(matrix.indptr), held.limits, held.equal, strict=True)
-    ]
+    matrix, sentences = tidy(held.matrix), []
+    counts = literal_counts(Rows(matrix, held.limits, held.equal))
+    for (start, end), count, equal in zip(pairwise(matrix.indptr), counts, held.equal, strict=True):
+        members, weights = matrix.indices[start:end], matrix.data[start:end]
+        plain, negated = ([names[index] for index in members[side]] for side in (weights > 0, weights < 0))
+        sentences.append(_sentence(plain, negated, count, equal))
+    return sentences
+
+
+def _sentence(plain: list[str], negated: list[str], count: int, equal: bool) -> str:
+    if not plain:
+        return f"{'exactly' if equal else 'at least'} {len(negated) - count} of {', '.join(negated)}"
+    if len(plain) == len(negated) == count == 1:
+        return f"{plain[0]} is 1 {'if and only if' if equal else 'only if'} {negated[0]} is 1"
+    literals = [*plain, *(f"not {name}" for name in negated)]
+    return f"{'exactly' if equal else 'at most'} {count} of {', '.join(literals)}"
 
 
 def inspect(problem: Problem) -> dict[str, Any]:
