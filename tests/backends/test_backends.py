@@ -5,10 +5,14 @@ import pytest
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Statevector
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, pauli_error
+from qiskit_aer.primitives import SamplerV2
 
 import slackfree
 from slackfree import Settings, stages
 from slackfree.backends import BACKENDS, open_backend
+from slackfree.backends.sampler import Sampler
 from slackfree.circuits.chain import Chain
 from slackfree.devices.layout import lay_out
 from slackfree.plan.download import SAC94
@@ -61,3 +65,26 @@ def test_any_sampler_v2_is_a_backend():
     result = slackfree.solve("cb-7-2-1", backend=BackendSamplerV2(backend=line))
     assert (result.raw_solution, result.platform) == (expected, "emulated")
     assert slackfree.solve("cb-9-2-1", backend=BackendSamplerV2(backend=line)).status == "qubit_limit"
+
+
+def test_aers_sampler_of_a_device_gets_circuits_in_its_gates_and_on_its_couplers():
+    line = GenericBackendV2(5, coupling_map=[[i, i + 1] for i in range(4)], seed=0)
+    problem = slackfree.Knapsack([10, 13, 7, 8, 2], [[3, 4, 2, 3, 5]], [7])
+    result = slackfree.solve(problem, backend=SamplerV2.from_backend(line, seed=0), shots=100, controls=False)
+    assert (result.raw_objective, result.platform, result.two_qubit_gates) == (23, "emulated", 4)
+
+
+@pytest.mark.parametrize(
+    "with_noise",
+    [
+        lambda noise: SamplerV2(options={"backend_options": {"noise_model": noise}}),
+        lambda noise: SamplerV2(options={"run_options": {"noise_model": noise}}),
+        lambda noise: BackendSamplerV2(backend=AerSimulator(noise_model=noise)),
+    ],
+)
+def test_a_samplers_noise_model_acts_on_the_circuit(with_noise):
+    noise = NoiseModel()
+    noise.add_all_qubit_quantum_error(pauli_error([("XX", 1.0)]), ["cx"])
+    layout = lay_out(None, 2)
+    all_zeros = Chain(np.zeros((2, 2)), layout.links)
+    assert Sampler(with_noise(noise)).sample(all_zeros, layout, 20, 0).any()

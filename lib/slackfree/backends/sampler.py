@@ -1,8 +1,14 @@
 """Any Qiskit `SamplerV2` as a backend."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from qiskit import transpile
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.primitives import BaseSamplerV2
+from qiskit.providers import BackendV2
+from qiskit.transpiler import TranspilerError
 
 from slackfree.backends.backend import Backend
 from slackfree.basics import Bits, InputError, Settings
@@ -17,9 +23,6 @@ class Sampler(Backend):
     job_ids: list[str]
 
     def __init__(self, sampler: Any) -> None:
-        from qiskit.primitives import BaseSamplerV2
-        from qiskit.providers import BackendV2
-
         if not isinstance(sampler, BaseSamplerV2):
             raise InputError(f"A backend is a name or a Qiskit SamplerV2, not a {type(sampler).__name__}.")
         # IBM's sampler has a method of this name, and Qiskit's own a property.
@@ -28,6 +31,10 @@ class Sampler(Backend):
         # Braket's hides its device, and transpiles for it by itself.
         hidden = getattr(sampler, "_backend", None)
         device = shown or (hidden if isinstance(hidden, BackendV2) else None)
+        # Aer's hides its simulator, and runs a circuit just as it is given.
+        if _is_aer(device):
+            shown = device
+        self.noisy_gates = _noisy_gates(sampler, device)
         self.sampler, self.platform = sampler, _platform(sampler, device)
         self.identity = f"sampler:{device.name if device is not None else type(sampler).__name__}"
         limited = device is not None and self.platform != "simulator"
@@ -57,9 +64,27 @@ class Sampler(Backend):
         return np.asarray(job.result()[0].data[REGISTER].to_bool_array(order="little"), dtype=np.uint8)
 
     def _as_sent(self, circuit: Circuit, layout: Layout) -> Any:
-        if self.chip is None or self.device is None:
-            return circuit.to_qiskit().measure_all(inplace=False)
-        return compiled(circuit, layout, self.chip, self.device.target)
+        if self.chip is not None and self.device is not None:
+            return compiled(circuit, layout, self.chip, self.device.target)
+        measured = circuit.to_qiskit().measure_all(inplace=False)
+        if self.noisy_gates:
+            # A noise model may name too few gates to build the circuit from.
+            with suppress(TranspilerError):
+                return transpile(measured, basis_gates=self.noisy_gates, optimization_level=0)
+        return measured
+
+
+def _is_aer(device: Any) -> bool:
+    return any(kind.__module__.startswith("qiskit_aer") for kind in type(device).__mro__)
+
+
+def _noisy_gates(sampler: Any, device: Any) -> list[str]:
+    """The gates of an Aer noise model. Aer would run any other gate without noise."""
+    if not _is_aer(device):
+        return []
+    for_each_run = getattr(getattr(sampler, "options", None), "run_options", None) or {}
+    noise = for_each_run.get("noise_model") or getattr(device.options, "noise_model", None)
+    return sorted(get_standard_gate_name_mapping().keys() & getattr(noise, "basis_gates", ()))
 
 
 def _platform(sampler: Any, device: Any) -> Any:
