@@ -60,6 +60,33 @@ def test_a_bad_suite_file_is_refused(cli, text, message):
     assert message in cli("bench", "mine.toml").refusal()
 
 
+def aliases_of_aliases(first, further):
+    """Six levels stand for some 600,000 values: past the limit, yet harmless to a reader without one."""
+    levels = [f"  a{k}: &a{k} " + further % ", ".join([f"*a{k - 1}"] * 9) for k in range(1, 7)]
+    return "\n".join(["instances: 1tc.8", "grid:", f"  a0: &a0 {first}", *levels])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (aliases_of_aliases("[1]", "[%s]"), "aliases in the value on line 8 repeat more than"),
+        (aliases_of_aliases("{depth: 1}", "{<<: [%s]}"), "aliases in the value on line 8 repeat more than"),
+        ("instances: &all [*all]", "aliases in the value on line 1"),
+        ("instances: [[1tc.8]]", "'instances' takes a list of single values"),
+        (f"instances: 1tc.8\ngrid: {{shots: &n {[*range(1, 102)]}, steps: *n, seed: *n}}", "1,030,301 combinations"),
+    ],
+    ids=["lists", "merges", "a circle", "nested", "a vast grid"],
+)
+def test_a_short_suite_that_stands_for_a_vast_one_is_refused(cli, text, message):
+    Path("mine.yaml").write_text(text)
+    assert message in cli("bench", "mine.yaml").refusal()
+
+
+def test_an_ordinary_alias_is_read():
+    Path("mine.yaml").write_text("instances: 1tc.8\ngrid: {depth: &few [1, 2], steps: *few}")
+    assert len(list(Plan(["mine.yaml"], Grid()))) == 4
+
+
 def test_a_folder_stands_for_its_instance_files():
     Path("in").mkdir()
     for name in ("box.tsp", "path.clq"):

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 from itertools import product
+from math import prod
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, create_model, field_validator
 
-from slackfree.basics import BASELINES, ENCODINGS, METHODS, SOLVERS, Options, Registry, Settings
+from slackfree.basics import BASELINES, ENCODINGS, METHODS, SOLVERS, InputError, Options, Registry, Settings
+
+MAX_VARIANTS = 1_000_000
+"""All are built before the first run, and a few short lists multiply to more than any memory holds."""
 
 
 class _Grid(Options):
@@ -25,6 +29,8 @@ class _Grid(Options):
     def variants(self) -> list[Settings]:
         """Every combination, at its first seed. A baseline appears once, whatever the encodings."""
         axes = {name: values for name, values in self if values and name != "seeds"}
+        if (count := prod(map(len, axes.values()))) > MAX_VARIANTS:
+            raise InputError(f"The grid has {count:,} combinations of settings, past the limit of {MAX_VARIANTS:,}.")
         return list(dict.fromkeys(Settings(**dict(zip(axes, point, strict=True))) for point in product(*axes.values())))
 
     def expand(self) -> Iterator[Settings]:
