@@ -1,8 +1,8 @@
 """What every layer stands on: array types, errors, hashing, settings and the names of the parts."""
 
 from slackfree.basics.arrays import FREE, Bits, Fixing, Indices, Mask, Matrix, Sparse, Unpacked, Vector, tally, unpacked
-from slackfree.basics.clock import seconds_left, time_is_up, within
-from slackfree.basics.errors import InputError, Notice, QubitLimit, RunError, counted, printable, sentence
+from slackfree.basics.clock import seconds_left, time_is_up, unlimited, within
+from slackfree.basics.errors import InputError, Notice, OutOfTime, QubitLimit, RunError, counted, printable, sentence
 from slackfree.basics.folder import Folder
 from slackfree.basics.hashing import ALGORITHMS, digest
 from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, FORMATS, METHODS, SOLVERS, split_backend
@@ -14,8 +14,8 @@ from slackfree.basics.spending import Spending
 
 __all__ = [
     "ALGORITHMS", "BACKENDS", "BASELINES", "ENCODINGS", "FORMATS", "FREE", "METHODS", "SOLVERS", "Bits", "DualSettings",
-    "Fixing", "Folder", "Indices", "InputError", "Mask", "Matrix", "Notice", "Options", "QubitLimit", "Reading",
-    "Registry", "RunError", "Settings", "Solver", "Sparse", "Spending", "Unpacked", "Vector", "counted", "digest",
-    "has_twin", "printable", "seconds_left", "sentence", "solver_of", "split_backend", "stored_solver", "tally",
-    "time_is_up", "unknown", "unpacked", "within",
+    "Fixing", "Folder", "Indices", "InputError", "Mask", "Matrix", "Notice", "Options", "OutOfTime", "QubitLimit",
+    "Reading", "Registry", "RunError", "Settings", "Solver", "Sparse", "Spending", "Unpacked", "Vector", "counted",
+    "digest", "has_twin", "printable", "seconds_left", "sentence", "solver_of", "split_backend", "stored_solver",
+    "tally", "time_is_up", "unknown", "unlimited", "unpacked", "within",
 ]  # fmt: skip

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
@@ -15,6 +15,8 @@ class _Clock:
     deadline: float = math.inf
     """By `time.monotonic`."""
     stopped: threading.Event = field(default_factory=threading.Event)
+    cut_short: list[str] | None = None
+    """The stages that the limit has ended early. The outermost block begins the list."""
 
 
 _CLOCK = ContextVar("clock", default=_Clock())  # noqa: B039
@@ -33,13 +35,29 @@ def interrupted() -> bool:
     return _CLOCK.get().stopped.is_set()
 
 
+def note_cut_short(stage: str) -> None:
+    stages = _CLOCK.get().cut_short
+    if stages is not None and stage not in stages:
+        stages.append(stage)
+
+
+def stages_cut_short() -> list[str]:
+    return list(_CLOCK.get().cut_short or ())
+
+
 @contextmanager
-def within(seconds: float | None) -> Iterator[None]:
-    """The work inside gets this long, or what is left of an outer limit if that is less."""
-    outer = _CLOCK.get()
-    deadline = math.inf if seconds is None else time.monotonic() + seconds
-    with _using(replace(outer, deadline=min(outer.deadline, deadline))):
+def within(seconds: float | None, at_least: float = 0.0) -> Iterator[None]:
+    """The work inside gets this long, or what is left of an outer limit if that is less, but always `at_least`."""
+    outer, now = _CLOCK.get(), time.monotonic()
+    deadline = outer.deadline if seconds is None else min(outer.deadline, now + seconds)
+    cut_short = [] if outer.cut_short is None else outer.cut_short
+    with _using(replace(outer, deadline=max(deadline, now + at_least), cut_short=cut_short)):
         yield
+
+
+def unlimited() -> AbstractContextManager[None]:
+    """For work whose result must not depend on the clock."""
+    return _using(_Clock())
 
 
 @contextmanager

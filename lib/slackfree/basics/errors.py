@@ -9,6 +9,10 @@ class RunError(RuntimeError):
     """Work that started and could not finish. The command line exits with status 1."""
 
 
+class OutOfTime(RunError):
+    """The time limit ended work that has no partial answer."""
+
+
 class QubitLimit(Exception):
     """A solver cannot hold this many qubits. The run becomes a `qubit_limit` row, not a failure."""
 
@@ -25,6 +29,11 @@ def printable(text: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 task" and "1,200 tasks"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def joined(names: list[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def sentence(error: BaseException) -> str:

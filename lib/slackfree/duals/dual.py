@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from slackfree.basics import METHODS, DualSettings, Vector, time_is_up, within
+from slackfree.basics import METHODS, DualSettings, Vector, seconds_left, time_is_up, within
 from slackfree.duals.oracle import Oracle
 from slackfree.duals.quadratic import relaxations
 from slackfree.problems import Problem
+
+SHARPENING = 0.25
+"""Of the time that is left, the search for an incumbent takes at most this. Each of its points may cost an LP."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,24 +59,22 @@ def _optimise(problem: Problem, settings: DualSettings) -> Dual:
     for other in oracles:
         if other is not oracle and other.solution is not None:
             heuristic.offer(other.solution[None])
-    heuristic.sharpen(gains)
+    with within(SHARPENING * seconds_left()):
+        heuristic.sharpen(gains)
 
     multipliers = oracle.scale * oracle.best_at / rows.norms
     rounding = oracle.model.tolerance + float(np.abs(multipliers) @ rows.tolerance)
-    trace = oracle.scale * np.array(oracle.trace if relaxation.exact else []) + rounding
+    certified = relaxation.exact and (problem.completion is None or problem.completion.certified)
+    trace = oracle.scale * np.array(oracle.trace if certified else []) + rounding
     bound = float(trace[-1]) if len(trace) else None
     incumbent = None if heuristic.solution is None else heuristic.value
-    closed = False
-    if bound is not None and incumbent is not None:
-        room = bound - incumbent
-        closed = room < 1 if model.integral else room <= 2 * rounding + 1e-9 * abs(bound)
     return Dual(
         multipliers=problem.centred(multipliers[: len(model.rows)]),
         augmentation=(oracle.augmentation / 2 * oracle.scale / rows.norms**2)[: len(model.rows)],
         gains=gains,
         bound=bound,
         incumbent=incumbent,
-        closed=closed,
+        closed=problem.proves(bound, heuristic.value),
         trace=trace,
         calls=len(oracle.trace),
         seconds=time.perf_counter() - started,

@@ -4,7 +4,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Vector, seconds_left
+from slackfree.basics import Vector, seconds_left, within
 from slackfree.duals.bundle import bundle
 from slackfree.duals.concave import DENSE, Concave
 from slackfree.duals.oracle import Oracle
@@ -35,11 +35,11 @@ def lp(oracle: Oracle) -> None:
 
 def _linear(oracle: Oracle) -> Vector | None:
     count, rows = len(oracle.model.profits), Rows(oracle.matrix, oracle.limits, oracle.model.rows.equal)
-    options = {"presolve": "on", "dual_feasibility_tolerance": 1e-10, "time_limit": SECONDS}
+    options = {"presolve": "on", "dual_feasibility_tolerance": 1e-10}
     program = LinearProgram(-oracle.model.profits / oracle.scale, rows, np.zeros(count), np.ones(count), **options)
-    program.heed_clock()
-    if program.attempt() != "optimal":
-        return None
+    with within(SECONDS):
+        if program.attempt() != "optimal":
+            return None
     oracle.primal = program.point
     oracle.heuristic.consider(oracle.primal[: oracle.problem.variables] > 0.5)
     return program.multipliers

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from slackfree.basics import time_is_up
 from slackfree.problems import LinearProgram, Model
 
 
@@ -21,8 +22,7 @@ def majorant(model: Model) -> Model:
         shares, prices, held = halves[[variable]].toarray()[0], np.zeros(len(rows)), np.array([variable])
         program.set_costs(-shares)
         program.set_bounds(held, np.ones(1), np.ones(1))
-        program.highs.run()
-        if program.highs.getSolution().dual_valid:
+        if not time_is_up() and program.attempt() == "optimal":
             prices = np.maximum(program.multipliers, np.where(rows.equal, -np.inf, 0.0))
         program.set_bounds(held, np.zeros(1), np.ones(1))
         gains = shares - prices @ rows.matrix

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import Bits
+from slackfree.basics.clock import stages_cut_short
+from slackfree.basics.errors import joined
 from slackfree.encode import QubitMap
 from slackfree.pipeline.answers import explanation, solutions_of
 from slackfree.pipeline.result import Record
@@ -30,7 +32,6 @@ def with_outcome(record: Record, problem: Problem, state: State, explained: bool
     beaten = scores.repaired.gap is not None and scores.repaired.gap < 0
     facts: dict[str, Any] = {
         "status": "infeasible" if scores.raw.objective is None else "ok",
-        "note": " ".join(filter(None, [before.note, state.note])) or None,
         "rounds": len(history),
         "reference_proven": before.reference_proven and not beaten,
         "feasible_share": scores.feasible_share,
@@ -53,9 +54,9 @@ def with_outcome(record: Record, problem: Problem, state: State, explained: bool
         facts[f"{control}_raw_gap"] = theirs.raw.gap
         if control != TWIN:
             facts[f"{control}_repaired_gap"] = theirs.repaired.gap
-    if hurried:
-        facts["note"] = " ".join(filter(None, [before.note, HURRIED, state.note]))
-    else:
+    notes = before.note, _on_stages_cut_short(), HURRIED if hurried else None, state.note
+    facts["note"] = " ".join(filter(None, notes)) or None
+    if not hurried:
         facts["p_value"] = _p_value(problem, progress, scores.raw, rivals)
 
     seconds = sum(summary.seconds_score for summary in history) + time.perf_counter() - started
@@ -65,6 +66,11 @@ def with_outcome(record: Record, problem: Problem, state: State, explained: bool
     counts = {"bitstrings": _as_text(progress.witness.shots), "counts": progress.witness.counts.tolist()}
     record = replace(record, result=result, counts=counts)
     return _with_history(record, problem, progress) if progress.walk.sample is None else record
+
+
+def _on_stages_cut_short() -> str | None:
+    stages = stages_cut_short()
+    return f"The time ran out in {joined(stages)}." if stages else None
 
 
 def _scores(problem: Problem, qubit_map: QubitMap, walk: Walk, reference: float | None) -> Scores:
@@ -87,7 +93,7 @@ def _p_value(problem: Problem, progress: Progress, ours: Best, rivals: list[Best
     if witness is None or progress.number > 1 or first.cores > 1 or not rivals or ours.objective is None:
         return None
     values = [problem.sign * best.objective for best in rivals if best.objective is not None]
-    bar = max([*values, first.seen, progress.start]) + problem.model.tolerance
+    bar = max([*values, first.seen, progress.start]) + problem.precision.tie(problem.model.tolerance)
     if problem.sign * ours.objective <= bar:
         return 1.0
     ahead = shot_values(problem, witness.trained.qubit_map, witness.shots) > bar

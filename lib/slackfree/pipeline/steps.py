@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from slackfree.basics import SOLVERS
-from slackfree.basics.clock import heeding_ctrl_c, interrupted, within
+from slackfree.basics.clock import heeding_ctrl_c, interrupted, note_cut_short, seconds_left, time_is_up, within
 from slackfree.duals import Dual, optimise
 from slackfree.pipeline.record import record_of
 from slackfree.pipeline.result import Record
@@ -21,6 +21,10 @@ from slackfree.rounds.lookahead import Lookahead, has_second_core
 from slackfree.train import Trained, train
 
 INTERRUPTED = "Ctrl-C ended the rounds."
+PREPARATION = 0.5
+"""Of the time that is left, the model's first LPs take at most this share, and then the dual. Shots need the rest."""
+LEAST_SECONDS = 0.5
+"""Those LPs always get this long, which is enough for a small model."""
 Show = Callable[[str], None]
 """Takes a line on how the run stands."""
 
@@ -33,16 +37,31 @@ def compute(run: Run, show: Show = silent, spent: float = 0.0) -> tuple[Trained,
     """Every stage, in this process. HiGHS looks for the reference meanwhile. Of the time limit, `spent` is gone."""
     limit = run.settings.time_limit
     with ThreadPoolExecutor(2) as pool, heeding_ctrl_c(), within(limit and limit - spent):
-        # Both threads need the model, and only one should build it.
-        _ = run.problem.model
+        run = _with_model(run)
         reference = pool.submit(copy_context().run, reference_for, run)
         show("Dual")
-        dual = dual_of(run)
+        dual = _dual_in_time(run)
         show(_standing(run, dual, "Training"))
         steps = steps_of(run, dual)
         state = sample_rounds(run, dual, steps, plan_round(steps), show, pool)
         show(_standing(run, dual, "Scoring", state.progress))
         return state.trained, record_of(run, dual, state, reference.result())
+
+
+def _with_model(run: Run) -> Run:
+    """Both threads need the model, and only one should build it."""
+    with within(PREPARATION * seconds_left(), at_least=LEAST_SECONDS):
+        problem = run.problem.modelled_in_time()
+    _ = problem.model
+    return replace(run, problem=problem)
+
+
+def _dual_in_time(run: Run) -> Dual | None:
+    with within(PREPARATION * seconds_left()):
+        dual = dual_of(run)
+        if dual and time_is_up():
+            note_cut_short("the dual")
+    return dual
 
 
 def reference_for(run: Run) -> Reference:
@@ -86,6 +105,8 @@ def sample_rounds(
 
     With a `pool`, a search against the clock uses a second core.
     """
+    if time_is_up() and first.planned and first.planned.trained.fit:
+        note_cut_short("the first round's training")
     planner: Steps | Lookahead = steps
     if pool and isinstance(steps, Search) and _gains_by_lookahead(run):
         planner = Lookahead(steps, pool)

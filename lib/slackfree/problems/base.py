@@ -8,6 +8,10 @@ import numpy as np
 
 from slackfree.basics import Bits, Mask, Vector, digest
 from slackfree.problems.contracts import Encodable, Explainable, Priceable, Reducible, SlackBaseline
+from slackfree.problems.precision import Precision
+
+FEASIBILITY = 1e-6
+"""A completed solution keeps its rows only to this share, so it may pass a true bound by as much."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -74,6 +78,23 @@ class Problem(Priceable, Reducible, Encodable, Explainable, SlackBaseline):
     def has_whole_values(self) -> bool:
         """Whether every solution's value is a whole number, so that a bound may be rounded."""
         return self.model.integral
+
+    @cached_property
+    def precision(self) -> Precision:
+        model = self.model
+        return Precision.of(np.append(model.profits, model.pairs.data), model.tolerance)
+
+    def proves(self, bound: float | None, value: float) -> bool:
+        """Whether this bound leaves no room for a solution above this value. A refuted bound proves nothing."""
+        if bound is None or self.refutes(bound, value):
+            return False
+        if self.has_whole_values:
+            return bound - value < 1
+        return bound - value <= self.precision.proof_room(value)
+
+    def refutes(self, bound: float, value: float) -> bool:
+        """Whether a solution of this value shows the bound to be false."""
+        return value - bound > self.precision.tie(FEASIBILITY * (abs(value) + self.precision.grain))
 
     def describe(self) -> dict[str, Any]:
         return {

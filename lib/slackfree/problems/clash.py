@@ -26,7 +26,6 @@ class System:
         rows = self.rows[np.isin(self.owners, constraints) | (self.owners < 0)]
         program = LinearProgram(np.zeros(len(self.lower)), rows, self.lower, self.upper, presolve="on")
         program.set_whole(np.flatnonzero(self.whole))
-        program.heed_clock()
         return program.attempt() == "infeasible"
 
 

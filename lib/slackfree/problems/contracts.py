@@ -35,6 +35,15 @@ class Modelled(ABC):
         return None
 
     @property
+    def is_mixed(self) -> bool:
+        """Whether it has a `completion`. Asking this solves no linear program."""
+        return self.completion is not None
+
+    def modelled_in_time(self) -> Self:
+        """Itself, or a copy with a weaker model, if the time runs out in the linear programs that make one."""
+        return self
+
+    @property
     def windows(self) -> Windows | None:
         """Which bits step its general integers up and down, in the form that `with_windows` gives."""
         return None

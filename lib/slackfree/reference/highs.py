@@ -1,17 +1,17 @@
 """Solving a problem with HiGHS."""
 
-import time
-
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Bits
-from slackfree.problems import Completion, LinearProgram, Model, Problem, Rows, TrueCost, linearised
+from slackfree.basics import Bits, time_is_up, within
+from slackfree.problems import LinearProgram, Model, Problem, Rows, linearised
 
 MAX_COEFFICIENTS = 300_000
 """Past this size HiGHS overruns its time limit in presolve, and finds nothing of use within it."""
 PER_PRODUCT = 7
 """The coefficients of the three rows that linearise a product."""
+ALMOST_ONE = 1 - 1e-6
+"""Whole values that differ by less are the same, though HiGHS's are a little off."""
 OPTIONS = {"presolve": "choose", "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-9}
 
 
@@ -21,24 +21,26 @@ def fits(model: Model) -> bool:
 
 def solve_with_highs(problem: Problem, seconds: float, start: Bits | None = None) -> tuple[Bits | None, bool]:
     """The best feasible solution found, and whether that answer (or its absence) is proved."""
-    deadline, model = time.monotonic() + seconds, problem.model
-    if not fits(model):
+    if not fits(problem.model):
         return None, False
-    program = _program(model, problem.completion)
-    program.heed_clock()
+    with within(seconds):
+        return _solve(problem, start)
+
+
+def _solve(problem: Problem, start: Bits | None) -> tuple[Bits | None, bool]:
+    program, unit = _program(problem)
     if start is not None:
-        pairs = model.pairs.tocoo()
+        pairs = problem.model.pairs.tocoo()
         program.set_start(np.append(start, start[pairs.row] * start[pairs.col]).astype(np.float64))
     exact = True
-    while (left := deadline - time.monotonic()) > 0:
-        program.set_options(time_limit=left)
+    while not time_is_up():
         status = program.attempt()
         if not program.has_point:
             return None, status == "infeasible" and exact
         solution = np.round(program.point[: problem.variables]).astype(np.uint8)
         if problem.feasible(solution[None])[0]:
-            return solution, status == "optimal" and exact and _loses_nothing_to_rounding(problem, solution)
-        exact = exact and not _has_implied_integers(problem)
+            return solution, status == "optimal" and exact and _is_worth(problem, solution, -unit * program.cost)
+        exact = exact and not _has_implied_integers(problem) and not time_is_up()
         # A subtour, or a point that is feasible only within HiGHS's tolerance: cut it off and go on.
         program.add(_scaled(problem.cuts(solution) or Rows.excluding(solution)))
     return None, False
@@ -49,16 +51,21 @@ def _has_implied_integers(problem: Problem) -> bool:
     return recourse is not None and recourse.whole is not None
 
 
-def _loses_nothing_to_rounding(problem: Problem, solution: Bits) -> bool:
-    """HiGHS takes implied integers for continuous, so its optimum is one only if whole values cost no more."""
-    if problem.completion is None or not _has_implied_integers(problem):
-        return True
-    relaxed, _ = TrueCost(problem.completion, solution.astype(np.int8)).exact(solution[:0])
-    loss = float(problem.model.values(solution[None])[0] - relaxed - problem.values(solution[None])[0])
-    return loss < (1 - 1e-6 if problem.has_whole_values else 1000 * problem.model.tolerance)
+def _is_worth(problem: Problem, solution: Bits, claimed: float) -> bool:
+    """HiGHS takes implied integers for continuous, and bends rows within its tolerances, which a penalty magnifies.
+
+    So its optimum is one only if the solution is truly worth what it `claimed`, beside the constant.
+    """
+    claimed += problem.model.constant + (problem.completion.offset if problem.completion else 0.0)
+    value = float(problem.values(solution[None])[0])
+    if problem.has_whole_values:
+        return abs(claimed - value) < ALMOST_ONE
+    return not problem.refutes(claimed, value) and not problem.refutes(value, claimed)
 
 
-def _program(model: Model, completion: Completion | None) -> LinearProgram:
+def _program(problem: Problem) -> tuple[LinearProgram, float]:
+    """With the unit that its costs are in."""
+    model, completion = problem.model, problem.completion
     linear, bits = linearised(model), len(model.profits)
     profits, rows = linear.profits, [linear.rows]
     lower, upper = np.zeros(len(profits)), np.ones(len(profits))
@@ -69,12 +76,13 @@ def _program(model: Model, completion: Completion | None) -> LinearProgram:
         profits = np.append(profits + np.pad(completion.slope, (0, products)), -charges)
         lower, upper = np.append(lower, least), np.append(upper, most)
         rows.append(their_rows)
-    smallest = np.abs(profits[np.abs(profits) > model.tolerance]).min(initial=1.0).clip(1e-6)
-    program = LinearProgram(-profits / smallest, _scaled(rows[0]), lower, upper, **OPTIONS)
+    sizes = np.abs(profits)
+    unit = float(sizes[sizes > problem.precision.tie(model.tolerance)].min(initial=1.0).clip(1e-6))
+    program = LinearProgram(-profits / unit, _scaled(rows[0]), lower, upper, **OPTIONS)
     program.set_whole(np.arange(bits))
     for more in rows[1:]:
         program.add(_scaled(more))
-    return program
+    return program, unit
 
 
 def _scaled(rows: Rows) -> Rows:

@@ -45,7 +45,7 @@ def move(landscape: Landscape, walk: Walk, core: Indices, shots: Bits, counts: I
     walk = keeping(_with_best(landscape, walk, core, judged, shots, counts), judged.cuts)
 
     lowest = judged.energies.min()
-    rounding = 10 * landscape.model.tolerance + 1e-12 * abs(lowest)
+    rounding = landscape.problem.precision.tie(10 * landscape.model.tolerance + 1e-12 * abs(lowest))
     walk = replace(walk, idle=0 if lowest < judged.level - rounding else walk.idle + 1)
     if restless and walk.idle:
         other = lifted(point, core, shots[0])
@@ -99,6 +99,7 @@ def _with_best(landscape: Landscape, walk: Walk, core: Indices, judged: Judged, 
     """Shots were sifted on the core alone, so a new best is checked on the original problem."""
     values, feasible = judged.values.copy(), judged.feasible
     rounding = landscape.model.tolerance * (LP_ROUNDING if landscape.problem.completion else 1.0)
+    rounding = landscape.problem.precision.tie(rounding)
 
     for index in np.argsort(-values, kind="stable"):
         if values[index] <= walk.value + rounding:

@@ -8,7 +8,7 @@ from scipy import sparse
 from slackfree.basics import FREE, Bits, Indices, Mask, Vector, time_is_up
 from slackfree.problems import LinearProgram, Rows, Windows
 from slackfree.reduce.propagate import Propagator
-from slackfree.rounds.relaxation import DIVE, LONG, WHOLE
+from slackfree.rounds.relaxation import DIVE, WHOLE
 
 Columns = tuple[Vector, Rows, Vector, Vector]
 """The continuous variables' costs, their rows over the bits and then themselves, and their bounds."""
@@ -53,8 +53,6 @@ class Diver:
         self.program = LinearProgram(costs / self.scale, scaled, lower, upper)
         if continuous:
             self.program.add(their_rows)
-        if self.program.size[2] > LONG:
-            self.program.heed_clock()
 
     def relax(self) -> tuple[Vector, Vector] | None:
         """The pool's values and reduced costs, unless the LP has no solution."""

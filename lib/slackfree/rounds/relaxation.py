@@ -10,8 +10,6 @@ from slackfree.problems import LinearProgram, Rows
 
 WHOLE = 1e-6
 """A value this close to 0 or 1 is no fraction."""
-LONG = 20_000
-"""An LP of more coefficients may run for long enough that it must heed the clock."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +51,6 @@ def relax(
     costs = np.concatenate([-profits, over * sizes, (under * sizes)[rows.equal]]) / scale
     upper = np.append(np.ones(count), np.full(len(costs) - count, np.inf))
     program = LinearProgram(costs, elastic, np.zeros(len(costs)), upper)
-    if rows.matrix.nnz > LONG:
-        program.heed_clock()
     if program.attempt() != "optimal":
         return None
 

@@ -26,13 +26,8 @@ PATIENCE = Patience()
 
 
 def is_proved(context: Context, progress: Progress) -> bool:
-    model, bound = context.landscape.problem.model, context.landscape.dual.bound
-    if bound is None or progress.walk.best is None:
-        return False
-    room = bound - progress.walk.value
-    if context.landscape.problem.has_whole_values:
-        return room < 1
-    return room <= 1e-9 * abs(bound) + 100 * model.tolerance
+    landscape = context.landscape
+    return landscape.problem.proves(landscape.dual.bound, progress.walk.value)
 
 
 def has_stalled(context: Context, progress: Progress) -> bool:

@@ -37,11 +37,10 @@ def gap(problem: Problem, objective: float, reference: float | None) -> float | 
     if reference is None:
         return None
     shortfall = problem.sign * (reference - objective)
-    return (
-        0.0
-        if abs(shortfall) <= problem.model.tolerance / 100 + 1e-13 * abs(reference)
-        else 100 * shortfall / (abs(reference) or 1)
-    )
+    rounding = problem.precision.tie(problem.model.tolerance / 100 + 1e-13 * abs(reference))
+    if abs(shortfall) <= max(rounding, 4 * np.spacing(abs(reference))):
+        return 0.0
+    return 100 * shortfall / (abs(reference) or 1)
 
 
 def best_of(problem: Problem, points: Bits, reference: float | None) -> Best:

@@ -25,7 +25,8 @@ def ramp(task: Task) -> Fit:
 
 
 def _layers(problem: Problem, backend: Backend) -> int:
-    return layers_for(kind_of(problem.model), couplings_on(backend))
+    kind = "general" if problem.is_mixed else kind_of(problem.model)
+    return layers_for(kind, couplings_on(backend))
 
 
 RAMP = Solver(

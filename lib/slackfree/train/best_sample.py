@@ -27,7 +27,7 @@ class BestSample:
 
     def sift(self, blocks: Bits, energy: Energy, energies: Vector, values: Vector) -> None:
         """Offer those of the `blocks` that their energies and objective values do not rule out."""
-        hopeful: Mask = values > self.value + energy.model.tolerance
+        hopeful: Mask = values > self.value + min(energy.model.tolerance, self.task.widest_tie)
         if self.task.worth is not None:
             hopeful[:] = True
         elif energy.is_exact and energy.hinges.all():

@@ -42,6 +42,8 @@ class Task:
     """Only for solvers from before the energies counted the continuous variables themselves."""
     current: Current | None = None
     """In a round whose annealing is to start from the search's own point."""
+    widest_tie: float = np.inf
+    """Energies that differ by more are never equal, however large they are."""
 
     def random(self) -> np.random.Generator:
         return np.random.default_rng([self.settings.seed, 2])
@@ -76,7 +78,7 @@ class Task:
     @property
     def tie(self) -> float:
         """Energies this close are equal."""
-        return 100 * self.energy.model.tolerance
+        return min(100 * self.energy.model.tolerance, self.widest_tie)
 
     @property
     def cvar(self) -> float:

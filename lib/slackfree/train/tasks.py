@@ -34,6 +34,7 @@ def task_for(
 
     joins = None if qubit_map.slack else problem.connectivity(qubit_map.fixing)
     task = Task(encoded.energy, encoded.warm, encoded.unit, layout.links, cuts, joins, qubo, recipe, settings)
+    task = replace(task, widest_tie=problem.precision.widest_tie)
     has_slack_bits = qubit_map.slack and encoded.energy.qubits > problem.variables and problem.slack_form() is None
     return replace(task, worth=worth if has_slack_bits else None, ranking=encoded.ranking, current=encoded.current)
 

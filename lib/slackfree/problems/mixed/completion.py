@@ -1,6 +1,7 @@
 """What the continuous variables of a mixed model add to a setting of its bits."""
 
 import threading
+import time
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -8,10 +9,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Bits, Mask, Matrix, Vector
-from slackfree.problems.linear_program import unit_of
+from slackfree.basics import Bits, Vector, seconds_left, unlimited
+from slackfree.problems.linear_program import GRACE, unit_of, units_of_largest
 from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
-from slackfree.problems.mixed.recourse import Completer, Recourse
+from slackfree.problems.mixed.recourse import Completed, Completer, Recourse
 from slackfree.problems.model import Rows
 
 MAX_REMEMBERED = 500_000
@@ -28,7 +29,7 @@ class Continuous:
 
     @cached_property
     def unit(self) -> float:
-        """The size of their costs, if that is not ordinary."""
+        """What their costs are divided by for HiGHS, which is 1 if they are ordinary."""
         return unit_of(np.append(self.closed.slopes.data, self.recourse.costs if self.recourse else []))
 
     def columns(self, between: int = 0) -> tuple[Vector, Rows, Vector, Vector]:
@@ -36,23 +37,21 @@ class Continuous:
         closed, part, bits = self.closed, self.recourse, self.closed.slopes.shape[1]
         part = part or Recourse(Rows.at_most(sparse.csr_array((0, bits)), np.empty(0)), *np.empty((3, 0)))
         count, matrix = len(closed.starts), part.rows.matrix
-        tops = sparse.eye_array(count, format="csr")[np.unique(closed.groups, return_inverse=True)[1]]
+        groups = np.unique(closed.groups, return_inverse=True)[1]
+        tops = sparse.eye_array(count, format="csr")[groups]
+
+        # Each group's column counts in its own unit, so that a heavy one does not shrink the others' rows.
+        terms, largest = closed.slopes.tocoo(), np.zeros(count)
+        np.maximum.at(largest, groups[terms.row], np.abs(terms.data))
+        units = units_of_largest(largest)
+        slopes = sparse.diags_array(1 / units[groups]) @ closed.slopes
+
         gap = sparse.csr_array((len(part.rows), between))
-        wide = sparse.block_array(
-            [[matrix[:, :bits], gap, matrix[:, bits:], None], [closed.slopes / self.unit, None, None, -tops]]
-        )
-        rows = Rows(
-            wide.tocsr(),
-            np.append(part.rows.limits, -closed.offsets / self.unit),
-            np.pad(part.rows.equal, (0, len(closed))),
-        )
+        wide = sparse.block_array([[matrix[:, :bits], gap, matrix[:, bits:], None], [slopes, None, None, -tops]])
+        limits = np.append(part.rows.limits, -closed.offsets / units[groups])
+        rows = Rows(wide.tocsr(), limits, np.pad(part.rows.equal, (0, len(closed))))
         free = np.full(count, np.inf)
-        return (
-            np.append(part.costs, np.full(count, self.unit)),
-            rows,
-            np.append(part.lower, -free),
-            np.append(part.upper, free),
-        )
+        return np.append(part.costs, units), rows, np.append(part.lower, -free), np.append(part.upper, free)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,29 +62,72 @@ class Completion(Continuous):
     offset: float
     cuts: PiecewiseLinear
     """The closed forms, and the optimality cuts of the LP relaxation."""
+    certified: bool = True
+    """False if the time ran out in that LP. The count may then be too much, so the model gives no bound."""
 
-    def assess(self, shots: Bits, sound: Mask) -> tuple[Vector, Vector]:
-        """What each shot costs beyond the model's count, and how far it is from having a completion.
+    def costs(self, shots: Bits) -> Vector:
+        """Infinite where a shot has no completion, or the time ran out before one was found."""
+        costs = self.closed(shots)
+        return costs + self._memory.costs(shots) if self.recourse else costs
 
-        The LP is solved once for each distinct shot that is `sound`, that is, keeps the model's rows. For other shots,
-        and those without a completion, the cuts give the cost.
-        """
-        costs, shortfalls = self.cuts(shots), np.zeros(len(shots))
-        if self.recourse:
-            solved, shortfalls[sound] = self._solved(shots[sound]).T
-            costs[sound] = np.where(np.isfinite(solved), solved + self.closed(shots[sound]), costs[sound])
-        return costs - shots @ self.slope - self.offset, shortfalls
+    def values_at(self, shot: Bits) -> Vector | None:
+        """Of the LP's variables, if the shot has a completion."""
+        return self._memory.values_at(shot)
 
-    def _solved(self, shots: Bits) -> Matrix:
+    @property
+    def was_cut_short(self) -> bool:
+        """Whether the time ran out in this thread's last completion."""
+        return self.recourse is not None and self._memory.completer.was_cut_short
+
+    @property
+    def _memory(self) -> "_Memory":
         assert self.recourse is not None
-        states = vars(_LOCAL).setdefault("states", WeakKeyDictionary())
-        if self not in states or len(states[self][1]) > MAX_REMEMBERED:
-            states[self] = Completer(self.recourse), {}
-        completer, known = states[self]
-        keys = [key.tobytes() for key in np.packbits(shots, axis=1)]
+        memories: WeakKeyDictionary[Completion, _Memory] = vars(_LOCAL).setdefault("memories", WeakKeyDictionary())
+        if self not in memories or len(memories[self].known) > MAX_REMEMBERED:
+            memories[self] = _Memory(self.recourse)
+        return memories[self]
+
+
+class _Memory:
+    """A warm LP, which is solved once for each distinct shot."""
+
+    def __init__(self, recourse: Recourse) -> None:
+        self.completer = Completer(recourse)
+        self.known: dict[bytes, float] = {}
+        self.slow: dict[bytes, Vector] = {}
+        """The values that took long to find, since there may be no time to find them again."""
+
+    def costs(self, shots: Bits) -> Vector:
+        keys = _keys(shots)
         # In sorted order neighbours differ in few bits, so the last basis is nearly right.
         for key, shot in sorted(dict(zip(keys, shots, strict=True)).items()):
-            if key not in known:
-                completed = completer.complete(shot)
-                known[key] = completed.cost, completed.shortfall
-        return np.array([known[key] for key in keys]).reshape(-1, 2)
+            if key not in self.known:
+                self._complete(self.completer, shot)
+        return np.array([self.known.get(key, np.inf) for key in keys])
+
+    def values_at(self, shot: Bits) -> Vector | None:
+        if self.costs(shot[None])[0] == np.inf:
+            return None
+        (key,) = _keys(shot[None])
+        if key in self.slow:
+            return self.slow[key]
+        # A new LP gives the same values for the same bits, whatever was solved before.
+        completed = self._complete(Completer(self.completer.recourse), shot)
+        if completed.shortfall:
+            with unlimited():
+                completed = self.completer.complete(shot)
+            self.slow[key] = completed.values
+        return completed.values
+
+    def _complete(self, completer: Completer, shot: Bits) -> Completed:
+        started, (key,) = time.monotonic(), _keys(shot[None])
+        completed = completer.complete(shot)
+        if not completer.was_cut_short:
+            self.known.setdefault(key, completed.cost)
+        if not completed.shortfall and time.monotonic() - started > GRACE and seconds_left() < np.inf:
+            self.slow[key] = completed.values
+        return completed
+
+
+def _keys(shots: Bits) -> list[bytes]:
+    return [key.tobytes() for key in np.packbits(shots, axis=1)]

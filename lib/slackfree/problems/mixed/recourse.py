@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Mask, Matrix, Sparse, Vector
+from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Mask, Matrix, OutOfTime, Sparse, Vector
+from slackfree.basics.clock import time_is_up, within
 from slackfree.problems.checks import tidy
 from slackfree.problems.integers import implied_bounds
 from slackfree.problems.linear_program import LinearProgram
@@ -16,6 +17,10 @@ from slackfree.problems.model import Rows
 
 TOLERANCE = 1e-6
 """A completed point keeps each row to within this share of its terms' size, or of 1."""
+DUST = 1e-11
+"""A value this near to a whole number is one. At a cost of 1e12 the difference would show."""
+OVERTIME = 0.5
+"""Seconds for a shot's completion when the time is up, since it cannot be scored without one."""
 ROUNDINGS = 200
 """The most fractions that are rounded away in search of a whole completion."""
 UNBOUNDED = "The objective is unbounded, since continuous variables can improve it without end; bound them."
@@ -52,6 +57,12 @@ class Recourse:
         """The bounds, with missing ones taken from the rows."""
         box = implied_bounds(self.rows, *self.bounds(), whole=False)
         return box[0][self.bits :], box[1][self.bits :]
+
+    @property
+    def may_be_unbounded(self) -> bool:
+        """Only a variable that lacks a bound on the side that pays can improve the objective without end."""
+        lower, upper = self._box
+        return bool((((self.costs < 0) & np.isinf(upper)) | ((self.costs > 0) & np.isinf(lower))).any())
 
     def bounds(self) -> tuple[Vector, Vector]:
         return np.append(np.zeros(self.bits), self.lower), np.append(np.ones(self.bits), self.upper)
@@ -146,6 +157,8 @@ class Completer:
         self.recourse, self.sizes = recourse, abs(recourse.rows.matrix)
         self.best = LinearProgram(np.pad(recourse.costs, (recourse.bits, 0)), recourse.rows, *recourse.bounds())
         self.iterations = 0
+        self.was_cut_short = False
+        """Whether the time ran out in the last completion. Its point then counts as having none."""
 
     @cached_property
     def nearest(self) -> LinearProgram:
@@ -165,6 +178,16 @@ class Completer:
 
     def complete(self, point: Bits | Vector) -> Completed:
         """For bits, implied integers come out whole or not at all. A fractional point gets the LP's own values."""
+        self.was_cut_short = self.was_cut_short and time_is_up()
+        if not self.was_cut_short:
+            try:
+                with within(None, at_least=OVERTIME):
+                    return self._complete(point)
+            except OutOfTime:
+                self.was_cut_short = True
+        return Completed(np.inf, TOLERANCE, np.empty(0), np.zeros(len(self.recourse.rows)))
+
+    def _complete(self, point: Bits | Vector) -> Completed:
         recourse, bits, fixed = self.recourse, np.arange(len(point)), point.astype(np.float64)
         whole = recourse.whole if point.dtype.kind != "f" else None
         if whole is not None:
@@ -178,8 +201,7 @@ class Completer:
             multipliers = self.best.multipliers
             values = self._values() if whole is None else self._rounded(whole)
             if values is not None and self._holds(np.append(fixed, values)):
-                # Twelve digits hide the rounding that differs with the basis that the solve began from.
-                return Completed(float(f"{recourse.costs @ values:.12g}"), 0.0, values, multipliers)
+                return Completed(float(recourse.costs @ values), 0.0, values, multipliers)
         self.nearest.set_bounds(bits, fixed, fixed)
         self.nearest.solve()
         self.iterations += max(self.nearest.iterations, 0)
@@ -189,7 +211,9 @@ class Completer:
         return Completed(np.inf, max(shortfall, TOLERANCE), np.empty(0), multipliers)
 
     def _values(self) -> Vector:
-        return self.best.point[self.recourse.bits :].clip(self.recourse.lower, self.recourse.upper)
+        values = self.best.point[self.recourse.bits :]
+        values = np.where(np.abs(values - values.round()) <= DUST, values.round(), values)
+        return values.clip(self.recourse.lower, self.recourse.upper)
 
     def _rounded(self, whole: Mask) -> Vector | None:
         """Bound one fraction after another, the dearest first, on the side that costs less. Mostly there is none."""

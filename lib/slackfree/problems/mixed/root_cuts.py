@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import InputError, Vector, digest
+from slackfree.basics import InputError, OutOfTime, Vector, digest, time_is_up, within
 from slackfree.problems.linear_program import LinearProgram, unit_of
 from slackfree.problems.mixed.completion import Completion, Continuous
 from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
@@ -22,6 +22,8 @@ CLASHES = 8
 """The most LPs in search of feasibility cuts, from one point."""
 MAX_ROWS = 3
 """The passes end once there are this many feasibility cuts for each bit."""
+GLANCE = 1.0
+"""Seconds for the LP that shows a model to be unbounded as it is read. Otherwise its first run does."""
 PATIENCE = 5.0
 """Seconds to tell an unbounded model from an infeasible one."""
 MARGIN = 1e-10
@@ -32,10 +34,11 @@ It also keeps the model from looking `integral`, which would let a bound be roun
 
 
 def check_bounded(model: Model, continuous: Continuous) -> None:
-    """Only a variable that lacks a bound on the side that pays can improve the objective without end."""
-    costs, _, lower, upper = continuous.columns()
-    pays_for_ever = ((costs < 0) & np.isinf(upper)) | ((costs > 0) & np.isinf(lower))
-    if pays_for_ever.any() and _program(model, continuous).solve() == "unbounded":
+    if continuous.recourse is None or not continuous.recourse.may_be_unbounded:
+        return
+    with within(GLANCE):
+        status = _program(model, continuous).attempt()
+    if status == "unbounded":
         _refuse_unless_infeasible(model, continuous)
 
 
@@ -44,8 +47,10 @@ def _refuse_unless_infeasible(model: Model, continuous: Continuous) -> None:
     program = _program(model, continuous)
     program.set_costs(np.zeros(program.size[1]))
     program.set_whole(np.arange(len(model.profits)))
-    program.set_options(presolve="on", time_limit=PATIENCE)
-    if (status := program.attempt()) == "optimal":
+    program.set_options(presolve="on")
+    with within(PATIENCE):
+        status = program.attempt()
+    if status == "optimal":
         raise InputError(UNBOUNDED)
     if status != "infeasible":
         raise InputError(f"This model has no solution, or else {UNBOUNDED[0].lower()}{UNBOUNDED[1:]}")
@@ -55,12 +60,18 @@ def relaxed(model: Model, continuous: Continuous) -> tuple[Model, Completion]:
     """`model` lacks the continuous variables. The result counts their cost as the relaxation's multipliers price it.
 
     That is never too much, so every bound of the new model is one of the mixed model, and its best is at least as
-    sharp as the LP's.
+    sharp as the LP's. If the time runs out, the result has fewer cuts, and may not be `certified`.
     """
     closed, recourse, bits = continuous.closed, continuous.recourse, len(model.profits)
     rows = model.rows + recourse.evident_cuts() if recourse else model.rows
     program = _program(replace(model, rows=rows), continuous)
-    if (outcome := program.solve()) == "unbounded":
+    try:
+        outcome = program.solve()
+    except OutOfTime:
+        cuts = recourse.optimality_cuts(np.zeros(len(recourse.rows))) + closed if recourse else closed
+        whole, completion = _counting(replace(model, rows=rows), continuous, cuts, np.zeros(len(cuts)))
+        return whole, replace(completion, certified=False)
+    if outcome == "unbounded":
         _refuse_unless_infeasible(model, continuous)
     if outcome != "optimal":
         never = Rows.at_most(sparse.csr_array((1, bits)), np.array([-1.0]))
@@ -68,17 +79,24 @@ def relaxed(model: Model, continuous: Continuous) -> tuple[Model, Completion]:
     cuts = closed
     if recourse:
         first = recourse.optimality_cuts(program.multipliers[len(rows) :][: len(recourse.rows)])
-        rows, cuts = _benders(replace(model, rows=rows), recourse, first + closed, program.point[:bits])
+        cuts = first + closed
+        if not program.is_hard:
+            rows, cuts = _benders(replace(model, rows=rows), recourse, cuts, program.point[:bits])
         program = _program(replace(model, rows=rows), Continuous(cuts, None))
-    # Any mixture of a group's terms lies under their largest, and the multipliers give the best one.
-    shares = program.multipliers[len(rows) :].clip(min=0) if program.solve() == "optimal" else np.zeros(len(cuts))
+    is_solved = recourse is None or program.attempt() == "optimal"
+    shares = program.multipliers[len(rows) :].clip(min=0) if is_solved else np.zeros(len(cuts))
+    return _counting(replace(model, rows=rows), continuous, cuts, shares)
+
+
+def _counting(model: Model, continuous: Continuous, cuts: PiecewiseLinear, shares: Vector) -> tuple[Model, Completion]:
+    """Any mixture of a group's terms lies under their largest, and an LP's multipliers are the best `shares`."""
     shares[cuts.starts] += np.add.reduceat(shares, cuts.starts) == 0
     shares /= np.bincount(cuts.groups, shares)[cuts.groups]
     slope, offset = shares @ cuts.slopes, float(shares @ cuts.offsets)
     size = abs(model.constant) + abs(offset) + float(np.abs(slope).sum() + model.stakes.sum())
     offset -= MARGIN * (continuous.unit + size)
-    whole = Model(model.profits - slope, rows, model.pairs, model.constant - offset)
-    return whole, Completion(closed, recourse, slope, offset, cuts)
+    whole = Model(model.profits - slope, model.rows, model.pairs, model.constant - offset)
+    return whole, Completion(continuous.closed, continuous.recourse, slope, offset, cuts)
 
 
 def _program(model: Model, continuous: Continuous) -> LinearProgram:
@@ -96,7 +114,7 @@ def _benders(model: Model, recourse: Recourse, cuts: PiecewiseLinear, optimum: V
     completer, rows, seen = Completer(recourse), model.rows, set[str]()
     for step in range(int(np.clip(WORK / (recourse.rows.matrix.nnz + 1), 3, STEPS))):
         master = _program(replace(model, rows=rows), Continuous(cuts, None))
-        if master.solve() != "optimal":
+        if time_is_up() or master.attempt() != "optimal":
             break
         corners = [np.zeros(len(optimum)), np.ones(len(optimum))] if step == 0 else []
         known, at = len(rows) + len(cuts), master.point[: len(optimum)].clip(0, 1)

@@ -1,5 +1,6 @@
 """General programs: bounded integers become bits, and continuous variables and implied integers follow from them."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -7,12 +8,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from slackfree.basics import Bits, Mask, Vector
+from slackfree.basics.clock import note_cut_short
 from slackfree.problems import checks
 from slackfree.problems.explaining import Standing, Start
 from slackfree.problems.integers import slack_sizes
 from slackfree.problems.mixed.completion import Completion
 from slackfree.problems.mixed.root_cuts import check_bounded
 from slackfree.problems.model import Model
+from slackfree.problems.precision import Precision
 from slackfree.problems.program.explanation import clash_of, least_violating, prices_by_row, solution_of, standing_at
 from slackfree.problems.program.presolve import Presolved, presolve
 from slackfree.problems.program.rewriting import bounded
@@ -62,6 +65,19 @@ class BinaryProgram(Statement):
         return self._presolved.relaxed[1]
 
     @property
+    def is_mixed(self) -> bool:
+        return self._presolved.continuous is not None
+
+    def modelled_in_time(self) -> Self:
+        presolved = self._presolved.in_time()
+        if presolved is self._presolved:
+            return self
+        note_cut_short("the model's first linear programs")
+        hurried = copy(self)
+        vars(hurried)["_presolved"] = presolved
+        return hurried
+
+    @property
     def windows(self) -> Windows | None:
         return self._presolved.expanded.windows
 
@@ -84,15 +100,21 @@ class BinaryProgram(Statement):
     def model_id(self) -> str:
         """It is the same in every form."""
         expanded = self._presolved.expanded
-        if self.continuous is not None and (expanded.implied | (expanded.spans > 1)).any():
+        has_other_forms = (expanded.implied | (expanded.spans > 1)).any()
+        if self.continuous is not None and (has_other_forms or self._presolved.is_hurried):
             return self.content_id
         return self.in_bits().model.fingerprint
 
     @property
     def has_whole_values(self) -> bool:
-        if self.continuous is not None or not self.completion:
+        if not self.completion:
             return super().has_whole_values
-        return self._presolved.expanded.model.integral
+        return self.continuous is None and self._presolved.expanded.model.integral
+
+    @cached_property
+    def precision(self) -> Precision:
+        """By the author's own costs, which the model may have summed or priced."""
+        return Precision.of(np.append(self.objective, self.quadratic.data), self.model.tolerance)
 
     @cached_property
     def slack_qubits(self) -> int:
@@ -124,11 +146,9 @@ class BinaryProgram(Statement):
         """With the best continuous values. Where there are none, it is -inf."""
         if self.completion is None:
             return super().values(shots)
-        excess, shortfalls = self.completion.assess(shots, sound := super().feasible(shots))
-        values = np.where(sound & (shortfalls == 0), self.model.values(shots) - excess, -np.inf)
-        # Rounding in the terms that cancel would otherwise show in every answer.
-        digits = -2 - int(np.floor(np.log10(self.model.tolerance or 1e-13)))
-        return np.asarray(values.round(digits))
+        values, sound = np.full(len(shots), -np.inf), super().feasible(shots)
+        values[sound] = self._presolved.own.values(shots[sound]) - self.completion.costs(shots[sound])
+        return self.precision.without_dust(values)
 
     def feasible(self, shots: Bits) -> Mask:
         return np.isfinite(self.values(shots)) if self.completion else super().feasible(shots)

@@ -88,7 +88,6 @@ def _relaxation_multipliers(program: Statement, form: Linear) -> Vector | None:
         return None
     costs = np.pad(-program.sign * program.objective, (0, len(form.lower) - program.size))
     relaxation = LinearProgram(costs, form.rows + _ties(program, form), *_stated_bounds(program, form))
-    relaxation.heed_clock()
     return relaxation.multipliers[: len(form.rows)] if relaxation.attempt() == "optimal" else None
 
 

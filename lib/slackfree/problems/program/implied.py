@@ -118,7 +118,11 @@ def _fractional_in_trials(rows: Rows, form: Linear, implied: Mask) -> Mask:
         costs = np.append(random.uniform(-1, 1, len(implied)) * implied, random.uniform(count, 2 * count, slacks))
         # Every other trial presses the candidates down, as most objectives do.
         program.set_costs(np.abs(costs) if random.random() < 0.5 else costs)
-        if program.attempt() != "optimal":
+        status = program.attempt()
+        if status == "stopped":
+            # Which variables take qubits must not depend on the clock.
+            status = program.solve()
+        if status != "optimal":
             return implied
         found = program.point[: len(implied)] * implied
         sizes = np.abs(found[np.abs(found) > TRIALS.whole])

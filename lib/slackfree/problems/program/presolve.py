@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Bits, Indices, Vector
+from slackfree.basics import Bits, Indices, Vector, time_is_up, unlimited
 from slackfree.problems.checks import tidy
 from slackfree.problems.mixed.closed_form import ClosedForms, closed_forms
 from slackfree.problems.mixed.completion import Completion, Continuous
 from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
-from slackfree.problems.mixed.recourse import Completer, Recourse
+from slackfree.problems.mixed.recourse import Recourse
 from slackfree.problems.mixed.root_cuts import relaxed
 from slackfree.problems.model import Model, Rows
 from slackfree.problems.program.expanded import Expanded, expand
@@ -28,22 +28,34 @@ class Presolved:
     closed: ClosedForms | None = None
     continuous: Continuous | None = None
     """None if the model alone gives every value."""
+    is_hurried: bool = False
 
     @cached_property
     def relaxed(self) -> tuple[Model, Completion | None]:
-        return (self.own, None) if self.continuous is None else relaxed(self.own, self.continuous)
+        """It is the same in every process, since multipliers and stored rounds refer to its rows."""
+        if self.continuous is None:
+            return self.own, None
+        with unlimited():
+            return relaxed(self.own, self.continuous)
+
+    def in_time(self) -> "Presolved":
+        """Itself, with `relaxed` at hand. If the time runs out first, a copy that makes do with what was found."""
+        if self.continuous is None or "relaxed" in vars(self):
+            return self
+        found = relaxed(self.own, self.continuous)
+        holder = replace(self, is_hurried=True) if time_is_up() else self
+        vars(holder)["relaxed"] = found
+        return holder
 
     def variables(self, solution: Bits) -> Vector:
         """The program's own variables. Those of an LP are NaN if the bits have no completion."""
         expanded, (_, completion) = self.expanded, self.relaxed
-        recourse = completion and completion.recourse
         binary = expanded.with_products(solution[: len(expanded.names)])
         continuous = np.full(expanded.digits.shape[1] - expanded.binary, np.nan)
         if self.closed:
             continuous[self.closed.columns] = self.closed.values(binary)
-        # A new LP gives the same values for the same bits, whatever was solved before.
-        if recourse and not (completed := Completer(recourse).complete(solution)).shortfall:
-            continuous[np.isnan(continuous)] = completed.values
+        if completion and completion.recourse and (completed := completion.values_at(solution)) is not None:
+            continuous[np.isnan(continuous)] = completed
         continuous = np.array([float(f"{value:.13g}") if abs(value) > 1e-11 else value * 0 for value in continuous])
         values = expanded.base + expanded.digits @ np.append(binary, continuous)
         return np.asarray(np.where(expanded.implied, values.round(), values))

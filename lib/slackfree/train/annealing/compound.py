@@ -32,8 +32,9 @@ class CompoundAnnealer:
     """One running shot, on the energy's prices and hinges. With a `cost`, each move that is made has its exact cost."""
 
     def __init__(
-        self, energy: Energy, start: Bits, odds: Vector, unit: float, cost: CoreCost | None, random: np.random.Generator
-    ) -> None:
+        self, energy: Energy, start: Bits, odds: Vector, unit: float, cost: CoreCost | None,
+        random: np.random.Generator, widest_tie: float = np.inf,
+    ) -> None:  # fmt: skip
         """A move begins at each qubit in proportion to its `odds`."""
         self.cost, self.seed = cost, random.integers(1, 2**63, 1)
         model, joins, rows = energy.model, energy.connectivity, energy.model.rows
@@ -62,7 +63,7 @@ class CompoundAnnealer:
         state[kernels.JOIN] = joins.weight if joins else 0.0
         state[kernels.COST], self.complete = cost.exact(start) if cost else (0.0, True)
         state[kernels.SCALE] = unit
-        state[kernels.TIE] = 100 * model.tolerance + 1e-10 * abs(state[kernels.COST])
+        state[kernels.TIE] = min(100 * model.tolerance + 1e-10 * abs(state[kernels.COST]), widest_tie)
         state[kernels.LOWEST] = state[: kernels.BROKEN].sum() + state[kernels.JOIN] * state[kernels.PIECES]
         state[kernels.FEASIBLE] = np.inf if broken.any() or state[kernels.PIECES] else state[kernels.LOWEST]
 

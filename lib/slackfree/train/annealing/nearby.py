@@ -136,9 +136,8 @@ class _Pass:
         return self._at(start, cost)
 
     def _at(self, start: Bits, cost: CoreCost | None) -> CompoundAnnealer:
-        self.annealers.append(
-            CompoundAnnealer(self.current.energy, start, self.odds, self.task.unit, cost, self.random)
-        )
+        task, energy = self.task, self.current.energy
+        self.annealers.append(CompoundAnnealer(energy, start, self.odds, task.unit, cost, self.random, task.widest_tie))
         return self.annealers[-1]
 
     @property
