@@ -24,10 +24,18 @@ from slackfree_flows.cli.compiling import announce_compiling
 @click.option("--plot", type=Path, metavar="FILE", help="Draw the answer, as PNG, SVG or PDF.")
 @click.option("--output", type=Path, metavar="FILE", help="Save the answer, as .sol, .csv or .json.")
 @click.option("--report", type=Path, metavar="FILE", help="Write an HTML page with the run's pictures.")
+@click.option("--repair", is_flag=True, help="Show first, and save, the repaired answer where that is better.")
 @options.fields_of(Spending)
 @options.store
 def solve(
-    file: str, as_json: bool, plot: Path | None, output: Path | None, report: Path | None, store: str, **chosen: Any
+    file: str,
+    as_json: bool,
+    plot: Path | None,
+    output: Path | None,
+    report: Path | None,
+    repair: bool,
+    store: str,
+    **chosen: Any,
 ) -> None:
     """Solve one problem.
 
@@ -37,7 +45,6 @@ def solve(
     started = time.monotonic()
     from slackfree.api import prepare, solve_run
     from slackfree.api.solving import check_output, save_if_any
-    from slackfree.formats import read
     from slackfree.pipeline import INTERRUPTED
 
     announce_compiling()
@@ -45,14 +52,14 @@ def solve(
         check_output(output, file)
 
     spending = Spending(**options.given(Spending, chosen))
-    run = prepare(read(file, **options.given(Reading, chosen)), **options.given(Settings, chosen))
+    run = prepare(file, **options.given(Reading, chosen), **options.given(Settings, chosen))
     if plot:
         from slackfree.report.figures import solution as solution_plot
 
         solution_plot.check_ending(plot)
         _check_place(plot)
     with _status() as show:
-        result = solve_run(run, spending, store, show, started, report)
+        result = solve_run(run, spending, store, show, started, report, repair)
     click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result))
     if output:
         save_if_any(result, output)

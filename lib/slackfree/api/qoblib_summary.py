@@ -134,6 +134,7 @@ def _remarks(rows: list[Result]) -> str:
         ("annealing_raw_gap", "Classical annealing, before the circuit was trained, found"),
         ("training_raw_gap", "Classical training had already seen"),
         ("twin_raw_gap", "A classical twin of the circuit found"),
+        ("dive_raw_gap", "A dive of the LP that chose a core found"),
         ("uniform_raw_gap", "Fair coins found"),
     ):
         gaps = [(getattr(row, field), row.raw_gap) for row in rows]

@@ -3,25 +3,32 @@
 import os
 import time
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from slackfree.backends import Backend, open_backend
-from slackfree.basics import InputError, Notice, Reading, Settings, Spending
+from slackfree.basics import InputError, Notice, Reading, Settings, Spending, within
 from slackfree.formats import read
 from slackfree.formats.answers import check_place
 from slackfree.pipeline import Result, Run, Show, compute, run_of, silent
+from slackfree.pipeline.repair_first import with_repair_first
 from slackfree.pipeline.start import as_setting
+from slackfree.pipeline.summary import repair_hint
 from slackfree.problems import Problem
 
 ProblemLike = Any
 """A `Problem`, or whatever `read` takes."""
+LEAST_TO_READ = 2.0
+"""Seconds that the LPs of a reader get under any time limit, since no run can do without their bounds."""
 
 
 def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run:
     """Check the options and open the backend: a name, a `Backend`, or any Qiskit `SamplerV2`."""
     reading = {name: options.pop(name) for name in Reading.model_fields if name in options}
-    problem = problem if isinstance(problem, Problem) and not reading else read(problem, **reading)
+    if reading or not isinstance(problem, Problem):
+        with within(Settings(time_limit=options.get("time_limit")).time_limit, at_least=LEAST_TO_READ):
+            problem = read(problem, **reading)
     if "start" in options:
         options["start"] = as_setting(options["start"])
     if isinstance(backend, str):
@@ -43,6 +50,7 @@ def solve(
     store: str | os.PathLike[str] = "results",
     output: str | os.PathLike[str] | None = None,
     report: str | os.PathLike[str] | None = None,
+    repair: bool = False,
     **options: Any,
 ) -> Result:
     """Solve one problem, in this process.
@@ -52,6 +60,7 @@ def solve(
         store: Where a paid backend keeps the record of its purchases. A free one stores nothing.
         output: A `.sol`, `.csv` or `.json` file for the answer.
         report: An `.html` file for a page with the run's pictures.
+        repair: Show first, and save, the repaired answer where that is better than the best shot.
         **options: The fields of `Settings`, `Spending` and `Reading`. `backend` may also be a Qiskit sampler, and
             `start` a result, values by name, or a list of names.
 
@@ -63,7 +72,7 @@ def solve(
     if output:
         check_output(Path(output), problem)
     page = Path(report) if report else None
-    result = solve_run(prepare(problem, **options), spending, store, started=started, report=page)
+    result = solve_run(prepare(problem, **options), spending, store, started=started, report=page, repair=repair)
     if output:
         save_if_any(result, Path(output))
     return result
@@ -77,8 +86,9 @@ def check_output(path: Path, problem: ProblemLike) -> None:
 
 
 def save_if_any(result: Result, path: Path) -> None:
-    if result.raw_objective is None:
-        warnings.warn(f"There is no feasible answer, so {path} is left as it was.", Notice, stacklevel=3)
+    if result.answer is None:
+        left = f"There is no feasible answer, so {path} is left as it was{repair_hint(result)}."
+        warnings.warn(left, Notice, stacklevel=3)
     else:
         result.save(path)
 
@@ -90,19 +100,24 @@ def solve_run(
     show: Show = silent,
     started: float | None = None,
     report: Path | None = None,
+    repair: bool = False,
 ) -> Result:
     """The time limit counts from when the work `started`, by `time.monotonic`."""
     started = started or time.monotonic()
     if report:
         check_place(report.expanduser(), (".html", ".htm"))
-    run = run_of(run.problem, run.settings, run.backend, run.suites, alone=True)
+    limit = run.settings.time_limit
+    with within(limit and limit - (time.monotonic() - started), at_least=LEAST_TO_READ):
+        run = run_of(run.problem, run.settings, run.backend, run.suites, alone=True)
     if run.backend.paid:
-        return _buy(run, spending, store, show, report)
+        return _buy(run, spending, store, show, report, repair)
     run.backend.check_caps(spending)
     if spending.dry_run:
         cost = "what this backend costs is not known" if run.backend.cost_is_unknown else "this backend is free"
         return run.result("pending", note=f"Dry run: {cost}.")
     trained, record = compute(run, show, spent=time.monotonic() - started)
+    if repair:
+        record = replace(record, result=with_repair_first(record.result, run.problem))
     if report:
         from slackfree.api.run_report import report_free_run
 
@@ -110,11 +125,15 @@ def solve_run(
     return record.result
 
 
-def _buy(run: Run, spending: Spending, store: str | os.PathLike[str], show: Show, report: Path | None) -> Result:
+def _buy(
+    run: Run, spending: Spending, store: str | os.PathLike[str], show: Show, report: Path | None, repair: bool
+) -> Result:
     from slackfree.orders.buying import buy
     from slackfree.store import Store
 
     result = buy(run, spending, store, show)
+    if repair:
+        result = with_repair_first(result, run.problem)
     if report and not spending.dry_run:
         from slackfree.api.run_report import report_paid_run
 

@@ -41,6 +41,8 @@ class Encoded:
     """In a round, the weighted energy that its shots will be judged by."""
     current: Current | None = None
     """Where annealing is to start from the search's own point."""
+    whole: Model | None = None
+    """The problem's model with the rows that the energy was made from, if they are not its own."""
 
 
 def encode(
@@ -64,7 +66,8 @@ def encode(
     if hidden := problem.hidden_rows(dual.multipliers, fixing):
         rows, multipliers = hidden
         priced = replace(priced, complete=price(model.rows + rows, multipliers, np.zeros(len(multipliers))))
-    return Encoded(ENCODINGS.load(settings.encoding)(priced), QubitMap(fixing), warm_chances(gains, unit, recipe), unit)
+    energy = ENCODINGS.load(settings.encoding)(priced)
+    return Encoded(energy, QubitMap(fixing), warm_chances(gains, unit, recipe), unit, whole=whole)
 
 
 def warm_chances(gains: Vector, unit: float, recipe: Recipe) -> Vector:

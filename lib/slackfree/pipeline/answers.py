@@ -32,12 +32,19 @@ def explanation(
     """At the best shot, or else at the one that is nearest to feasible."""
     if problem.constraints > MOST_CONSTRAINTS:
         return {}
+    if best is None and lacks_verdict(problem):
+        return {}
     standing = problem.standing(_nearest_shot(problem, progress) if best is None else best)
     prices = None if multipliers is None else problem.shadow_prices(np.array(multipliers))
     facts: dict[str, Any] = {"by_constraint": _table(standing, None if prices is None else problem.sign * prices)}
     if best is None:
         facts["nearest"] = {"solution": standing.solution, "broken": _broken(standing)}
     return facts
+
+
+def lacks_verdict(problem: Problem) -> bool:
+    """Whether the time limit cut a shot's linear program short, so that the shot may be feasible after all."""
+    return problem.completion is not None and problem.completion.was_cut_short
 
 
 def _nearest_shot(problem: Problem, progress: Progress) -> Bits:
@@ -66,6 +73,12 @@ def _table(standing: Standing, prices: Vector | None) -> list[dict[str, Any]]:
     return [
         {"name": name} | {key: _plain(each[row]) for key, each in columns.items()} for row, name in enumerate(names)
     ]
+
+
+def restated(table: list[dict[str, Any]], standing: Standing) -> list[dict[str, Any]]:
+    """The same constraints and multipliers, at another point."""
+    rows = zip(table, standing.activities, standing.slacks, strict=False)
+    return [row | {"activity": _plain(activity), "slack": _plain(slack)} for row, activity, slack in rows]
 
 
 def _broken(standing: Standing) -> list[dict[str, Any]]:

@@ -24,6 +24,8 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
     if solver.depth and "depth" not in named:
         values["depth"] = solver.depth(problem, backend)
     wants_rounds = settings.time_limit or (alone and (values["qubits"] or solver.cores or settings.start))
+    # A trained circuit is sure of one answer, so each runner-up may take a round. A bench's one core stays as it is.
+    wants_rounds = wants_rounds or ((settings.solutions or 1) > 1 and (alone or not values["qubits"]))
     if wants_rounds and "rounds" not in named and _is_free(settings, backend):
         values["rounds"] = "auto"
     # They stay unnamed, so that a stored run of the same command is recognised whatever it defaulted to.

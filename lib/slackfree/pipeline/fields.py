@@ -1,7 +1,13 @@
 """The fields of `solve --json`, and of the rows of the store."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Answer(NamedTuple):
+    objective: float
+    gap: float | None
+    solution: Any
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -101,3 +107,21 @@ class Fields:
     failed_cost_usd: float | None = None
     qpu_seconds: float | None = None
     reservation: str | None = None
+
+    control_objectives: Any = None
+    dive_raw_gap: float | None = None
+    proven_objective: float | None = None
+    repaired_first: bool | None = None
+
+    @property
+    def answer(self) -> Answer | None:
+        """The one that is shown first and saved: the best shot, or under `repair` a better repaired one."""
+        if self.repaired_first and self.repaired_objective is not None:
+            return Answer(self.repaired_objective, self.repaired_gap, self.repaired_solution)
+        return None if self.raw_objective is None else Answer(self.raw_objective, self.raw_gap, self.raw_solution)
+
+    def is_better(self, objective: float | None, other: float | None) -> bool:
+        """In the model's sense. Any objective is better than none."""
+        if objective is None or other is None:
+            return objective is not None
+        return objective > other if self.sense == "max" else objective < other

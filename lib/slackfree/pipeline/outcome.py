@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import Bits
-from slackfree.basics.clock import stages_cut_short
+from slackfree.basics.clock import note_cut_short, stages_cut_short
 from slackfree.basics.errors import joined
 from slackfree.encode import QubitMap
-from slackfree.pipeline.answers import explanation, solutions_of
-from slackfree.pipeline.result import Record
+from slackfree.pipeline.answers import explanation, lacks_verdict, solutions_of
+from slackfree.pipeline.controls import classical_objectives, control_facts, objective_of, p_value
+from slackfree.pipeline.proofs import with_proofs_checked
+from slackfree.pipeline.result import Record, Result
+from slackfree.pipeline.summary import COMPLETING
 from slackfree.problems import Problem
 from slackfree.rounds import Progress, RoundSummary, State, Walk
-from slackfree.score import Best, Scores, best_of, chance_of_lead, gap, score, shot_values
+from slackfree.score import Best, Scores, best_of, gap, score
 from slackfree.train import CONTROLS, TWIN
 
 HURRIED = "The time ran out in scoring, so only the commonest shots of the circuit and the controls count."
@@ -29,11 +32,9 @@ def with_outcome(record: Record, problem: Problem, state: State, explained: bool
     started, history, qubit_map = time.perf_counter(), progress.history, progress.witness.trained.qubit_map
 
     scores = _scores(problem, qubit_map, progress.walk, before.reference)
-    beaten = scores.repaired.gap is not None and scores.repaired.gap < 0
     facts: dict[str, Any] = {
         "status": "infeasible" if scores.raw.objective is None else "ok",
         "rounds": len(history),
-        "reference_proven": before.reference_proven and not beaten,
         "feasible_share": scores.feasible_share,
         "optimum_share": scores.optimum_share,
         "held_share": _mean([summary.held_share for summary in history]),
@@ -46,26 +47,35 @@ def with_outcome(record: Record, problem: Problem, state: State, explained: bool
     if explained:
         multipliers = None if before.model_infeasible else record.trace.get("multipliers")
         facts |= explanation(problem, progress, scores.raw.point, multipliers)
-    rivals, hurried = [], scores.hurried
+    objectives, hurried = classical_objectives(problem, progress, before), scores.hurried
     for control, walk in zip((*CONTROLS, TWIN), progress.controls, strict=False):
         theirs = _scores(problem, qubit_map, walk, before.reference)
-        rivals.append(theirs.raw)
+        objectives[control] = theirs.raw.objective
         hurried |= theirs.hurried
-        facts[f"{control}_raw_gap"] = theirs.raw.gap
         if control != TWIN:
             facts[f"{control}_repaired_gap"] = theirs.repaired.gap
+    facts |= control_facts(problem, objectives, scores.raw.objective, before.reference)
+    if lacks_verdict(problem):
+        note_cut_short(COMPLETING)
     notes = before.note, _on_stages_cut_short(), HURRIED if hurried else None, state.note
     facts["note"] = " ".join(filter(None, notes)) or None
-    if not hurried:
-        facts["p_value"] = _p_value(problem, progress, scores.raw, rivals)
 
     seconds = sum(summary.seconds_score for summary in history) + time.perf_counter() - started
-    result = replace(before, seconds_score=before.seconds_score + seconds, **facts)
+    result = with_proofs_checked(replace(before, seconds_score=before.seconds_score + seconds, **facts), problem)
+    if not hurried:
+        result = replace(result, p_value=p_value(problem, progress, result))
     if not result.qubits:
-        return replace(record, result=replace(result, shots=0, feasible_share=None, optimum_share=None, p_value=None))
+        return replace(record, result=_without_shots(result))
     counts = {"bitstrings": _as_text(progress.witness.shots), "counts": progress.witness.counts.tolist()}
     record = replace(record, result=result, counts=counts)
     return _with_history(record, problem, progress) if progress.walk.sample is None else record
+
+
+def _without_shots(result: Result) -> Result:
+    """Every bit is fixed, so the one point that was scored is also any start."""
+    if result.settings.get("start"):
+        result = replace(result, start_objective=result.raw_objective, start_gap=result.raw_gap)
+    return replace(result, shots=0, feasible_share=None, optimum_share=None, p_value=None)
 
 
 def _on_stages_cut_short() -> str | None:
@@ -87,19 +97,6 @@ def _scores(problem: Problem, qubit_map: QubitMap, walk: Walk, reference: float 
     return Scores(raw, best_of(problem, candidates, reference), walk.feasible / max(walk.shots, 1), optimum_share)
 
 
-def _p_value(problem: Problem, progress: Progress, ours: Best, rivals: list[Best]) -> float | None:
-    """Only for one round of one core. Later rounds are at other points than the controls', so they do not compare."""
-    witness, first = progress.witness, progress.history[0]
-    if witness is None or progress.number > 1 or first.cores > 1 or not rivals or ours.objective is None:
-        return None
-    values = [problem.sign * best.objective for best in rivals if best.objective is not None]
-    bar = max([*values, first.seen, progress.start]) + problem.precision.tie(problem.model.tolerance)
-    if problem.sign * ours.objective <= bar:
-        return 1.0
-    ahead = shot_values(problem, witness.trained.qubit_map, witness.shots) > bar
-    return chance_of_lead(int(witness.counts[ahead].sum()), int(witness.counts.sum()))
-
-
 def _with_history(record: Record, problem: Problem, progress: Progress) -> Record:
     history = progress.history
 
@@ -115,9 +112,10 @@ def _with_history(record: Record, problem: Problem, progress: Progress) -> Recor
             "shots": summary.shots,
             "moved": summary.moved,
             "broken_rows": summary.broken_rows,
-            "raw_objective": problem.sign * summary.value + 0.0 if summary.value > -np.inf else None,
+            "raw_objective": objective_of(problem, summary.value),
             "raw_gap": gap_of(summary.value),
             "training_raw_gap": gap_of(summary.seen),
+            "dive_raw_gap": None if summary.dived is None else gap_of(summary.dived),
             **{f"{control}_raw_gap": gap_of(value) for control, value in controls},
             "training_samples": summary.training_samples,
             "seconds": summary.seconds_train + summary.seconds_sample,
@@ -127,11 +125,7 @@ def _with_history(record: Record, problem: Problem, progress: Progress) -> Recor
     result = replace(
         record.result,
         qubits=max(summary.qubits for summary in history),
-        start_gap=gap_of(progress.start),
-        start_objective=problem.sign * progress.start + 0.0 if progress.start > -np.inf else None,
-        training_raw_gap=gap_of(history[-1].seen),
         training_samples=sum(summary.training_samples for summary in history),
-        annealing_raw_gap=gap_of(history[-1].annealed),
         annealing_samples=sum(summary.annealing_samples for summary in history),
         seconds_train=sum(summary.seconds_train for summary in history),
     )

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.basics import FREE, Bits
+from slackfree.basics import FREE
 from slackfree.circuits import Analog, has_gates
 from slackfree.duals import Dual
+from slackfree.pipeline.controls import before_shots, control_facts
 from slackfree.pipeline.outcome import with_outcome
+from slackfree.pipeline.proofs import NO_FEASIBLE_POINT
 from slackfree.pipeline.result import Record
 from slackfree.pipeline.run import Run
 from slackfree.problems import Problem
 from slackfree.reference import Reference
 from slackfree.rounds import State
-from slackfree.score import best_of
 from slackfree.train import Trained
 
 
@@ -46,7 +47,7 @@ def _with_jobs(record: Record, job_ids: Sequence[str]) -> Record:
 
 def _note(trained: Trained, reference: Reference) -> str | None:
     if reference.proven and reference.value is None:
-        return "The model has no feasible point."
+        return NO_FEASIBLE_POINT
     if not trained.qubits:
         return "Every variable is fixed, so no circuit ran."
     return trained.limit or trained.note
@@ -86,17 +87,10 @@ def _of_training(run: Run, trained: Trained, reference: Reference) -> dict[str, 
         "training_samples": fit.evaluations if fit else 0,
         "annealing_samples": 0,
     }
-
-    def gap_of(shot: Bits | None) -> float | None:
-        if shot is None:
-            return None
-        return best_of(run.problem, trained.qubit_map.lift(run.problem, shot[None]), reference.value).gap
-
-    if fit:
-        facts["training_raw_gap"] = gap_of(fit.seen)
     if fit and fit.annealing:
-        facts |= {"annealing_samples": fit.annealing.evaluations, "annealing_raw_gap": gap_of(fit.annealing.seen)}
-    return facts
+        facts["annealing_samples"] = fit.annealing.evaluations
+    seen = before_shots(run.problem, trained, run.settings.solver)
+    return facts | control_facts(run.problem, seen, None, reference.value)
 
 
 def _of_circuit(run: Run, trained: Trained) -> dict[str, Any]:

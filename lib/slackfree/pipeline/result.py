@@ -8,7 +8,7 @@ from typing import Any
 from slackfree.basics import InputError
 from slackfree.formats.answers import write_answer
 from slackfree.pipeline.fields import Fields
-from slackfree.pipeline.summary import as_html, as_text
+from slackfree.pipeline.summary import as_html, as_text, repair_hint
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -25,14 +25,17 @@ class Result(Fields):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the answer as `.sol`, `.csv` or `.json`. A tour gives each city its place, a choice each item a 1."""
-        if self.raw_objective is None:
-            raise InputError(f"{self.instance} has no feasible answer, so {path} is not written.")
-        values = self.raw_solution
+        if self.answer is None:
+            raise InputError(f"{self.instance} has no feasible answer, so {path} is not written{repair_hint(self)}.")
+        objective, _, solution = self.answer
+        values = solution
         if not isinstance(values, dict):
             values = {label: place if self.problem == "tsp" else 1 for place, label in enumerate(values, 1)}
-        whole = {"instance": self.instance, "sense": self.sense, "objective": self.raw_objective}
-        whole |= {"solution": self.raw_solution, "solutions": self.solutions, "by_constraint": self.by_constraint}
-        write_answer(Path(path).expanduser(), values, self.raw_objective, whole)
+        whole: dict[str, Any] = {"instance": self.instance, "sense": self.sense, "objective": objective}
+        if self.repaired_first:
+            whole["repaired"] = True
+        whole |= {"solution": solution, "solutions": self.solutions, "by_constraint": self.by_constraint}
+        write_answer(Path(path).expanduser(), values, objective, whole)
 
     def __repr__(self) -> str:
         return as_text(self)

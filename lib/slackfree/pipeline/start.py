@@ -19,9 +19,9 @@ from slackfree.rounds.start import AS_BITS, as_text, given_start
 def as_setting(start: Any) -> Any:
     """A path, a `Result`, values by name, or a list of names, as the text that `Settings` takes."""
     if isinstance(start, Result):
-        if start.raw_solution is None:
+        if start.answer is None:
             raise InputError("That result has no answer to start from.")
-        start = start.raw_solution
+        start = start.answer.solution
     if start is None or isinstance(start, str | os.PathLike):
         return start and os.fspath(start)
     try:

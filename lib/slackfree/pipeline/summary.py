@@ -5,16 +5,18 @@ from html import escape
 from textwrap import shorten
 from typing import Any
 
-from slackfree.basics import counted, has_twin, printable, stored_solver
-from slackfree.pipeline.attribution import finder, had_controls
+from slackfree.basics import counted, printable, stored_solver
+from slackfree.pipeline.attribution import NAMES, controls_of, finder
 from slackfree.pipeline.fields import Fields
-from slackfree.rounds.loop import PROVED
+from slackfree.pipeline.quality import bound_in_words, distance, figure, is_beaten, quality
 
 Line = tuple[str, str]
 COUNTS_OWN_SLACK = 3
 """Before this version of the algorithms, a mixed model's slack included its cuts', which flatters the saving."""
 LISTED = 8
 """The most constraints or runners-up that are shown."""
+COMPLETING = "a linear program that completes a shot"
+"""A stage that the time limit may cut short."""
 _KINDS = {"mdkp": ("a knapsack", "items"), "mis": ("a graph", "vertices"), "tsp": ("a round trip", "cities")}
 _SOURCES = {
     "file": "stated in the file",
@@ -36,13 +38,24 @@ _UNFINISHED = {
 
 
 def headline(r: Fields) -> str:
-    if r.raw_objective is not None:
-        verdict = f"the best answer found is {r.raw_objective:.10g}, {_quality(r, r.raw_objective)}"
+    if r.answer is not None:
+        objective, gap, _ = r.answer
+        which = "the best answer, after a classical repair," if r.repaired_first else "the best answer found"
+        verdict = f"{which} is {figure(objective)}, {quality(r, objective, gap)}"
     elif r.model_infeasible:
         verdict = "the model is infeasible: no answer keeps all its constraints"
     else:
-        verdict = _UNFINISHED.get(r.status, "no shot was feasible, so there is no answer yet")
+        verdict = _UNFINISHED.get(r.status, f"{_no_shot(r)}, so there is no answer yet{repair_hint(r)}")
     return printable(f"{r.instance}: {verdict}.")
+
+
+def _no_shot(r: Fields) -> str:
+    return "no shot was shown to be feasible in time" if COMPLETING in (r.note or "") else "no shot was feasible"
+
+
+def repair_hint(r: Fields) -> str:
+    """For a run with no feasible shot."""
+    return "" if r.repaired_objective is None else "; a repaired one exists, which --repair gives"
 
 
 def log_line(r: Fields) -> str:
@@ -53,63 +66,65 @@ def log_line(r: Fields) -> str:
     return printable(f"{headline(r)} {r.method}, {r.solver} on {r.backend}, seed {r.seed}: {r.error or effort}")
 
 
-def _quality(r: Fields, objective: float) -> str:
-    to_bound = None if r.dual_bound is None else 100 * abs(r.dual_bound - objective) / (abs(objective) or 1)
-    if (
-        (r.reference_proven and r.raw_gap == 0)
-        or PROVED in (r.note or "")
-        or (to_bound is not None and to_bound < 1e-7)
-    ):
-        return "which is optimal"
-    if r.reference_proven and r.raw_gap is not None:
-        return f"which is {_percent(r.raw_gap)} from the optimum"
-    parts = []
-    if r.raw_gap is not None:
-        parts.append("as good as any known" if r.raw_gap <= 0 else f"{_percent(r.raw_gap)} from the best known")
-    if to_bound is not None:
-        parts.append(f"at most {_percent(to_bound)} from the optimum, by the certified bound")
-    return f"which is {', and '.join(parts)}" if parts else "and nothing shows how far that is from the optimum"
-
-
-def _percent(gap: float) -> str:
-    return f"{gap:.2f}%" if abs(gap) >= 0.005 else f"{gap:.1g}%"
-
-
 def lines(result: Fields) -> list[Line]:
     parts = (_answer, _no_answer, _knowledge, _qubits, _run, _controls, _remarks)
     return [(label, printable(text)) for part in parts for label, text in part(result)]
 
 
 def _answer(r: Fields) -> Iterator[Line]:
-    if r.raw_objective is not None:
-        yield "Solution", _solution(r.raw_solution)
+    if r.answer is not None:
+        yield "Solution", _solution(r.answer.solution)
+    if r.repaired_first:
+        yield "Found by", "a classical greedy repair of the shots; this answer was not measured"
+        yield "Best shot", _best_shot(r)
     if r.solutions is not None and r.raw_objective is not None:
-        others = [f"{each['objective']:.10g}" for each in r.solutions[1:]]
-        more = ", …" * (len(others) > LISTED)
-        found = f"{', '.join(others[:LISTED])}{more} (--json gives their solutions)"
-        yield "Runners-up", found if others else "no other feasible shot was measured"
+        yield "Runners-up", _runners_up(r)
     if r.settings.get("start") and r.rounds:
         yield "Your start", _start(r)
-    if r.raw_gap is not None:
-        yield "Found by", finder(r)
-    if r.repaired_objective not in (None, r.raw_objective):
-        off = "" if r.repaired_gap is None else f" ({_off(r, r.repaired_gap)})"
-        yield "After repair", f"{r.repaired_objective:.10g}{off}, by a classical greedy repair of the shots"
+    if r.repaired_first:
+        return
+    if r.raw_objective is not None and (who := finder(r)):
+        yield "Found by", who
+    if r.repaired_objective is not None and r.is_better(r.repaired_objective, r.raw_objective):
+        repaired = _with_distance(r, r.repaired_objective, r.repaired_gap)
+        yield "After repair", f"{repaired}, by a classical greedy repair of the shots; --repair shows and saves it"
+
+
+def _best_shot(r: Fields) -> str:
+    if r.raw_objective is None:
+        return _no_shot(r)
+    return ", found by ".join(filter(None, [_with_distance(r, r.raw_objective, r.raw_gap), finder(r)]))
+
+
+def _with_distance(r: Fields, objective: float, gap: float | None) -> str:
+    off = distance(r, objective, gap)
+    return off if off == figure(objective) else f"{figure(objective)} ({off})"
+
+
+def _runners_up(r: Fields) -> str:
+    others = [figure(each["objective"]) for each in r.solutions[1:]]
+    more = ", …" if len(others) > LISTED else ""
+    found = f"{', '.join(others[:LISTED])}{more} (--json gives their solutions)"
+    if len(r.solutions) >= r.settings["solutions"] and others:
+        return found
+    none_left = "no other feasible shot was measured"
+    if r.settings.get("rounds") != "auto" and r.method != r.encoding and r.settings["solutions"] > 1:
+        none_left += "; --rounds auto looks for more"
+    return f"{found}; {none_left}" if others else none_left
 
 
 def _start(r: Fields) -> str:
     if r.start_objective is None:
         return "is not feasible in this model"
-    sign = 1 if r.sense == "max" else -1
-    bettered = r.raw_objective is not None and sign * (r.raw_objective - r.start_objective) > 1e-12 * abs(
-        r.raw_objective
-    )
-    return f"is worth {r.start_objective:.10g}, and {'a' if bettered else 'no'} shot bettered it"
+    bettered = r.is_better(r.raw_objective, r.start_objective)
+    return f"is worth {figure(r.start_objective)}, and {'a' if bettered else 'no'} shot bettered it"
 
 
 def _no_answer(r: Fields) -> Iterator[Line]:
     if r.clash:
         yield "Clash", f"within the variables' bounds, these cannot all hold: {_listed(r.clash)}"
+    if r.repaired_first:
+        return
     if r.nearest:
         broken = [f"{each['name']} by {each['amount']:.6g}" for each in r.nearest["broken"]]
         yield "Nearest shot", _solution(r.nearest["solution"])
@@ -148,11 +163,11 @@ def _knowledge(r: Fields) -> Iterator[Line]:
         yield "Read as", r.read_as
     if r.reference is not None:
         source = _SOURCES.get(str(r.reference_source), r.reference_source)
-        yield "Optimum" if r.reference_proven else "Best known", f"{r.reference:.10g}, {source}"
+        label = "Reference" if is_beaten(r) else "Best known"
+        yield "Optimum" if r.reference_proven else label, f"{figure(r.reference)}, {source}"
     if r.dual_bound is not None:
-        side = "above" if r.sense == "max" else "below"
         closed = "; they alone prove the optimum" if r.closed_by_dual else ""
-        yield "Bound", f"no answer is {side} {r.dual_bound:.8g}, as the multipliers certify{closed}"
+        yield "Bound", f"{bound_in_words(r)}, as the multipliers certify{closed}"
 
 
 def _share_saved(qubits: int, slack_qubits: int) -> str:
@@ -194,29 +209,21 @@ def _run(r: Fields) -> Iterator[Line]:
 
 def _controls(r: Fields) -> Iterator[Line]:
     """What classical stand-ins for the circuit reached."""
-    if r.feasible_share is None or not r.qubits or r.reference is None:
+    if r.feasible_share is None or not r.qubits:
         return
-    rivals: dict[str, float | None] = {}
-    if (r.rounds or 1) > 1 and not r.settings.get("start"):
-        rivals["the first point"] = r.start_gap
-    if had_controls(r):
-        rivals |= {"random sampling": r.uniform_raw_gap, "the untrained warm start": r.warm_raw_gap}
-        if r.twin_raw_gap is not None or has_twin(r.solver, int(r.versions["algorithms"])):
-            rivals["the classical twin"] = r.twin_raw_gap
-    if r.annealing_samples:
-        rivals[f"annealing ({counted(r.annealing_samples, 'evaluation')})"] = r.annealing_raw_gap
-    if r.training_samples > (r.annealing_samples or 0):
-        rivals[f"all training ({counted(r.training_samples, 'evaluation')})"] = r.training_raw_gap
-    for place, (name, gap) in enumerate(rivals.items()):
-        yield "" if place else "Compared with", f"{name}: {_off(r, gap)}"
-
-
-def _off(r: Fields, gap: float | None) -> str:
-    if gap is None:
-        return "no feasible point"
-    if gap <= 0:
-        return "optimal" if r.reference_proven else "as good as any known"
-    return f"{_percent(gap)} off"
+    controls = controls_of(r)
+    controls.pop("solver", None)
+    if r.settings.get("start") or (r.rounds or 1) == 1:
+        controls.pop("start", None)
+    if r.training_samples <= (r.annealing_samples or 0):
+        controls.pop("training", None)
+    names = NAMES | {
+        "warm": "the untrained warm start",
+        "annealing": f"annealing ({counted(r.annealing_samples or 0, 'evaluation')})",
+        "training": f"all training ({counted(r.training_samples, 'evaluation')})",
+    }
+    for place, (name, control) in enumerate(controls.items()):
+        yield "" if place else "Compared with", f"{names[name]}: {distance(r, control.objective, control.gap)}"
 
 
 def _remarks(r: Fields) -> Iterator[Line]:

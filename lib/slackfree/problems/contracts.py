@@ -1,11 +1,13 @@
 """What single stages ask of a problem. Each default suits any model, and a problem may sharpen it."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
+from scipy import sparse
 
-from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Vector
+from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector
 from slackfree.problems.clash import System, clashing
 from slackfree.problems.explaining import Standing, Start, chosen
 from slackfree.problems.integers import slack_sizes
@@ -129,9 +131,14 @@ class Explainable(Modelled):
     @abstractmethod
     def label(self, solution: Bits) -> Any: ...
 
+    @cached_property
+    def decision_digits(self) -> Sparse:
+        """What each bit adds to each of the user's own decisions."""
+        return sparse.eye_array(self.variables, format="csr")
+
     def decisions(self, solution: Bits) -> bytes:
         """The same for bits that stand for the same solution."""
-        return solution.tobytes()
+        return np.asarray(self.decision_digits @ solution).tobytes()
 
     def constraint_names(self) -> list[str]:
         return [f"row {number + 1}" for number in range(len(self.model.rows))]

@@ -58,8 +58,9 @@ def by_flips(model: Model, shots: Bits) -> Bits:
     slopes = np.ascontiguousarray(model.profits + (couplings @ shots.T).T)
     row_facts = (rows.equal, rows.tolerance, 1 / rows.norms)
     columns, partners = unpacked(rows.matrix.tocsc()), unpacked(couplings.tocsc())
+    members = unpacked(rows.matrix.tocsr())
     for x, residual, slope in zip(repaired, residuals, slopes, strict=True):
-        _descend(x, residual, slope, columns, partners, row_facts)
+        _descend(x, residual, slope, columns, members, partners, row_facts)
     return repaired
 
 
@@ -69,28 +70,41 @@ def _descend(
     residuals: Vector,
     slopes: Vector,
     columns: Unpacked,
+    rows: Unpacked,
     couplings: Unpacked,
     row_facts: tuple[Mask, Vector, Vector],
 ) -> None:
     starts, row, weight = columns
-    equal, tolerance, scale = row_facts
+    reliefs = np.full(len(x), np.nan)
     for _ in range(4 * len(x)):
         best, best_relief, best_gain = -1, 0.0, 0.0
         for i in range(len(x)):
-            step, relief = 1.0 - 2.0 * x[i], 0.0
-            for k in range(starts[i], starts[i + 1]):
-                j = row[k]
-                before, after = residuals[j], residuals[j] + step * weight[k]
-                if equal[j]:
-                    before, after = abs(before), abs(after)
-                relief += scale[j] * (max(before, tolerance[j]) - max(after, tolerance[j]))
-            if relief > best_relief or (relief == best_relief and step * slopes[i] > best_gain):
-                best, best_relief, best_gain = i, relief, step * slopes[i]
+            step = 1.0 - 2.0 * x[i]
+            if np.isnan(reliefs[i]):
+                reliefs[i] = _relief(i, step, residuals, columns, row_facts)
+            if reliefs[i] > best_relief or (reliefs[i] == best_relief and step * slopes[i] > best_gain):
+                best, best_relief, best_gain = i, reliefs[i], step * slopes[i]
         if best < 0:
             return
         step = 1.0 - 2.0 * x[best]
         x[best] ^= 1
         for k in range(starts[best], starts[best + 1]):
             residuals[row[k]] += step * weight[k]
+            # Only the bits that share a row with this one need a new look.
+            for place in range(rows[0][row[k]], rows[0][row[k] + 1]):
+                reliefs[rows[1][place]] = np.nan
         for k in range(couplings[0][best], couplings[0][best + 1]):
             slopes[couplings[1][k]] += step * couplings[2][k]
+
+
+@kernel
+def _relief(i: int, step: float, residuals: Vector, columns: Unpacked, row_facts: tuple[Mask, Vector, Vector]) -> float:
+    """The scaled violation that flipping bit `i` would remove."""
+    (starts, row, weight), (equal, tolerance, scale), relief = columns, row_facts, 0.0
+    for k in range(starts[i], starts[i + 1]):
+        j = row[k]
+        before, after = residuals[j], residuals[j] + step * weight[k]
+        if equal[j]:
+            before, after = abs(before), abs(after)
+        relief += scale[j] * (max(before, tolerance[j]) - max(after, tolerance[j]))
+    return relief

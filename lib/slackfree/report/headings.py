@@ -10,6 +10,7 @@ _PLAIN = {
     "warm start": "warm start alone",
     "twin": "classical twin",
     "training": "best seen in training",
+    "dive": "best dive that chose a core",
     "training, raw": "best seen in training, not repaired",
     "coins repaired": "random sampling, repaired",
     "best repaired": "best shot, repaired",

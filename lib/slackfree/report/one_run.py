@@ -6,6 +6,7 @@ import numpy as np
 
 from slackfree.basics import counted, printable
 from slackfree.pipeline import Record, Result, summary
+from slackfree.pipeline.quality import bound_in_words
 from slackfree.problems import Problem
 from slackfree.report.figures import canvas
 from slackfree.report.figures.bars import paired_bars
@@ -125,15 +126,14 @@ def _bound(record: Record) -> Chapter | None:
     axes.set(xlabel=f"steps of the {canvas.short(result.method)} method", ylabel="objective")
     canvas.logarithmic(axes.xaxis)
     canvas.legend_above(figure)
-    side = "above" if result.sense == "max" else "below"
-    sentence = f"The prices prove that no answer is {side} {result.dual_bound:.8g}."
+    sentence = f"The prices prove that {bound_in_words(result)}."
     return Chapter(
         "The bound", sentence, canvas.picture("bound", "The optimum lies between the bound and the answer.", figure)
     )
 
 
 def _solution_table(result: Result) -> Table:
-    solution = result.raw_solution or []
+    solution = result.answer.solution if result.answer else []
     if isinstance(solution, dict):
         rows = [entries(name, _figure(value)) for name, value in solution.items() if value]
         return Table("solution", "Variables that are not zero", ["variable", "value"], rows)

@@ -33,12 +33,17 @@ class Landscape:
     Big coefficients are tightened first, since a weight means little on a row that one variable breaks by a million.
     """
 
-    def __init__(self, problem: Problem, dual: Dual) -> None:
+    def __init__(self, problem: Problem, dual: Dual, further: Rows | None = None) -> None:
+        """`further` rows follow the problem's own, and have no multipliers."""
         self.problem, self.dual, self.rows = problem, dual, problem.model.rows.tightened()
+        if further:
+            self.rows += further
+            multipliers, augmentation = (np.pad(x, (0, len(further))) for x in (dual.multipliers, dual.augmentation))
+            self.dual = replace(dual, multipliers=multipliers, augmentation=augmentation)
         self.model = replace(problem.model, rows=self.rows)
         self.columns: Sparse = self.rows.matrix.tocsc()
         self.by_column = compressed(self.columns)
-        self.prices = dual.multipliers * self.rows.equal
+        self.prices = self.dual.multipliers * self.rows.equal
         self.unit = typical_gain(self.model, dual.gains, recipe_for(problem).flat_unit)
         self.connected = problem.connectivity(np.zeros(problem.variables, dtype=np.int8)) is not None
 

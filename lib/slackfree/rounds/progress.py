@@ -18,6 +18,9 @@ class Round:
     """As the choice of cores left it."""
     seed: int
     """For a simulator's shots."""
+    dived: float | None = None
+    """The best value that a dive found while it chose the cores, if any ran."""
+    seeks_runners_up: bool | None = None
 
 
 def draw_seed(random: np.random.Generator) -> int:
@@ -47,6 +50,8 @@ class RoundSummary:
     """The best point that annealing saw."""
     seconds_score: float = 0.0
     """Accepting the shots, and the controls' round."""
+    dived: float | None = None
+    """The best point that a dive found while it chose a core, once any has run."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +74,8 @@ class Progress:
     witness: Witness | None = None
     solutions: Bits | None = None
     """The best distinct feasible shots, if the user has asked for them."""
+    fruitless: int | None = None
+    """Rounds that have looked for runners-up since the last new one."""
 
     @property
     def number(self) -> int:

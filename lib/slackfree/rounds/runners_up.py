@@ -1,13 +1,26 @@
-"""The best distinct feasible shots so far."""
+"""The best distinct feasible shots so far, and the rounds that look for more."""
+
+from dataclasses import replace
+from functools import reduce
+from operator import add
 
 import numpy as np
 
-from slackfree.basics import Bits, tally, time_is_up
+from slackfree.basics import Bits, solver_of, tally, time_is_up
 from slackfree.encode import QubitMap
-from slackfree.problems import Problem
+from slackfree.problems import Problem, Rows
+from slackfree.reduce import Reduction
+from slackfree.rounds.cores.contract import Choice, Context, Cores
+from slackfree.rounds.landscape import Landscape
+from slackfree.rounds.progress import Progress
+from slackfree.rounds.walk import Walk
 
 CHUNK = 64
 """Shots that are lifted to the whole model at once."""
+PATIENCE = 12
+"""After so many rounds in a row that find no new one, the model is taken to have no more."""
+STEEPER = 2.0
+"""The factor on the penalties for each such round, since a poor runner-up may lose to a point that breaks a row."""
 
 
 def with_shots(
@@ -35,3 +48,49 @@ def _best_distinct(points: Bits, most: int, problem: Problem) -> Bits:
         if len(found) == most:
             break
     return points[list(found.values())]
+
+
+def are_lacking(progress: Progress, most: int | None) -> bool:
+    """Whether there is an answer, but fewer than were asked for, and still hope of more."""
+    if most is None or progress.solutions is None:
+        return False
+    return 0 < len(progress.solutions) < most and (progress.fruitless or 0) < PATIENCE
+
+
+def choose_beside(cores: Cores, context: Context, progress: Progress, random: np.random.Generator) -> Choice:
+    """Cores around one of the solutions, for a circuit whose energy rules them all out."""
+    known, problem = progress.solutions, context.landscape.problem
+    assert known is not None
+    fruitless = progress.fruitless or 0
+    point = known[random.integers(len(known))] if fruitless else known[0]
+    further = reduce(add, map(Rows.excluding, known))
+    if fruitless % 2:
+        further += _changing_one(problem, point, random)
+    # A register of atoms cannot hold such rows, and its shots vary by themselves.
+    holds_rows = solver_of(context.settings.solver).machine != "atoms"
+    landscape = Landscape(problem, context.landscape.dual, further if holds_rows else None)
+
+    # What the bound has fixed holds for the optimum alone.
+    left_out = max(problem.variables - context.budget, 0)
+    reduction = replace(Reduction.none(problem), by_guess=left_out)
+    settings = context.settings.model_copy(update={"penalty": STEEPER**fruitless * context.settings.penalty})
+    context = replace(context, landscape=landscape, reduction=reduction, settings=settings)
+    walk = Walk(point, landscape.first_weights, progress.walk.released, cuts=progress.walk.cuts)
+    choice = cores.choose(context, walk, progress.number if left_out else 0, random)
+    return replace(choice, walk=replace(progress.walk, point=point))
+
+
+def _changing_one(problem: Problem, point: Bits, random: np.random.Generator) -> Rows:
+    """A row that moves one decision away from the point. Other bits for the same integers do not get round it."""
+    digits = problem.decision_digits
+    values = digits @ point
+    can_fall = values > digits.minimum(0).sum(axis=1)
+    can_rise = values < digits.maximum(0).sum(axis=1)
+    if not (can_fall | can_rise).any():
+        return Rows.excluding(point)
+    # In an assignment or a tour few are chosen, and to give up one of those costs least.
+    falls = can_fall.any() and (not can_rise.any() or random.random() < 0.5)
+    chosen = random.choice(np.flatnonzero(can_fall if falls else can_rise))
+    row = digits[[chosen]].toarray() * (1 if falls else -1)
+    row /= np.abs(row[row != 0]).min()
+    return Rows.at_most(row, row @ point - 1)

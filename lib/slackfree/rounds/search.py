@@ -19,7 +19,8 @@ from slackfree.rounds.escape import after_round, is_restless
 from slackfree.rounds.landscape import Landscape, fixing_of
 from slackfree.rounds.neighbourhoods.learning import at_best, credited
 from slackfree.rounds.progress import Progress, Round, draw_seed
-from slackfree.rounds.start import first_walk
+from slackfree.rounds.runners_up import are_lacking, choose_beside
+from slackfree.rounds.start import first_walk, whole_point
 from slackfree.rounds.steps import Steps
 from slackfree.rounds.stopping import has_stalled, is_hopeless, is_proved
 from slackfree.rounds.walk import Walk
@@ -42,17 +43,26 @@ class Search(Steps):
     @cached_property
     def needed(self) -> bool:
         """Whether it would do anything that a single round does not."""
-        settings, reduction = self.context.settings, self.context.reduction
         if not self.problem.variables:
             return False
+        wants_runners_up = (self.solutions or 1) > 1 and self.context.settings.rounds != 1
+        return self._improves or (wants_runners_up and self._fits(self.context.budget))
+
+    @cached_property
+    def _improves(self) -> bool:
+        """Whether later rounds look for a better answer."""
+        settings, reduction = self.context.settings, self.context.reduction
         if reduction.by_guess or solver_of(settings.solver).cores:
             return True
         # Nothing was guessed, so there are rounds only if the user counts them or gives time, and the circuit fits.
-        qubits, width = int((reduction.fixing == FREE).sum()), self.context.backend.width(settings)
+        qubits = int((reduction.fixing == FREE).sum())
         if settings.start:
-            return qubits <= (width or qubits)
+            return self._fits(qubits)
         repeats = settings.rounds != "auto" or settings.time_limit is not None
-        return repeats and 0 < qubits <= (width or qubits)
+        return repeats and qubits > 0 and self._fits(qubits)
+
+    def _fits(self, qubits: int) -> bool:
+        return qubits <= (self.context.backend.width(self.context.settings) or qubits)
 
     @property
     def _uses_its_time(self) -> bool:
@@ -68,11 +78,23 @@ class Search(Steps):
 
     def finished(self, progress: Progress) -> bool:
         rounds = self.context.settings.rounds
-        if self.proved(progress):
+        if rounds != "auto" and progress.number >= rounds:
             return True
-        if rounds == "auto":
-            return is_hopeless(self.context) if self._uses_its_time else has_stalled(self.context, progress)
-        return progress.number >= rounds
+        return self._has_its_answer(progress) and not are_lacking(progress, self.solutions)
+
+    def _has_its_answer(self, progress: Progress) -> bool:
+        if self.proved(progress) or not self._improves:
+            return True
+        if self.context.settings.rounds != "auto":
+            return False
+        return is_hopeless(self.context) if self._uses_its_time else has_stalled(self.context, progress)
+
+    def _seeks_runners_up(self, progress: Progress) -> bool:
+        """Once the answer stands. Where the rounds are counted or timed, they take turns with the search."""
+        if not are_lacking(progress, self.solutions):
+            return False
+        is_limited = self.context.settings.rounds != "auto" or self._uses_its_time
+        return self._has_its_answer(progress) or (is_limited and progress.number % 2 == 1)
 
     def proved(self, progress: Progress) -> bool:
         return is_proved(self.context, progress)
@@ -82,9 +104,20 @@ class Search(Steps):
         started, random = time.perf_counter(), self.random_for(progress.number)
         if aside:
             (random,) = random.spawn(1)
-        choice = self.cores.choose(self.context, progress.walk, progress.number, random)
+        seeks = not aside and self._seeks_runners_up(progress)
+        if seeks:
+            choice = choose_beside(self.cores, self.context, progress, random)
+        else:
+            choice = self.cores.choose(self.context, progress.walk, progress.number, random)
         trained = choice.build()
-        return Round(replace(trained, seconds=time.perf_counter() - started), choice.walk, draw_seed(random))
+        trained = replace(trained, seconds=time.perf_counter() - started)
+        return Round(trained, choice.walk, draw_seed(random), self._best_dive(choice), seeks or None)
+
+    def _best_dive(self, choice: Choice) -> float | None:
+        if not choice.dives or not self.context.settings.controls:
+            return None
+        points = np.array([whole_point(self.context.landscape, values) for values in choice.dives])
+        return float(self.problem.feasible_values(points).max())
 
     def brought_to(self, planned: Round, progress: Progress) -> Round:
         """The same circuit, with the other variables at a later point."""
@@ -93,7 +126,8 @@ class Search(Steps):
             walk = at_best(walk)
         fixing = fixing_of(walk.point, np.flatnonzero(trained.reduction.fixing == FREE))
         trained = replace(trained, reduction=replace(trained.reduction, fixing=fixing), qubit_map=QubitMap(fixing))
-        return Round(trained, replace(walk, tried=planned.walk.tried, released=planned.walk.released), planned.seed)
+        walk = replace(walk, tried=planned.walk.tried, released=planned.walk.released)
+        return replace(planned, trained=trained, walk=walk)
 
     def random_for(self, number: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, ROUNDS, number])

@@ -77,8 +77,8 @@ def _rounded(landscape: Landscape, reduction: Reduction, budget: int) -> Bits:
         return dived
     relaxed = _relaxation(landscape)
     if relaxed is None or (np.abs(relaxed.values - 0.5) < START.half).sum() > START.cores * budget:
-        return _whole(landscape, reduction.fixing == 1)
-    return _whole(landscape, relaxed.values)
+        return whole_point(landscape, reduction.fixing == 1)
+    return whole_point(landscape, relaxed.values)
 
 
 def _dived(landscape: Landscape, fixing: Fixing | None = None) -> Bits | None:
@@ -91,10 +91,10 @@ def _dived(landscape: Landscape, fixing: Fixing | None = None) -> Bits | None:
         return None
     with within(START.time * seconds_left()):
         values = diver.dive(np.random.default_rng(0), np.full(len(fixing), START.lean))
-    return _whole(landscape, diver.pool.lifted(values))
+    return whole_point(landscape, diver.pool.lifted(values))
 
 
-def _whole(landscape: Landscape, values: Vector) -> Bits:
+def whole_point(landscape: Landscape, values: Vector) -> Bits:
     """Halves round down, so a graph starts from the empty set. An integer is rounded as one number."""
     point = (values > 0.5 + WHOLE).astype(np.uint8)
     if windows := landscape.problem.windows:

@@ -72,8 +72,9 @@ class Steps(ABC):
             annealed=max(
                 self._value(trained, annealing.seen if annealing else None), last.annealed if last else -np.inf
             ),
+            dived=max((each.dived for each in (planned, last) if each and each.dived is not None), default=None),
         )
-        witness, solutions = progress.witness, None
+        witness, solutions, fruitless = progress.witness, None, progress.fruitless
         nearest = walk.best is None and all(summary.broken_rows <= each.broken_rows for each in progress.history)
         if nearest or walk.value > progress.walk.value:
             witness = Witness(trained, *tally(shots))
@@ -81,7 +82,10 @@ class Steps(ABC):
             solutions = with_shots(
                 progress.solutions, self.solutions, self.problem, trained.qubit_map, shots, walk.best
             )
-        return Progress(walk, tuple(controls), progress.start, (*progress.history, summary), witness, solutions)
+            if planned.seeks_runners_up and progress.solutions is not None:
+                fruitless = 0 if len(solutions) > len(progress.solutions) else (fruitless or 0) + 1
+        history = (*progress.history, summary)
+        return Progress(walk, tuple(controls), progress.start, history, witness, solutions, fruitless)
 
     @abstractmethod
     def random_for(self, number: int) -> np.random.Generator: ...

@@ -40,7 +40,7 @@ ROUNDS = pa.schema(
         **dict.fromkeys(("training_raw_gap", "cost_usd", "seconds"), pa.float64()),
         "moved": pa.bool_(),
         "task_arn": pa.string(),
-        "twin_raw_gap": pa.float64(),
+        **dict.fromkeys(("twin_raw_gap", "dive_raw_gap"), pa.float64()),
     }
 )
 

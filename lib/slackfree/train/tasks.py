@@ -26,7 +26,8 @@ def task_for(
     def qubo() -> Energy:
         if encoded.energy.is_qubo:
             return encoded.energy
-        return encode(problem, dual, qubit_map.fixing, settings.model_copy(update={"encoding": "quadratic"})).energy
+        quadratic = settings.model_copy(update={"encoding": "quadratic"})
+        return encode(problem, dual, qubit_map.fixing, quadratic, encoded.whole).energy
 
     def worth(shots: Bits) -> Vector:
         lifted = qubit_map.lift(problem, shots)

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from slackfree.basics import FREE, Indices, QubitLimit, Settings, Vector, solver_of
-from slackfree.circuits import Qaoa, Ramp, gates_of
+from slackfree.circuits import Point, Qaoa, Ramp, gates_of
 from slackfree.devices import Chip, Layout, lay_out, on_patches
 from slackfree.duals import Dual
 from slackfree.encode import Encoded, Energy, QubitMap, Recipe, encode, recipe_for
@@ -105,13 +105,13 @@ def train_encoded(
 def _fit(problem: Problem, task: Task, qubit_map: QubitMap) -> Fit:
     solver = solver_of(task.settings.solver)
     benders = benders_for(problem, qubit_map.fixing, task.settings)
-    if benders is None:
-        fit = solver.build(task)
-    else:
-        fit = solver.build(with_continuous_cost(task, benders))
-        if not (fit.annealing and fit.annealing.evaluations == fit.evaluations and benders.best is None):
-            # Unless annealing on exact costs did all the work, the solver's own best was judged by cuts alone.
-            fit = replace(fit, seen=benders.best_with(fit.seen))
+    fit = solver.build(task if benders is None else with_continuous_cost(task, benders))
+    if fit.seen is None and isinstance(fit.circuit, Point):
+        # A classical solver has seen its own answer, whether or not it says so.
+        fit = replace(fit, seen=fit.circuit.bits)
+    if benders and not (fit.annealing and fit.annealing.evaluations == fit.evaluations and benders.best is None):
+        # Unless annealing on exact costs did all the work, the solver's own best was judged by cuts alone.
+        fit = replace(fit, seen=benders.best_with(fit.seen))
     # Without the cuts, the cached arrays and most of the curve, the value is small enough to pass around.
     stride = len(fit.curve) // CURVE_POINTS + 1
     return replace(fit, energy=replace(fit.energy, continuous=None), curve=fit.curve[:-1:stride] + fit.curve[-1:])

@@ -166,6 +166,9 @@ class TrueCost(CoreCost):
 
         program.stop_above(bar + STOP_MARGIN * (self.completion.unit + abs(bar)))
         status = self._run(program)
+        if status == "stopped" and time_is_up():
+            # The clock may have stopped it before its multipliers were feasible.
+            return None
         if status in ("optimal", "stopped"):
             # The dual simplex method's multipliers give a valid cut at every iteration.
             slopes, offsets, levels = self._cut(reduced.for_all_rows(program.multipliers, with_costs=True), True)

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from scipy import sparse
 
-from slackfree.basics import Bits, Mask, Vector
+from slackfree.basics import Bits, Mask, Sparse, Vector
 from slackfree.basics.clock import note_cut_short
 from slackfree.problems import checks
 from slackfree.problems.explaining import Standing, Start
@@ -166,12 +167,14 @@ class BinaryProgram(Statement):
     def label(self, solution: Bits) -> Any:
         return solution_of(self, self._presolved.variables(solution))
 
-    def decisions(self, solution: Bits) -> bytes:
+    @cached_property
+    def decision_digits(self) -> Sparse:
         expanded, shown = self._presolved.expanded, len(self.labels or self.names)
         if self.continuous is not None and self.is_continuous[:shown].any():
             # A further switch may decide a continuous variable that is shown.
             shown = self.size
-        return np.asarray(expanded.digits[:shown, : len(expanded.names)] @ solution[: len(expanded.names)]).tobytes()
+        bits = len(expanded.names)
+        return sparse.csr_array(expanded.digits[:shown, :bits] @ sparse.eye_array(bits, self.variables))
 
     def constraint_names(self) -> list[str]:
         return list(self.row_names)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from slackfree.report.figures import canvas
-from slackfree.report.figures.canvas import BLUE, GREEN, GREY, ORANGE, Picture, short
+from slackfree.report.figures.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, Picture, short
 from slackfree.report.statistics.frame import CONTROLS, INFEASIBLE_GAP
 from slackfree.report.tables.histories import Histories
 from slackfree.report.tables.overview import Standing
@@ -16,6 +16,7 @@ POINTS = 300
 LINES = {"raw_gap": (BLUE, "-", 2.4), "uniform_raw_gap": (GREY, ":", 1.4), "warm_raw_gap": (ORANGE, "--", 1.4)}
 # A circuit has either a training or a twin.
 LINES |= dict.fromkeys(("training_raw_gap", "twin_raw_gap"), (GREEN, "-.", 1.2))
+LINES["dive_raw_gap"] = (PURPLE, ":", 1.4)
 
 
 def runs_in_rounds(standing: Standing) -> list[str]:

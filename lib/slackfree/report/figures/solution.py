@@ -34,8 +34,8 @@ def plot(problem: Problem, result: Result, path: Path) -> None:
 
 
 def answer_figure(problem: Problem, result: Result, width: float = canvas.WIDE) -> Any:
-    """The raw answer, or the repaired one if no shot was feasible. The title says which."""
-    is_raw = result.raw_solution is not None
+    """The raw answer, or the repaired one if it comes first or no shot was feasible. The title says which."""
+    is_raw = result.raw_solution is not None and not result.repaired_first
     solution = result.raw_solution if is_raw else result.repaired_solution
     figure, (axes,) = canvas.new_figure(0.7 * width, width=width)
     if solution is None:

@@ -67,7 +67,7 @@ def summarise(frame: Frame) -> Frame:
         cells[name] = [values[start : start + count] for start, count in zip(starts, cells.runs, strict=True)]
     found = np.isfinite(cells.raw_gap)
     best_sampler = np.fmin(np.minimum(cells.uniform_raw_gap, cells.warm_raw_gap), cells.twin_raw_gap)
-    cells["coins_matched"] = found & (best_sampler <= cells.raw_gap + LEVEL)
+    cells["coins_matched"] = found & (np.fmin(best_sampler, cells.dive_raw_gap) <= cells.raw_gap + LEVEL)
     cells["training_matched"] = found & (cells.training_raw_gap <= cells.raw_gap + LEVEL)
     return cells.assign(**_to_the_optimum(cells)).reset_index()
 

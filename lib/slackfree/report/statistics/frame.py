@@ -24,12 +24,14 @@ GAPS = (
     "warm_repaired_gap",
     "twin_raw_gap",
     "training_raw_gap",
+    "dive_raw_gap",
 )
 CONTROLS = {
     "uniform_raw_gap": "coins",
     "warm_raw_gap": "warm start",
     "twin_raw_gap": "twin",
     "training_raw_gap": "training",
+    "dive_raw_gap": "dive",
 }
 INFEASIBLE_GAP = 100.0
 """What a run without a feasible shot adds to a mean."""
@@ -122,6 +124,8 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
     uncontrolled = frame.settings.str.contains('"controls": false', regex=False)
     frame.loc[uncontrolled, [column for column in GAPS if column.startswith(("uniform", "warm", "twin"))]] = np.nan
     frame["twin_raw_gap"] = frame.twin_raw_gap.where(twinned & (frame.qubits > 0))
+    dived = frame.control_objectives.fillna("").str.contains('"dive"', regex=False)
+    frame["dive_raw_gap"] = frame.dive_raw_gap.where(dived)
     # Earlier releases stored shots for a run that had no qubits.
     for column in ("shots", "feasible_share", "optimum_share"):
         frame[column] = frame[column].astype(float).mask(frame.qubits == 0)
@@ -150,9 +154,9 @@ def _changed(settings: str, hidden: tuple[str, ...]) -> str:
 def for_means(frame: Frame, keys: list[str]) -> Frame:
     """Each gap as it counts in a mean over the rows that share these keys.
 
-    Where only some of them trained or had a twin, the others are level with that control, and never beat it.
+    Where only some of them trained, dived or had a twin, the others are level with that control, and never beat it.
     """
-    for control in ("training_raw_gap", "twin_raw_gap"):
+    for control in ("training_raw_gap", "twin_raw_gap", "dive_raw_gap"):
         present = frame[control].notna().groupby([frame[key] for key in keys]).transform("any")
         frame = frame.assign(**{control: frame[control].fillna(frame.raw_gap.where(present))})
     return frame.assign(**{f"mean_{name}": frame[name].replace(np.inf, INFEASIBLE_GAP) for name in GAPS})

@@ -21,6 +21,7 @@ NAMES = {
     "warm_raw_gap": "the warm start alone",
     "twin_raw_gap": "the classical twin",
     "training_raw_gap": "classical training",
+    "dive_raw_gap": "the dives that chose the cores",
 }
 TASK_USD, SHOT_USD = 0.30, 0.000425
 """The list prices of Rigetti's Cepheus on Braket, by which a free run's rounds are priced."""

@@ -33,6 +33,7 @@ class Trial:
     lead: Lead
     over_training: Lead
     over_twin: Lead
+    over_dive: Lead
 
     @property
     def verdict(self) -> str:
@@ -40,6 +41,8 @@ class Trial:
             return "no" if self.lead.mean <= 0 else "too few runs" if self.lead.untested else "within noise"
         if not (isnan(self.over_twin.mean) or self.over_twin.shown):
             return "yes, but not its twin"
+        if not (isnan(self.over_dive.mean) or self.over_dive.shown):
+            return "yes, but not its dives"
         if self.means.unrecorded:
             return "yes; training not recorded"
         return "yes" if isnan(self.over_training.mean) or self.over_training.shown else "yes, but not training"
@@ -60,13 +63,13 @@ def trials(frame: Frame) -> dict[tuple[str, str], list[Trial]]:
     units = for_means(frame, keys).groupby([*keys, "label", "seed"])[columns].mean()
     found: dict[tuple[str, str], list[Trial]] = {}
     for (problem, circuit, encoding, design, platform, backend, layers), group in units.groupby(level=keys):
-        raw, coins, warm, twin, training = group[gaps].to_numpy().T
+        raw, coins, warm, twin, training, dive = group[gaps].to_numpy().T
         control = min(coins, warm, key=np.mean)
         means = SimpleNamespace(**group.mean())
         name = backend if platform == "simulator" else f"{backend} ({platform})"
         if layers >= 0:
             name += f", {counted(layers, 'layer')}"
-        leads = (Lead.of(rival - raw) for rival in (control, training, twin))
+        leads = (Lead.of(rival - raw) for rival in (control, training, twin, dive))
         trial = Trial(name, means.error, len(group), means, *leads)
         found.setdefault((circuit, setting_title(problem, "", design, encoding)), []).append(trial)
     return {key: sorted(each, key=lambda t: (isnan(t.error), t.error)) for key, each in found.items()}

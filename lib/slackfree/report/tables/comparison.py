@@ -79,6 +79,8 @@ class Comparison:
         controls = {f"uniform_{form}_gap": "coins", f"warm_{form}_gap": "warm start"}
         if raw and any(not isnan(cell.twin_raw_gap) for cell in self.cells()):
             controls["twin_raw_gap"] = "twin"
+        if raw and any(not isnan(cell.dive_raw_gap) for cell in self.cells()):
+            controls["dive_raw_gap"] = "dive"
         controls["training_raw_gap"] = "training" if raw else "training, raw"
         rows = [
             [

@@ -18,6 +18,7 @@ _NAMES = {
     "warm start": "the warm start",
     "twin": "its classical twin",
     "training": "training",
+    "dive": "the dives that chose its cores",
 }
 
 
@@ -75,7 +76,8 @@ class Entrant:
             return "leads its controls, in too few runs to rule out chance"
         if any(cell.unrecorded for cell in self.cells):
             return "beats random sampling; training was not recorded"
-        return "beats all three controls" if len(leads) == 3 else "beats both controls, untrained"
+        verdicts = {2: "beats both controls, untrained", 3: "beats all three controls"}
+        return verdicts.get(len(leads), "beats every control")
 
     def lead_over_control(self, column: str) -> Lead:
         pairs = (pair for cell in self.cells for pair in zip(getattr(cell, f"{column}s"), cell.gaps, strict=True))

@@ -1,13 +1,13 @@
 """How a solver gets its cores."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slackfree.backends import Backend
-from slackfree.basics import Settings
+from slackfree.basics import Settings, Vector
 from slackfree.duals import Dual
 from slackfree.encode import Encoded, QubitMap, encode, recipe_for, typical_gain
 from slackfree.encode.encoded import warm_chances
@@ -50,7 +50,7 @@ class Context:
         energy = energy.with_rows(energy.model.rows.breakable)
         unit = typical_gain(energy.model, core.gains, recipe.flat_unit)
         qubit_map = QubitMap(fixing_of(walk.point, core.variables))
-        return Encoded(energy, qubit_map, warm_chances(core.gains, unit, recipe), unit)
+        return Encoded(energy, qubit_map, warm_chances(core.gains, unit, recipe), unit, whole=landscape.model)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,8 @@ class Choice:
     build: Callable[[], Trained]
     """The same with the circuit."""
     twin: Callable[[], Twin] | None = None
+    dives: Sequence[Vector] = ()
+    """The points that LPs arrived at while they chose the cores."""
 
 
 class Cores(ABC):

@@ -46,7 +46,8 @@ class OneCore(Cores):
         # An equality may tie integers by more than their windows span, so a stuck search also frees their coarse bits.
         is_stuck = walk.escapes > 0 and number % 2 == 1
         frozen = np.zeros_like(landscape.frozen) if is_stuck else landscape.frozen
-        walk, core = self._core(context, Request(landscape, walk, context.budget, number, frozen, random))
+        request = Request(landscape, walk, context.budget, number, frozen, random)
+        walk, core = self._core(context, request)
         walk = replace(walk, released=core.released)
 
         strict = _is_strict(landscape, walk, number, random)
@@ -71,7 +72,7 @@ class OneCore(Cores):
                     landscape.problem, dual, untrained.reduction, task, settings, context.backend.chip, recipe
                 )
 
-        return Choice(walk, untrained, build)
+        return Choice(walk, untrained, build, dives=request.dives)
 
     def _core(self, context: Context, request: Request) -> tuple[Walk, Core]:
         if self.neighbourhood:

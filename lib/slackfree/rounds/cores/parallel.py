@@ -52,7 +52,7 @@ class ParallelCores(Cores):
         walk = replace(walk, released=cores[-1].released)
 
         ramp = ParallelRamp(context, walk, cores)
-        return Choice(walk, ramp.untrained, lambda: replace(ramp.build(places), note=note), ramp.twin)
+        return Choice(walk, ramp.untrained, lambda: replace(ramp.build(places), note=note), ramp.twin, first.dives)
 
     def _size(self, context: Context) -> tuple[int, str | None]:
         """With a note, if it may be less than the user asked for."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slackfree.basics import Indices, Vector
+from slackfree.rounds.diving import Pool
 from slackfree.rounds.neighbourhoods.connected import nearest_variables
 from slackfree.rounds.neighbourhoods.destroy import destroy, destroy_among, with_replacements
 from slackfree.rounds.neighbourhoods.request import Core, Request
@@ -95,6 +96,7 @@ def _relaxed(request: Request, pool: Indices, dive: bool) -> Relaxed | None:
     relaxed = relax(profits, model.rows, weights + prices, weights - prices, request.random if dive else None)
     if relaxed is None:
         return None
+    request.dives.append(Pool(pool, request.point, None).lifted(relaxed.values))
     multipliers = landscape.dual.multipliers.copy()
     multipliers[touched] = relaxed.multipliers
     return replace(relaxed, multipliers=multipliers)

@@ -106,6 +106,7 @@ def _dived(request: Request, pool: Indices) -> _Dive:
     (values, gains), towards = relaxed, point if random.random() < 0.5 else np.ones(len(point))
     lean = 0.5 + random.uniform(0, REBUILDING.lean) * (2.0 * towards - 1)
     dived = diver.dive(random, lean, _room(request, pool, values))
+    request.dives.append(diver.pool.lifted(dived))
 
     differs, wavers = (differences(landscape, point, diver.pool.lifted(x))[pool] > WHOLE for x in (dived, values))
     if not (differing := int(differs.sum())):

@@ -1,7 +1,7 @@
 """What a neighbourhood is given, and what it returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -52,6 +52,8 @@ class Request:
     random: np.random.Generator
     roaming: float = 0.0
     """The chance that a search along the rows begins at a random one of the point, and not at the cheapest flip."""
+    dives: list[Vector] = field(default_factory=list)
+    """A neighbourhood adds each point that its LPs arrive at, over all the variables. The best is a control."""
 
     @property
     def point(self) -> Bits:
