@@ -12,6 +12,9 @@ from slackfree.encode.priced import Priced
 from slackfree.problems import Model, Problem, Rows
 from slackfree.problems.recipe import GENERAL, MIXED, Recipe
 
+CANCELLED = 1e-6
+"""Stakes below this share of the author's smallest cost are what rounding has left of costs that cancel."""
+
 
 @dataclass(frozen=True, eq=False)
 class QubitMap:
@@ -55,7 +58,7 @@ def encode(
         unit = 0.1 * float(np.mean(problem.model.stakes)) if problem.variables else 0.0
         return Encoded(energy, QubitMap(fixing, settings.method == "slack"), np.full(energy.qubits, 0.5), unit or 1.0)
     model, gains, recipe = (whole or problem.model).restricted(fixing), dual.gains[fixing == FREE], recipe_for(problem)
-    unit, joins = typical_gain(model, gains, recipe.flat_unit), problem.connectivity(fixing)
+    unit, joins = unit_for(problem, model, gains), problem.connectivity(fixing)
 
     def price(rows: Rows, multipliers: Vector, augmentation: Vector) -> Priced:
         live = rows.breakable
@@ -80,7 +83,24 @@ def recipe_for(problem: Problem) -> Recipe:
     return MIXED if problem.recipe is GENERAL and problem.completion else problem.recipe
 
 
-def typical_gain(model: Model, gains: Vector, flat_unit: float) -> float:
+def unit_for(problem: Problem, model: Model, gains: Vector) -> float:
+    """The scale of temperatures and weights, for the problem's model or a part of it."""
+    return typical_gain(model, gains, recipe_for(problem).flat_unit, typical_stake(problem, model))
+
+
+def typical_stake(problem: Problem, model: Model) -> float:
+    """How much a flip may change the objective, in the problem's model or a part of it.
+
+    At the kink of an absolute value the relaxation's cuts cancel, and the model counts no cost at all, though
+    every flip has one. The author's smallest cost then stands in.
+    """
+    counted = float(model.stakes.mean()) if len(model.stakes) else 0.0
+    if problem.completion and counted < CANCELLED * problem.precision.grain:
+        return problem.precision.grain
+    return counted
+
+
+def typical_gain(model: Model, gains: Vector, flat_unit: float, stake: float | None = None) -> float:
     """The mean reduced cost of the least decided variables: two for each row, and twenty more.
 
     Where the dual decides nothing, as on most graphs, a share of the objective's coefficients stands in.
@@ -88,5 +108,7 @@ def typical_gain(model: Model, gains: Vector, flat_unit: float) -> float:
     sizes = np.sort(np.abs(gains[np.isfinite(gains)]))[: 2 * len(model.rows) + 20]
     if not len(sizes):
         return 1.0
-    flat = np.mean(sizes < 0.01 * model.stakes.mean())
-    return float(sizes.mean() + flat_unit * flat * model.stakes.mean()) or 1.0
+    if stake is None:
+        stake = float(model.stakes.mean())
+    flat = np.mean(sizes < 0.01 * stake)
+    return float(sizes.mean() + flat_unit * flat * stake) or 1.0

@@ -9,7 +9,7 @@ from scipy import sparse
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector
 from slackfree.basics.jit import kernel
 from slackfree.duals import Dual
-from slackfree.encode import Energy, compressed, recipe_for, to_blocks, typical_gain
+from slackfree.encode import Energy, compressed, to_blocks, typical_stake, unit_for
 from slackfree.encode.energy_kernels import Compressed, extra_components
 from slackfree.problems import Model, Problem, Rows
 from slackfree.rounds.diving import Columns, Diver, Pool
@@ -44,7 +44,7 @@ class Landscape:
         self.columns: Sparse = self.rows.matrix.tocsc()
         self.by_column = compressed(self.columns)
         self.prices = self.dual.multipliers * self.rows.equal
-        self.unit = typical_gain(self.model, dual.gains, recipe_for(problem).flat_unit)
+        self.unit = unit_for(problem, self.model, dual.gains)
         self.connected = problem.connectivity(np.zeros(problem.variables, dtype=np.int8)) is not None
 
     @cached_property
@@ -94,7 +94,7 @@ class Landscape:
 
     def price(self, weights: Vector) -> float:
         """What a mixed model's bits pay for each bit of distance from a completion."""
-        stake = float(self.model.stakes.mean()) or 1.0
+        stake = typical_stake(self.problem, self.model) or 1.0
         return stake * min(PRICE * float(weights[-1]) / self.unit, MOST_PRICE)
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 from slackfree.backends import Backend
 from slackfree.basics import Settings, Vector
 from slackfree.duals import Dual
-from slackfree.encode import Encoded, QubitMap, encode, recipe_for, typical_gain
+from slackfree.encode import Encoded, QubitMap, encode, recipe_for, unit_for
 from slackfree.encode.encoded import warm_chances
 from slackfree.problems import Problem
 from slackfree.reduce import Reduction, reduce
@@ -48,7 +48,7 @@ class Context:
         landscape, recipe = self.landscape, recipe_for(self.landscape.problem)
         energy = landscape.energy(walk.point, core.variables, self.settings.penalty * walk.weights)
         energy = energy.with_rows(energy.model.rows.breakable)
-        unit = typical_gain(energy.model, core.gains, recipe.flat_unit)
+        unit = unit_for(landscape.problem, energy.model, core.gains)
         qubit_map = QubitMap(fixing_of(walk.point, core.variables))
         return Encoded(energy, qubit_map, warm_chances(core.gains, unit, recipe), unit, whole=landscape.model)
 
