@@ -62,7 +62,7 @@ class CompoundAnnealer:
         state[kernels.PIECES] = kernels.pieces(self.qubits[kernels.SHOT], *self.graph) - 1 if joins else 0
         state[kernels.JOIN] = joins.weight if joins else 0.0
         state[kernels.COST], self.complete = cost.exact(start) if cost else (0.0, True)
-        state[kernels.SCALE] = unit
+        state[kernels.SCALE], state[kernels.BLUR] = unit, 1.0
         state[kernels.TIE] = min(100 * model.tolerance + 1e-10 * abs(state[kernels.COST]), widest_tie)
         state[kernels.LOWEST] = state[: kernels.BROKEN].sum() + state[kernels.JOIN] * state[kernels.PIECES]
         state[kernels.FEASIBLE] = np.inf if broken.any() or state[kernels.PIECES] else state[kernels.LOWEST]
@@ -98,13 +98,19 @@ class CompoundAnnealer:
         """Of the running shot."""
         return self.complete and not self.state[kernels.BROKEN] and not self.state[kernels.PIECES]
 
-    def cool(self, heat: float, work: float, strict: bool = False, until_feasible: bool = False) -> None:
-        """The heat is a multiple of a small uphill step. A `strict` cooling breaks no further row."""
+    def cool(
+        self, heat: float, work: float, strict: bool = False, until_feasible: bool = False, reheating: float = 1.0
+    ) -> None:
+        """The heat is a multiple of a small uphill step. A `strict` cooling breaks no further row.
+
+        With `reheating` it begins so many times hotter, and ends as cold. Above a heat of 1 a move also grows more
+        blindly, since the cheapest next flip may never lead to a shot that lies apart from the others.
+        """
         self.state[kernels.STRICT] = strict
         stages = max(STAGES, int(work / SLICE))
         ends = self.work + np.linspace(0, work, stages + 1)[1:]
-        for stage_heat, until in zip(np.geomspace(heat, heat / COOLING, stages), ends, strict=True):
-            self.state[kernels.HEAT] = stage_heat
+        for stage_heat, until in zip(np.geomspace(reheating * heat, heat / COOLING, stages), ends, strict=True):
+            self.state[kernels.HEAT], self.state[kernels.BLUR] = stage_heat, max(stage_heat, 1.0)
             if time_is_up() or (until_feasible and self.is_feasible):
                 return
             self._move(until, until_feasible)

@@ -36,7 +36,9 @@ LENGTH, BAR, SCALE, WORK, EVALUATIONS, LEVELLED = range(12, 18)
 """The move's flips and its bar; a small uphill step; what has been spent; and how many cuts have a settled level."""
 HEAT, STRICT, JOIN, TIE = range(18, 22)
 """The temperature over the scale; whether no row may be broken; the weight of a piece; energies this near tie."""
-SLOTS = 22
+BLUR = 22
+"""A factor on the noise in the choice of a next flip."""
+SLOTS = 23
 
 QUANTILE, PACE = 0.1, 0.1
 """The scale follows this quantile of the uphill moves, at this pace, so no model needs its own temperature."""
@@ -251,7 +253,7 @@ def moves(
 
     while state[WORK] < until:
         state[BAR] = state[TIE] - state[HEAT] * state[SCALE] * np.log(_uniform(seed))
-        noise = state[SCALE] * NOISE[0] * NOISE[1] ** _uniform(seed)
+        noise = state[BLUR] * state[SCALE] * NOISE[0] * NOISE[1] ** _uniform(seed)
         depth = min(2 - MEAN_DEPTH * np.log(_uniform(seed)), len(trail))
         i = min(np.searchsorted(qubits[ODDS], _uniform(seed) * qubits[ODDS, -1]), len(trail) - 1)
         refuting = -1

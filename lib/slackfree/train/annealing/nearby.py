@@ -51,6 +51,10 @@ class Passes:
     """Of a bit of distance from a completion, in mean stakes."""
     growth: float = 1.5
     """Of that price and the rows' weights, after each pass that ends infeasible."""
+    reheating: float = 2.5
+    """After each idle pass the next begins so many times hotter, as in a few bits every other shot is far uphill…"""
+    small: int = 30
+    """…with at most so many qubits. More would not cool down again within one pass's work."""
 
 
 EFFORT, AFRESH, PASSES = Effort(), Afresh(), Passes()
@@ -85,8 +89,8 @@ def anneal_by_moves(task: Task) -> Nearby | None:
 
 
 class _Pass:
-    def __init__(self, task: Task, current: Current, random: np.random.Generator) -> None:
-        self.task, self.current, self.random = task, current, random
+    def __init__(self, task: Task, current: Current, random: np.random.Generator, reheating: float = 1.0) -> None:
+        self.task, self.current, self.random, self.reheating = task, current, random, reheating
         self.odds = np.abs(task.warm - current.point) + EFFORT.least_odds
         self.heat = float(np.exp(random.uniform(*np.log(EFFORT.heat))))
         self.work = len(self.odds) * (EFFORT.work if task.energy.is_explicit else EFFORT.mixed_work)
@@ -118,13 +122,13 @@ class _Pass:
         cost = continuous.true_cost(self.current.cuts)
         if not self._at(start, cost).is_feasible:
             mender = self._setting_out(start, continuous.elastic_cost(self.current.price))
-            mender.cool(self.heat, self.work, until_feasible=True)
+            mender.cool(self.heat, self.work, until_feasible=True, reheating=self.reheating)
             start = mender.shot
             if not self._at(start, cost).is_feasible:
                 return Nearby(mender.lowest.shot, None, self._evaluations)
 
         annealer = self._setting_out(start, cost)
-        annealer.cool(self.heat, self.work, strict=True)
+        annealer.cool(self.heat, self.work, strict=True, reheating=self.reheating)
         best = annealer.feasible
         assert best is not None
         return Nearby(best.shot, best, self._evaluations, cost.learnt)
@@ -160,11 +164,12 @@ def _afresh(task: Task, random: np.random.Generator) -> tuple[Bits, int]:
 
 def _in_passes(task: Task, random: np.random.Generator) -> Nearby | None:
     start, evaluations = _afresh(task, random)
-    stake = float(task.energy.model.stakes.mean()) or 1.0
+    stake = max(float(task.energy.model.stakes.mean()), task.unit)
     current = Current(start, task.energy.explicit, -np.inf, PASSES.price * stake)
+    reheating = PASSES.reheating if task.energy.qubits <= PASSES.small else 1.0
     best, idle = None, 0
     for _ in range(PASSES.most):
-        found = _Pass(task, current, random).run()
+        found = _Pass(task, current, random, reheating**idle).run()
         evaluations += found.evaluations
         improved = found.feasible and (best is None or found.feasible.energy < best.energy - task.tie)
         if improved:
