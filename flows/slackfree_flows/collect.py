@@ -6,7 +6,7 @@ from prefect import flow
 from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 
-from slackfree.orders import Orders
+from slackfree.orders import to_collect
 from slackfree.store import Store
 from slackfree_flows.naming import collect_name
 from slackfree_flows.publishing import report_on
@@ -25,7 +25,7 @@ def collect(store: str = "results", wait: bool = False) -> State[Any]:
         wait: Keep polling until nothing is pending.
     """
     opened = Store(store)
-    run_ids = Orders(opened.folder).pending()
+    run_ids = to_collect(opened)
     if not run_ids:
         return Completed(message="Nothing is pending.")
     from slackfree.orders.processor import OrderProcessor
@@ -33,6 +33,7 @@ def collect(store: str = "results", wait: bool = False) -> State[Any]:
 
     processor = OrderProcessor(opened, PrefectLimits(), TaskExecutor(opened.folder.location))
     recorder = Recorder(opened, len(run_ids))
+    recorder.count(processor.score_stranded())
     if wait:
         processor.wait(None, recorder.count)
     else:

@@ -64,17 +64,14 @@ class FanOut:
                 before = [self._shared(run.dual_id, self.dual, job, [])]
                 yield before[0]
                 job.dual = before[0].result()
-            purchasing = self.purchasing if run.backend.paid else None
-            if purchasing:
-                job.progress = purchasing.progress(run)
 
             training = self._shared(job.round_id, self.train, job, before)
             yield training
             yield reference
             job.state, job.reference = training.result(), reference.result()
 
-            if purchasing:
-                return purchasing.place(job, training)
+            if self.purchasing and run.backend.paid:
+                return self.purchasing.place(job, training)
             if _cheaper_than_a_task(run):
                 return stages.finish_run.fn(job)
             finishing = self._submit(stages.finish_run, job, [training, reference])

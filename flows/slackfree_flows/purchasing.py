@@ -5,11 +5,10 @@ from typing import Any
 from prefect import get_run_logger
 
 from slackfree.orders.order import Order
-from slackfree.orders.paid_loop import first_order, progress_of
+from slackfree.orders.paid_loop import first_order
 from slackfree.orders.processor import OrderProcessor
-from slackfree.pipeline import Record, Run
+from slackfree.pipeline import Record
 from slackfree.plan import Work
-from slackfree.rounds import Progress
 from slackfree_flows.recorder import Recorder
 from slackfree_tasks.job import Job
 from slackfree_tasks.limits import PrefectLimits
@@ -26,17 +25,13 @@ class Purchasing:
         """Runs whose rows the processor has stored, and a rival may since have moved on."""
         for line in self.quote.advice:
             get_run_logger().info(line)
-        for entry in self.quote.bought.values():
-            self.processor.reopen(entry)
-
-    def progress(self, run: Run) -> Progress | None:
-        """A search whose last task failed goes on from there."""
-        return progress_of(self.processor.orders.get(run.id))
+        for run_id in self.quote.bought:
+            self.processor.take_up(run_id, self.quote)
 
     def place(self, job: Job, training: Any) -> Record:
-        """Order the shots of the job's planned round. `training` is the future that planned it."""
-        run, stored = job.run, self.processor.orders.get(job.run.id)
-        order = first_order(run, job.dual, job.reference, job.state, self.quote.rounds.get(run.id), stored)
+        """Order the shots of the job's first round. `training` is the future that planned it."""
+        run = job.run
+        order = first_order(run, job.dual, job.reference, job.state, self.quote.rounds.get(run.id))
         if not isinstance(order, Order):
             return order
         terms = self.quote.new[run.id]

@@ -18,6 +18,7 @@ from slackfree.basics import Notice
 from slackfree.orders.order import Order
 from slackfree.orders.processor import OrderProcessor
 from slackfree.pipeline import serialise
+from slackfree.pipeline.run import versions
 from support.devices import QPU
 from support.fixtures import ROOT
 from support.quick_providers import braket, no_backoff, one_stand_in
@@ -49,19 +50,30 @@ def assert_finished_with_two_more_tasks(service):
     assert len(service.tasks) == 6 and len(rows()) == 4 and len(Store().rounds.read()) == 3 + 2 + 3
 
 
+def assert_the_same_commands_buy_nothing(service):
+    for run in RUNS:
+        with pytest.warns(Notice, match="1 stored paid run"):
+            slackfree.solve(**OPTIONS, **run)
+    assert_finished_with_two_more_tasks(service)
+
+
 def test_its_store_opens_whole_and_its_waiting_runs_go_on_where_they_stood(service, cli):
     before = {row["run_id"] for row in rows()}
     OrderProcessor(Store(), FixedLimits(20)).wait(None, lambda records: None)
     assert_finished_with_two_more_tasks(service)
     assert {row["run_id"] for row in rows()} == before
     assert "1dc.32" in cli("report").success()
+    assert {result.versions["algorithms"] for result in Store().results()} == {"2"}
+    assert_the_same_commands_buy_nothing(service)
+
+    # The third release stamped each search that it finished with its own version.
+    stamped = [row | {"versions": json.dumps(versions())} for row in rows()]
+    Store().runs.put(stamped, lambda stored, new: new)
+    assert_the_same_commands_buy_nothing(service)
 
 
 def test_the_same_commands_finish_its_runs_and_buy_none_again(service):
-    for run in RUNS:
-        with pytest.warns(Notice, match="1 stored paid run"):
-            slackfree.solve(**OPTIONS, **run)
-    assert_finished_with_two_more_tasks(service)
+    assert_the_same_commands_buy_nothing(service)
 
 
 @pytest.mark.parametrize("path", sorted((STORE / "orders").iterdir()), ids=lambda path: path.stem[:6])

@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 import numpy as np
 
+from slackfree.backends.braket.action import wires_in
 from support import openqasm
 from support.devices import ARN, SETS, grid_device
 from support.loopback import Handler, Loopback
@@ -57,6 +58,20 @@ class StandIn(Loopback):
 
     def ids(self):
         return [task["quantumTaskArn"] for task in self.tasks.values()]
+
+    def couplers_in(self, task):
+        gates = (gate for program in self.programs(task) for gate in wires_in(program))
+        return [tuple(sorted(qubits)) for qubits in gates if len(qubits) == 2]
+
+    def kill(self, coupler):
+        (figure,) = self.capabilities["standardized"]["twoQubitProperties"]["{}-{}".format(*coupler)].values()
+        figure[0]["fidelity"] = 0.5
+
+    def retire(self):
+        self.status = "RETIRED"
+
+    def delist(self):
+        del self.devices[ARN]
 
     @property
     def capabilities(self):
@@ -204,7 +219,8 @@ class _Handler(Handler):
                 *_, kind, provider, name = arn.split("/")
                 facts = {"deviceArn": arn, "deviceName": name, "providerName": provider, "deviceStatus": service.status}
                 facts["deviceType"] = "QPU" if kind == "qpu" else "SIMULATOR"
-                self.reply(200, facts | {"deviceCapabilities": json.dumps(service.devices[arn])})
+                if not self.faulty("describe"):
+                    self.reply(200, facts | {"deviceCapabilities": json.dumps(service.devices[arn])})
             case "POST", ["devices"]:
                 self.reply(
                     200, {"devices": [{"deviceArn": a, "deviceStatus": service.status} for a in service.devices]}

@@ -4,6 +4,7 @@ import base64
 import json
 import time
 import uuid
+from copy import deepcopy
 from functools import cache
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
@@ -62,6 +63,8 @@ class IbmStandIn(Loopback):
         self.handler = _Handler
         self.instances = {crn(name): "paygo" for name in ("paid", "small", "middle", "again")} | {crn("open"): "free"}
         self.usage = {"status": "complete", "qpu_charge_time_seconds": 3}
+        self.listed, self.dead = list(DEVICES), set()
+        """The devices that it offers; and the gates, each with its sorted qubits, that its calibration marks dead."""
 
     @property
     def environment(self):
@@ -76,8 +79,27 @@ class IbmStandIn(Loopback):
     def ids(self):
         return list(self.tasks)
 
+    def couplers_in(self, task):
+        gates = (gate for circuit in task["circuits"] for gate in instructions(circuit))
+        return [tuple(sorted(qubits)) for _, _, qubits in gates if len(qubits) == 2]
+
+    def kill(self, coupler, gates=("cx", "cz", "rzz")):
+        self.dead |= {(gate, tuple(coupler)) for gate in gates}
+
+    def delist(self):
+        self.listed.remove(self.device.removeprefix("ibm:"))
+
+    retire = delist
+
+    def calibration(self, name):
+        properties = deepcopy(described(name, "properties"))
+        for gate in properties["gates"]:
+            if (gate["gate"], tuple(sorted(gate["qubits"]))) in self.dead:
+                next(each for each in gate["parameters"] if each["name"] == "gate_error")["value"] = 1
+        return properties
+
     def add_task(self, request, instance):
-        require(request["program_id"] == "executor" and request["backend"] in DEVICES, "no such program or device")
+        require(request["program_id"] == "executor" and request["backend"] in self.listed, "no such program or device")
         require(isinstance(request["cost"], int) and request["cost"] > 0, "the cost is no whole number of seconds")
         require(len(request["tags"]) <= 5 and all(len(tag) <= 86 for tag in request["tags"]), "too many tags")
         require(not request.get("private"), "a private result can be read only once")
@@ -154,12 +176,15 @@ class _Handler(Handler):
         own = {name: task for name, task in list(service.tasks.items()) if task["instance"] == instance}
         match self.command, path:
             case "GET", ["backends"]:
-                names = [name for name in DEVICES if "include_mocks" in query or not name.startswith("mock")]
-                self.reply(200, {"devices": [{"name": name, "class": name.split("_")[0]} for name in names]})
+                names = [name for name in service.listed if "include_mocks" in query or not name.startswith("mock")]
+                if not self.faulty("describe"):
+                    self.reply(200, {"devices": [{"name": name, "class": name.split("_")[0]} for name in names]})
             case "GET", ["backends", name, "status"]:
                 self.reply(200, {"state": True, "status": "active", "length_queue": 0})
-            case "GET", ["backends", name, part] if name in DEVICES:
-                self.reply(200, described(name, part))
+            case "GET", ["backends", name, "properties"] if name in service.listed:
+                self.reply(200, service.calibration(name))
+            case "GET", ["backends", name, "configuration"] if name in service.listed:
+                self.reply(200, described(name, "configuration"))
             case "GET", ["instances", "usage"]:
                 self.reply(200, {"usage_limit_seconds": 600, "usage_consumed_seconds": 45})
             case "POST", ["jobs"]:

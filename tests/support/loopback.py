@@ -16,7 +16,7 @@ class Loopback:
         self.tasks, self.requests = {}, Counter()
         self.expired, self.cancels = False, True
         self.queue_seconds, self.ending, self.search_lag, self.get_lag = 0.0, "COMPLETED", 0.0, 0.0
-        self.faults = {"create": [], "created": [], "get": [], "search": [], "result": []}
+        self.faults = {"create": [], "created": [], "get": [], "search": [], "result": [], "describe": []}
         """For each moment, what to do at its next requests: an HTTP status, "expired", "drop", a function and then
         drop, or None for nothing."""
         self.most_in_flight, self.create_times, self.lock = 0, [], threading.Lock()
@@ -49,6 +49,12 @@ class Loopback:
         task = self.tasks[name] = task | {"status": "QUEUED", "born": time.monotonic()}
         in_flight = 1 + sum(self.state(other) in OPEN for other in list(self.tasks.values()) if other is not task)
         self.most_in_flight = max(self.most_in_flight, in_flight)
+        return task
+
+    def finish(self, status="COMPLETED"):
+        """End the newest task, and return it."""
+        *_, task = self.tasks.values()
+        task["status"] = status
         return task
 
     def cancel(self, task):

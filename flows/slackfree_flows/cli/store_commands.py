@@ -91,11 +91,11 @@ def _run_flow(work: Any, dask: str | None, workers: int | None, parameters: dict
 def collect(store: str, wait: bool) -> None:
     """Complete pending QPU runs."""
     quieten()
-    from slackfree.orders import Orders
+    from slackfree.orders import to_collect
     from slackfree.report import load
 
     opened = existing_store(store)
-    if not (run_ids := Orders(opened.folder).pending()):
+    if not (run_ids := to_collect(opened)):
         click.echo("Nothing is pending.")
         return
     with prefect_server(preload="slackfree_flows.collect"):

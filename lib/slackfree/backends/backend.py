@@ -8,9 +8,11 @@ from slackfree.basics import BACKENDS, Bits, InputError, Settings, Spending, spl
 from slackfree.circuits import Circuit
 from slackfree.devices import AtomDevice, Chip, Layout, gate_counts
 
+Platform = Literal["simulator", "emulated", "hardware", "mock", "external"]
+
 
 class Backend(ABC):
-    platform: Literal["simulator", "emulated", "hardware", "mock", "external"] = "simulator"
+    platform: Platform = "simulator"
     paid = False
     chip: Chip | None = None
     """The qubits and couplers that circuits must fit, if there are such."""

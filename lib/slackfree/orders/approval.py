@@ -24,7 +24,7 @@ class Quote:
     """The terms of each run that needs shots."""
     titles: dict[str, str] = field(default_factory=dict)
     bought: dict[str, Entry] = field(default_factory=dict)
-    """Runs that the ledger already has. They are neither trained nor paid for again."""
+    """Runs that the ledger already has. A search that goes on from a failed round is also `new`."""
     tasks: dict[str, int] = field(default_factory=dict)
     """How many circuits each new run may buy: none if it shares another's."""
     rounds: dict[str, int] = field(default_factory=dict)

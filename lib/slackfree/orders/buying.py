@@ -7,7 +7,7 @@ from slackfree.backends.paid import FixedLimits
 from slackfree.basics import Notice, Spending
 from slackfree.orders.approval import Quote
 from slackfree.orders.order import Order
-from slackfree.orders.paid_loop import first_order, progress_of
+from slackfree.orders.paid_loop import first_order
 from slackfree.orders.processor import OrderProcessor
 from slackfree.orders.quote import quote_for
 from slackfree.pipeline import Record, Result, Run, Show, dual_of, plan_round, reference_for, silent, steps_of
@@ -30,7 +30,7 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
         warnings.warn(line, Notice, stacklevel=2)
     processor = OrderProcessor(store, FixedLimits(spending.rate, spending.in_flight))
     if run_id in quote.bought:
-        processor.reopen(quote.bought[run_id])
+        processor.take_up(run_id, quote)
     else:
         show("Training")
         store.create()
@@ -51,9 +51,9 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
 
 
 def place(run: Run, quote: Quote, processor: OrderProcessor) -> None:
-    stored, dual = processor.orders.get(run.id), dual_of(run)
-    state = plan_round(steps_of(run, dual), progress_of(stored))
-    outcome = first_order(run, dual, reference_for(run), state, quote.rounds.get(run.id), stored)
+    dual = dual_of(run)
+    state = plan_round(steps_of(run, dual))
+    outcome = first_order(run, dual, reference_for(run), state, quote.rounds.get(run.id))
     if isinstance(outcome, Order):
         processor.submit(quote.new[run.id], outcome)
     else:

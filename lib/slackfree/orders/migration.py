@@ -1,13 +1,15 @@
-"""Taking up the purchases of a store of format 1, where each belonged to one run.
+"""Taking up the purchases of an older store.
 
-No entry moves and no token in doubt changes, so a task is never without its record. Every step can be done twice,
-and a purchase's action is written last, so a migration that is cut short goes on at the next command.
+In format 1 each belonged to one run. No entry moves and no token in doubt changes, so a task is never without its
+record. Every step can be done twice, and a purchase's action is written last, so a migration that is cut short goes on
+at the next command.
 """
 
 from dataclasses import replace
 
 from slackfree.backends.paid import UNSENT, Entry, purchase_key
 from slackfree.backends.paid.buyer import Buyer
+from slackfree.orders.order import Order
 from slackfree.orders.storage import Link, Orders
 from slackfree.store import Store
 
@@ -26,6 +28,23 @@ def migrate(store: Store, buyer: Buyer) -> None:
         with buyer.lock(found.device):
             if ledger.read(f"programs/{found.key}.json") is None:
                 _take_up(orders, ledger.find(found.key) or found, found.key in unsettled)
+
+
+def to_collect(store: Store) -> list[str]:
+    return sorted({*Orders(store.folder).pending(), *(order.run_id for order, _ in stranded(store))})
+
+
+def stranded(store: Store) -> list[tuple[Order, Entry]]:
+    """Searches of formats 2 and 3 that failed with a paid round unscored, as a changed device made them."""
+    orders, found = Orders(store.folder), []
+    for row in store.runs.read(["run_id", "status"]).to_pylist():
+        order = orders.get(row["run_id"]) if row["status"] == "failed" else None
+        if order is None or order.continuation is None or order.continuation.device or orders.link(order.run_id):
+            continue
+        entry = orders.ledger.find(order.purchase)
+        if entry and entry.state == "completed":
+            found.append((order, entry))
+    return found
 
 
 def _take_up(orders: Orders, entry: Entry, unsettled: bool) -> None:

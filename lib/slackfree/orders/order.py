@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Generic, TypeVar, cast
 
 from slackfree.backends.braket.action import openqasm
-from slackfree.backends.paid import Action, Entry
+from slackfree.backends.paid import Action, AsSent, Entry
 from slackfree.duals import Dual
 from slackfree.pipeline import Record, Result, deserialise, serialise
 from slackfree.problems import Rows
@@ -40,6 +40,8 @@ class Course:
     deadline: float | None
     paid: tuple[tuple[str | None, float], ...] = ()
     """Each finished round's ARN and cost."""
+    algorithms: str | None = None
+    """The version that found the dual. Formats 2 and 3 lack it."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class Continuation:
     course: Serialised[Course]
     planned: Serialised[tuple[Progress, Round]]
     cancelled: bool = False
+    device: Serialised[AsSent] | None = None
+    """As it was when this round was planned. Formats 2 and 3 lack it."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ class Order:
     record: Record
     """The run's record before these shots."""
     continuation: Continuation | None = None
-    """A single round needs none, so its circuit may be of any kind, and its device may since have retired."""
+    """A single round needs none, so its circuit may be of any kind."""
     twin: Serialised[Twin] | None = None
     """That of a single round."""
 
@@ -123,11 +127,13 @@ class Order:
                 "cancelled": waiting.cancelled,
                 "rows": self.record.rounds,
             }
+            if waiting.device:
+                content["rounds"]["device"] = waiting.device.content
         return {key: value for key, value in content.items() if value is not None}
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> Order:
-        """Of either format. Format 1 lacks what is optional here, and names a purchase by its run."""
+        """Of any format. Format 1 lacks what is optional here, and names a purchase by its run."""
         result, program = Result(**content["result"]), content["program"]
         continuation, rows = None, []
         if rounds := content.get("rounds"):
@@ -137,6 +143,7 @@ class Order:
                 course=Serialised(rounds["course"]),
                 planned=Serialised(rounds["planned"]),
                 cancelled=rounds.get("cancelled", False),
+                device=Serialised(rounds["device"]) if "device" in rounds else None,
             )
             rows = rounds["rows"]
         return cls(

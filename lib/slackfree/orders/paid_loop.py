@@ -1,91 +1,45 @@
 """The loop on a paid backend. Wherever it would wait for shots it becomes an order, and a result takes it up again."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from slackfree.backends.paid import Entry, PaidBackend, provider_of
-from slackfree.basics import Settings
-from slackfree.duals import Dual, optimise
+from slackfree.backends.paid import AsSent, Entry, PaidBackend, ServiceError
+from slackfree.basics import sentence
+from slackfree.duals import Dual
 from slackfree.encode import QubitMap
 from slackfree.orders.order import Continuation, Course, Order, Serialised
 from slackfree.orders.recognition import fingerprint_of
-from slackfree.pipeline import Record, Run, completed, record_of, steps_of, with_outcome
+from slackfree.pipeline import Record, Run, record_of, steps_of, with_outcome
+from slackfree.pipeline.run import versions
 from slackfree.problems import Problem, saved
 from slackfree.reduce import Reduction
 from slackfree.reference import Reference
-from slackfree.rounds import (
-    Allowance,
-    Measurement,
-    Progress,
-    Round,
-    Search,
-    SingleRound,
-    State,
-    score_round,
-    take_rounds,
-)
+from slackfree.rounds import Allowance, Measurement, SingleRound, State, score_round, take_rounds
 from slackfree.train import Trained
 
-Plan = Callable[[Run, Dual, Progress], Round]
 
+def first_order(run: Run, dual: Dual | None, reference: Reference, state: State, most: int | None) -> Order | Record:
+    """For a run's first round, which `state` has planned. A run that needs no shots has its record.
 
-def progress_of(order: Order | None) -> Progress | None:
-    """Where a search stood before the round that its order is for."""
-    if order is None or order.continuation is None:
-        return None
-    progress, _ = order.continuation.planned.load()
-    return progress
-
-
-def first_order(
-    run: Run, dual: Dual | None, reference: Reference, state: State, most: int | None, stored: Order | None
-) -> Order | Record:
-    """For a run's first round, or the one at which its `stored` order failed. A run that needs no shots has its record.
-
-    `state` has that round planned, and `most` is the number of rounds that a search may take.
+    `most` is the number of rounds that a search may take.
     """
     steps = steps_of(run, dual)
     (state,) = take_rounds(steps, state, lambda _: None, Allowance(), steps.plan)
     record = record_of(run, dual, state, reference)
+    if not state.waiting:
+        return record
     if dual is None or most is None:
-        return write_order(run, state.trained, record) if state.waiting else record
+        return write_order(run, state.trained, record)
+    course = Course(dual, reference, deadline_of(run), algorithms=versions()["algorithms"])
+    return waiting_order(run, course, state, record, most)
+
+
+def deadline_of(run: Run) -> float | None:
     limit = run.settings.time_limit
-    paid = stored.continuation.course.load().paid if stored and stored.continuation else ()
-    course = Course(dual, reference, time.time() + limit if limit else None, paid)
-    return _pause_or_end(run, course, state, record, most)
-
-
-def next_order(
-    order: Order, problem: Problem, entry: Entry, cost: float, shots: Measurement, plan: Plan
-) -> Order | Record:
-    """Take a round's shots, which have cost the run `cost`. Then comes the next round's order, or the run's record."""
-    waiting, before = order.continuation, order.record.result
-    if waiting is None:
-        return score_single_round(order, problem, entry, cost, shots)
-
-    course = waiting.course.load()
-    course = replace(course, paid=(*course.paid, (entry.arn, cost)))
-    # Each round is laid out on that day's calibration.
-    device = provider_of(entry.device).describe(entry.device, entry)
-    run = Run(problem, completed(Settings(**before.settings), problem, device), device, tuple(before.suites))
-
-    if len(course.dual.multipliers) != len(run.settings.dual.formulate(problem).model.rows):
-        # A mixed model's cuts are rows, and another release of slackfree or of HiGHS may find other cuts.
-        course = replace(course, dual=optimise(problem, run.settings.dual))
-    search = Search(problem, course.dual, run.settings, device)
-    allowance = Allowance(course.deadline, waiting.most, waiting.cancelled)
-    paused, at_hand = State(*_refitted(search, *waiting.planned.load())), iter([shots])
-    *_, state = take_rounds(search, paused, lambda _: next(at_hand, None), allowance, partial(plan, run, course.dual))
-
-    # The run keeps its id, even if the algorithms' version has changed meanwhile.
-    record = record_of(run, course.dual, state, course.reference)
-    result = replace(record.result, run_id=before.run_id, settings=before.settings, read_as=before.read_as)
-    result = replace(result, circuit_depth=before.circuit_depth, two_qubit_gates=before.two_qubit_gates)
-    return _pause_or_end(run, course, state, replace(record, result=result), waiting.most)
+    return time.time() + limit if limit else None
 
 
 def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float, shots: Measurement) -> Record:
@@ -99,7 +53,10 @@ def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float
         before.settings.get("controls", True),
         solutions=before.settings.get("solutions"),
     )
-    return with_outcome(unscored(order, entry, cost), problem, score_round(steps, shots))
+    record = unscored(order, entry, cost)
+    # Another release's multipliers may be those of other rows than today's.
+    fitting = record if before.model_id == problem.model_id else replace(record, trace={})
+    return replace(with_outcome(fitting, problem, score_round(steps, shots)), trace=record.trace)
 
 
 def write_order(run: Run, trained: Trained, record: Record) -> Order:
@@ -140,34 +97,18 @@ def unscored(order: Order, entry: Entry, cost: float) -> Record:
     return replace(order.record, result=result)
 
 
-def _pause_or_end(run: Run, course: Course, state: State, record: Record, most: int) -> Order | Record:
-    record = _with_costs(record, course)
-    if not state.waiting:
-        return record
+def held_up(entry: Entry, error: Exception) -> Entry:
+    """A completed purchase as its run's row shows it after this error. In the ledger it stays completed."""
+    passing = isinstance(error, ServiceError) and error.passing
+    return replace(entry, state="sent" if passing else "failed", reason=sentence(error))
+
+
+def waiting_order(run: Run, course: Course, state: State, record: Record, most: int) -> Order:
     assert state.planned is not None
     planned = Serialised.of((state.progress, state.planned))
-    continuation = Continuation(state.progress.number, most, Serialised.of(course), planned)
+    device = Serialised.of(AsSent.of(run.backend, run.settings))
+    continuation = Continuation(state.progress.number, most, Serialised.of(course), planned, device=device)
     return replace(write_order(run, state.planned.trained, record), continuation=continuation)
-
-
-def _with_costs(record: Record, course: Course) -> Record:
-    if not course.paid:
-        return record
-    rounds = zip(record.rounds, course.paid, strict=True)
-    rows = [row | {"task_arn": arn, "cost_usd": cost} for row, (arn, cost) in rounds]
-    arns, costs = zip(*course.paid, strict=True)
-    result = replace(record.result, task_arn=arns[-1], cost_usd=sum(costs))
-    return replace(record, result=result, rounds=rows)
-
-
-def _refitted(search: Search, progress: Progress, planned: Round) -> tuple[Progress, Round]:
-    """Weights for other rows than today's start again."""
-    weights = search.context.landscape.first_weights
-    if len(planned.walk.weights) == len(weights):
-        return progress, planned
-    controls = tuple(replace(walk, weights=weights) for walk in progress.controls)
-    progress = replace(progress, walk=replace(progress.walk, weights=weights), controls=controls)
-    return progress, replace(planned, walk=replace(planned.walk, weights=weights))
 
 
 def _as_sent(order: Order) -> Trained:

@@ -7,14 +7,16 @@ from dataclasses import asdict, dataclass, replace
 
 from slackfree.backends.paid import OPEN, UNSENT, Entry, Lapsed, Limits, ServiceError, provider_of, purchase_key
 from slackfree.backends.paid.buyer import Buyer
-from slackfree.basics import digest, sentence
+from slackfree.basics import RunError, digest, sentence
 from slackfree.duals import Dual
-from slackfree.orders.migration import migrate
-from slackfree.orders.order import Order
-from slackfree.orders.paid_loop import next_order, unscored
+from slackfree.orders.approval import Quote
+from slackfree.orders.migration import migrate, stranded
+from slackfree.orders.order import Order, Serialised
+from slackfree.orders.paid_loop import held_up, score_single_round, unscored
 from slackfree.orders.storage import Link, Orders
+from slackfree.orders.stored_search import Plan, StoredSearch, device_as_sent
 from slackfree.pipeline import Record, Run, steps_of
-from slackfree.problems import saved
+from slackfree.problems import Problem, saved
 from slackfree.rounds import Measurement, Progress, Round
 from slackfree.store import Store
 
@@ -87,7 +89,7 @@ class OrderProcessor:
         endings: list[_Ending] = []
         try:
             for order, entry in self._completed(run_ids):
-                outcome = self._take_result(order, entry)
+                outcome = self._take_result(order, entry, self.executor.plan)
                 if isinstance(outcome, Order):
                     records.append(self._submit_next(order, outcome))
                 else:
@@ -116,6 +118,41 @@ class OrderProcessor:
         """The purchase of each run that waits, under that run's id."""
         links = {key: link for key, link in self.orders.waiting().items() if run_ids is None or key in run_ids}
         return [replace(self._entry(run_id, link), run_id=run_id) for run_id, link in links.items()]
+
+    def take_up(self, run_id: str, quote: Quote) -> None:
+        """Go on with one of the quote's `bought` runs. One that it has priced goes on from the round that failed."""
+        if run_id not in quote.new:
+            self.reopen(quote.bought[run_id])
+            return
+        order, terms = self.orders.require(run_id), quote.new[run_id]
+        try:
+            search = StoredSearch(order, self._problem_of(order), terms, self.executor.plan)
+            outcome = search.retry(quote.rounds.get(run_id, order.number + 1))
+        except Lapsed:
+            raise
+        except Exception as error:
+            outcome = self._unscored(order, replace(quote.bought[run_id], reason=sentence(error)))
+        if isinstance(outcome, Order):
+            self.executor.submit(outcome, lambda: self.submit(terms, outcome))
+        else:
+            self.store.add([outcome])
+
+    def score_stranded(self) -> list[Record]:
+        """Score the shots that an earlier release bought and failed to score. Each gets one try, and buys nothing."""
+        records = []
+        for order, entry in stranded(self.store):
+            record = self._take_result(order, entry, _no_further_round)
+            assert isinstance(record, Record) and order.continuation is not None
+            with self._lock(entry.device):
+                untouched = self.orders.require(order.run_id).purchase == order.purchase
+                if record.result.status == "pending" or self.orders.link(order.run_id) or not untouched:
+                    continue
+                self.store.add([record])
+                # An order that has its device no longer counts as stranded.
+                tried = replace(order.continuation, device=Serialised.of(device_as_sent(order)))
+                self.orders.put(replace(order, continuation=tried))
+            records.append(record)
+        return records
 
     def reopen(self, entry: Entry) -> None:
         """Take up a run that the ledger already has. Its row is rebuilt at no cost."""
@@ -162,25 +199,30 @@ class OrderProcessor:
             if (asked_for or order.continuation is None) and (entry := self.ledger.find(order.purchase)):
                 yield order, entry
 
-    def _take_result(self, order: Order, entry: Entry) -> Order | Record:
+    def _take_result(self, order: Order, entry: Entry, plan: Plan) -> Order | Record:
         """Training takes long, so this holds no lock. Rivals train the same round, and `submit` takes only one."""
         try:
             entry, result = self.buyer.result(entry)
             if result is None:
                 return self._unscored(order, entry)
-            problem = saved.from_json(order.problem, self.store.folder.location)
+            problem, cost = self._problem_of(order), self.orders.spent(order)
             shots = Measurement(*provider_of(entry.device).read(result, order.action, order.measured, entry.shots))
-            outcome = next_order(order, problem, entry, self.orders.spent(order), shots, self.executor.plan)
+            if order.continuation:
+                outcome = StoredSearch(order, problem, entry, plan).take(shots, cost)
+            else:
+                outcome = score_single_round(order, problem, entry, cost, shots)
         except Lapsed:
             raise
         except Exception as error:
-            # The ledger's entry stays completed, so the next try fetches again and buys nothing.
-            passing = isinstance(error, ServiceError) and error.passing
-            return self._unscored(order, replace(entry, state="sent" if passing else "failed", reason=sentence(error)))
-        self.rounds_taken += 1
+            # The next try fetches again and buys nothing.
+            return self._unscored(order, held_up(entry, error))
         if isinstance(outcome, Order):
+            self.rounds_taken += 1
             return replace(outcome, record=self._with_usage(outcome.record, order, entry))
         return self._with_usage(outcome, order, entry)
+
+    def _problem_of(self, order: Order) -> Problem:
+        return saved.from_json(order.problem, self.store.folder.location)
 
     def _submit_next(self, last: Order, order: Order) -> Record:
         terms = last.terms
@@ -270,6 +312,10 @@ class OrderProcessor:
         waiting = order.continuation
         if waiting and waiting.most > waiting.number + 1:
             self.orders.put(replace(order, continuation=replace(waiting, most=waiting.number + 1, cancelled=True)))
+
+
+def _no_further_round(run: Run, dual: Dual, progress: Progress) -> Round:
+    raise RunError("Its paid rounds are scored, and the command that began it buys the rest.")
 
 
 def _with_earlier_usage(order: Order, stored: Order) -> Order:

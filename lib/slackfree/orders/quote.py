@@ -46,15 +46,16 @@ class _Pricing:
         return EarlierRuns(self.store)
 
     def add(self, run: Run) -> None:
-        if entry := self._standing(self.orders.entry(run.id)):
-            self.quote.bought[run.id] = entry
+        if entry := self._first_paid([run.id]):
+            self._take_up(run, entry)
             return
-        earlier = self._first_standing(self.earlier_runs.of(run))
+        earlier = self._first_paid(self.earlier_runs.of(run))
         if earlier and not self.spending.rebuy:
-            self.quote.kept[run.id], self.quote.bought[earlier.run_id] = earlier.run_id, earlier
+            self.quote.kept[run.id] = earlier.run_id
+            self._take_up(run, earlier)
             return
         self._price(run)
-        if self.quote.tasks.get(run.id) and (earlier or self._first_standing(self.earlier_runs.namesake(run))):
+        if self.quote.tasks.get(run.id) and (earlier or self._first_paid(self.earlier_runs.namesake(run))):
             self.quote.renewed += 1
 
     def warn(self) -> None:
@@ -67,7 +68,7 @@ class _Pricing:
                 f"Braket's service role writes only to buckets named amazon-braket-*, so unless you have granted it "
                 f"{bucket}, tasks will be refused or their results lost."
             )
-        if kept := len(self.quote.kept):
+        if kept := sum(run_id not in self.quote.new for run_id in self.quote.kept.values()):
             notices.append(f"{bought_anew(kept)} with --rebuy; without it, the stored rows stand and cost nothing.")
         if self.quote.renewed and (self.spending.rebuy or self.spending.dry_run):
             notices.append(f"{bought_anew(self.quote.renewed)}, except where the program turns out unchanged.")
@@ -77,8 +78,22 @@ class _Pricing:
     def _standing(self, entry: Entry | None) -> Entry | None:
         return entry if entry and entry.stands(self.spending.retry_failed) else None
 
-    def _first_standing(self, run_ids: list[str]) -> Entry | None:
-        return next(filter(None, (self._standing(self.orders.entry(run_id)) for run_id in run_ids)), None)
+    def _first_paid(self, run_ids: list[str]) -> Entry | None:
+        """The purchase of the first run that stands, or else of one that had rounds before its task failed."""
+        entries = [entry for run_id in run_ids if (entry := self.orders.entry(run_id) or self._unentered(run_id))]
+        broken_off = (entry for entry in entries if self.orders.require(entry.run_id).number)
+        return next(filter(self._standing, entries), None) or next(broken_off, None)
+
+    def _unentered(self, run_id: str) -> Entry | None:
+        """A process that was killed may have placed a later round's order, and not yet entered its purchase."""
+        order = self.orders.get(run_id)
+        return order.terms if order and order.number else None
+
+    def _take_up(self, run: Run, entry: Entry) -> None:
+        """A search that broke off pays only for the rounds that it still lacks."""
+        self.quote.bought[entry.run_id] = entry
+        if not self._standing(entry):
+            self._price(replace(run, stored_id=entry.run_id))
 
     def _price(self, run: Run) -> None:
         device, settings, spending = run.backend, run.settings, self.spending

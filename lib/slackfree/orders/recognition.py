@@ -1,5 +1,6 @@
 """Recognising, before any training, the runs that a store has paid for under another id."""
 
+from dataclasses import replace
 from typing import Any
 
 from slackfree.basics import Fixing, Settings, digest
@@ -34,18 +35,19 @@ class EarlierRuns:
         for run_id in set(ordered) - {result.run_id for result in results}:
             results.append(orders.require(run_id).record.result)
         self.index: dict[tuple[str, int], list[Result]] = {}
-        contents: dict[str, str] = {}
+        contents: dict[tuple[str, str], str] = {}
         for result in sorted(results, key=lambda result: (result.created, not _is_old(result)), reverse=True):
-            if result.problem in ("binary", "mdkp") and _is_old(result) and result.model_id not in contents:
+            source = result.model_id, result.instance
+            if result.problem in ("binary", "mdkp") and _is_old(result) and source not in contents:
                 # A model's id depends on its cuts and its rounding, which another release may find otherwise.
-                contents[result.model_id] = saved.from_json(orders.require(result.run_id).problem).content_id
-            for name in {result.model_id, result.instance, contents.get(result.model_id, result.model_id)}:
+                contents[source] = saved.from_json(orders.require(result.run_id).problem).content_id
+            for name in {*source, contents.get(source, result.model_id)}:
                 self.index.setdefault((name, result.seed), []).append(result)
 
     def of(self, run: Run) -> list[str]:
         """The ids of those that ask what this run asks. The closest in its settings comes first."""
-        asking = self._asking(run, run.problem.model_id) or self._asking(run, run.problem.content_id)
-        alike = filter(_is_old, asking)
+        asking = self._asking(run, run.problem.model_id) + self._asking(run, run.problem.content_id)
+        alike = [result for result in asking if _began_earlier(result, run)]
         closest = sorted(alike, key=lambda old: sum(old.settings.get(name) != value for name, value in run.settings))
         return [result.run_id for result in closest]
 
@@ -71,3 +73,11 @@ class EarlierRuns:
 
 def _is_old(result: Result) -> bool:
     return bool(result.versions["algorithms"] != versions()["algorithms"])
+
+
+def _began_earlier(result: Result, run: Run) -> bool:
+    """The third release gave a row the version that finished it, so its id is asked too."""
+    if _is_old(result):
+        return True
+    as_stored = replace(run, settings=Settings.model_construct(**result.settings))
+    return result.run_id in run.earlier_ids | as_stored.earlier_ids

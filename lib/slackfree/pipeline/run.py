@@ -32,18 +32,28 @@ class Run:
     settings: Settings
     backend: Backend
     suites: tuple[str, ...] = ()
+    stored_id: str | None = None
+    """A paid run keeps the id that it began with, in whichever version it goes on."""
 
     def _hash(self, *parts: Any) -> str:
         return digest(ALGORITHMS, self.problem.fingerprint, *parts)
 
     @cached_property
     def id(self) -> str:
+        return self.stored_id or self._id_at(ALGORITHMS)
+
+    @cached_property
+    def earlier_ids(self) -> set[str]:
+        """What earlier versions of the algorithms called this very run."""
+        return set(map(self._id_at, range(1, ALGORITHMS)))
+
+    def _id_at(self, algorithms: int) -> str:
         backend = self.backend.identity or self.settings.backend
         named = self.settings.identity | {"backend": backend}
         if self.backend.paid and self.depth_follows_device:
             # Another day's calibration may choose other layers, which must not buy the same run again.
             named["depth"] = "device"
-        return self._hash(self.problem.known, named)
+        return digest(algorithms, self.problem.fingerprint, self.problem.known, named)
 
     @property
     def depth_follows_device(self) -> bool:

@@ -17,13 +17,15 @@ _CLASS_OF = {stored: today for today, stored in STORED_AS.items()}
 
 
 def serialise(value: Any) -> Any:
-    """Raises `TypeError` for anything but numbers, text, arrays, sequences and this library's dataclasses."""
+    """Raises `TypeError` for anything but numbers, text, arrays, collections and this library's dataclasses."""
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, np.generic):
         return value.item()
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | frozenset):
         return {type(value).__name__: [serialise(item) for item in value]}
+    if isinstance(value, dict):
+        return {"dict": [[serialise(key), serialise(item)] for key, item in value.items()]}
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
         return {"array": [value.dtype.str, value.shape, base64.b64encode(value.tobytes()).decode()]}
     if sparse.issparse(value):
@@ -44,6 +46,10 @@ def deserialise(serialised: Any) -> Any:
             return [deserialise(item) for item in items]
         case {"tuple": items}:
             return tuple(map(deserialise, items))
+        case {"frozenset": items}:
+            return frozenset(map(deserialise, items))
+        case {"dict": pairs}:
+            return {deserialise(key): deserialise(item) for key, item in pairs}
         case {"array": [kind, shape, text]} if np.dtype(kind).kind in "biuf":
             return np.frombuffer(base64.b64decode(text), kind).reshape(shape).copy()
         case {"sparse": parts}:

@@ -99,13 +99,12 @@ def describe(arn: str) -> Description:
     if not _ARN.fullmatch(arn):
         raise InputError(f"{arn!r} is no device's ARN; write braket:local, or braket:arn:aws:braket:REGION::device/….")
     try:
-        return reply_about(arn)
+        return parsed(arn, service_for(arn).device(arn))
     except ServiceError as error:
         raise InputError(str(error)) from None
 
 
-def reply_about(arn: str) -> Description:
-    reply = service_for(arn).device(arn)
+def parsed(arn: str, reply: dict[str, Any]) -> Description:
     try:
         return reply | {"deviceArn": arn, "deviceCapabilities": json.loads(reply["deviceCapabilities"])}
     except (KeyError, ValueError):

@@ -11,10 +11,21 @@ from typing import Any
 
 from slackfree.backends.braket import results
 from slackfree.backends.braket.action import kind_of, program_set, wires_in
-from slackfree.backends.braket.device import device_class, open_device, reply_about
+from slackfree.backends.braket.device import device_class, open_device, parsed
 from slackfree.backends.braket.price import Price, reservation_in_environment
 from slackfree.backends.braket.service import REGIONS, Service, service_for
-from slackfree.backends.paid import Action, Entry, Fetched, PaidBackend, Provider, Readout, ServiceError, Status, Tariff
+from slackfree.backends.paid import (
+    Action,
+    Entry,
+    Fetched,
+    Gone,
+    PaidBackend,
+    Provider,
+    Readout,
+    ServiceError,
+    Status,
+    Tariff,
+)
 from slackfree.basics import Notice
 
 IONQ_GATES, IONQ_RESERVED_GATES = 2000, 5000
@@ -42,7 +53,7 @@ class Braket(Provider):
         return sorted(found)
 
     def describe(self, device: str, terms: Entry | None = None) -> PaidBackend:
-        return open_device(reply_about(device))
+        return open_device(parsed(device, _for_sale(service_for(device), device)))
 
     def allowance(self, terms: Entry) -> str | None:
         if not terms.device or terms.usd_a_minute is not None:
@@ -68,7 +79,7 @@ class Braket(Provider):
 
     def offer(self, task: Entry) -> tuple[Entry, Tariff | None]:
         service = _service(task)
-        price = Price.of(json.loads(service.device(task.device)["deviceCapabilities"]))
+        price = Price.of(json.loads(_for_sale(service, task.device)["deviceCapabilities"]))
         if not task.reservation and task.state != "sending":
             task = replace(task, reservation=reservation_in_environment(task.device))
         return replace(task, region=service.region), price.tariff(task) if price else None
@@ -116,6 +127,20 @@ class Braket(Provider):
 
 def _service(entry: Entry) -> Service:
     return service_for(entry.device, entry.region)
+
+
+def _for_sale(service: Service, device: str) -> dict[str, Any]:
+    """The reply of GetDevice."""
+    name = device.rpartition("/")[2]
+    try:
+        reply = service.device(device)
+    except ServiceError as error:
+        if error.code not in ("ResourceNotFoundException", "DeviceRetiredException"):
+            raise
+        raise Gone(f"Braket no longer lists {name}.") from None
+    if reply.get("deviceStatus") == "RETIRED":
+        raise Gone(f"{name} is retired.")
+    return reply
 
 
 def _is_in_force(limit: dict[str, Any]) -> bool:

@@ -3,9 +3,9 @@
 import logging
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from qiskit.exceptions import QiskitError
@@ -29,12 +29,18 @@ _NO_ACCOUNT = (
 _BAD_KEY = "IBM did not accept the API key, or could not be reached; check it and give the same command again."
 
 
+class _Service(QiskitRuntimeService):  # type: ignore[misc]
+    def _discover_backends_from_instance(self, instance: str) -> list[tuple[str, bool]]:
+        """The client would list the devices as it starts, with no timeout. Fetching a result needs none of them."""
+        return []
+
+
 class Account:
     def __init__(self, instance: str) -> None:
         # It would tell the terminal which account and instance it has loaded.
         logging.getLogger("qiskit_ibm_runtime").setLevel(logging.ERROR)
         with translated("open the account"):
-            self.service = QiskitRuntimeService(instance=instance or None)
+            self.service = _Service(instance=instance or None)
             instances = {each["crn"]: each for each in self.service.instances()}
             named = self.service.active_account().get("instance")
             if not named and len(instances) != 1:
@@ -51,10 +57,15 @@ def _without_retries(service: Any, instance: str) -> Any:
     """The client repeats a create on gateway errors, and no public option turns that off."""
     client: Any = service._create_new_cloud_api_client(instance)
     assert isinstance(client, RuntimeClient)
-    client._session._timeout = TIMEOUTS
+    client._session.request = partial(_in_time, client._session.request)
     for scheme in ("http://", "https://"):
         client._session.mount(scheme, HTTPAdapter(max_retries=0))
     return client
+
+
+def _in_time(request: Callable[..., Any], *arguments: Any, timeout: Any = None, **options: Any) -> Any:
+    """The session's own timeout is passed over by a call that names none, and by every call through a proxy."""
+    return request(*arguments, timeout=timeout or TIMEOUTS, **options)
 
 
 def account_for(instance: str = "") -> Account:

@@ -3,13 +3,25 @@
 from functools import lru_cache
 from typing import Any
 
-from qiskit_ibm_runtime.exceptions import IBMInputValueError
+from qiskit_ibm_runtime import IBMBackend
+from qiskit_ibm_runtime.utils.backend_decoder import configuration_from_server_data
 
 from slackfree.backends.ibm.account import account_for, translated
 from slackfree.backends.ibm.device import IbmDevice, tariff_for
 from slackfree.backends.ibm.jobs import PROGRAM_ID, bits_in, parameters_of
-from slackfree.backends.paid import Action, Entry, Fetched, PaidBackend, Provider, Readout, ServiceError, Status, Tariff
-from slackfree.basics import Bits, InputError
+from slackfree.backends.paid import (
+    Action,
+    Entry,
+    Fetched,
+    Gone,
+    PaidBackend,
+    Provider,
+    Readout,
+    ServiceError,
+    Status,
+    Tariff,
+)
+from slackfree.basics import Bits
 from slackfree.basics.registry import unknown
 
 SECONDS_A_UNIT = 60.0
@@ -25,16 +37,19 @@ class Ibm(Provider):
             return sorted(f"ibm:{each['name']}" for each in account_for().client.list_backends())
 
     def describe(self, device: str, terms: Entry | None = None) -> PaidBackend:
-        """With fractional gates, where it has them."""
+        """With fractional gates, where it has them. The client's own function takes any error for an unknown name."""
         account, name = account_for(terms.instance if terms else ""), _name(device)
         with translated(f"describe {name}"):
-            names = [each["name"] for each in account.client.list_backends(include_mocks=True)]
-            if name not in names:
-                raise InputError(unknown("device of this IBM instance", name, names))
-            try:
-                backend = account.service.backend(name, use_fractional_gates=True)
-            except IBMInputValueError:
-                backend = account.service.backend(name)
+            listed = {each["name"]: each for each in account.client.list_backends(include_mocks=True)}
+            if name not in listed:
+                raise Gone(unknown("device of this IBM instance", name, listed))
+            stated = _configuration(account.client, name)
+            configuration = configuration_from_server_data(stated, account.instance, use_fractional_gates=True)
+            if configuration is None:
+                raise ServiceError(f"IBM's description of {name} cannot be read.", False, True)
+            is_mock = listed[name].get("class") == "mock"
+            backend = IBMBackend(configuration, account.service, account.client, account.instance, is_mock=is_mock)
+            backend.options.use_fractional_gates = True
             return IbmDevice(backend, account.instance, account.is_free)
 
     def allowance(self, terms: Entry) -> str | None:
@@ -47,8 +62,7 @@ class Ibm(Provider):
         return None
 
     def offer(self, task: Entry) -> tuple[Entry, Tariff]:
-        with translated(f"describe {_name(task.device)}"):
-            configuration = _client(task).backend_configuration(_name(task.device))
+        configuration = _configuration(_client(task), _name(task.device))
         # On the wire it is in microseconds.
         return task, tariff_for(task, 1e-6 * (configuration.get("default_rep_delay") or 0))
 
@@ -116,6 +130,16 @@ def _tag(task: Entry) -> str:
 
 def _client(entry: Entry) -> Any:
     return account_for(entry.instance).client
+
+
+def _configuration(client: Any, name: str) -> dict[str, Any]:
+    try:
+        with translated(f"describe {name}"):
+            return dict(client.backend_configuration(name, refresh=True))
+    except ServiceError as error:
+        if error.code not in ("404", "410"):
+            raise
+        raise Gone(f"IBM no longer lists {name}.") from None
 
 
 def _usage(task: Entry) -> float | None:

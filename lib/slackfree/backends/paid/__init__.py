@@ -1,5 +1,6 @@
 """Devices that are paid for: what a provider must do, and the ledger that buys each task at most once."""
 
+from slackfree.backends.paid.as_sent import AsSent
 from slackfree.backends.paid.device import PaidBackend
 from slackfree.backends.paid.entry import OPEN, UNSENT, Entry
 from slackfree.backends.paid.ledger import Ledger
@@ -8,6 +9,7 @@ from slackfree.backends.paid.program import Action, Program, purchase_key
 from slackfree.backends.paid.provider import (
     PROVIDERS,
     Fetched,
+    Gone,
     Lapsed,
     Provider,
     Readout,
@@ -18,7 +20,7 @@ from slackfree.backends.paid.provider import (
 from slackfree.backends.paid.tariff import Charge, Tariff
 
 __all__ = [
-    "IN_FLIGHT", "OPEN", "PROVIDERS", "RATE", "UNSENT", "Action", "Charge", "Entry", "Fetched", "FixedLimits", "Lapsed",
-    "Ledger", "Limits", "PaidBackend", "Program", "Provider", "Readout", "ServiceError", "Status", "Tariff",
-    "provider_of", "purchase_key",
+    "IN_FLIGHT", "OPEN", "PROVIDERS", "RATE", "UNSENT", "Action", "AsSent", "Charge", "Entry", "Fetched", "FixedLimits",
+    "Gone", "Lapsed", "Ledger", "Limits", "PaidBackend", "Program", "Provider", "Readout", "ServiceError", "Status",
+    "Tariff", "provider_of", "purchase_key",
 ]  # fmt: skip

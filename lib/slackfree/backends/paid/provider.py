@@ -55,6 +55,13 @@ class Lapsed(ServiceError):
         super().__init__(text, False, True)
 
 
+class Gone(ServiceError):
+    """The device is retired, or no longer listed."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text, False, True)
+
+
 @dataclass(frozen=True)
 class Status:
     state: Literal["queued", "running", "completed", "failed", "unknown"]
@@ -96,7 +103,7 @@ class Provider(ABC):
 
     @abstractmethod
     def describe(self, device: str, terms: Entry | None = None) -> PaidBackend:
-        """With today's calibration."""
+        """With today's calibration. Like `offer`, it raises `Gone` for a device that is not for sale."""
 
     @abstractmethod
     def allowance(self, terms: Entry) -> str | None:

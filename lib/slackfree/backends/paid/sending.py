@@ -12,7 +12,7 @@ from dataclasses import replace
 from slackfree.backends.paid.entry import Entry
 from slackfree.backends.paid.ledger import Ledger
 from slackfree.backends.paid.limits import Limits
-from slackfree.backends.paid.provider import Lapsed, ServiceError, provider_of
+from slackfree.backends.paid.provider import Gone, Lapsed, ServiceError, provider_of
 from slackfree.backends.paid.tariff import Charge
 
 TRIES = 4
@@ -100,7 +100,10 @@ def _sent(ledger: Ledger, entry: Entry, arn: str) -> Entry:
 def _create(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
     """Raises what may pass, and a lapsed login."""
     provider, actions = provider_of(entry.device), ledger.actions(entry)
-    offered, tariff = provider.offer(entry)
+    try:
+        offered, tariff = provider.offer(entry)
+    except Gone as error:
+        return turn_down(ledger, entry, str(error))
     if tariff is None:
         return turn_down(ledger, entry, "The device no longer states a price.")
     charge = tariff.of(entry.circuits)
