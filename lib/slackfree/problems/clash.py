@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slackfree.basics import Indices, Mask, Vector, time_is_up, within
+from slackfree.problems.carries import with_carries
 from slackfree.problems.linear_program import LinearProgram
 from slackfree.problems.model import Rows
 
@@ -23,9 +24,12 @@ class System:
 
     def clashes(self, constraints: Indices) -> bool:
         """Only a proof counts."""
-        rows = self.rows[np.isin(self.owners, constraints) | (self.owners < 0)]
-        program = LinearProgram(np.zeros(len(self.lower)), rows, self.lower, self.upper, presolve="on")
-        program.set_whole(np.flatnonzero(self.whole))
+        rows = with_carries(self.rows[np.isin(self.owners, constraints) | (self.owners < 0)], self.whole)
+        carries = (0, rows.matrix.shape[1] - len(self.whole))
+        lower = np.pad(self.lower, carries, constant_values=-np.inf)
+        upper = np.pad(self.upper, carries, constant_values=np.inf)
+        program = LinearProgram(np.zeros(len(lower)), rows, lower, upper, presolve="on")
+        program.set_whole(np.flatnonzero(np.pad(self.whole, carries, constant_values=True)))
         return program.attempt() == "infeasible"
 
 
