@@ -12,8 +12,6 @@ from slackfree.score.scores import chunk_of
 
 MOST_CONSTRAINTS = 100_000
 """A table of more would take longer to write than the run."""
-DUST = 1e-13
-"""A multiplier below this share of the largest is rounding."""
 
 
 def solutions_of(problem: Problem, progress: Progress) -> list[dict[str, Any]] | None:
@@ -60,8 +58,6 @@ def _nearest_shot(problem: Problem, progress: Progress) -> Bits:
 
 
 def _table(standing: Standing, prices: Vector | None) -> list[dict[str, Any]]:
-    if prices is not None:
-        prices = np.where(np.abs(prices) <= DUST * np.abs(prices).max(initial=0), 0.0, prices)
     columns = {
         "activity": standing.activities,
         "lower": standing.lower,

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector
 from slackfree.problems.clash import System, clashing
-from slackfree.problems.explaining import Standing, Start, chosen
+from slackfree.problems.explaining import Standing, Start, chosen, without_dust
 from slackfree.problems.integers import slack_sizes
 from slackfree.problems.mixed.completion import Completion
 from slackfree.problems.model import Connectivity, Model, Rows
@@ -149,7 +149,8 @@ class Explainable(Modelled):
 
     def shadow_prices(self, multipliers: Vector) -> Vector | None:
         """From the dual's multipliers: what one more unit of each constraint's limit adds to the model's value."""
-        return multipliers if len(multipliers) == len(self.model.rows) else None
+        model = self.model
+        return without_dust(multipliers, model.rows, model.stakes) if len(multipliers) == len(model.rows) else None
 
     def clash(self) -> list[str] | None:
         """Of an infeasible problem, a few constraints that no point keeps together."""

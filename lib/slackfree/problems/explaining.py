@@ -13,6 +13,8 @@ from slackfree.problems.model import Rows
 
 SHOWN = 3
 """A notice names this many of the names that it is about."""
+DUST = 1e-13
+"""A term below this share of a sum is rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,21 @@ class Standing:
         """The room to the nearer limit, which is negative only for a broken constraint."""
         slacks = np.minimum(self.upper - self.activities, self.activities - self.lower)
         return np.where(self.broken, slacks, slacks.clip(min=0))
+
+
+def without_dust(multipliers: Vector, rows: Rows, costs: Vector) -> Vector:
+    """Zero for each that has the wrong sign, or adds only rounding to every reduced cost that its row is in.
+
+    Its own size tells nothing, since a row of large numbers has a small multiplier.
+    """
+    multipliers = np.where(rows.equal, multipliers, multipliers.clip(min=0))
+    terms, costs = rows.matrix.tocoo(), np.abs(costs)
+    charges = np.abs(multipliers[terms.row] * terms.data)
+    # A variable without a cost may have nothing but dust in its sum.
+    least = costs[costs > 0].min() if costs.any() else 0.0
+    sums = np.maximum(costs, least) + np.bincount(terms.col, charges, len(costs))
+    tells = np.bincount(terms.row, charges > DUST * sums[terms.col], len(rows)) > 0
+    return np.where(tells, multipliers, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from slackfree.basics import Bits, InputError, Mask, Matrix, Vector
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
-from slackfree.problems.explaining import Standing
+from slackfree.problems.explaining import Standing, without_dust
 from slackfree.problems.model import Model, Rows
 from slackfree.problems.recipe import Phase, Recipe
 from slackfree.problems.rounded_rows import eased
@@ -70,6 +70,7 @@ class Knapsack(Problem):
     def shadow_prices(self, multipliers: Vector) -> Vector:
         """The model's rows may be multiples of the stated ones."""
         stated = self.weights.sum(axis=1)
+        multipliers = without_dust(multipliers, self.model.rows, self.model.stakes)
         return np.asarray(multipliers * self.model.rows.highest / np.where(stated > 0, stated, 1.0))
 
     def label(self, solution: Bits) -> Any:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from slackfree.basics import Mask, Vector
 from slackfree.problems.clash import System, clashing
-from slackfree.problems.explaining import Standing
+from slackfree.problems.explaining import Standing, without_dust
 from slackfree.problems.linear_program import LinearProgram
 from slackfree.problems.mixed.recourse import TOLERANCE
 from slackfree.problems.model import Rows
@@ -77,6 +77,7 @@ def prices_by_row(program: Statement, multipliers: Vector | None) -> Vector | No
     multipliers = _relaxation_multipliers(program, form) if multipliers is None else multipliers[: len(form.rows)]
     if multipliers is None:
         return None
+    multipliers = without_dust(multipliers, form.rows, _costs(program, form))
     own = form.origins >= 0
     return np.asarray(
         np.bincount(form.origins[own], (multipliers * form.factors_on_rows)[own], program.constraints), dtype=float
@@ -86,9 +87,12 @@ def prices_by_row(program: Statement, multipliers: Vector | None) -> Vector | No
 def _relaxation_multipliers(program: Statement, form: Linear) -> Vector | None:
     if program.quadratic.nnz:
         return None
-    costs = np.pad(-program.sign * program.objective, (0, len(form.lower) - program.size))
-    relaxation = LinearProgram(costs, form.rows + _ties(program, form), *_stated_bounds(program, form))
+    relaxation = LinearProgram(_costs(program, form), form.rows + _ties(program, form), *_stated_bounds(program, form))
     return relaxation.multipliers[: len(form.rows)] if relaxation.attempt() == "optimal" else None
+
+
+def _costs(program: Statement, form: Linear) -> Vector:
+    return np.pad(-program.sign * program.objective, (0, len(form.lower) - program.size))
 
 
 def clash_of(program: Statement) -> list[str] | None:
