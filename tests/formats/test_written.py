@@ -140,6 +140,10 @@ def test_a_cut_is_maximised(text):
         ),
         (lp("Min\n x - y", "x - y <= 1", "", WHOLE), "line 2: variable '.' is unbounded"),
         (lp("Max\n x", "x + y <= 1e14", "", WHOLE), r"line 2: variable 'x' has a range of 1e\+14, .* limit of 2\^40"),
+        (
+            "NAME\nROWS\n N o\nCOLUMNS\n x o -1\nBOUNDS\n UI b x 1e14\nENDATA\n",
+            r"line 5: variable 'x' has a range of 1e\+14",
+        ),
         (lp("Max\n x", "", "0.2 <= x <= 0.8\ny <= 1", WHOLE), "'x' has no whole value .* the model is infeasible"),
         ("-1,2,3,1\n2,-4,1,1\n3,1,-2,1\n1,1,1,-1\n", "TSP .--format csv. or a QUBO .--format qubo"),
         ("0 1 3\n1 2 -4\n2 3 1\n0 3 2\n", "--format edgelist.*--format qubo.*--format maxcut"),

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from itertools import takewhile
+from operator import itemgetter
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def mps(source: Source) -> list[Problem]:
 
     Of the errors, that of the reading which got furthest is the one to report.
     """
-    errors: list[str] = []
+    errors: list[tuple[int, str]] = []
     lines = source.lines
     for rewrite in (list, without_comments, by_columns):
         before, lines = lines, rewrite(lines)
@@ -36,22 +37,30 @@ def mps(source: Source) -> list[Problem]:
             continue
         attempt = replace(source, lines=lines, notices=[])
         try:
-            problems = _read(attempt, spaced=rewrite is by_columns)
+            sections, senses = _read(attempt, spaced=rewrite is by_columns)
         except InputError as error:
-            errors.append(restored(str(error)))
+            errors.append((_line_of(str(error), source), str(error)))
+            continue
+        try:
+            problem = _finish(attempt, sections, senses)
+        except InputError as error:
+            # This reading got to the end, though its error may name the line on which a variable first stands.
+            errors.append((len(source.lines) + 1, str(error)))
         else:
             source.notices.extend(map(restored, attempt.notices))
-            return problems
-    raise InputError(max(errors, key=lambda text: _line_of(text, source)))
+            return [problem]
+    _, furthest = max(errors, key=itemgetter(0))
+    raise InputError(restored(furthest))
 
 
 def _line_of(error: str, source: Source) -> int:
-    """An error without a line is one of the whole model, which has then been read to its end."""
+    """An error without a line is one of the whole file."""
     found = re.match(r", line ([0-9]+):", error.removeprefix(source.name))
     return int(found[1]) if found else len(source.lines)
 
 
-def _read(source: Source, spaced: bool) -> list[Problem]:
+def _read(source: Source, spaced: bool) -> tuple[Sections, dict[str, int]]:
+    """The sections, and each sense that the file states with its line."""
     sections, section = Sections(source, spaced), ""
     senses: dict[str, int] = {}
     for block in blocks(source):
@@ -66,7 +75,7 @@ def _read(source: Source, spaced: bool) -> list[Problem]:
             if key in _UNSUPPORTED:
                 raise block.error(k, f"the {key} section is not supported; write its constraints as linear rows.")
             if key == "ENDATA":
-                return [_finish(source, sections, senses)]
+                return sections, senses
             if key:
                 section, done = key, k + 1
                 senses |= {sense: int(block.lines[k])} if sense else {}
