@@ -109,8 +109,23 @@ def test_a_starts_numbers_are_read_as_those_of_a_problems_table(text, right):
         ("name;value\nn;1.250\nw;2\n", "line 2: the point in '1.250' may mark decimals or thousands"),
         ("name,value,exact name\nn,1,[n\n", "line 2: expected an exact name"),
         ("name,value\nn,\n", "found none"),
+        ("variable,amount\nn,#DIV/0!\nw,2\n", "line 2: expected a number for the value of 'n'"),
+        ("n,NaN\nw,2\n", "line 1: expected a number for the value of 'n'"),
     ],
 )
 def test_a_start_in_doubt_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         read_answer(written(text, "start.csv"))
+
+
+def test_a_first_value_that_failed_is_not_taken_for_a_remark():
+    with pytest.raises(InputError, match="line 2: expected a number for the value of 'n'"):
+        read_answer(written("# Objective value = 3\nn nan\nw 2\n", "start.sol"))
+
+
+def test_values_may_stand_before_their_names():
+    assert read_answer(written("amount,variable\n3,n\n2.5,w\n", "start.csv")) == {"n": 3, "w": 2.5}
+
+
+def test_a_name_on_two_lines_of_a_cell_is_read_as_in_a_problems_table():
+    assert read_answer(written('name,value\n"a\nb",1\n', "start.csv")) == {"a\nb": 1}

@@ -5,13 +5,20 @@ import re
 from typing import Any
 
 from slackfree.formats.text.decoding import lines_of
-from slackfree.formats.text.source import Source, quoted
+from slackfree.formats.text.source import NUMBER, Source, quoted
 
 Entry = tuple[int, str, str]
 """A line's number, the name on it, and the value as it is written."""
 REPAIRED = "repaired classically"
 _CONTROLS = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 """They could rewrite a terminal or break a row, and half of a surrogate pair has no UTF-8."""
+_FAILED = re.compile(r"[+-]?(nan|inf|infinity)|#?n/a|#[a-z/0]+[!?]", re.IGNORECASE)
+"""What programs and spreadsheets write where they have no number."""
+
+
+def stands_for_value(word: str) -> bool:
+    """Whether a line with this value is an entry, and no heading. One that failed is then refused, and not skipped."""
+    return bool(NUMBER.fullmatch(word) or _FAILED.fullmatch(word))
 
 
 def on_one_line(name: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from slackfree.formats.answers.names import REPAIRED, Entry, as_json, as_read, exact_name
+from slackfree.formats.answers.names import REPAIRED, Entry, as_json, as_read, exact_name, stands_for_value
 from slackfree.formats.text.source import NUMBER, Source
 
 
@@ -60,6 +60,6 @@ def _among_remarks(lines: list[tuple[int, list[str]]]) -> list[Entry]:
             # CBC gives the index before the name, and the reduced cost after the value.
             words = words[1:3]
         is_entry = len(words) == 2 or (len(words) > 2 and words[2].startswith("(obj"))
-        if is_entry and words[0] not in ("#", "=obj=") and (entries or NUMBER.fullmatch(words[1])):
+        if is_entry and words[0] not in ("#", "=obj=") and (entries or stands_for_value(words[1])):
             entries.append((line, words[0], words[1]))
     return entries

@@ -7,7 +7,7 @@ import unicodedata
 from typing import Any
 
 from slackfree.basics import printable
-from slackfree.formats.answers.names import REPAIRED, Entry, as_json, as_read, exact_name, on_one_line
+from slackfree.formats.answers.names import REPAIRED, Entry, as_json, as_read, exact_name, on_one_line, stands_for_value
 from slackfree.formats.tables.separators import is_number, plain_numbers
 from slackfree.formats.tables.sheet import delimiter_of
 from slackfree.formats.text.source import Source
@@ -50,7 +50,7 @@ def table_entries(source: Source) -> list[Entry] | None:
     # The names may hold more semicolons than the table has commas.
     header = _HEADER.match(source.lines[0])
     delimiter = header[1] if header else delimiter_of(source) or ","
-    reader = csv.reader(source.lines, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader((f"{line}\n" for line in source.lines), delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
@@ -69,12 +69,15 @@ def table_entries(source: Source) -> list[Entry] | None:
 
 
 def _layout(rows: list[list[str]]) -> tuple[int, dict[str, int]]:
-    """The first row of data, and the place of each column. Without headings, names and values are the first two."""
+    """The first row of data, and the place of each column. Without headings, they are the first two."""
     for number, cells in enumerate(rows):
         headings = [cell.lower() for cell in cells]
         if "value" in headings and len(headings) > 1:
             places = {heading: headings.index(heading) for heading in ("name", "value", _EXACT) if heading in headings}
             return number + 1, {"name": int(places["value"] == 0)} | places
-        if len(cells) > 1 and is_number(cells[1]):
+        if len(cells) > 1 and (is_number(cells[1]) or stands_for_value(cells[1])):
             return number, {"name": 0, "value": 1}
+    for number, cells in enumerate(rows):
+        if len(cells) > 1 and is_number(cells[0]):
+            return number, {"name": 1, "value": 0}
     return len(rows), {}
