@@ -18,7 +18,7 @@ from slackfree.orders import OrderBook, quote_for
 from support.devices import QPU
 from support.old_solvers import first_six
 from support.plug_ins import PickTwo
-from support.problems import best_point, with_continuous_cost
+from support.problems import best_point, fixed_charges, with_continuous_cost
 
 
 def untimed(record):
@@ -131,3 +131,11 @@ def test_an_order_can_still_be_placed_and_read_as_a_dictionary(braket):
     book = OrderBook(Store().folder)
     assert book.get(run.id)["program"] == braket.sources()[0] and book.spent(book.get(run.id)) == pytest.approx(0.32)
     assert Store().results()[0].raw_objective == 4
+
+
+def test_a_completion_still_assesses_shots():
+    problem = fixed_charges(0)
+    shots = np.array([np.ones(problem.variables), np.zeros(problem.variables)], dtype=np.uint8)
+    excess, shortfalls = problem.completion.assess(shots, np.ones(2, dtype=bool))
+    assert problem.model.values(shots)[0] - excess[0] == pytest.approx(problem.values(shots)[0])
+    assert shortfalls[0] == 0 < shortfalls[1]

@@ -32,10 +32,12 @@ from slackfree.train import CONTROLS, Trained, control_shots
 def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Reference, controls: bool = True) -> Record:
     steps = _single_round(run, trained)
     record = record_of(run, dual, plan_round(steps), reference)
-    gaps: dict[str, Any] = {}
+    objectives = dict(record.result.control_objectives)
+    gaps: dict[str, Any] = {"control_objectives": objectives}
     for control in CONTROLS if controls and not trained.limit else ():
         coins = control_shots(control, trained.warm, trained.held, steps.shots, steps.random_for(0))
         scores = score(run.problem, trained.qubit_map, coins, reference.value)
+        objectives[control] = scores.raw.objective
         gaps |= {f"{control}_raw_gap": scores.raw.gap, f"{control}_repaired_gap": scores.repaired.gap}
     return replace(record, result=replace(record.result, rounds=0 if trained.limit else 1, **gaps))
 

@@ -1,16 +1,15 @@
 """The best distinct feasible shots so far, and the rounds that look for more."""
 
 from dataclasses import replace
-from functools import reduce
-from operator import add
 
 import numpy as np
 
 from slackfree.basics import Bits, solver_of, tally, time_is_up
 from slackfree.encode import QubitMap
-from slackfree.problems import Problem, Rows
+from slackfree.problems import Problem
 from slackfree.reduce import Reduction
 from slackfree.rounds.cores.contract import Choice, Context, Cores
+from slackfree.rounds.exclusion import changing_one, rows_against
 from slackfree.rounds.landscape import Landscape
 from slackfree.rounds.progress import Progress
 from slackfree.rounds.walk import Walk
@@ -63,9 +62,9 @@ def choose_beside(cores: Cores, context: Context, progress: Progress, random: np
     assert known is not None
     fruitless = progress.fruitless or 0
     point = known[random.integers(len(known))] if fruitless else known[0]
-    further = reduce(add, map(Rows.excluding, known))
+    further = rows_against(known, problem.decision_digits)
     if fruitless % 2:
-        further += _changing_one(problem, point, random)
+        further += changing_one(point, problem.decision_digits, random)
     # A register of atoms cannot hold such rows, and its shots vary by themselves.
     holds_rows = solver_of(context.settings.solver).machine != "atoms"
     landscape = Landscape(problem, context.landscape.dual, further if holds_rows else None)
@@ -78,19 +77,3 @@ def choose_beside(cores: Cores, context: Context, progress: Progress, random: np
     walk = Walk(point, landscape.first_weights, progress.walk.released, cuts=progress.walk.cuts)
     choice = cores.choose(context, walk, progress.number if left_out else 0, random)
     return replace(choice, walk=replace(progress.walk, point=point))
-
-
-def _changing_one(problem: Problem, point: Bits, random: np.random.Generator) -> Rows:
-    """A row that moves one decision away from the point. Other bits for the same integers do not get round it."""
-    digits = problem.decision_digits
-    values = digits @ point
-    can_fall = values > digits.minimum(0).sum(axis=1)
-    can_rise = values < digits.maximum(0).sum(axis=1)
-    if not (can_fall | can_rise).any():
-        return Rows.excluding(point)
-    # In an assignment or a tour few are chosen, and to give up one of those costs least.
-    falls = can_fall.any() and (not can_rise.any() or random.random() < 0.5)
-    chosen = random.choice(np.flatnonzero(can_fall if falls else can_rise))
-    row = digits[[chosen]].toarray() * (1 if falls else -1)
-    row /= np.abs(row[row != 0]).min()
-    return Rows.at_most(row, row @ point - 1)

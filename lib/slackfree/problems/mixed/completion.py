@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Bits, Vector, seconds_left, unlimited
+from slackfree.basics import Bits, Mask, Vector, seconds_left, unlimited
 from slackfree.problems.linear_program import GRACE, unit_of, units_of_largest
 from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
 from slackfree.problems.mixed.recourse import Completed, Completer, Recourse
@@ -69,6 +69,19 @@ class Completion(Continuous):
         """Infinite where a shot has no completion, or the time ran out before one was found."""
         costs = self.closed(shots)
         return costs + self._memory.costs(shots) if self.recourse else costs
+
+    def assess(self, shots: Bits, sound: Mask) -> tuple[Vector, Vector]:
+        """For programs of earlier releases: each shot's cost beyond the model's count, and its shortfall.
+
+        The cuts give the cost of a shot that has no completion, or is not `sound`, that is, breaks the model's rows.
+        """
+        costs, shortfalls = self.cuts(shots), np.zeros(len(shots))
+        for index in np.flatnonzero(sound) if self.recourse else ():
+            completed = self._memory.completer.complete(shots[index])
+            shortfalls[index] = completed.shortfall
+            if np.isfinite(completed.cost):
+                costs[index] = completed.cost + self.closed(shots[[index]])[0]
+        return costs - shots @ self.slope - self.offset, shortfalls
 
     def values_at(self, shot: Bits) -> Vector | None:
         """Of the LP's variables, if the shot has a completion."""

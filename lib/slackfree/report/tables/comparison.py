@@ -13,7 +13,7 @@ from slackfree.report.table import Frame, Table, TableCell
 LEGEND = (
     "Median over seeds; a seed with no feasible shot ranks last. --: no feasible shot. Q.L: over the qubit "
     "limit. (k/n): k of n seeds gave a feasible shot. *: the dual alone proved the optimum. †: fair coins, the "
-    "warm start or the classical twin did as well. ‡: training had already seen as good a point."
+    "warm start, the classical twin or a dive did as well. ‡: training had already seen as good a point."
 )
 REPAIRED = "Median over seeds, after classical repair. --: nothing feasible. Q.L: over the qubit limit."
 
