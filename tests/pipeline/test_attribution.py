@@ -69,7 +69,7 @@ def test_a_win_needs_a_chance_of_one_in_twenty(won, chance, wins):
 
 @pytest.mark.parametrize("options", [{}, {"qubits": 12, "rounds": 3}, {"solver": "ramp", "qubits": 8, "rounds": 2}])
 def test_who_found_the_answer_does_not_depend_on_the_reference(options):
-    graph = slackfree.read(nx.gnp_random_graph(40, 0.2, seed=1))
+    graph = slackfree.IndependentSet.from_networkx(nx.gnp_random_graph(40, 0.2, seed=1))
     blind = slackfree.solve(graph, **options, **QUICK)
     scored = slackfree.solve(replace(graph, known=20.0), **options, **QUICK)
     assert blind.reference is None and finder(blind) == finder(scored) and finder(blind) in repr(blind)

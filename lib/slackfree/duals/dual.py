@@ -66,6 +66,9 @@ def _optimise(problem: Problem, settings: DualSettings) -> Dual:
     rounding = oracle.model.tolerance + float(np.abs(multipliers) @ rows.tolerance)
     certified = relaxation.exact and (problem.completion is None or problem.completion.certified)
     trace = oracle.scale * np.array(oracle.trace if certified else []) + rounding
+    if len(trace) and heuristic.solution is not None and problem.refutes(trace[-1], heuristic.value):
+        # It would otherwise fix variables by a false proof.
+        trace = trace[:0]
     bound = float(trace[-1]) if len(trace) else None
     incumbent = None if heuristic.solution is None else heuristic.value
     return Dual(
