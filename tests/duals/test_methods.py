@@ -21,6 +21,14 @@ def check_against_the_lp(problem, method):
     assert -1e-9 <= (optimise(problem, DualSettings(method)).bound - lp) / abs(lp) <= allowed
 
 
+def test_a_bound_that_the_duals_own_solution_contradicts_is_dropped(monkeypatch):
+    problem = slackfree.read("cb-20-2-1")
+    honest = type(problem).values
+    monkeypatch.setattr(type(problem), "values", lambda self, shots: 2 * honest(self, shots))
+    dual = optimise(problem, DualSettings("lp"))
+    assert dual.incumbent is not None and dual.bound is None and not dual.closed
+
+
 @pytest.mark.parametrize("method", METHODS.built_in)
 def test_the_bound_reaches_the_lp_bound_on_generated_knapsacks(method):
     for name in ("cb-20-2-1", "cb-30-10-2", "cb-100-5-3"):

@@ -10,7 +10,7 @@ import slackfree
 from slackfree import Store
 from slackfree.api import prepare
 from slackfree.circuits import Chain
-from slackfree.pipeline import compute, dual_of, run_of, steps_of
+from slackfree.pipeline import compute, dual_of, plan_round, run_of, sample_rounds, steps_of, trained_for
 from slackfree.pipeline.attribution import finder
 from slackfree.pipeline.controls import p_value
 from slackfree.report import load
@@ -130,11 +130,11 @@ def test_a_dive_that_finds_the_optimum_while_it_chooses_a_core_is_credited(solve
     assert "a dive that chose a core" in finder(result)
 
 
-def tosses(monkeypatch, **options):
+def tosses(monkeypatch, problem="cb-12-2-1", **options):
     """One round of a run, and the shots that its controls were given, by name."""
     drawn, real = {}, steps.control_shots
     monkeypatch.setattr(steps, "control_shots", lambda name, *rest: drawn.setdefault(name, real(name, *rest)))
-    run = prepare("cb-12-2-1", shots=4000, **options, **QUICK)
+    run = prepare(problem, shots=4000, **options, **QUICK)
     trained, record = compute(run_of(run.problem, run.settings, run.backend))
     assert record.result.rounds == 1
     return trained, drawn
@@ -155,6 +155,31 @@ def test_a_trained_circuits_control_has_its_very_warm_start(monkeypatch):
     shots = trained.fit.circuit.sample(4000, np.random.default_rng(0))
     assert np.abs(trained.warm - 0.5).max() > 0.2
     assert drawn["warm"].mean(axis=0) == pytest.approx(shots.mean(axis=0), abs=0.04)
+
+
+def test_a_ramp_that_is_built_in_one_piece_shares_its_tilts_with_the_control():
+    trained = trained_for(run := prepare("cb-12-2-1", solver="ramp", **QUICK), dual_of(run))
+    assert trained.warm == pytest.approx(np.sin(trained.fit.circuit.tilts / 2) ** 2) and np.ptp(trained.warm) > 0.2
+
+
+def test_the_controls_keep_the_rows_that_the_circuit_holds(monkeypatch):
+    one_of_each = slackfree.BinaryProgram(
+        objective=range(6), matrix=np.kron(np.eye(2), np.ones(3)), row_lower=[1, 1], row_upper=[1, 1]
+    )
+    trained, drawn = tosses(monkeypatch, one_of_each, ansatz="conserving", steps=0)
+    assert len(trained.held) == 2 and all(one_of_each.feasible(shots).all() for shots in drawn.values())
+
+
+def test_each_control_of_a_search_takes_every_round_and_shot_and_forgets_nothing():
+    for solver, controls in (("ramp", 3), ("qaoa", 2)):
+        run = prepare("cb-30-3-1", solver=solver, qubits=5, rounds=8, shots=30, steps=2, **QUICK)
+        search = steps_of(run, dual := dual_of(run))
+        progress = sample_rounds(run, dual, search, plan_round(search)).progress
+        assert [walk.shots for walk in progress.controls] == [progress.walk.shots] * controls
+        for best in zip(
+            *((each.seen, each.dived or -np.inf, *each.controls) for each in progress.history), strict=True
+        ):
+            assert list(best) == sorted(best)
 
 
 def test_each_control_reaches_what_its_own_shots_are_worth():

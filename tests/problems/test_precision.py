@@ -7,6 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import slackfree
+from slackfree.score import gap
 from support.wide_costs import KINDS, wide_model
 
 PENALTY = """Minimize
@@ -32,6 +33,13 @@ def test_costs_that_span_twelve_powers_of_ten_give_the_optimum_and_only_true_cla
     assert result.dual_bound <= optimum + 0.01 * unit
     assert ("which is optimal" in repr(result)) == (result.raw_objective == near)
     assert result.raw_objective > optimum or result.raw_objective == near
+
+
+@pytest.mark.parametrize("small", [1.0, 0.375])
+def test_room_for_rounding_beside_a_large_cost_hides_no_small_one(small):
+    problem, large = slackfree.BinaryProgram(objective=[1e12 + 0.5, small], maximise=True), 1e12 + 0.5
+    assert problem.proves(large, large) and not problem.proves(large + small, large)
+    assert problem.refutes(large, large + small) and gap(problem, large, large + small) > 0
 
 
 @pytest.mark.parametrize("penalty", ["1e7", "2e7", "1e9", "1e12"])

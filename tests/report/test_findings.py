@@ -69,6 +69,20 @@ def test_verdicts_are_worded_by_what_training_saw(fields, column, verdict):
     assert shown["overview"][0]["against the controls"] == verdict
 
 
+@pytest.mark.parametrize(
+    ("gap", "overview", "circuits"),
+    [
+        (1.0, "no better than the dives that chose its cores", "yes, but not its dives"),
+        (2.0, "beats every control", "yes"),
+    ],
+)
+def test_a_circuit_must_also_beat_the_dives_that_chose_its_cores(gap, overview, circuits):
+    fields = trained(2.0, dive_raw_gap=gap, control_objectives={"dive": 100 - gap})
+    shown = Shown(*(record(gap=1.0, seed=seed, fields=fields) for seed in range(3)))
+    assert shown["overview"][0]["against the controls"] == overview
+    assert shown["circuits"][0]["beats its control"] == circuits
+
+
 def test_a_lead_that_seeds_could_explain_and_a_run_without_qubits_beat_nothing():
     runs = [record(gap=gap, seed=seed) for seed, gap in enumerate([0.0, 3.0, 6.0])]
     shown = Shown(*runs, record(depth=2, fields={"qubits": 0}), record(depth=3))
