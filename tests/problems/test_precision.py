@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -40,6 +41,14 @@ def test_room_for_rounding_beside_a_large_cost_hides_no_small_one(small):
     problem, large = slackfree.BinaryProgram(objective=[1e12 + 0.5, small], maximise=True), 1e12 + 0.5
     assert problem.proves(large, large) and not problem.proves(large + small, large)
     assert problem.refutes(large, large + small) and gap(problem, large, large + small) > 0
+
+
+@pytest.mark.parametrize("options", [{"solver": "anneal"}, {"qubits": 30, "rounds": 10}], ids=str)
+def test_forbidden_roads_do_not_hide_the_differences_between_the_others(options):
+    random = np.random.default_rng(0)
+    distances = np.triu(np.where(random.random((12, 12)) < 0.25, 1e9, random.integers(1, 30, (12, 12))), 1)
+    result = slackfree.solve(slackfree.Tsp(distances + distances.T), controls=False, **options)
+    assert result.raw_gap == 0 and result.reference_proven
 
 
 @pytest.mark.parametrize("penalty", ["1e7", "2e7", "1e9", "1e12"])

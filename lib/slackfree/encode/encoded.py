@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slackfree.basics import BASELINES, ENCODINGS, FREE, Bits, Fixing, Settings, Vector
+from slackfree.basics import BASELINES, ENCODINGS, FREE, Bits, Fixing, Mask, Settings, Vector
 from slackfree.duals import Dual
 from slackfree.encode.current import Current
 from slackfree.encode.energy import Energy
@@ -12,6 +12,8 @@ from slackfree.encode.priced import Priced
 from slackfree.problems import Model, Problem, Rows
 from slackfree.problems.recipe import GENERAL, MIXED, Recipe
 
+PROHIBITIVE = 10.0
+"""A flip that loses so many times the whole objective is made by no good answer."""
 CANCELLED = 1e-6
 """Stakes below this share of the author's smallest cost are what rounding has left of costs that cancel."""
 
@@ -58,7 +60,7 @@ def encode(
         unit = 0.1 * float(np.mean(problem.model.stakes)) if problem.variables else 0.0
         return Encoded(energy, QubitMap(fixing, settings.method == "slack"), np.full(energy.qubits, 0.5), unit or 1.0)
     model, gains, recipe = (whole or problem.model).restricted(fixing), dual.gains[fixing == FREE], recipe_for(problem)
-    unit, joins = unit_for(problem, model, gains), problem.connectivity(fixing)
+    unit, joins = unit_for(problem, model, gains, dual), problem.connectivity(fixing)
 
     def price(rows: Rows, multipliers: Vector, augmentation: Vector) -> Priced:
         live = rows.breakable
@@ -83,9 +85,23 @@ def recipe_for(problem: Problem) -> Recipe:
     return MIXED if problem.recipe is GENERAL and problem.completion else problem.recipe
 
 
-def unit_for(problem: Problem, model: Model, gains: Vector) -> float:
-    """The scale of temperatures and weights, for the problem's model or a part of it."""
+def unit_for(problem: Problem, model: Model, gains: Vector, dual: Dual) -> float:
+    """The scale of temperatures and weights, for the problem's model or a part of it.
+
+    A prohibitive cost, such as that of a forbidden road, has no say in it. All the others would seem to be zero.
+    """
+    prohibitive = _are_prohibitive(problem, gains, dual)
+    if prohibitive.any() and not prohibitive.all():
+        model = model.restricted(np.where(prohibitive, gains > 0, FREE).astype(np.int8))
+        gains = gains[~prohibitive]
     return typical_gain(model, gains, recipe_for(problem).flat_unit, typical_stake(problem, model))
+
+
+def _are_prohibitive(problem: Problem, gains: Vector, dual: Dual) -> Mask:
+    if dual.bound is None or dual.incumbent is None:
+        return np.zeros(len(gains), dtype=bool)
+    worth = max(abs(dual.bound), abs(dual.incumbent), problem.precision.grain)
+    return np.isfinite(gains) & (np.abs(gains) > PROHIBITIVE * worth)
 
 
 def typical_stake(problem: Problem, model: Model) -> float:

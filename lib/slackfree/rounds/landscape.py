@@ -44,7 +44,7 @@ class Landscape:
         self.columns: Sparse = self.rows.matrix.tocsc()
         self.by_column = compressed(self.columns)
         self.prices = self.dual.multipliers * self.rows.equal
-        self.unit = unit_for(problem, self.model, dual.gains)
+        self.unit = unit_for(problem, self.model, dual.gains, dual)
         self.connected = problem.connectivity(np.zeros(problem.variables, dtype=np.int8)) is not None
 
     @cached_property

@@ -48,7 +48,7 @@ class Context:
         landscape, recipe = self.landscape, recipe_for(self.landscape.problem)
         energy = landscape.energy(walk.point, core.variables, self.settings.penalty * walk.weights)
         energy = energy.with_rows(energy.model.rows.breakable)
-        unit = unit_for(landscape.problem, energy.model, core.gains)
+        unit = unit_for(landscape.problem, energy.model, core.gains, landscape.dual)
         qubit_map = QubitMap(fixing_of(walk.point, core.variables))
         return Encoded(energy, qubit_map, warm_chances(core.gains, unit, recipe), unit, whole=landscape.model)
 
