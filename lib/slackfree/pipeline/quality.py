@@ -25,7 +25,7 @@ def bound_in_words(r: Fields) -> str:
     side, rounding = ("above", ROUND_CEILING) if r.sense == "max" else ("below", ROUND_FLOOR)
     digits = max(BOUND_DIGITS, len(f"{abs(r.dual_bound):.0f}"))
     # A certified bound has room for rounding, which must not show as 348.99999 where the bound is 349.
-    plain = Context(digits + 3).create_decimal(r.dual_bound)
+    plain = Context(digits + 1).create_decimal(r.dual_bound)
     return f"no answer is {side} {figure(float(Context(digits, rounding).plus(plain)))}"
 
 
