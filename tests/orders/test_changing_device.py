@@ -78,6 +78,7 @@ def test_a_device_that_goes_before_a_task_is_sent_holds_up_no_other_run(provider
     assert "no longer lists" in unsent["error"]
 
 
+@pytest.mark.slow
 def test_a_busy_service_only_delays_the_next_round(provider):
     begin(provider)
     provider.finish()

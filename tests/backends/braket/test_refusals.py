@@ -2,7 +2,13 @@ import json
 from pathlib import Path
 
 import pytest
+from botocore.loaders import Loader
 
+import slackfree
+from slackfree import Store
+from slackfree.backends.paid import FixedLimits
+from slackfree.basics import RunError
+from slackfree.orders.processor import OrderProcessor
 from support.devices import QPU
 
 
@@ -42,6 +48,25 @@ def test_a_dry_run_lists_only_what_fits_and_reads_the_device_once(braket, cli):
 def test_a_circuit_that_is_too_wide_is_a_free_row(braket, cli):
     row = json.loads(cli("solve", "1tc.32", "--backend", QPU, "--json").out)
     assert (row["status"], row["cost_usd"], braket.create_times) == ("qubit_limit", 0, [])
+
+
+@pytest.mark.slow
+def test_an_old_boto3_is_named_before_it_can_lose_a_result(braket, cli, monkeypatch):
+    braket.queue_seconds = 999
+    options = {"backend": QPU, "solver": "ramp", "rounds": 1, "shots": 20, "max_cost": 1}
+    slackfree.solve("1tc.8", wait=False, **options)
+    braket.queue_seconds = 0
+    with monkeypatch.context() as patch:
+        older = Loader().load_service_model("braket", "service-2")
+        del older["operations"]["SearchSpendingLimits"]
+        Path("older/braket/2019-09-01").mkdir(parents=True)
+        Path("older/braket/2019-09-01/service-2.json").write_text(json.dumps(older))
+        patch.setenv("AWS_DATA_PATH", str(Path("older").resolve()))
+
+        assert "pip install 'boto3>=" in cli("solve", "1tc.8", "--backend", QPU, "--dry-run").refusal()
+        with pytest.raises(RunError, match="too old for Braket"):
+            OrderProcessor(Store(), FixedLimits()).advance()
+    assert (slackfree.solve("1tc.8", **options).status, len(braket.tasks)) == ("ok", 1)
 
 
 def test_without_the_extra_the_message_gives_the_install_command(cli, monkeypatch):

@@ -17,7 +17,7 @@ WIDTH = 26
 """The SDK simulates a state vector, and keeps several copies of it."""
 ATOMS = 20
 """For atoms it lists all 2ⁿ sets as text, which at this size takes most of a minute."""
-INSTALL = "pip install amazon-braket-sdk && pip install --upgrade cloudpickle"
+INSTALL = "pip install amazon-braket-sdk 'boto3>=1.41.1' --upgrade && pip install --upgrade cloudpickle"
 """The SDK pins an old cloudpickle, for hybrid jobs, and Prefect needs a new one. So no extra could name the SDK."""
 
 

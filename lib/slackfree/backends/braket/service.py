@@ -18,6 +18,7 @@ from slackfree.backends.paid import Action, Lapsed, ServiceError
 TAG = "slackfree-key"
 PREFIX = "slackfree"
 REGIONS = ("us-east-1", "us-west-1", "us-west-2", "eu-west-2", "eu-north-1")
+_OLD_CLIENT = "This boto3 is too old for Braket; run pip install 'boto3>=1.41.1' and give the same command again."
 _PASSING = ("Throttling", "TooManyRequests", "ServiceQuotaExceeded", "DeviceOffline", "SlowDown")
 
 
@@ -67,6 +68,10 @@ class Service:
             # botocore would repeat a create whose reply was lost, before we could search for the task.
             self.buyer = self.boto.client("braket", config=_attempts(1), endpoint_url=os.getenv("BRAKET_ENDPOINT"))
             self.s3 = self.boto.client("s3", config=_attempts(3))
+        # Braket's SDK accepts a boto3 that drops the newer parts of a reply, such as a failed set's good shots.
+        # Of all that is used here, spending limits came last.
+        if not hasattr(self.braket, "search_spending_limits"):
+            raise Lapsed(_OLD_CLIENT)
 
     def device(self, arn: str) -> dict[str, Any]:
         with _translated(f"describe {arn}"):

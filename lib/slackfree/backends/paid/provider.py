@@ -49,7 +49,7 @@ class ServiceError(RunError):
 
 
 class Lapsed(ServiceError):
-    """Nothing works until the user logs in again, and then everything does."""
+    """Nothing works until the user logs in again or upgrades the client, and then everything does."""
 
     def __init__(self, text: str) -> None:
         super().__init__(text, False, True)
