@@ -33,7 +33,7 @@ def collect(store: str = "results", wait: bool = False) -> State[Any]:
 
     processor = OrderProcessor(opened, PrefectLimits(), TaskExecutor(opened.folder.location))
     recorder = Recorder(opened, len(run_ids))
-    recorder.count(processor.score_stranded())
+    recorder.count(processor.score_stranded() + processor.settle_usage())
     if wait:
         processor.wait(None, recorder.count)
     else:

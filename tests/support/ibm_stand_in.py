@@ -15,6 +15,8 @@ from ibm_quantum_schemas.executor import version_2_0 as schema
 from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime import fake_provider
 from qiskit_ibm_runtime.quantum_program.params_converters import QUANTUM_PROGRAM_PARAMS_CONVERTERS
+from qiskit_ibm_runtime.utils.backend_converter import convert_to_target
+from qiskit_ibm_runtime.utils.backend_decoder import configuration_from_server_data
 
 from support.loopback import Handler, Loopback
 from support.openqasm import Invalid, require
@@ -23,6 +25,7 @@ KEY = "key-for-testing"
 DEVICES = {
     "ibm_guadalupe": fake_provider.FakeGuadalupeV2,
     "ibm_fractional": fake_provider.FakeFractionalBackend,
+    "ibm_fez": fake_provider.FakeFez,
     "mock_guadalupe": fake_provider.FakeGuadalupeV2,
 }
 
@@ -43,12 +46,21 @@ def environment(url):
 def described(name, part):
     kind = DEVICES[name]
     file = kind.conf_filename if part == "configuration" else kind.props_filename
-    return json.loads((Path(kind.dirname) / file).read_text()) | {"backend_name": name}
+    content = json.loads((Path(kind.dirname) / file).read_text()) | {"backend_name": name}
+    if (name, part) == ("ibm_fez", "configuration"):
+        # The snapshot's calibration has the fractional gates, but its configuration has lost them.
+        like = {gate["name"]: gate for gate in content["gates"]}
+        for gate, other in (("rx", "sx"), ("rzz", "cz")):
+            content["gates"].append(like[other] | {"name": gate, "parameters": ["theta"], "qasm_def": None})
+            content["basis_gates"].append(gate)
+            content["supported_instructions"].append(gate)
+    return content
 
 
 @cache
 def target(name):
-    return DEVICES[name]().target
+    stated = deepcopy(described(name, "configuration"))
+    return convert_to_target(configuration_from_server_data(stated, use_fractional_gates=True))
 
 
 def instructions(circuit):
@@ -63,7 +75,10 @@ class IbmStandIn(Loopback):
         self.handler = _Handler
         self.instances = {crn(name): "paygo" for name in ("paid", "small", "middle", "again")} | {crn("open"): "free"}
         self.usage = {"status": "complete", "qpu_charge_time_seconds": 3}
-        self.listed, self.dead = list(DEVICES), set()
+        self.allowance = {"usage_limit_seconds": 600, "usage_consumed_seconds": 45}
+        self.needs_seconds = 0
+        """A job with a lower cap is ended at it."""
+        self.listed, self.dead = [name for name in DEVICES if name != "ibm_fez"], set()
         """The devices that it offers; and the gates, each with its sorted qubits, that its calibration marks dead."""
 
     @property
@@ -113,9 +128,16 @@ class IbmStandIn(Loopback):
         job = {"id": uuid.uuid4().hex[:20], "circuits": circuits, "shots": program.shots, "instance": instance}
         return self.queue(job["id"], request | job)
 
+    def state(self, task):
+        if super().state(task) == "COMPLETED" and task["cost"] < self.needs_seconds:
+            task |= {"status": "CANCELLED", "ran_too_long": True}
+        return task["status"]
+
     def describe(self, task):
         status = self.state(task)
         state = {"status": status.capitalize()} | ({"reason": "The fridge warmed up"} if status == "FAILED" else {})
+        if task.get("ran_too_long"):
+            state |= {"reason": "RAN TOO LONG", "reason_code": 1305}
         facts = {"id": task["id"], "backend": task["backend"], "tags": task["tags"], "program": {"id": "executor"}}
         return facts | {"state": state}
 
@@ -186,7 +208,7 @@ class _Handler(Handler):
             case "GET", ["backends", name, "configuration"] if name in service.listed:
                 self.reply(200, described(name, "configuration"))
             case "GET", ["instances", "usage"]:
-                self.reply(200, {"usage_limit_seconds": 600, "usage_consumed_seconds": 45})
+                self.reply(200, service.allowance)
             case "POST", ["jobs"]:
                 service.create_times.append(time.monotonic())
                 if not self.faulty("create"):
@@ -212,8 +234,9 @@ class _Handler(Handler):
     def about(self, task, rest):
         service = self.stand_in
         if rest == ["metrics"]:
-            unused = {"qpu_charge_time_seconds": 0} if task["status"] == "CANCELLED" else {}
-            self.reply(200, {"usage": service.usage | unused})
+            used = task["cost"] if task.get("ran_too_long") else 0
+            cut_short = {"qpu_charge_time_seconds": used} if task["status"] == "CANCELLED" else {}
+            self.reply(200, {"usage": service.usage | cut_short})
         elif rest == ["cancel"]:
             self.reply(200 if service.cancel(task) else 409, {})
         elif not rest:

@@ -13,6 +13,7 @@ _METAVARS = {
     "max_cost": "USD",
     "task_fee": "USD",
     "minute_price": "USD",
+    "unit_price": "USD",
     "max_seconds": "SECONDS",
     "reservation": "ARN",
     "qubits": "N|device",

@@ -33,3 +33,5 @@ class Spending(Options):
     """USD for a minute on IBM's paid plans. The service does not state it."""
     reservation: Annotated[str, Field(pattern=r"^arn:aws[a-z-]*:braket:[\w:-]+:reservation/[\w-]+$")] | None = None
     """The ARN of a Braket reservation. Its tasks cost nothing more, and wait until it begins."""
+    unit_price: Annotated[float, Field(gt=0)] | None = None
+    """USD for one of the resource units that IBM bills. By default the price of a minute."""

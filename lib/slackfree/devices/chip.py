@@ -37,6 +37,8 @@ class Chip:
     native_gates: tuple[str, ...] = ()
     one_way: frozenset[tuple[int, int]] = frozenset()
     """The control and target of each coupler that is driven in one direction only."""
+    without_zz: frozenset[tuple[int, int]] = frozenset()
+    """Live couplers, lower qubit first, on which its native ZZ is of no use."""
 
     @property
     def fingerprint(self) -> str:
@@ -44,6 +46,7 @@ class Chip:
             [(q, e.gate, e.readout) for q, e in self.qubits.items()],
             list(self.couplers.items()),
             self.native_gates,
+            *sorted(self.without_zz),
         )
 
     @property

@@ -8,7 +8,7 @@ from math import pi, remainder
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from slackfree.basics import Indices, Matrix, QubitLimit, RunError
+from slackfree.basics import Indices, Mask, Matrix, QubitLimit, RunError
 from slackfree.circuits import Circuit, Gates, gates_of
 from slackfree.circuits.gates import CZ, RY, SWAP, ZZ, Builder
 from slackfree.devices.chip import Chip
@@ -36,26 +36,33 @@ class Routed:
         return self.chip.has_zz
 
     @cached_property
+    def on_zz(self) -> Mask:
+        """For each gate, whether its coupler makes a ZZ in one native gate."""
+        couplers = np.sort(np.array(self.physical, dtype=int)[self.gates.wires], axis=1).tolist()
+        lacking = np.array([tuple(pair) in self.chip.without_zz for pair in couplers], dtype=bool)
+        return np.asarray(~lacking & self.has_zz)
+
+    @cached_property
     def natives(self) -> Indices:
         """For each gate, the device's own two-qubit gates that it takes."""
         kinds = self.gates.kinds
-        counts = (kinds == CZ) + (1 if self.has_zz else 2) * (kinds == ZZ) + 3 * (kinds == SWAP)
-        counts[self.merged] = 2 if self.has_zz else 1
+        counts = (kinds == CZ) + np.where(self.on_zz, 1, 2) * (kinds == ZZ) + 3 * (kinds == SWAP)
+        counts[self.merged] = np.where(self.on_zz[self.merged], 2, 1)
         return np.asarray(counts * self.chip.gates_per_cz)
 
     @cached_property
     def lowered(self) -> Gates:
-        """In RY, RZ and CZ gates, and ZZ where the device has it."""
+        """In RY, RZ and CZ gates, and ZZ where the coupler has it."""
         gates, builder, merged = self.gates, Builder(self.gates.qubits), set(self.merged.tolist())
         listed = zip(gates.kinds.tolist(), gates.wires.tolist(), gates.turns.tolist(), strict=True)
         for index, (kind, (u, v), turn) in enumerate(listed):
-            if kind == ZZ and not self.has_zz:
+            if kind == ZZ and not self.on_zz[index]:
                 builder.cx(u, v)
                 builder.rz(v, turn)
                 if index + 1 not in merged:
                     builder.cx(u, v)
             elif kind == SWAP:
-                for control, target in [(u, v), (v, u), (u, v)][index in merged and not self.has_zz :]:
+                for control, target in [(u, v), (v, u), (u, v)][index in merged and not self.on_zz[index] :]:
                     builder.cx(control, target)
             else:
                 builder.add(kind, u, v, turn)

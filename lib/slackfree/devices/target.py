@@ -17,10 +17,10 @@ REGISTER = "meas"
 
 
 def chip_of(target: Any, name: str) -> Chip:
-    """A part's error is that of its worst gate. Dead parts stay in a target, with a very high error."""
+    """A part's error is that of its worst gate in use. Dead parts stay in a target, with a very high error."""
     gates = {gate.name: gate.num_qubits for gate in target.operations if isinstance(gate, Gate) and gate.name != "id"}
     single = _worst_errors(target, [gate for gate, width in gates.items() if width == 1], 1)
-    double = _worst_errors(target, [gate for gate, width in gates.items() if width == 2], 2)
+    double, without_zz = _coupler_errors(target, [gate for gate, width in gates.items() if width == 2])
     readouts = _worst_errors(target, ["measure"] if "measure" in target else [], 1)
 
     qubits = {}
@@ -32,7 +32,25 @@ def chip_of(target: Any, name: str) -> Chip:
         raise InputError(f"{name}: the device has no usable qubit.")
     live = {pair: error for pair, error in sorted(double.items()) if error < 1 - DEAD and set(pair) <= qubits.keys()}
     couplers = {(u, v): error or TYPICAL_COUPLER_ERROR for (u, v), error in live.items()}
-    return Chip(qubits, couplers, tuple(sorted(gates)))
+    return Chip(
+        qubits, couplers, tuple(sorted(gates)), without_zz=frozenset(pair for pair in couplers if pair in without_zz)
+    )
+
+
+def _coupler_errors(target: Any, gates: list[str]) -> tuple[dict[tuple[int, ...], float], set[tuple[int, ...]]]:
+    """With the couplers that do better without `rzz`: it is dead there, or worse than the two gates that make a ZZ."""
+    fixed = _worst_errors(target, [gate for gate in gates if gate != "rzz"], 2)
+    if "rzz" not in gates or not fixed:
+        return _worst_errors(target, gates, 2), set()
+    fractional = _worst_errors(target, ["rzz"], 2)
+    errors, without_zz = dict(fixed), set()
+    for pair, error in fixed.items():
+        bar = min(2 * (error or TYPICAL_COUPLER_ERROR), 1 - DEAD)
+        if fractional.get(pair, 1.0) < bar:
+            errors[pair] = max(error, fractional[pair])
+        else:
+            without_zz.add(pair)
+    return errors, without_zz
 
 
 def _worst_errors(target: Any, gates: list[str], width: int) -> dict[tuple[int, ...], float]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import uuid
+import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import ceil
 
-from slackfree.backends.paid import Charge, Entry, ServiceError, Tariff, provider_of
-from slackfree.basics import InputError, Spending, counted
+from slackfree.backends.paid import AccountLimit, Charge, Entry, ServiceError, Tariff, provider_of
+from slackfree.basics import InputError, Notice, Spending, counted
 from slackfree.orders.caps import Caps
 
 TRAINED_ALREADY = (
@@ -47,12 +49,12 @@ class Quote:
 
     @property
     def groups(self) -> list[list[str]]:
-        """The runs that pay, by the tasks that they can share: those of one device and one number of shots."""
+        """The runs that pay, by the tasks that they can share: those of one device, number of shots and headroom."""
         groups: dict[object, list[str]] = {}
         for key, terms in self.new.items():
             if self.tasks[key]:
                 shares = self.tariffs[key].most_circuits > 1
-                groups.setdefault((terms.device, terms.shots) if shares else key, []).append(key)
+                groups.setdefault((terms.device, terms.shots, terms.headroom) if shares else key, []).append(key)
         return list(groups.values())
 
     def _tasks_of(self, group: list[str]) -> int:
@@ -117,11 +119,20 @@ class Quote:
 
     def allowances(self) -> list[str]:
         """What is left of the accounts' own limits, where they may be read."""
-        lines = []
-        for device, terms in {terms.device: terms for terms in self.new.values()}.items():
-            with suppress(ServiceError):
-                lines.append(provider_of(device).allowance(terms))
-        return list(dict.fromkeys(filter(None, lines)))
+        return list(dict.fromkeys(limit.sentence for limit in _limits(self.new.values()).values()))
+
+    def _check_allowances(self) -> None:
+        """A quote is an upper bound, so one that passes what is left may yet fit."""
+        paying = [self.new[group[0]] for group in self.groups]
+        limits, charges = _limits(paying), dict[AccountLimit, Charge]()
+        for terms, group in zip(paying, self.groups, strict=True):
+            if limit := limits.get(terms.device):
+                charges[limit] = charges.get(limit, Charge()) + self._charge_of(group)
+        for limit, charge in charges.items():
+            if limit.used_up:
+                raise InputError(limit.sentence)
+            if charge.usd > limit.left.usd or charge.seconds > limit.left.seconds:
+                warnings.warn(f"{limit.sentence} This command may need more than that.", Notice, stacklevel=4)
 
     def excess(self, spending: Spending) -> str:
         """A clause that names the cap which it would break, if any."""
@@ -137,7 +148,7 @@ class Quote:
         return f", which is over --max-cost {caps.usd:g}"
 
     def approve(self, spending: Spending) -> Quote:
-        """Refuse what is over a cap, open the budget, and settle where the results will go."""
+        """Refuse what is over a cap or an allowance, open the budget, and settle where the results will go."""
         if self.renewed and not spending.rebuy:
             raise InputError(
                 f"{bought_anew(self.renewed)}, as a file has changed or is now read otherwise; add --rebuy."
@@ -148,6 +159,7 @@ class Quote:
             raise InputError(f"This would buy {self.describe()}; allow it with {flags}, or list it with --dry-run.")
         if excess := self.excess(spending):
             raise InputError(f"This would buy {self.describe()}{excess}.")
+        self._check_allowances()
 
         budget, buckets = uuid.uuid4().hex, self._buckets(spending)
         new = {
@@ -170,6 +182,16 @@ class Quote:
             return {device: provider_of(device).approved(terms).bucket for device, terms in may_buy.items()}
         except ServiceError as error:
             raise InputError(str(error)) from None
+
+
+def _limits(purchases: Iterable[Entry]) -> dict[str, AccountLimit]:
+    """By device, for the accounts that have a limit and may read it."""
+    limits = {}
+    for device, terms in {terms.device: terms for terms in purchases}.items():
+        with suppress(ServiceError):
+            if limit := provider_of(device).allowance(terms):
+                limits[device] = limit
+    return limits
 
 
 def bought_anew(count: int) -> str:

@@ -3,19 +3,23 @@
 import os
 import warnings
 
-from slackfree.backends.paid import FixedLimits
+from slackfree.backends.paid import FixedLimits, Ledger
 from slackfree.basics import Notice, Spending
 from slackfree.orders.approval import Quote
 from slackfree.orders.order import Order
 from slackfree.orders.paid_loop import first_order
 from slackfree.orders.processor import OrderProcessor
 from slackfree.orders.quote import quote_for
+from slackfree.orders.restating import awaiting_usage
 from slackfree.pipeline import Record, Result, Run, Show, dual_of, plan_round, reference_for, silent, steps_of
 from slackfree.store import Store, is_final
 
 
 def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Show = silent) -> Result:
     store = Store(location)
+    limits = FixedLimits(spending.rate, spending.in_flight)
+    if not spending.dry_run and awaiting_usage(Ledger(store.folder)):
+        OrderProcessor(store, limits).settle_usage()
     stored = _finished(store, run.id)
     quote = quote_for([] if stored else [run], store, spending)
     if spending.dry_run:
@@ -28,7 +32,7 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
     quote = quote.approve(spending)
     for line in quote.advice:
         warnings.warn(line, Notice, stacklevel=2)
-    processor = OrderProcessor(store, FixedLimits(spending.rate, spending.in_flight))
+    processor = OrderProcessor(store, limits)
     if run_id in quote.bought:
         processor.take_up(run_id, quote)
     else:

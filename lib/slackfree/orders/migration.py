@@ -10,6 +10,7 @@ from dataclasses import replace
 from slackfree.backends.paid import UNSENT, Entry, purchase_key
 from slackfree.backends.paid.buyer import Buyer
 from slackfree.orders.order import Order
+from slackfree.orders.restating import awaiting_usage
 from slackfree.orders.storage import Link, Orders
 from slackfree.store import Store
 
@@ -31,7 +32,9 @@ def migrate(store: Store, buyer: Buyer) -> None:
 
 
 def to_collect(store: Store) -> list[str]:
-    return sorted({*Orders(store.folder).pending(), *(order.run_id for order, _ in stranded(store))})
+    orders = Orders(store.folder)
+    unscored = [order.run_id for order, _ in stranded(store)]
+    return sorted({*orders.pending(), *unscored, *awaiting_usage(orders.ledger)})
 
 
 def stranded(store: Store) -> list[tuple[Order, Entry]]:

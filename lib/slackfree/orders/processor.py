@@ -7,12 +7,14 @@ from dataclasses import asdict, dataclass, replace
 
 from slackfree.backends.paid import OPEN, UNSENT, Entry, Lapsed, Limits, ServiceError, provider_of, purchase_key
 from slackfree.backends.paid.buyer import Buyer
+from slackfree.backends.paid.usage import mark_for_restating, marked_for_restating
 from slackfree.basics import RunError, digest, sentence
 from slackfree.duals import Dual
 from slackfree.orders.approval import Quote
 from slackfree.orders.migration import migrate, stranded
 from slackfree.orders.order import Order, Serialised
 from slackfree.orders.paid_loop import held_up, score_single_round, unscored
+from slackfree.orders.restating import restate
 from slackfree.orders.storage import Link, Orders
 from slackfree.orders.stored_search import Plan, StoredSearch, device_as_sent
 from slackfree.pipeline import Record, Run, steps_of
@@ -96,6 +98,7 @@ class OrderProcessor:
                     endings.append(_Ending(order, entry.device, outcome))
         finally:
             self._store_endings(endings)
+        self.settle_usage()
         if any(entry.state == UNSENT and entry.together > 1 for entry in self.waiting(run_ids)):
             # The next rounds have waited for one another, to share a task.
             records += self._send_and_poll(run_ids)
@@ -119,11 +122,28 @@ class OrderProcessor:
         links = {key: link for key, link in self.orders.waiting().items() if run_ids is None or key in run_ids}
         return [replace(self._entry(run_id, link), run_id=run_id) for run_id, link in links.items()]
 
+    def settle_usage(self) -> list[Record]:
+        """Book the usage that has been stated late, and put right the rows of the runs that no longer wait."""
+        self.buyer.settle_estimates()
+        records = []
+        for device, run_ids in marked_for_restating(self.ledger).items():
+            with self._lock(device), self.buyer.lock(device):
+                settled = [run_id for run_id in run_ids if self.orders.link(run_id) is None]
+                records += restate(self.store, self.ledger, settled)
+        return records
+
     def take_up(self, run_id: str, quote: Quote) -> None:
         """Go on with one of the quote's `bought` runs. One that it has priced goes on from the round that failed."""
-        if run_id not in quote.new:
-            self.reopen(quote.bought[run_id])
-            return
+        entry = quote.bought[run_id]
+        if run_id in quote.new:
+            self._retry(run_id, quote)
+        else:
+            self.reopen(entry)
+        if entry.seconds and self.orders.require(run_id).number:
+            # Its row is rebuilt from its order, which may have an earlier round at its cap.
+            mark_for_restating(self.ledger, run_id, entry.device)
+
+    def _retry(self, run_id: str, quote: Quote) -> None:
         order, terms = self.orders.require(run_id), quote.new[run_id]
         try:
             search = StoredSearch(order, self._problem_of(order), terms, self.executor.plan)

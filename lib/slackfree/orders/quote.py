@@ -117,6 +117,7 @@ class _Pricing:
                 return
         fingerprint = fingerprint_of(run, reduction.fixing)
         terms = device.terms(Entry(run.id, device.arn, settings.shots, 0.0, "", qubits=qubits), spending)
+        terms = replace(terms, headroom=self._headroom(run, fingerprint))
         tariff = device.require_tariff(terms)
         if self._is_shared(run, fingerprint):
             tasks = 0
@@ -132,6 +133,11 @@ class _Pricing:
         terms = replace(terms.costing(tariff.of(1)), retry=spending.retry_failed, usd_a_minute=tariff.usd_a_minute)
         quote.new[run.id], quote.tariffs[run.id] = terms, tariff
         quote.titles[run.id], quote.tasks[run.id] = run.title, tasks
+
+    def _headroom(self, run: Run, fingerprint: str) -> float:
+        """A job that was ended at its cap is bought again with a higher one."""
+        tried = [*map(self.orders.entry, [run.id, *self.earlier_runs.of(run)]), self.orders.entry_with(fingerprint)]
+        return max((entry.next_headroom for entry in tried if entry and not self._standing(entry)), default=1.0)
 
     def check_seconds_can_be_capped(self) -> None:
         if self.spending.max_seconds is not None and self.quote.groups and not self.quote.charge.seconds:

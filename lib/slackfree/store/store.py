@@ -88,6 +88,12 @@ class Store:
             self.create()
         self.runs.put([row | {"suites": list(suites[row["run_id"]])} for row in rows], _finished_wins)
 
+    def amend_costs(self, run_id: str, fields: Row, by_task: dict[str, float]) -> None:
+        """The one change that a finished run takes: to these `fields` of its row, and to what its rounds have cost."""
+        rounds = [row for row in self.rounds_of([run_id]) if row["task_arn"] in by_task]
+        self.rounds.put([row | {"cost_usd": by_task[row["task_arn"]]} for row in rounds], _newest_filled)
+        self.runs.put(self.runs.read(keys=[run_id]).to_pylist(), lambda stored, _: stored | fields)
+
     def results(self, run_ids: list[str] | None = None) -> list[Result]:
         return [schemas.from_row(row) for row in self.runs.read(keys=run_ids).to_pylist()]
 

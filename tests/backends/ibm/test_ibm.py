@@ -1,16 +1,20 @@
 import pickle
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, Statevector
 from qiskit_ibm_runtime import QiskitRuntimeService, SamplerV2
 from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeFez
+from requests.adapters import HTTPAdapter
 
 import slackfree
 from slackfree import InputError
 from slackfree.backends import open_backend
-from slackfree.circuits.gates import ZZ, Builder
-from slackfree.devices import with_small_zz
+from slackfree.backends.ibm.account import _account
+from slackfree.backends.ibm.jobs import circuit_of
+from slackfree.circuits.gates import RY, ZZ, Builder
+from slackfree.devices import lay_out, route, with_small_zz
 from support.ibm_stand_in import crn, instructions
 
 OPTIONS = {"problem": "1tc.8", "backend": "ibm:ibm_guadalupe", "steps": 20, "rate": 20}
@@ -40,14 +44,6 @@ def test_the_clients_own_tools_read_the_job(ibm):
     assert {bits[::-1]: n for bits, n in counts.items()} == dict(
         zip(stored["bitstrings"], stored["counts"], strict=True)
     )
-
-
-@pytest.mark.parametrize(
-    "usage, seconds", [({"status": "complete", "value": 0.04}, 2.4), ({"status": "pending", "value": 0}, 5.7)]
-)
-def test_usage_may_be_in_units_and_is_never_taken_for_zero_while_it_is_pending(ibm, usage, seconds):
-    ibm.usage = usage
-    assert solve(max_cost=10).cost_usd == pytest.approx(1.6 * seconds)
 
 
 def test_a_failed_job_is_billed_for_its_time(ibm):
@@ -88,6 +84,58 @@ def test_fractional_gates_take_one_gate_a_coupling(ibm):
     assert "rzz" in next(iter(ibm.tasks.values()))["circuits"][0].count_ops()
     assert fractional.two_qubit_gates < plain.two_qubit_gates
     assert fractional.feasible_share == pytest.approx(plain.feasible_share, abs=0.06)
+
+
+def test_a_dead_rzz_costs_its_coupler_nothing_but_a_second_gate(ibm):
+    whole = open_backend("ibm:ibm_fractional").chip
+    ibm.kill((1, 2), ["rzz"])
+    device = open_backend("ibm:ibm_fractional")
+    assert device.chip.couplers.keys() == whole.couplers.keys()
+
+    builder = Builder(5)
+    for qubit in range(5):
+        builder.add(RY, qubit, qubit, 0.3 + qubit)
+    for first, second in [(0, 1), (1, 2), (2, 3), (3, 4), (0, 2), (1, 4)]:
+        builder.add(ZZ, first, second, 0.7 + first)
+    gates = builder.build()
+    routed = route(gates, lay_out(device.chip, 5), device.chip)
+    sent = circuit_of(device.compile(gates, lay_out(device.chip, 5), "native").action)
+    used = {(name, tuple(sorted(qubits))) for name, _, qubits in instructions(sent) if len(qubits) == 2}
+    assert ("rzz", (1, 2)) not in used and (1, 2) in {pair for _, pair in used} and "rzz" in dict(used)
+
+    measured = [routed.physical[wire] for wire in routed.ends]
+    chances = Statevector(sent.remove_final_measurements(inplace=False)).probabilities(measured)
+    assert chances == pytest.approx(Statevector(gates.to_qiskit()).probabilities())
+
+
+@pytest.mark.slow
+def test_fez_keeps_every_coupler_that_has_a_cz_and_is_sent_no_dead_gate(ibm):
+    ibm.listed.append("ibm_fez")
+    chip = open_backend("ibm:ibm_fez").chip
+    assert chip.couplers.keys() == open_backend("noisy:ibm:fake_fez").chip.couplers.keys()
+    assert chip.has_zz and max(map(len, chip.islands())) == 154
+
+    ibm.queue_seconds = 999
+    solve(problem="1tc.32", backend="ibm:ibm_fez", solver="ramp", qubits=16, wait=False, max_cost=10)
+    (circuit,) = ibm.finish()["circuits"]
+    stated = {(gate["gate"], tuple(gate["qubits"])): gate["parameters"] for gate in ibm.calibration("ibm_fez")["gates"]}
+    errors = [stated[name, qubits][0] for name, _, qubits in instructions(circuit) if len(qubits) == 2]
+    assert {"rzz", "cz"} <= circuit.count_ops().keys()
+    assert all(error["name"] == "gate_error" and error["value"] < 0.4 for error in errors)
+
+
+def test_every_call_has_a_timeout(ibm, monkeypatch):
+    send, calls = HTTPAdapter.send, []
+
+    def noting(adapter, request, **options):
+        calls.append((urlsplit(request.url).path.rpartition("/")[2], options.get("timeout")))
+        return send(adapter, request, **options)
+
+    monkeypatch.setattr(HTTPAdapter, "send", noting)
+    _account.cache_clear()
+    assert solve(max_cost=10).status == "ok"
+    assert {"token", "backends", "properties", "usage", "jobs", "results"} <= dict(calls).keys()
+    assert [name for name, timeout in calls if not all(np.atleast_1d(timeout))] == []
 
 
 @pytest.mark.parametrize("angle", np.linspace(-7, 7, 15))

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import accumulate
+from math import inf
 from typing import Any
 
 from slackfree.backends.braket import results
@@ -15,7 +16,9 @@ from slackfree.backends.braket.device import device_class, open_device, parsed
 from slackfree.backends.braket.price import Price, reservation_in_environment
 from slackfree.backends.braket.service import REGIONS, Service, service_for
 from slackfree.backends.paid import (
+    AccountLimit,
     Action,
+    Charge,
     Entry,
     Fetched,
     Gone,
@@ -55,7 +58,7 @@ class Braket(Provider):
     def describe(self, device: str, terms: Entry | None = None) -> PaidBackend:
         return open_device(parsed(device, _for_sale(service_for(device), device)))
 
-    def allowance(self, terms: Entry) -> str | None:
+    def allowance(self, terms: Entry) -> AccountLimit | None:
         if not terms.device or terms.usd_a_minute is not None:
             # A description from a file names no device, and a simulator has no limit.
             return None
@@ -63,7 +66,8 @@ class Braket(Provider):
         if not limits:
             return None
         left = min(float(e["spendingLimit"]) - float(e["totalSpend"]) - float(e["queuedSpend"]) for e in limits)
-        return f"USD {max(left, 0):,.2f} is left of the account's spending limit for {terms.device.rpartition('/')[2]}."
+        left, name = max(left, 0.0), terms.device.rpartition("/")[2]
+        return AccountLimit(f"USD {left:,.2f} is left of the account's spending limit for {name}.", Charge(left, inf))
 
     def approved(self, terms: Entry) -> Entry:
         return terms if terms.bucket else replace(terms, bucket=_service(terms).default_bucket())

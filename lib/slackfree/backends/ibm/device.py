@@ -34,7 +34,7 @@ MOST_CIRCUITS = 100
 
 def tariff_for(terms: Entry, repetition_delay: float | None) -> Tariff:
     price = terms.usd_a_minute or 0.0
-    second = Charge(price / 60, 1.0)
+    second = Charge(price / 60, 1.0) * terms.headroom
     shot_seconds = TIMING.margin * (TIMING.circuit_seconds + (repetition_delay or TIMING.repetition_delay))
     most = max(min(MOST_CIRCUITS, MOST_EXECUTIONS // terms.shots), 1)
     return Tariff(second * TIMING.job_seconds, second * (terms.shots * shot_seconds), most, price)
@@ -68,7 +68,11 @@ class IbmDevice(PaidBackend):
     def terms(self, wanted: Entry, spending: Spending) -> Entry:
         if spending.reservation:
             raise InputError(f"--reservation is for a Braket device, and {self.name} is IBM's.")
-        return replace(wanted, instance=self.instance, usd_a_minute=0.0 if self.is_free else spending.minute_price)
+        if self.is_free:
+            return replace(wanted, instance=self.instance, usd_a_minute=0.0)
+        return replace(
+            wanted, instance=self.instance, usd_a_minute=spending.minute_price, usd_a_unit=spending.unit_price
+        )
 
     def tariff(self, terms: Entry) -> Tariff:
         return tariff_for(terms, self.repetition_delay)

@@ -1,5 +1,6 @@
 """IBM Quantum as a provider."""
 
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -7,10 +8,13 @@ from qiskit_ibm_runtime import IBMBackend
 from qiskit_ibm_runtime.utils.backend_decoder import configuration_from_server_data
 
 from slackfree.backends.ibm.account import account_for, translated
+from slackfree.backends.ibm.billing import limit_in, usage_in
 from slackfree.backends.ibm.device import IbmDevice, tariff_for
 from slackfree.backends.ibm.jobs import PROGRAM_ID, bits_in, parameters_of
 from slackfree.backends.paid import (
+    AccountLimit,
     Action,
+    Declined,
     Entry,
     Fetched,
     Gone,
@@ -20,12 +24,15 @@ from slackfree.backends.paid import (
     ServiceError,
     Status,
     Tariff,
+    Usage,
 )
 from slackfree.basics import Bits
 from slackfree.basics.registry import unknown
 
-SECONDS_A_UNIT = 60.0
-"""A resource unit is a minute of an ordinary job."""
+RAN_TOO_LONG = 1305
+"""The reason code of a job that was ended at its cap."""
+LONGEST_JOB = 3 * 3600
+"""Seconds. IBM allows no higher cap."""
 
 
 class Ibm(Provider):
@@ -52,23 +59,26 @@ class Ibm(Provider):
             backend.options.use_fractional_gates = True
             return IbmDevice(backend, account.instance, account.is_free)
 
-    def allowance(self, terms: Entry) -> str | None:
+    def allowance(self, terms: Entry) -> AccountLimit | None:
+        if _name(terms.device).startswith("mock_"):
+            return None
         with translated("read the instance's allowance"):
-            usage = _client(terms).cloud_usage()
-        for unit, seconds in (("seconds", 1.0), ("ru", SECONDS_A_UNIT)):
-            if limit := usage.get(f"usage_limit_{unit}") or usage.get(f"usage_allocation_{unit}"):
-                left = seconds * max(limit - usage.get(f"usage_consumed_{unit}", 0), 0)
-                return f"{left:,.0f} s is left of the IBM instance's allowance."
-        return None
+            return limit_in(_client(terms).cloud_usage(), terms)
 
     def offer(self, task: Entry) -> tuple[Entry, Tariff]:
+        """Past its allowance, a job would stay queued without a word, or be billed beyond the instance's limit."""
+        limit = None
+        with suppress(ServiceError):
+            limit = self.allowance(task)
+        if limit and limit.used_up:
+            raise Declined(limit.sentence)
         configuration = _configuration(_client(task), _name(task.device))
         # On the wire it is in microseconds.
         return task, tariff_for(task, 1e-6 * (configuration.get("default_rep_delay") or 0))
 
     def create(self, task: Entry, actions: list[Action]) -> str:
         parameters, client = parameters_of(actions, task.shots), _client(task)
-        limits = {"job_tags": ["slackfree", _tag(task)], "max_execution_time": int(task.seconds)}
+        limits = {"job_tags": ["slackfree", _tag(task)], "max_execution_time": min(int(task.seconds), LONGEST_JOB)}
         with translated("create the job"):
             return str(client.program_run(PROGRAM_ID, _name(task.device), parameters, None, None, None, **limits)["id"])
 
@@ -87,10 +97,13 @@ class Ibm(Provider):
             return Status("unknown")
         word = state["status"].lower()
         if word == "completed":
-            return Status("completed", seconds=_usage(task))
+            return Status("completed", usage=_usage(task))
+        if str(state.get("reason_code")) == str(RAN_TOO_LONG) or "ran too long" in word:
+            reason = f"The job was ended at its cap of {int(task.seconds):,} s"
+            return Status("failed", reason, usage=_usage(task), hit_cap=True)
         if word.startswith(("failed", "cancelled")):
             reason = f"The job ended as {state['status']} ({state.get('reason') or 'no reason given'})"
-            return Status("failed", reason, seconds=_usage(task))
+            return Status("failed", reason, usage=_usage(task))
         return Status("running" if word == "running" else "queued")
 
     def fetch(self, entry: Entry, action: Action) -> Fetched | None:
@@ -142,20 +155,14 @@ def _configuration(client: Any, name: str) -> dict[str, Any]:
         raise Gone(f"IBM no longer lists {name}.") from None
 
 
-def _usage(task: Entry) -> float | None:
-    """In seconds. While it is pending, the client's own function calls it 0."""
+def _usage(task: Entry) -> Usage | None:
     try:
         with translated(f"read the usage of {task.arn}"):
-            usage = _client(task).job_metadata(task.arn).get("usage") or {}
+            return usage_in(_client(task).job_metadata(task.arn))
     except ServiceError as error:
         if error.code not in ("403", "404"):
             raise
         return None
-    if usage.get("status", "pending") == "pending":
-        return None
-    if (seconds := usage.get("qpu_charge_time_seconds")) is not None:
-        return float(seconds)
-    return None if usage.get("value") is None else SECONDS_A_UNIT * float(usage["value"])
 
 
 @lru_cache(maxsize=4)

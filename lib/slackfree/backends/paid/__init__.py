@@ -8,6 +8,8 @@ from slackfree.backends.paid.limits import IN_FLIGHT, RATE, FixedLimits, Limits
 from slackfree.backends.paid.program import Action, Program, purchase_key
 from slackfree.backends.paid.provider import (
     PROVIDERS,
+    AccountLimit,
+    Declined,
     Fetched,
     Gone,
     Lapsed,
@@ -15,12 +17,13 @@ from slackfree.backends.paid.provider import (
     Readout,
     ServiceError,
     Status,
+    Usage,
     provider_of,
 )
 from slackfree.backends.paid.tariff import Charge, Tariff
 
 __all__ = [
-    "IN_FLIGHT", "OPEN", "PROVIDERS", "RATE", "UNSENT", "Action", "AsSent", "Charge", "Entry", "Fetched", "FixedLimits",
-    "Gone", "Lapsed", "Ledger", "Limits", "PaidBackend", "Program", "Provider", "Readout", "ServiceError", "Status",
-    "Tariff", "provider_of", "purchase_key",
+    "IN_FLIGHT", "OPEN", "PROVIDERS", "RATE", "UNSENT", "AccountLimit", "Action", "AsSent", "Charge", "Declined",
+    "Entry", "Fetched", "FixedLimits", "Gone", "Lapsed", "Ledger", "Limits", "PaidBackend", "Program", "Provider",
+    "Readout", "ServiceError", "Status", "Tariff", "Usage", "provider_of", "purchase_key",
 ]  # fmt: skip

@@ -2,11 +2,11 @@
 
 import time
 from collections.abc import Collection, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from typing import Any
 
-from slackfree.backends.paid import sending
+from slackfree.backends.paid import sending, usage
 from slackfree.backends.paid.entry import OPEN, UNSENT, Entry
 from slackfree.backends.paid.ledger import Ledger
 from slackfree.backends.paid.limits import Limits
@@ -72,6 +72,12 @@ class Buyer:
                     # While the service turns one task away, it is no use to offer it the rest.
                     state = sending.send(self.ledger, task, self.limits).state
                     room = {"sent": room - 1, "refused": room}.get(state, 0)
+
+    def settle_estimates(self) -> None:
+        """Ask again for the usage of each job that is booked at its cap. No result waits for the answer."""
+        for estimate in usage.estimates(self.ledger):
+            with self.lock(estimate.task.device), suppress(ServiceError):
+                usage.settle(self.ledger, estimate)
 
     def result(self, found: Entry) -> tuple[Entry, Any]:
         """A completed purchase's result, checked against what was sent. With None, the entry says why.
@@ -146,13 +152,13 @@ class Buyer:
         return self.limits.in_flight(device) - busy
 
     def _gathered(self, unsent: list[Entry]) -> Iterator[Entry]:
-        """As tasks. Purchases of one command with the same shots share one, and a set is made only when it is due."""
-        groups: dict[tuple[str, int], list[Entry]] = {}
+        """As tasks. A command's purchases with the same shots and headroom share one, which is made when it is due."""
+        groups: dict[tuple[str, int, float], list[Entry]] = {}
         for entry in unsent:
             if entry.members or entry.together == 1:
                 yield entry
             else:
-                groups.setdefault((entry.budget, entry.shots), []).append(entry)
+                groups.setdefault((entry.budget, entry.shots, entry.headroom), []).append(entry)
         for waiting in groups.values():
             while waiting:
                 actions = [self.ledger.action(entry) for entry in waiting[: waiting[0].together]]

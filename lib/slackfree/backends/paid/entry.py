@@ -9,6 +9,8 @@ State = Literal["held", "sending", "sent", "completed", "failed", "refused"]
 UNSENT: State = "held"
 """Approved, and waiting for room. This is its name in the store."""
 OPEN: tuple[State, ...] = (UNSENT, "sending", "sent")
+CAP_GROWTH = 2.0
+"""Each job that hits its cap is billed. By doubling, all of those together cost less than the cap that suffices."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,14 @@ class Entry:
     """It failed, and the provider is thought to charge nothing for that. Its cost stays in the budget."""
     earlier_unbilled: dict[str, float] = field(default_factory=dict)
     earlier_seconds: dict[str, float] = field(default_factory=dict)
+    usd_a_unit: float | None = None
+    """For usage that is stated in resource units. By default a unit costs what a minute does."""
+    untimed: bool = False
+    """Its usage was stated in units alone, so `seconds` is still the most that it may have taken."""
+    headroom: float = 1.0
+    """A factor on the job's own cap."""
+    hit_cap: bool = False
+    """The job was ended at that cap, and so would the next one be."""
 
     together: int = 1
     """The most purchases that its task may hold."""
@@ -97,6 +107,15 @@ class Entry:
     def charge(self) -> Charge:
         return Charge(self.cost, self.seconds)
 
+    @property
+    def known_seconds(self) -> float:
+        return 0.0 if self.untimed else self.seconds
+
+    @property
+    def next_headroom(self) -> float:
+        """For the job that takes its place."""
+        return CAP_GROWTH * self.headroom if self.hit_cap else self.headroom
+
     def costing(self, charge: Charge) -> "Entry":
         return replace(self, cost=charge.usd, seconds=charge.seconds)
 
@@ -110,7 +129,7 @@ class Entry:
         return self.earlier_seconds.get(payer, 0.0) + self._charge_to(payer).seconds
 
     def _charge_to(self, payer: str) -> Charge:
-        return self.charge if self.arn and payer == self.run_id else Charge()
+        return Charge(self.cost, self.known_seconds) if self.arn and payer == self.run_id else Charge()
 
     def stands(self, retry_failed: bool) -> bool:
         """Whether it answers a request for the same purchase, so that nothing is bought."""

@@ -36,7 +36,15 @@ class Ledger:
 
     def task_of(self, entry: Entry) -> Entry:
         """The set that it is in, or else the entry itself."""
-        return entry if entry.place is None else Entry(**self.require(_file_of(entry.within)))
+        return entry if entry.place is None else self.stored(entry.within)
+
+    def stored(self, key: str) -> Entry:
+        """As it was put, without what its set says of it."""
+        return Entry(**self.require(_file_of(key)))
+
+    def purchases(self) -> list[Entry]:
+        """Every one, once. This reads the whole ledger."""
+        return list({entry.key: entry for key in self.keys() if (entry := self.find(key))}.values())
 
     def put(self, entry: Entry) -> Entry:
         key = entry.key or entry.run_id

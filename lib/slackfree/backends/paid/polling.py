@@ -3,16 +3,17 @@
 import time
 from dataclasses import replace
 
-from slackfree.backends.paid.entry import Entry
+from slackfree.backends.paid.entry import CAP_GROWTH, Entry
 from slackfree.backends.paid.ledger import Ledger
 from slackfree.backends.paid.provider import ServiceError, Status, provider_of
 from slackfree.backends.paid.sending import settle_seconds
+from slackfree.backends.paid.usage import book_at_cap, with_usage
 
 UNKNOWN_SECONDS = 3600.0
 """A task that the provider still does not know after this long is not waited for."""
 FORGOTTEN_SECONDS = 90 * 86400.0
 USAGE_WAIT = 6
-"""A job's usage is waited for so many settling times after its end. It is then booked at its cap."""
+"""A job's usage is waited for so many settling times after its end. It is then booked at its cap for now."""
 AGAIN = "--retry-failed buys it again"
 
 
@@ -25,7 +26,7 @@ def polled(ledger: Ledger, task: Entry) -> Entry:
         bucket, directory = status.location or (task.bucket, task.directory)
         new = replace(task, bucket=bucket, directory=directory, reason=None, stuck=False)
         if status.state in ("completed", "failed"):
-            new = _ended(new, status)
+            new = _ended(ledger, new, status)
     if new != task:
         ledger.put(new)
     if new.charge != task.charge:
@@ -33,17 +34,19 @@ def polled(ledger: Ledger, task: Entry) -> Entry:
     return new
 
 
-def _ended(task: Entry, status: Status) -> Entry:
-    if status.seconds is not None:
-        task = replace(task, seconds=status.seconds, cost=(task.usd_a_minute or 0.0) * status.seconds / 60)
+def _ended(ledger: Ledger, task: Entry, status: Status) -> Entry:
+    if status.usage:
+        task = with_usage(task, status.usage)
     elif task.seconds:
         task = replace(task, ended=task.ended or time.time())
         if time.time() < (task.ended or 0.0) + USAGE_WAIT * settle_seconds():
             return task
-        task = replace(task, reason="The job's usage was not stated in time, so it is booked at its cap.")
+        task = book_at_cap(ledger, task)
     if status.state == "completed":
         return replace(task, state="completed")
-    return replace(task, state="failed", reason=f"{status.reason}; {AGAIN}.", unbilled=status.unbilled)
+    again = f"{AGAIN}, with {CAP_GROWTH:g} times the cap" if status.hit_cap else AGAIN
+    reason = f"{status.reason}; {again}."
+    return replace(task, state="failed", reason=reason, unbilled=status.unbilled, hit_cap=status.hit_cap)
 
 
 def _unknown(ledger: Ledger, task: Entry) -> Entry:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 from slackfree.backends.paid.device import PaidBackend
 from slackfree.backends.paid.entry import Entry
 from slackfree.backends.paid.program import Action
-from slackfree.backends.paid.tariff import Tariff
+from slackfree.backends.paid.tariff import Charge, Tariff
 from slackfree.basics import Bits, RunError
 
 
@@ -55,11 +55,33 @@ class Lapsed(ServiceError):
         super().__init__(text, False, True)
 
 
-class Gone(ServiceError):
-    """The device is retired, or no longer listed."""
+class Declined(ServiceError):
+    """No task can be bought at present, which says nothing against the tasks that have been."""
 
     def __init__(self, text: str) -> None:
         super().__init__(text, False, True)
+
+
+class Gone(Declined):
+    """The device is retired, or no longer listed."""
+
+
+@dataclass(frozen=True)
+class AccountLimit:
+    """What is left of the account's own limit."""
+
+    sentence: str
+    left: Charge
+    """Infinite in whatever it is not stated in."""
+    used_up: bool = False
+    """The provider would run no further task."""
+
+
+class Usage(NamedTuple):
+    """What a job is billed for. At least one of the two is stated."""
+
+    seconds: float | None
+    units: float | None
 
 
 @dataclass(frozen=True)
@@ -69,8 +91,9 @@ class Status:
     location: tuple[str, str] | None = None
     """The bucket and the directory of its result."""
     unbilled: bool = False
-    seconds: float | None = None
-    """The QPU time that is billed, once it is final."""
+    usage: Usage | None = None
+    """Once it is final."""
+    hit_cap: bool = False
 
 
 @dataclass(frozen=True)
@@ -103,11 +126,11 @@ class Provider(ABC):
 
     @abstractmethod
     def describe(self, device: str, terms: Entry | None = None) -> PaidBackend:
-        """With today's calibration. Like `offer`, it raises `Gone` for a device that is not for sale."""
+        """With today's calibration. It raises `Gone` for a device that is not for sale."""
 
     @abstractmethod
-    def allowance(self, terms: Entry) -> str | None:
-        """A sentence on what is left of the account's own limit, if it has one."""
+    def allowance(self, terms: Entry) -> AccountLimit | None:
+        """None if the account has no limit of its own."""
 
     def approved(self, terms: Entry) -> Entry:
         """With whatever the account must first be asked for."""
@@ -123,7 +146,7 @@ class Provider(ABC):
 
     @abstractmethod
     def offer(self, task: Entry) -> tuple[Entry, Tariff | None]:
-        """The task as it would be sent from this process, and today's tariff for it."""
+        """The task as it would be sent from this process, and today's tariff for it. It may be `Declined`."""
 
     @abstractmethod
     def create(self, task: Entry, actions: list[Action]) -> str:

@@ -12,7 +12,7 @@ from dataclasses import replace
 from slackfree.backends.paid.entry import Entry
 from slackfree.backends.paid.ledger import Ledger
 from slackfree.backends.paid.limits import Limits
-from slackfree.backends.paid.provider import Gone, Lapsed, ServiceError, provider_of
+from slackfree.backends.paid.provider import Declined, Lapsed, ServiceError, provider_of
 from slackfree.backends.paid.tariff import Charge
 
 TRIES = 4
@@ -102,7 +102,7 @@ def _create(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
     provider, actions = provider_of(entry.device), ledger.actions(entry)
     try:
         offered, tariff = provider.offer(entry)
-    except Gone as error:
+    except Declined as error:
         return turn_down(ledger, entry, str(error))
     if tariff is None:
         return turn_down(ledger, entry, "The device no longer states a price.")

@@ -11,7 +11,7 @@ from slackfree.backends.paid.entry import UNSENT, Entry
 PREFIX = "set-"
 _SHARED = (
     "state", "first_try", "last_try", "arn", "bucket", "directory", "reason", "region", "reservation", "rebuffed",
-    "misses", "stuck", "unbilled",
+    "misses", "stuck", "unbilled", "untimed", "hit_cap",
 )  # fmt: skip
 
 
