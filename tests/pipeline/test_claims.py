@@ -70,6 +70,7 @@ def test_a_bound_proves_an_answer_only_if_no_better_value_fits_under_it(row, pro
 def test_a_gap_of_zero_is_optimal_only_against_a_proven_reference(row):
     level = replace(row, reference=8.0, raw_gap=0.0)
     assert headline(level).endswith("as good as any known.")
+    assert headline(replace(level, raw_gap=-1.0)).endswith("better than the reference.")
     assert headline(replace(level, reference_proven=True)).endswith("which is optimal.")
     assert headline(replace(level, reference_proven=True, raw_gap=1e-9)).endswith("1e-09% from the optimum.")
 

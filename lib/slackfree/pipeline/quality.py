@@ -58,7 +58,7 @@ def quality(r: Fields, objective: float, gap: float | None) -> str:
         return f"which is {percent(gap)} from the optimum"
     parts = []
     if gap is not None:
-        parts.append(f"which is {_against_known(r, objective, gap)}")
+        parts.append(f"which is {_against_known(r, gap)}")
     if r.dual_bound is None:
         return parts[0] if parts else "and nothing shows how far that is from the optimum"
     if (most := guarantee(objective, r.dual_bound)) is None:
@@ -68,12 +68,12 @@ def quality(r: Fields, objective: float, gap: float | None) -> str:
     return ", ".join([*parts, "by the certified bound"])
 
 
-def _against_known(r: Fields, objective: float, gap: float) -> str:
+def _against_known(r: Fields, gap: float) -> str:
+    if gap < 0:
+        return "better than the reference"
     if is_beaten(r):
-        found = r.raw_objective, r.repaired_objective, *(r.control_objectives or {}).values()
-        if any(r.is_better(other, objective) for other in found):
-            return f"{percent(gap)} from the reference" if gap > 0 else "as good as the reference"
-    return "as good as any known" if gap <= 0 else f"{percent(gap)} from the best known"
+        return f"{percent(gap)} from the reference" if gap else "as good as the reference"
+    return f"{percent(gap)} from the best known" if gap else "as good as any known"
 
 
 def is_beaten(r: Fields) -> bool:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.basics import FREE, Bits, Fixing, InputError, Vector, seconds_left, within
+from slackfree.basics import FREE, Bits, Fixing, InputError, Vector, seconds_left, time_is_up, within
+from slackfree.basics.clock import note_cut_short
 from slackfree.reduce import Reduction
 from slackfree.reduce.propagate import Propagator
 from slackfree.rounds.landscape import MOST_COEFFICIENTS, Landscape
@@ -23,8 +24,10 @@ class Start:
     """Rounds could not visit more undecided variables than this many cores hold."""
     lean: float = 0.8
     """In a dive, a fraction above 1 less this rounds up."""
-    time: float = 0.2
-    """The most that a dive takes of the time that is left."""
+    whole_time: float = 0.5
+    """The most that the first point takes of the time that is left. A hard relaxation would leave none for shots."""
+    time: float = 0.4
+    """The most that a dive takes of what is left of that."""
     released: int = 3
     """At first, the guiding LP may change one of the point's ones for each so many qubits."""
 
@@ -45,10 +48,13 @@ def given_start(text: str, variables: int) -> Fixing:
 
 
 def first_walk(landscape: Landscape, reduction: Reduction, budget: int, start: str | None = None) -> Walk:
-    if start:
-        point = _filled(landscape, reduction, budget, given_start(start, landscape.problem.variables))
-    else:
-        point = _rounded(landscape, reduction, budget)
+    with within(START.whole_time * seconds_left()):
+        if start:
+            point = _filled(landscape, reduction, budget, given_start(start, landscape.problem.variables))
+        else:
+            point = _rounded(landscape, reduction, budget)
+        if time_is_up():
+            note_cut_short("the first point's linear programs")
     if not start and not reduction.by_guess and not landscape.connected:
         # What is proved overrules the rounding, but for a tour, which would fall apart.
         point = np.where(reduction.fixing == FREE, point, reduction.fixing)
