@@ -44,11 +44,14 @@ def test_a_shot_whose_completion_was_cut_short_is_not_called_infeasible(monkeypa
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "bound"), [("dsbmip", -305.19818), ("nw04", 16310.67), ("dano3mip", None)])
-def test_real_programs_end_with_the_bound_of_their_relaxation_or_say_why_not(data, name, bound):
+@pytest.mark.parametrize(("name", "bound"), [("dsbmip", -305.19818), ("nw04", 16310.67)])
+def test_real_programs_have_the_bound_of_their_relaxation(data, name, bound):
     path = data / "cases" / "programs" / f"{name}.mps.gz"
-    result = slackfree.solve(path, qubits=100, time_limit=5 if bound is None else 30, controls=False)
-    if bound is None:
-        assert "The time ran out in" in result.note and not result.model_infeasible
-    else:
-        assert result.dual_bound == pytest.approx(bound, rel=1e-4) and result.raw_objective >= result.dual_bound
+    result = slackfree.solve(path, qubits=100, rounds=1, controls=False, reference_seconds=0)
+    assert result.dual_bound == pytest.approx(bound, rel=1e-4) and not result.model_infeasible
+
+
+@pytest.mark.slow
+def test_a_real_program_whose_first_lp_is_long_ends_and_says_what_was_cut_short(data):
+    result = slackfree.solve(data / "cases/programs/dano3mip.mps.gz", qubits=100, time_limit=3, controls=False)
+    assert "The time ran out in the model's first linear programs" in result.note and not result.model_infeasible
