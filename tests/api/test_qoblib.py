@@ -140,6 +140,7 @@ def test_a_packed_file_is_downloaded_once_and_only_with_the_right_checksum(tmp_p
     assert download.locate_qoblib(wrong, Path("QOBLIB")) is None
 
 
+@pytest.mark.slow
 def test_the_suite_has_its_best_known_values_and_exports_without_the_data(data):
     problems = {problem.name: problem for problem, _, _ in Plan(["qoblib"], Grid(), str(data)).entries}
     assert len(problems) == len(download.qoblib_files())
@@ -158,6 +159,7 @@ def test_a_folder_without_the_suites_files_is_refused():
         Plan(["qoblib"], Grid(), "QOBLIB")
 
 
+@pytest.mark.slow
 def test_a_search_of_a_network_is_written_by_name_with_each_improvement(data):
     from slackfree.pipeline import compute, run_of
 

@@ -42,6 +42,7 @@ def test_exact_backends_sample_qaoas_distribution(name):
     assert seen == pytest.approx(Statevector(trained.fit.circuit.to_qiskit()).probabilities(), abs=0.015)
 
 
+@pytest.mark.slow
 def test_a_noisy_run_is_labelled_emulated_and_takes_its_width_from_the_snapshot(tmp_path):
     (tmp_path / "device.json").write_text(json.dumps(grid_device()))
     options = {"problem": "cb-60-5-1", "backend": "noisy:device.json", "reference_seconds": 0}

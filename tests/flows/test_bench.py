@@ -110,6 +110,7 @@ def test_dask_workers_share_only_a_bucket_and_one_may_die(api, bucket, undisturb
     assert store.folder.read("report/index.html") and not list(Path().iterdir())
 
 
+@pytest.mark.slow
 def test_a_server_that_does_not_answer_is_one_sentence(monkeypatch):
     monkeypatch.setenv("PREFECT_API_URL", os.environ["AWS_ENDPOINT_URL"] + "/api")
     assert finished("slackfree", "bench", "TSP-1", status=2).err.startswith("No Prefect server answers")

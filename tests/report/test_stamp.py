@@ -1,10 +1,13 @@
 from pathlib import Path
 
+import pytest
+
 from slackfree import Store
 from slackfree.report import is_current
 from support.stores import record
 
 
+@pytest.mark.slow
 def test_a_report_is_current_only_while_it_shows_every_row_and_has_every_file(cli):
     store = Store()
     store.add([record(status="pending"), record("1tc.8", status="pending")])

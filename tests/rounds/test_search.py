@@ -64,6 +64,7 @@ def test_tightened_rows_allow_the_same_points(seed):
     assert (abs(tight.matrix.toarray()) <= abs(matrix)).all()
 
 
+@pytest.mark.slow
 def test_rounds_reach_the_optimum_where_one_core_has_no_feasible_shot():
     problem = partition(3)
     assert slackfree.solve(problem, qubits=8, rounds=1, steps=10).status == "infeasible"
