@@ -1,5 +1,7 @@
 """The errors that users see. Each carries one sentence."""
 
+from collections.abc import Sequence
+
 
 class InputError(ValueError):
     """Bad input or a refusal. The command line prints the sentence and exits with status 2."""
@@ -31,9 +33,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def joined(names: list[str]) -> str:
+def listed(names: Sequence[str], last: str = "and") -> str:
     """Such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def sentence(error: BaseException) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from slackfree.basics import has_twin
-from slackfree.basics.errors import joined
+from slackfree.basics.errors import listed
 from slackfree.pipeline.fields import Fields
 from slackfree.score import SIGNIFICANT
 
@@ -86,7 +86,7 @@ def finder(result: Fields) -> str | None:
     if "solver" in level:
         return f"the classical solver, whose own point the shots only repeat{_as_well(result, level)}"
     if level:
-        return f"not the shots alone: {_listed(result, level)} did as well"
+        return f"not the shots alone: {_named(result, level)} did as well"
     if not had_controls(result):
         return "the shots; no controls ran, so no win is claimed"
     if result.training_samples and "training" not in controls:
@@ -101,9 +101,9 @@ def finder(result: Fields) -> str | None:
 def _as_well(result: Fields, level: list[str]) -> str:
     """The controls beside the solver's own work."""
     others = [name for name in level if name not in ("annealing", "training", "solver")]
-    return f"; {_listed(result, others)} did as well" if others else ""
+    return f"; {_named(result, others)} did as well" if others else ""
 
 
-def _listed(result: Fields, controls: list[str]) -> str:
+def _named(result: Fields, controls: list[str]) -> str:
     names = NAMES | {"start": "your start"} if result.settings.get("start") else NAMES
-    return joined([names[control] for control in controls])
+    return listed([names[control] for control in controls])

@@ -9,7 +9,7 @@ import numpy as np
 
 from slackfree.basics import Bits
 from slackfree.basics.clock import note_cut_short, stages_cut_short
-from slackfree.basics.errors import joined
+from slackfree.basics.errors import listed
 from slackfree.encode import QubitMap
 from slackfree.pipeline.answers import explanation, lacks_verdict, solutions_of
 from slackfree.pipeline.controls import classical_objectives, control_facts, objective_of, p_value
@@ -80,7 +80,7 @@ def _without_shots(result: Result) -> Result:
 
 def _on_stages_cut_short() -> str | None:
     stages = stages_cut_short()
-    return f"The time ran out in {joined(stages)}." if stages else None
+    return f"The time ran out in {listed(stages)}." if stages else None
 
 
 def _scores(problem: Problem, qubit_map: QubitMap, walk: Walk, reference: float | None) -> Scores:

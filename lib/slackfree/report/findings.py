@@ -5,7 +5,8 @@ from math import inf, isnan
 from statistics import median
 
 from slackfree.basics import counted
-from slackfree.report.table import cautions, listed, number
+from slackfree.basics.errors import listed
+from slackfree.report.table import cautions, number
 from slackfree.report.tables.circuits import Trial
 from slackfree.report.tables.overview import Standing
 from slackfree.report.tables.ranking import Race, place

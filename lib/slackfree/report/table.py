@@ -63,10 +63,6 @@ def number(value: float, form: str = ".2f") -> str:
     return "" if isnan(value) else "not seen" if value == inf else format(value, "z" + form)
 
 
-def listed(names: Sequence[str], last: str = "and") -> str:
-    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
 def census(frame: Frame) -> str:
     counts = ", ".join(f"{count:,} {status.replace('_', ' ')}" for status, count in frame.status.value_counts().items())
     return f"{len(frame):,} run{'s' * (len(frame) != 1)}: {counts}"

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from slackfree.basics.errors import listed
 from slackfree.report.figures import canvas
 from slackfree.report.story.chapter import Chapter
-from slackfree.report.table import Table, entries, listed, number
+from slackfree.report.table import Table, entries, number
 from slackfree.report.tables.comparison import Comparison
 from slackfree.report.tables.histories import Histories, bounded
 from slackfree.report.tables.ranking import CLOSE, distances

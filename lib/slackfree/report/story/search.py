@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import counted
+from slackfree.basics.errors import listed
 from slackfree.report.figures import canvas
 from slackfree.report.figures.rounds import LINES, mean_curve, runs_in_rounds
 from slackfree.report.statistics.frame import CONTROLS
 from slackfree.report.story.chapter import Chapter
-from slackfree.report.table import Table, entries, listed, number
+from slackfree.report.table import Table, entries, number
 from slackfree.report.tables.histories import Histories
 from slackfree.report.tables.overview import MEANS, Entrant, Standing
 from slackfree.store import Store
