@@ -120,7 +120,8 @@ def in_rounds(problem, backend, seed, rounds, **options):
         trained = planned.trained
         shots = backend.sample(trained.fit.circuit, trained.layout, SHOTS, planned.seed)
         progress = search.advance(progress, planned, shots)
-        gaps.append([gap_of(problem, walk.value) for walk in (progress.walk, *progress.controls[1:])])
+        controls = progress.control_walks
+        gaps.append([gap_of(problem, walk.value) for walk in (progress.walk, controls["warm"], controls["twin"])])
     gates = gate_counts(trained.fit.circuit, trained.layout, backend.chip)[1] / len(trained.parts)
     # A run that a proof ends keeps its gaps.
     return np.array(gaps + gaps[-1:] * (rounds - len(gaps))), settings.depth, gates

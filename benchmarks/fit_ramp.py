@@ -31,8 +31,8 @@ from slackfree import Settings, stages
 from slackfree.circuits.subspace import Digit, Subspace
 from slackfree.pipeline import completed
 from slackfree.rounds import Search
-from slackfree.rounds.cores import parallel_ramp
-from slackfree.rounds.cores.parallel import ParallelCores
+from slackfree.solvers import ramp as ramp_solver
+from slackfree.strategy.cores.parallel import ParallelCores
 from slackfree.train.schedules.constants import table
 from slackfree.train.schedules.core_model import CoreModel
 from slackfree.train.schedules.ramp import ramp_for, twin_for
@@ -125,7 +125,7 @@ def run(search):
     """The cores that it meets, and its last progress."""
     backend, progress, cores = search.context.backend, search.begin(), []
     for _ in range(ROUNDS):
-        with patch.object(parallel_ramp, "ramp_for", wraps=ramp_for) as built:
+        with patch.object(ramp_solver, "ramp_for", wraps=ramp_for) as built:
             planned = search.plan(progress)
         cores.append(built.call_args.args[0])
         shots = backend.sample(planned.trained.fit.circuit, planned.trained.layout, SHOTS, planned.seed)

@@ -68,7 +68,7 @@ class FanOut:
             training = self._shared(job.round_id, self.train, job, before)
             yield training
             yield reference
-            job.state, job.reference = training.result(), reference.result()
+            job.checkpoint, job.reference = training.result(), reference.result()
 
             if self.purchasing and run.backend.paid:
                 return self.purchasing.place(job, training)

@@ -31,7 +31,7 @@ class Purchasing:
     def place(self, job: Job, training: Any) -> Record:
         """Order the shots of the job's first round. `training` is the future that planned it."""
         run = job.run
-        order = first_order(run, job.dual, job.reference, job.state, self.quote.rounds.get(run.id))
+        order = first_order(run, job.dual, job.reference, job.checkpoint, self.quote.rounds.get(run.id))
         if not isinstance(order, Order):
             return order
         terms = self.quote.new[run.id]

@@ -13,10 +13,11 @@ from slackfree.released import is_former_module
 
 if TYPE_CHECKING:
     from slackfree.api import Export, solve
-    from slackfree.basics import InputError, RunError, Settings, Solver
+    from slackfree.basics import InputError, RunError, Settings
     from slackfree.formats import read, read_all
     from slackfree.pipeline import Result
     from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, Tsp
+    from slackfree.solvers import Solver
     from slackfree.store import Store
 
 __all__ = [
@@ -28,7 +29,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if is_former_module(f"slackfree.{name}"):
         return import_module(f"slackfree.{name}")
-    for layer in ("basics", "problems", "formats", "pipeline", "api", "store") if name in __all__ else ():
+    for layer in ("basics", "problems", "formats", "solvers", "pipeline", "api", "store") if name in __all__ else ():
         if hasattr(module := import_module(f"slackfree.{layer}"), name):
             return getattr(module, name)
     raise AttributeError(f"module 'slackfree' has no attribute {name!r}")

@@ -6,7 +6,8 @@ from slackfree.encode import Encoded, encode
 from slackfree.reduce import Reduction, reduce
 from slackfree.reference import Reference, find_reference
 from slackfree.score import Scores, score
-from slackfree.train import Trained, train
+from slackfree.solvers import train
+from slackfree.train import Trained
 
 __all__ = [
     "Dual", "Encoded", "Reduction", "Reference", "Scores", "Trained",

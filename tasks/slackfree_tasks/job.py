@@ -1,17 +1,19 @@
 """A run, with the results of the stages that it has been through."""
 
+from typing import Any
+
 from slackfree.basics import digest
 from slackfree.duals import Dual
 from slackfree.pipeline import Run, serialise
 from slackfree.reference import Reference
-from slackfree.rounds import Progress, State
+from slackfree.rounds import Checkpoint, SearchProgress
 from slackfree.train import Trained
 
 
 class Job:
     """A task's one argument. It is no dataclass, since Prefect and Dask search those through for futures."""
 
-    state: State
+    checkpoint: Checkpoint[Any]
     """With the next round planned."""
     reference: Reference
     trained: Trained
@@ -20,7 +22,7 @@ class Job:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.dual: Dual | None = None
-        self.progress: Progress | None = None
+        self.progress: SearchProgress | None = None
 
     def seconds_left(self, spent: float = 0.0) -> float | None:
         """Of its time limit, after its dual. The time between its tasks does not count."""

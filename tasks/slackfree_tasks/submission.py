@@ -11,7 +11,7 @@ from slackfree.duals import Dual
 from slackfree.orders.order import Order
 from slackfree.orders.processor import Executor
 from slackfree.pipeline import Record, Run
-from slackfree.rounds import Progress, Round
+from slackfree.rounds import Round, SearchProgress
 from slackfree_tasks.cache import StoreCache, kept_in
 from slackfree_tasks.job import Job
 from slackfree_tasks.stages import train_round
@@ -32,7 +32,7 @@ class TaskExecutor(Executor):
     def cache(self) -> StoreCache:
         return StoreCache.registered(self.location)
 
-    def plan(self, run: Run, dual: Dual, progress: Progress) -> Round:
+    def plan(self, run: Run, dual: Dual, progress: SearchProgress) -> Round:
         job = Job(run)
         job.dual, job.progress = dual, progress
         planned: Round = kept_in(self.cache, train_round)(job).planned

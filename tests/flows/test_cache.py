@@ -17,9 +17,9 @@ from slackfree.pipeline import (
     plan_round,
     record_of,
     reference_for,
+    rounds_of,
     sample_rounds,
     serialise,
-    steps_of,
 )
 from slackfree.problems import saved
 from slackfree_tasks.cache import StageSerializer, StoreCache
@@ -30,9 +30,9 @@ def test_cached_stages_give_the_same_shots(solver):
     run = prepare("1tc.8", solver=solver, steps=5)
 
     def counts(dual, first, reference):
-        return record_of(run, dual, sample_rounds(run, dual, steps_of(run, dual), first), reference).counts
+        return record_of(run, dual, sample_rounds(run, dual, rounds_of(run, dual), first), reference).counts
 
-    values = [dual := dual_of(run), plan_round(steps_of(run, dual)), reference_for(run)]
+    values = [dual := dual_of(run), plan_round(rounds_of(run, dual)), reference_for(run)]
     back = deserialise(json.loads(json.dumps(serialise(values))))
     assert counts(*back) == counts(*values) != {}
     assert np.array_equal(back[0].gains, dual.gains)

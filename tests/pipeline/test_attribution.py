@@ -10,11 +10,11 @@ import slackfree
 from slackfree import Store
 from slackfree.api import prepare
 from slackfree.circuits import Chain
-from slackfree.pipeline import compute, dual_of, plan_round, run_of, sample_rounds, steps_of, trained_for
+from slackfree.pipeline import compute, dual_of, plan_round, rounds_of, run_of, sample_rounds, trained_for
 from slackfree.pipeline.attribution import finder
 from slackfree.pipeline.controls import p_value
 from slackfree.report import load
-from slackfree.rounds import SingleRound, steps
+from slackfree.rounds import SingleRound, single_round
 from slackfree.train import Fit
 from support.problems import fixed_charges, points
 
@@ -37,7 +37,7 @@ def won():
     run = prepare("cb-40-3-1", steps=0, shots=10, **QUICK)
     best = slackfree.solve("cb-40-3-1", **QUICK).raw_solution
     shots = np.array([[item in best for item in range(1, 41)]] * 10, dtype=np.uint8)
-    single = steps_of(run, dual_of(run))
+    single = rounds_of(run, dual_of(run))
     progress = single.advance(single.begin(), single.plan(single.begin()), shots)
     row = slackfree.Export("cb-40-3-1", steps=0, **QUICK).score(shots)
     assert isinstance(single, SingleRound) and "beat every control" in finder(row)
@@ -132,8 +132,8 @@ def test_a_dive_that_finds_the_optimum_while_it_chooses_a_core_is_credited(solve
 
 def tosses(monkeypatch, problem="cb-12-2-1", **options):
     """One round of a run, and the shots that its controls were given, by name."""
-    drawn, real = {}, steps.control_shots
-    monkeypatch.setattr(steps, "control_shots", lambda name, *rest: drawn.setdefault(name, real(name, *rest)))
+    drawn, real = {}, single_round.control_shots
+    monkeypatch.setattr(single_round, "control_shots", lambda name, *rest: drawn.setdefault(name, real(name, *rest)))
     run = prepare(problem, shots=4000, **options, **QUICK)
     trained, record = compute(run_of(run.problem, run.settings, run.backend))
     assert record.result.rounds == 1
@@ -173,12 +173,11 @@ def test_the_controls_keep_the_rows_that_the_circuit_holds(monkeypatch):
 def test_each_control_of_a_search_takes_every_round_and_shot_and_forgets_nothing():
     for solver, controls in (("ramp", 3), ("qaoa", 2)):
         run = prepare("cb-30-3-1", solver=solver, qubits=5, rounds=8, shots=30, steps=2, **QUICK)
-        search = steps_of(run, dual := dual_of(run))
+        search = rounds_of(run, dual := dual_of(run))
         progress = sample_rounds(run, dual, search, plan_round(search)).progress
-        assert [walk.shots for walk in progress.controls] == [progress.walk.shots] * controls
-        for best in zip(
-            *((each.seen, each.dived or -np.inf, *each.controls) for each in progress.history), strict=True
-        ):
+        assert [walk.counts.seen for walk in progress.control_walks.values()] == [progress.walk.counts.seen] * controls
+        for name in progress.history[-1].control_values:
+            best = [each.control_values.get(name, -np.inf) for each in progress.history]
             assert list(best) == sorted(best)
 
 

@@ -18,7 +18,7 @@ def test_any_value_is_written_with_a_step_open_each_way_that_the_bounds_allow(sp
     assert sum(window + coarse) == span and windows.values(bits) == [value]
     for change in (-1, 1):
         steps = windows.steps(bits, 0, change)
-        assert len(steps) == (0 <= value + change <= span) and not windows.coarse[steps].any()
+        assert len(steps) == (0 <= value + change <= span) and all(step < len(window) for step in steps)
         assert windows.values(bits ^ np.isin(np.arange(len(bits)), steps)) == [value + change * len(steps)]
 
 

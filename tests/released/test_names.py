@@ -21,7 +21,8 @@ Parameter = inspect.Parameter
 
 def has_attribute(kind, name):
     """A class shows neither its fields without a default nor what its methods set, so those are read from source."""
-    ours = [base for base in getattr(kind, "__mro__", ()) if base.__module__.startswith("slackfree")]
+    bases = [base for base in getattr(kind, "__mro__", ()) if "convert" not in vars(base)]
+    ours = [base for base in bases if base.__module__.startswith("slackfree")]
     for base in ours:
         nodes = ast.walk(ast.parse(textwrap.dedent(inspect.getsource(base))))
         assigned = {node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)}
@@ -63,7 +64,8 @@ def fault(line):
     if parameters is None or isinstance(found, click.Command):
         # A command is called with flags, which test_first_release.py compares.
         return None
-    found = found.__init__ if inspect.isclass(found) and not issubclass(found, tuple) else found
+    has_init = inspect.isclass(found) and not issubclass(found, tuple) and "convert" not in vars(found)
+    found = found.__init__ if has_init else found
     refused = list(refused_calls(found, parameters.split(", ") if parameters else []))
     return f"cannot be called {' or '.join(refused)}" if refused else None
 

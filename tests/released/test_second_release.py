@@ -17,7 +17,6 @@ from slackfree.backends.braket import FixedLimits
 from slackfree.basics import Notice
 from slackfree.orders.order import Order
 from slackfree.orders.processor import OrderProcessor
-from slackfree.pipeline import serialise
 from slackfree.pipeline.run import versions
 from support.devices import QPU
 from support.fixtures import ROOT
@@ -77,22 +76,15 @@ def test_the_same_commands_finish_its_runs_and_buy_none_again(service):
 
 
 @pytest.mark.parametrize("path", sorted((STORE / "orders").iterdir()), ids=lambda path: path.stem[:6])
-def test_an_order_is_written_back_with_all_that_it_held_and_under_the_same_names(path):
+def test_an_order_is_written_back_with_all_that_it_held(path):
     content = json.loads(path.read_text())
     order = Order.from_json(content)
     written = json.loads(json.dumps(order.to_json()))
     if order.continuation:
         assert written["rounds"].pop("cancelled") is False
-        for part in ("course", "planned"):
-            again = serialise(getattr(order.continuation, part).load())
-            assert classes_in(again) == classes_in(content["rounds"][part])
+        progress, planned = order.continuation.planned.load()
+        assert progress.number == order.number and list(progress.control_walks) == ["uniform", "warm"]
+        assert len(planned.walk.point) == len(order.fixing)
     assert written.pop("result").items() >= content.pop("result").items()
     assert written.pop("terms").items() >= content.pop("terms").items()
     assert written == {key: value for key, value in content.items() if value is not None}
-
-
-def classes_in(value):
-    if isinstance(value, dict):
-        named = [tuple(value["value"][:2])] if isinstance(value.get("value"), list) else []
-        return named + classes_in(list(value.values()))
-    return [name for item in value for name in classes_in(item)] if isinstance(value, list | tuple) else []

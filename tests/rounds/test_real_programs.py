@@ -9,10 +9,8 @@ import pytest
 import slackfree
 from slackfree import Settings, stages
 from slackfree.pipeline import deserialise, serialise
-from slackfree.rounds import Request, Search
+from slackfree.rounds import Search
 from slackfree.rounds.lookahead import Lookahead
-from slackfree.rounds.neighbourhoods.disagreement import disagreement
-from slackfree.rounds.neighbourhoods.learning import credited, most_promising
 from support.problems import fixed_charges
 
 
@@ -43,24 +41,6 @@ def test_without_controls_the_search_is_the_same_and_no_win_is_claimed():
     assert alone.p_value is None and "no win is claimed" in repr(alone) and "random sampling" not in repr(alone)
 
 
-def test_the_neighbourhood_that_pays_is_taken_most():
-    search, random, taken = search_for(slackfree.read("gap-20-1"), qubits=16), np.random.default_rng(0), []
-    walk = replace(search.begin().walk, value=0.0)
-    for _ in range(120):
-        walk, _ = most_promising(search.context.landscape, walk, random)
-        taken.append(walk.tried)
-        walk = credited(walk, replace(walk, value=walk.value + (walk.tried == 2)))
-    assert np.bincount(taken).all() and taken[60:].count(2) > 45
-
-
-def test_a_core_holds_the_variables_on_which_the_point_and_the_lp_differ():
-    search = search_for(slackfree.read("gap-20-1"), qubits=40)
-    landscape, walk = search.context.landscape, search.begin().walk
-    differing = np.flatnonzero(np.abs(landscape.root - walk.point) > 1e-6)
-    core = disagreement(Request(landscape, walk, 40, 1, landscape.frozen, np.random.default_rng(0)))
-    assert 0 < len(differing) < 40 == len(core.variables) and set(differing) <= set(core.variables)
-
-
 def test_cuts_are_kept_between_rounds_and_can_wait_in_a_store():
     search = search_for(fixed_charges(0, depots=14), qubits=6)
     progress = search.begin()
@@ -83,7 +63,7 @@ def test_a_round_that_was_planned_earlier_is_judged_at_the_present_point():
             fixing = planned.trained.qubit_map.fixing
             assert (fixing[fixing >= 0] == planned.walk.point[fixing >= 0]).all()
             progress = advanced(search, progress, planned)
-    witness = progress.witness
+    witness = progress.best_round
     assert problem.feasible_values(witness.trained.qubit_map.lift(problem, witness.shots)).max() == progress.walk.value
 
 
@@ -96,6 +76,6 @@ def test_mixed_miplib_programs_come_close_in_few_rounds(data, name, best):
 
 
 @pytest.mark.slow
-def test_a_stuck_search_moves_integers_past_their_windows(data):
+def test_a_search_moves_integers_past_their_windows(data):
     """Its equalities tie one integer's step to nine of another's."""
     assert slackfree.solve(data / "binary/flugpl.mps", qubits=24, rounds=200, controls=False).raw_gap == 0

@@ -41,12 +41,13 @@ def test_only_a_measured_shot_moves_the_point(kind, seed):
     progress, measured = search.begin(), []
     while search.needed and not search.finished(progress):
         planned, before = search.plan(progress), progress.walk.point
+        assert np.array_equal(planned.walk.point, before) or np.array_equal(planned.walk.point, progress.walk.best)
         fixing = planned.trained.reduction.fixing
-        assert 0 < planned.trained.qubits <= 4 and (fixing == before)[fixing != FREE].all()
+        assert 0 < planned.trained.qubits <= 4 and (fixing == planned.walk.point)[fixing != FREE].all()
         shots = random.integers(0, 2, (2, planned.trained.qubits), dtype=np.uint8)
         progress = search.advance(progress, planned, shots)
         measured += planned.trained.qubit_map.lift(problem, shots).tolist()
-        assert progress.walk.point.tolist() in [before.tolist(), *measured[-2:]]
+        assert progress.walk.point.tolist() in [before.tolist(), *measured]
     feasible = [shot for shot in measured if problem.feasible(np.array([shot], dtype=np.uint8))[0]]
     assert (progress.walk.best is None) == (not feasible)
     if feasible:
@@ -88,7 +89,9 @@ def test_a_run_resumed_from_its_plain_form_goes_the_same_way():
             progress = search.advance(
                 progress, planned, planned.trained.fit.circuit.sample(50, np.random.default_rng(0))
             )
-        return [(walk.point.tolist(), walk.weights.tolist()) for walk in (progress.walk, *progress.controls)]
+        return [
+            (walk.point.tolist(), walk.weights.tolist()) for walk in (progress.walk, *progress.control_walks.values())
+        ]
 
     assert walked(lambda state: deserialise(json.loads(json.dumps(serialise(state))))) == walked(lambda state: state)
 

@@ -4,7 +4,8 @@ import pytest
 
 import slackfree
 from slackfree import InputError
-from slackfree.basics import SOLVERS, Notice, stored_solver
+from slackfree.basics import SOLVERS, Notice
+from slackfree.solvers import stored_solver
 from support import own_solvers
 from support.fixtures import ROOT
 from support.problems import best_point, value, with_continuous_cost

@@ -9,7 +9,8 @@ import numpy as np
 
 from slackfree.circuits import Analog, Pulse
 from slackfree.devices import AtomDevice
-from slackfree.rounds.atoms.placement import place
+from slackfree.solvers.adiabatic import program_for
+from slackfree.strategy.atoms.placement import place
 
 ATOMS_ARN = "arn:aws:braket:us-east-1::device/qpu/quera/Stand-in"
 DEVICE = AtomDevice()
@@ -46,7 +47,10 @@ def atom_device(local=True):
 
 def placed(graph, device=DEVICE, budget=None, point=None, seed=0):
     point = np.zeros(graph.size, dtype=np.uint8) if point is None else point
-    return place(graph, np.ones(graph.size, dtype=bool), point, budget, device, np.random.default_rng(seed))
+    vertices, register = place(
+        graph, np.ones(graph.size, dtype=bool), point, budget, device, np.random.default_rng(seed)
+    )
+    return vertices, program_for(register)
 
 
 def shares(shots):

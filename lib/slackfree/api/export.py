@@ -16,7 +16,7 @@ from slackfree.encode import Qubo, encode
 from slackfree.pipeline import Result, record_of
 from slackfree.problems import Rows
 from slackfree.rounds import Measurement, SingleRound, score_round
-from slackfree.train import Trained, held_rows, narrow
+from slackfree.train import Trained, narrow, rows_held_in
 
 
 class Export:
@@ -27,8 +27,8 @@ class Export:
 
     def __init__(self, problem: ProblemLike, **options: Any) -> None:
         run = prepare(problem, **options)
-        if run.settings.start:
-            raise InputError("An export is one circuit and no search, so it takes no start.")
+        if run.settings.start or run.settings.strategy:
+            raise InputError("An export is one circuit and no search, so it takes no start or strategy.")
         method = pipeline.method_for(run.problem, run.settings)
         self._run = run = replace(
             # Other tools cannot complete a shot, so every integer gets qubits.
@@ -132,7 +132,7 @@ class Export:
         run = replace(self._run, settings=settings)
         encoded = encode(run.problem, self._dual, self._reduction.fixing, settings)
         untrained = Trained.without_circuit(self._reduction, encoded.qubit_map, self.qubits, encoded.warm, self._held)
-        state = score_round(
+        checkpoint = score_round(
             SingleRound(
                 run.problem,
                 settings.seed,
@@ -143,14 +143,14 @@ class Export:
             ),
             Measurement(shots),
         )
-        result = record_of(run, self._dual, state, pipeline.reference_for(run)).result
+        result = record_of(run, self._dual, checkpoint, pipeline.reference_for(run)).result
         return replace(result, run_id=digest(result.run_id, shots), platform="external", cost_usd=None)
 
     @cached_property
     def _held(self) -> Rows | None:
         run = self._run
         energy = encode(run.problem, self._dual, self._reduction.fixing, run.settings).energy
-        return held_rows(energy, run.settings, lay_out(run.backend.chip, self.qubits).links)
+        return rows_held_in(run.solver, energy, run.settings, lay_out(run.backend.chip, self.qubits).links)
 
     @cached_property
     def _trained(self) -> Trained:

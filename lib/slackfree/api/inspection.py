@@ -9,7 +9,8 @@ from slackfree.encode import Energy
 from slackfree.problems import Problem, Rows
 from slackfree.problems.checks import tidy
 from slackfree.reduce import Reduction
-from slackfree.train import held_rows
+from slackfree.solvers import solver_of
+from slackfree.train import rows_held_in
 
 
 def in_words(held: Rows | None, names: list[str]) -> list[str]:
@@ -41,9 +42,11 @@ def inspect(problem: Problem) -> dict[str, Any]:
         return facts
     joins = problem.connectivity(Reduction.none(problem).fixing)
     energy = Energy.of(problem.model, connectivity=joins)
-    held = in_words(held_rows(energy, Settings(ansatz="conserving")), problem.variable_names())
+    held = in_words(
+        rows_held_in(solver_of(Settings().solver), energy, Settings(ansatz="conserving")), problem.variable_names()
+    )
     return facts | {
-        "ansatz": "conserving" if held_rows(energy, Settings()) else "chain",
+        "ansatz": "conserving" if rows_held_in(solver_of(Settings().solver), energy, Settings()) else "chain",
         "held_rows": len(held),
         "held": held,
     }

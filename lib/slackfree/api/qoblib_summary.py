@@ -9,8 +9,8 @@ from statistics import fmean
 import numpy as np
 
 from slackfree.api.qoblib_solutions import Instance, Unsound
-from slackfree.basics import stored_solver
 from slackfree.pipeline import Result
+from slackfree.solvers import stored_solver
 
 FILL_IN = "FILL IN"
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from slackfree.backends.paid import provider_of
 from slackfree.basics import InputError
-from slackfree.circuits import gates_of, has_gates
+from slackfree.circuits import gates_of, traits_of
 from slackfree.circuits.gates import FORGET
 from slackfree.orders import Orders
 from slackfree.pipeline import Record, Result
@@ -17,7 +17,7 @@ from slackfree.train import Trained
 
 def report_free_run(path: Path, problem: Problem, record: Record, trained: Trained) -> None:
     circuit, wires = trained.fit.circuit if trained.fit else None, []
-    if circuit and has_gates(circuit):
+    if circuit and traits_of(circuit).has_gates:
         gates = gates_of(circuit)
         wires = gates.wires[gates.kinds != FORGET].tolist()
     _write(path, problem, record, wires)

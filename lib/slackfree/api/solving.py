@@ -1,8 +1,10 @@
 """`solve`: one problem through every stage, with no server."""
 
 import os
+import pkgutil
 import time
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -31,6 +33,7 @@ def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run
             problem = read(problem, **reading)
     if "start" in options:
         options["start"] = as_setting(options["start"])
+    tailor = None if isinstance(options.get("strategy"), str) else options.pop("strategy", None)
     if isinstance(backend, str):
         settings = Settings(backend=backend, **options)
         opened = open_backend(backend)
@@ -41,7 +44,24 @@ def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run
         settings = Settings(**options).model_copy(update={"backend": opened.identity or type(opened).__name__})
         settings.check_solver_fits_backend()
     opened.check(settings)
-    return Run(problem, settings, opened)
+    if tailor is not None:
+        settings = settings.model_copy(update={"strategy": _name_of(tailor, settings, opened)})
+    return Run(problem, settings, opened, tailor=tailor)
+
+
+def _name_of(tailor: Any, settings: Settings, backend: Backend) -> str:
+    """A paid search may go on in another process, which has only this name."""
+    if not callable(tailor):
+        raise InputError("The option strategy must be a function that is given the default Strategy, and returns one.")
+    if settings.is_baseline:
+        raise InputError(f"The {settings.method} baseline has no rounds, and so takes no strategy.")
+    name = f"{tailor.__module__}:{getattr(tailor, '__qualname__', type(tailor).__name__)}"
+    with suppress(ImportError, AttributeError, ValueError):
+        if pkgutil.resolve_name(name) is tailor:
+            return name
+    if backend.paid:
+        raise InputError("On a paid device the strategy must be a function at the top level of a module.")
+    return name
 
 
 def solve(
@@ -61,11 +81,15 @@ def solve(
         output: A `.sol`, `.csv` or `.json` file for the answer.
         report: An `.html` file for a page with the run's pictures.
         repair: Show first, and save, the repaired answer where that is better than the best shot.
-        **options: The fields of `Settings`, `Spending` and `Reading`. `backend` may also be a Qiskit sampler, and
-            `start` a result, values by name, or a list of names.
+        **options: The fields of `Settings`, `Spending` and `Reading`. `backend` may also be a Qiskit sampler,
+            `start` a result, values by name, or a list of names, and `strategy` the function itself.
+
+    Returns:
+        The best measured shot, with the bound, the controls and who found it. Its `status` says if none was feasible.
 
     Raises:
         InputError: The problem or an option is not valid, or a cap forbids the run.
+        RunError: The backend or the store failed.
     """
     started = time.monotonic()
     spending = Spending(**{name: options.pop(name) for name in Spending.model_fields if name in options})
@@ -108,7 +132,7 @@ def solve_run(
         check_place(report.expanduser(), (".html", ".htm"))
     limit = run.settings.time_limit
     with within(limit and limit - (time.monotonic() - started), at_least=LEAST_TO_READ):
-        run = run_of(run.problem, run.settings, run.backend, run.suites, alone=True)
+        run = replace(run_of(run.problem, run.settings, run.backend, run.suites, alone=True), tailor=run.tailor)
     if run.backend.paid:
         return _buy(run, spending, store, show, report, repair)
     run.backend.check_caps(spending)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from slackfree.backends.backend import Backend
-from slackfree.basics import Bits, InputError, Mask, Settings, solver_of
+from slackfree.basics import Bits, InputError, Mask, Settings
 from slackfree.circuits import Analog, Circuit
 from slackfree.devices import ANALOG, AtomDevice, Layout, read_description
 
@@ -31,7 +31,7 @@ class NoisyAtoms(Backend):
         return self.atoms.sites if self.atoms and self.only_atoms else super().width(settings)
 
     def check(self, settings: Settings) -> None:
-        if self.only_atoms and solver_of(settings.solver).machine != "atoms":
+        if self.only_atoms and settings.machine != "atoms":
             raise InputError(f"{settings.backend} runs no gate-model circuits; choose --solver adiabatic.")
         super().check(settings)
 

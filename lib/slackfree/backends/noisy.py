@@ -16,7 +16,7 @@ from slackfree.backends.atom_noise import NoisyAtoms
 from slackfree.backends.backend import open_backend
 from slackfree.backends.faults import faulty_shots
 from slackfree.basics import Bits, InputError, Vector
-from slackfree.circuits import Chain, Circuit, simulate
+from slackfree.circuits import Circuit, simulate
 from slackfree.circuits.gates import RY
 from slackfree.devices import TYPICAL_COUPLER_ERROR, Chip, Errors, Layout, Routed, read_chip, route
 
@@ -65,7 +65,10 @@ class Noisy(NoisyAtoms):
         random = np.random.default_rng([seed, 3])
         routed = route(circuit, layout, self.chip or typical_chip(circuit.qubits))
         rates, readout = self.gate_rates(routed)
-        simulator = circuit.simulate if isinstance(circuit, Chain) and routed.gates is circuit.gates else simulate
+        # A circuit may have a quicker simulator for its own gates, if routing has left those as they were.
+        simulator = (
+            getattr(circuit, "simulate", simulate) if routed.gates is getattr(circuit, "gates", None) else simulate
+        )
         bits = faulty_shots(routed.gates, rates, shots, random, simulator)
         return np.asarray(bits ^ (random.random(bits.shape) < readout), dtype=np.uint8)
 

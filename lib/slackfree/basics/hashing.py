@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-ALGORITHMS = 4
+ALGORITHMS = 5
 """Raise this with any change that alters a result, so that no stale row or cache entry is reused."""
 
 

@@ -85,6 +85,8 @@ BACKENDS: Registry[Any] = Registry(
     },
 )
 
+STRATEGIES: Registry[Any] = Registry("strategy", {}, plural="strategies")
+
 UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented", "lp"})
 """Methods that draw no random numbers, so that one dual serves every seed."""
 

@@ -19,13 +19,13 @@ class Registry(Generic[T]):
     gives its parts short names through the entry-point group `slackfree.<kind>s`.
     """
 
-    def __init__(self, kind: str, built_in: dict[str, str]) -> None:
-        self.kind = kind
+    def __init__(self, kind: str, built_in: dict[str, str], plural: str = "") -> None:
+        self.kind, self.group = kind, f"slackfree.{plural or kind + 's'}"
         self.built_in = built_in
 
     @cached_property
     def targets(self) -> dict[str, str]:
-        installed = {point.name: point.value for point in entry_points(group=f"slackfree.{self.kind}s")}
+        installed = {point.name: point.value for point in entry_points(group=self.group)}
         return self.built_in | {name: target for name, target in installed.items() if name not in self.built_in}
 
     def check(self, name: str, also: Iterable[str] = ()) -> None:
@@ -48,4 +48,6 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
     valid = list(choices)
     if nearest := difflib.get_close_matches(name.lower(), valid, n=1):
         return f"Unknown {kind} {name!r}; did you mean {nearest[0]!r}?"
+    if not valid:
+        return f"Unknown {kind} {name!r}; name yours as module:attribute."
     return f"Unknown {kind} {name!r}; choose from {', '.join(valid)}."

@@ -8,9 +8,8 @@ from typing import Annotated, Any, Literal, Protocol, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from slackfree.basics.errors import InputError
-from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, METHODS, UNSEEDED, split_backend
+from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, METHODS, SOLVERS, STRATEGIES, UNSEEDED, split_backend
 from slackfree.basics.registry import unknown
-from slackfree.basics.solver import solver_of
 
 _ALWAYS_NAMED = frozenset({
     "method", "encoding", "solver", "backend", "qubits", "depth", "shots", "seed", "optimizer", "steps", "restarts",
@@ -99,6 +98,8 @@ class Settings(Options):
     """A saved answer to take as the first point: .sol, .csv or .json. It may be partial, or infeasible."""
     solutions: Annotated[int, Field(ge=1, le=10_000)] | None = None
     """Give up to this many of the best distinct feasible shots, over all rounds."""
+    strategy: Annotated[str, Field(min_length=1)] | None = None
+    """Your own rules for the rounds, as module:function. It is given the default strategy, and returns yours."""
 
     @model_validator(mode="before")
     @classmethod
@@ -120,16 +121,25 @@ class Settings(Options):
         METHODS.check(self.method, also=BASELINES.built_in)
         if not self.is_baseline:
             ENCODINGS.check(self.encoding)
-        elif self.start:
-            raise InputError(f"The {self.method} baseline has no rounds, and so takes no start.")
-        solver_of(self.solver).check_settings(self)
+        elif self.start or self.strategy:
+            option = "start" if self.start else "strategy"
+            raise InputError(f"The {self.method} baseline has no rounds, and so takes no {option}.")
+        if self.strategy:
+            STRATEGIES.check(self.strategy)
+        if check := getattr(SOLVERS.load(self.solver), "check_settings", None):
+            check(self)
         BACKENDS.check(split_backend(self.backend)[0])
         self.check_solver_fits_backend()
         return self
 
     def check_solver_fits_backend(self) -> None:
-        if solver_of(self.solver).machine == "classical" and self.backend != "local":
+        if self.machine == "classical" and self.backend != "local":
             raise InputError(f"The {self.solver} solver has no circuit to send to {self.backend}.")
+
+    @property
+    def machine(self) -> str:
+        """What the solver's circuit runs on. A solver that is a bare function has gates."""
+        return str(getattr(SOLVERS.load(self.solver), "machine", "gates"))
 
     @property
     def is_baseline(self) -> bool:

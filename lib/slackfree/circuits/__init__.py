@@ -2,11 +2,11 @@
 
 from slackfree.circuits.analog import Analog, distances
 from slackfree.circuits.chain import Chain, Chains
-from slackfree.circuits.circuit import Circuit
+from slackfree.circuits.circuit import Circuit, traits_of
 from slackfree.circuits.conserving import Conserving, Conservings
 from slackfree.circuits.gates import Gates
 from slackfree.circuits.groups import Groups
-from slackfree.circuits.lowering import gates_of, has_gates
+from slackfree.circuits.lowering import gates_of
 from slackfree.circuits.point import Point
 from slackfree.circuits.pulse import Pulse
 from slackfree.circuits.ramp import Ramp
@@ -15,5 +15,5 @@ from slackfree.circuits.statevector import Qaoa, Simulator, measure
 
 __all__ = [
     "Analog", "Chain", "Chains", "Circuit", "Conserving", "Conservings", "Gates", "Groups", "Point", "Pulse", "Qaoa",
-    "Ramp", "Simulator", "distances", "gates_of", "has_gates", "measure", "simulate",
+    "Ramp", "Simulator", "distances", "gates_of", "measure", "simulate", "traits_of",
 ]  # fmt: skip

@@ -9,6 +9,7 @@ import numpy as np
 
 from slackfree.basics import Bits, Indices, InputError, Mask, Matrix, Vector
 from slackfree.circuits import blockade
+from slackfree.circuits.circuit import Traits
 from slackfree.circuits.pulse import Pulse
 
 
@@ -30,6 +31,10 @@ class Analog:
     @property
     def qubits(self) -> int:
         return len(self.cores)
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(register=self.describe)
 
     @property
     def copies(self) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 
 from slackfree.basics import Bits, Indices, Mask, Matrix, Vector
 from slackfree.circuits import chain_kernels
+from slackfree.circuits.circuit import Traits
 from slackfree.circuits.gates import CZ, RY, Builder, Gates
 from slackfree.encode import LANES, from_blocks
 
@@ -45,6 +46,10 @@ class Chain:
     @property
     def qubits(self) -> int:
         return int(self.angles.shape[1])
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(has_gates=True, on_a_line=True)
 
     @cached_property
     def layer(self) -> list[int]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from slackfree.basics import Bits, Indices, Matrix, Vector
 from slackfree.circuits import conserving_kernels
+from slackfree.circuits.circuit import Traits
 from slackfree.circuits.gates import CZ, Builder, Gates
 from slackfree.circuits.groups import Groups
 from slackfree.encode import LANES, from_blocks
@@ -56,6 +57,10 @@ class Conserving:
     @property
     def qubits(self) -> int:
         return int(self.angles.shape[1])
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(has_gates=True, on_a_line=True, groups=self.groups)
 
     @cached_property
     def engine(self) -> Conservings:

@@ -1,23 +1,11 @@
 """Any circuit as a list of gates."""
 
-from slackfree.circuits.analog import Analog
 from slackfree.circuits.circuit import Circuit
 from slackfree.circuits.gates import NAMES, Builder, Gates
-from slackfree.circuits.groups import Groups
-from slackfree.circuits.point import Point
-from slackfree.circuits.ramp import Ramp
-from slackfree.circuits.statevector import Qaoa
-
-
-def has_gates(circuit: Circuit) -> bool:
-    """A pulse and a single point have none, and a user's own kind of circuit need not have a Qiskit form."""
-    return type(circuit).__module__.startswith("slackfree.") and not isinstance(circuit, Analog | Point)
 
 
 def gates_of(circuit: Circuit) -> Gates:
     """A user's own kind of circuit goes through Qiskit."""
-    if isinstance(circuit, Qaoa):
-        circuit = Ramp(circuit.qubo, circuit.tilts, circuit.angles, Groups.loose(circuit.qubits))
     if isinstance(gates := getattr(circuit, "gates", None), Gates):
         return gates
     from qiskit import transpile

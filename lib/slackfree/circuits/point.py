@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import Bits, InputError, Matrix
+from slackfree.circuits.circuit import Traits
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,10 @@ class Point:
     @property
     def qubits(self) -> int:
         return len(self.bits)
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(point=self.bits)
 
     @property
     def angles(self) -> Matrix:

@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from slackfree.basics import Bits, Matrix, RunError, Vector
+from slackfree.circuits.circuit import Traits
 from slackfree.circuits.conserving import Conserving
 from slackfree.circuits.gates import ZZ, Builder, Gates
 from slackfree.circuits.groups import Groups
@@ -36,6 +37,10 @@ class Ramp:
     @property
     def qubits(self) -> int:
         return len(self.tilts)
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(has_gates=True, needs_routing=True, groups=self.groups, warm=np.sin(self.tilts / 2) ** 2)
 
     def sample(self, shots: int, random: np.random.Generator) -> Bits:
         """Groups that no coupling joins are simulated apart."""

@@ -7,6 +7,10 @@ import numpy as np
 
 from slackfree.basics import Bits, Indices, Matrix, Vector
 from slackfree.circuits import statevector_kernels as kernels
+from slackfree.circuits.circuit import Traits
+from slackfree.circuits.gates import Gates
+from slackfree.circuits.groups import Groups
+from slackfree.circuits.ramp import Ramp
 from slackfree.encode import Qubo
 from slackfree.problems import to_bits
 
@@ -94,9 +98,17 @@ class Qaoa:
     def qubits(self) -> int:
         return len(self.tilts)
 
+    @property
+    def traits(self) -> Traits:
+        return Traits(has_gates=True, needs_routing=True)
+
     def sample(self, shots: int, random: np.random.Generator) -> Bits:
         state = Simulator(self.tilts, self.qubo.diagonal()).state(self.angles)
         return to_bits(measure(state, shots, random), self.qubits)
+
+    @property
+    def gates(self) -> Gates:
+        return Ramp(self.qubo, self.tilts, self.angles, Groups.loose(self.qubits)).gates
 
     def to_qiskit(self) -> Any:
         from qiskit import QuantumCircuit

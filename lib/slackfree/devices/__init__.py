@@ -6,35 +6,13 @@ from slackfree.devices.chip import TYPICAL_COUPLER_ERROR, Chip, Errors, read_chi
 from slackfree.devices.embedding import Embedding, GivenSites, KingsLattice, Neighbours
 from slackfree.devices.layout import Layout, lay_out
 from slackfree.devices.patches import on_patches, patches
-from slackfree.devices.register import GAP, Field, chart, longest_edge
+from slackfree.devices.register import GAP, Field, Register, chart, longest_edge
 from slackfree.devices.routing import Routed, gate_counts, route, with_small_zz
 from slackfree.devices.sweep import reach, sweep
 
 __all__ = [
-    "ANALOG",
-    "GAP",
-    "TYPICAL_COUPLER_ERROR",
-    "AtomDevice",
-    "Chip",
-    "Embedding",
-    "Errors",
-    "Field",
-    "GivenSites",
-    "KingsLattice",
-    "Layout",
-    "Neighbours",
-    "Routed",
-    "chart",
-    "faults",
-    "gate_counts",
-    "lay_out",
-    "longest_edge",
-    "on_patches",
-    "patches",
-    "reach",
-    "read_chip",
-    "read_description",
-    "route",
-    "sweep",
+    "ANALOG", "GAP", "TYPICAL_COUPLER_ERROR", "AtomDevice", "Chip", "Embedding", "Errors", "Field", "GivenSites",
+    "KingsLattice", "Layout", "Neighbours", "Register", "Routed", "chart", "faults", "gate_counts", "lay_out",
+    "longest_edge", "on_patches", "patches", "reach", "read_chip", "read_description", "route", "sweep",
     "with_small_zz",
 ]  # fmt: skip

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import KDTree
 
-from slackfree.basics import Indices, Matrix, Vector
+from slackfree.basics import Indices, Mask, Matrix, Vector
 from slackfree.devices.atom_limits import register_faults, rounded, row_gap
 from slackfree.devices.atoms import AtomDevice
 from slackfree.devices.embedding import KingsLattice
@@ -17,6 +17,25 @@ STRETCH = 1.2
 """Edges may pass the reach by this factor, under a weaker drive."""
 GAP = 2.5
 """The distance between cores, in longest edges."""
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    """Where a round's atoms stand."""
+
+    sites: Matrix
+    """`(copies, qubits, 2)`"""
+    cores: Indices
+    """Each qubit's core."""
+    joined: Mask
+    """Which qubits' vertices share an edge."""
+    weights: Vector
+    device: AtomDevice
+
+    @property
+    def parts(self) -> tuple[Indices, ...]:
+        """The qubits of each core."""
+        return tuple(np.flatnonzero(self.cores == core) for core in np.unique(self.cores))
 
 
 def chart(points: Matrix, edges: Indices, device: AtomDevice) -> Matrix | None:

@@ -6,10 +6,9 @@ import numpy as np
 
 from slackfree.basics import BASELINES, ENCODINGS, FREE, Bits, Fixing, Mask, Settings, Vector
 from slackfree.duals import Dual
-from slackfree.encode.current import Current
 from slackfree.encode.energy import Energy
 from slackfree.encode.priced import Priced
-from slackfree.problems import Model, Problem, Rows
+from slackfree.problems import Cuts, Model, Problem, Rows
 from slackfree.problems.recipe import GENERAL, MIXED, Recipe
 
 PROHIBITIVE = 10.0
@@ -35,6 +34,23 @@ class QubitMap:
 
 
 @dataclass(frozen=True, eq=False)
+class CurrentPoint:
+    """Where a search stands, as the solver of one core is shown it. It comes from the first point and from shots."""
+
+    point: Bits
+    """On the core."""
+    energy: Energy
+    """With the weights that the rounds have arrived at."""
+    record: float
+    """The value that a shot must pass to be a new best. It is infinite if the core cannot give a feasible point."""
+    price: float = 0.0
+    """In a mixed model, what each bit of distance from a completion costs."""
+    cuts: Cuts | None = None
+    escaping: bool = False
+    """Whether the search is stuck, and will take another point even if it is worse."""
+
+
+@dataclass(frozen=True, eq=False)
 class Encoded:
     energy: Energy
     qubit_map: QubitMap
@@ -44,7 +60,7 @@ class Encoded:
     """The scale of temperatures and weights."""
     ranking: Energy | None = None
     """In a round, the weighted energy that its shots will be judged by."""
-    current: Current | None = None
+    current: CurrentPoint | None = None
     """Where annealing is to start from the search's own point."""
     whole: Model | None = None
     """The problem's model with the rows that the energy was made from, if they are not its own."""

@@ -1,24 +1,29 @@
 """The conventional encoding: slack bits turn each inequality into an equality, which is squared."""
 
+from inspect import getattr_static, isfunction
+from typing import cast
+
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Mask, Vector
+from slackfree.basics import Mask
 from slackfree.encode.baselines import conflict_weights
 from slackfree.encode.energy import Energy
 from slackfree.problems import Model, Problem, Rows, slack_sizes
 
 
 def slack(problem: Problem, factor: float) -> Energy:
-    return problem.slack_energy(factor)
+    """A problem of the user's own may have a method `slack_energy`, where `slack_form` cannot express its energy."""
+    own = getattr_static(problem, "slack_energy", None)
+    return cast(Energy, own(problem, factor)) if isfunction(own) else squared_equalities(problem, factor)
 
 
-def squared_equalities(model: Model, wanted: Mask, own_form: tuple[Model, Vector] | None, factor: float) -> Energy:
-    """Of the problem's own form if it has one, and otherwise of its model with slack bits on the `wanted` rows."""
-    if own_form is None:
-        return with_slack_bits(model, wanted, factor)
+def squared_equalities(problem: Problem, penalty: float) -> Energy:
+    """Of the problem's own form if it has one, and otherwise of its model with slack bits."""
+    if (own_form := problem.slack_form()) is None:
+        return with_slack_bits(problem.model, problem.needs_slack, penalty)
     equalities, weights = own_form
-    return Energy.of(equalities, squares=factor * weights)
+    return Energy.of(equalities, squares=penalty * weights)
 
 
 def with_slack_bits(model: Model, wanted: Mask, factor: float) -> Energy:

@@ -11,7 +11,7 @@ from slackfree.orders.paid_loop import first_order
 from slackfree.orders.processor import OrderProcessor
 from slackfree.orders.quote import quote_for
 from slackfree.orders.restating import awaiting_usage
-from slackfree.pipeline import Record, Result, Run, Show, dual_of, plan_round, reference_for, silent, steps_of
+from slackfree.pipeline import Record, Result, Run, Show, dual_of, plan_round, reference_for, rounds_of, silent
 from slackfree.store import Store, is_final
 
 
@@ -56,8 +56,8 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
 
 def place(run: Run, quote: Quote, processor: OrderProcessor) -> None:
     dual = dual_of(run)
-    state = plan_round(steps_of(run, dual))
-    outcome = first_order(run, dual, reference_for(run), state, quote.rounds.get(run.id))
+    checkpoint = plan_round(rounds_of(run, dual))
+    outcome = first_order(run, dual, reference_for(run), checkpoint, quote.rounds.get(run.id))
     if isinstance(outcome, Order):
         processor.submit(quote.new[run.id], outcome)
     else:

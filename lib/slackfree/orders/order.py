@@ -8,10 +8,11 @@ from typing import Any, Generic, TypeVar, cast
 from slackfree.backends.braket.action import openqasm
 from slackfree.backends.paid import Action, AsSent, Entry
 from slackfree.duals import Dual
+from slackfree.orders.earlier_rounds import FORMER
 from slackfree.pipeline import Record, Result, deserialise, serialise
 from slackfree.problems import Rows
 from slackfree.reference import Reference
-from slackfree.rounds import Progress, Round
+from slackfree.rounds import Round, SearchProgress
 from slackfree.train.schedules.twin import Twin
 
 T = TypeVar("T")
@@ -28,7 +29,7 @@ class Serialised(Generic[T]):
         return Serialised(serialise(value))
 
     def load(self) -> T:
-        return cast(T, deserialise(self.content))
+        return cast(T, deserialise(self.content, FORMER))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class Continuation:
     most: int
     """How many the budget allows in all."""
     course: Serialised[Course]
-    planned: Serialised[tuple[Progress, Round]]
+    planned: Serialised[tuple[SearchProgress, Round]]
     cancelled: bool = False
     device: Serialised[AsSent] | None = None
     """As it was when this round was planned. Formats 2 and 3 lack it."""

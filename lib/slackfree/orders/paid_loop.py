@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,29 +13,31 @@ from slackfree.duals import Dual
 from slackfree.encode import QubitMap
 from slackfree.orders.order import Continuation, Course, Order, Serialised
 from slackfree.orders.recognition import fingerprint_of
-from slackfree.pipeline import Record, Run, record_of, steps_of, with_outcome
+from slackfree.pipeline import Record, Run, record_of, rounds_of, with_outcome
 from slackfree.pipeline.run import versions
 from slackfree.problems import Problem, saved
 from slackfree.reduce import Reduction
 from slackfree.reference import Reference
-from slackfree.rounds import Allowance, Measurement, SingleRound, State, score_round, take_rounds
+from slackfree.rounds import Allowance, Checkpoint, Measurement, SingleRound, score_round, take_rounds
 from slackfree.train import Trained
 
 
-def first_order(run: Run, dual: Dual | None, reference: Reference, state: State, most: int | None) -> Order | Record:
-    """For a run's first round, which `state` has planned. A run that needs no shots has its record.
+def first_order(
+    run: Run, dual: Dual | None, reference: Reference, checkpoint: Checkpoint[Any], most: int | None
+) -> Order | Record:
+    """For a run's first round, which `checkpoint` has planned. A run that needs no shots has its record.
 
     `most` is the number of rounds that a search may take.
     """
-    steps = steps_of(run, dual)
-    (state,) = take_rounds(steps, state, lambda _: None, Allowance(), steps.plan)
-    record = record_of(run, dual, state, reference)
-    if not state.waiting:
+    rounds = rounds_of(run, dual)
+    (checkpoint,) = take_rounds(rounds, checkpoint, lambda _: None, Allowance(), rounds.plan)
+    record = record_of(run, dual, checkpoint, reference)
+    if not checkpoint.waiting:
         return record
     if dual is None or most is None:
-        return write_order(run, state.trained, record)
+        return write_order(run, checkpoint.trained, record)
     course = Course(dual, reference, deadline_of(run), algorithms=versions()["algorithms"])
-    return waiting_order(run, course, state, record, most)
+    return waiting_order(run, course, checkpoint, record, most)
 
 
 def deadline_of(run: Run) -> float | None:
@@ -44,7 +47,7 @@ def deadline_of(run: Run) -> float | None:
 
 def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float, shots: Measurement) -> Record:
     before, twin = order.record.result, order.twin.load() if order.twin else None
-    steps = SingleRound(
+    rounds = SingleRound(
         problem,
         before.seed,
         before.shots,
@@ -56,7 +59,7 @@ def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float
     record = unscored(order, entry, cost)
     # Another release's multipliers may be those of other rows than today's.
     fitting = record if before.model_id == problem.model_id else replace(record, trace={})
-    return replace(with_outcome(fitting, problem, score_round(steps, shots)), trace=record.trace)
+    return replace(with_outcome(fitting, problem, score_round(rounds, shots)), trace=record.trace)
 
 
 def write_order(run: Run, trained: Trained, record: Record) -> Order:
@@ -97,18 +100,18 @@ def unscored(order: Order, entry: Entry, cost: float) -> Record:
     return replace(order.record, result=result)
 
 
-def held_up(entry: Entry, error: Exception) -> Entry:
+def after_error(entry: Entry, error: Exception) -> Entry:
     """A completed purchase as its run's row shows it after this error. In the ledger it stays completed."""
     passing = isinstance(error, ServiceError) and error.passing
     return replace(entry, state="sent" if passing else "failed", reason=sentence(error))
 
 
-def waiting_order(run: Run, course: Course, state: State, record: Record, most: int) -> Order:
-    assert state.planned is not None
-    planned = Serialised.of((state.progress, state.planned))
+def waiting_order(run: Run, course: Course, checkpoint: Checkpoint[Any], record: Record, most: int) -> Order:
+    assert checkpoint.planned is not None
+    planned = Serialised.of((checkpoint.progress, checkpoint.planned))
     device = Serialised.of(AsSent.of(run.backend, run.settings))
-    continuation = Continuation(state.progress.number, most, Serialised.of(course), planned, device=device)
-    return replace(write_order(run, state.planned.trained, record), continuation=continuation)
+    continuation = Continuation(checkpoint.progress.number, most, Serialised.of(course), planned, device=device)
+    return replace(write_order(run, checkpoint.planned.trained, record), continuation=continuation)
 
 
 def _as_sent(order: Order) -> Trained:

@@ -13,13 +13,13 @@ from slackfree.duals import Dual
 from slackfree.orders.approval import Quote
 from slackfree.orders.migration import migrate, stranded
 from slackfree.orders.order import Order, Serialised
-from slackfree.orders.paid_loop import held_up, score_single_round, unscored
+from slackfree.orders.paid_loop import after_error, score_single_round, unscored
 from slackfree.orders.restating import restate
 from slackfree.orders.storage import Link, Orders
 from slackfree.orders.stored_search import Plan, StoredSearch, device_as_sent
-from slackfree.pipeline import Record, Run, steps_of
+from slackfree.pipeline import Record, Run, rounds_of
 from slackfree.problems import Problem, saved
-from slackfree.rounds import Measurement, Progress, Round
+from slackfree.rounds import Measurement, Round, SearchProgress
 from slackfree.store import Store
 
 FIRST_PAUSE = 0.5
@@ -31,8 +31,8 @@ MAX_PAUSE = 60.0
 class Executor:
     """Does the two slow steps of each round after the first. The flows make tasks of them."""
 
-    def plan(self, run: Run, dual: Dual, progress: Progress) -> Round:
-        return steps_of(run, dual).plan(progress)
+    def plan(self, run: Run, dual: Dual, progress: SearchProgress) -> Round:
+        return rounds_of(run, dual).plan(progress)
 
     def submit(self, order: Order, submit: Callable[[], Record]) -> Record:
         return submit()
@@ -235,7 +235,7 @@ class OrderProcessor:
             raise
         except Exception as error:
             # The next try fetches again and buys nothing.
-            return self._unscored(order, held_up(entry, error))
+            return self._unscored(order, after_error(entry, error))
         if isinstance(outcome, Order):
             self.rounds_taken += 1
             return replace(outcome, record=self._with_usage(outcome.record, order, entry))
@@ -334,7 +334,7 @@ class OrderProcessor:
             self.orders.put(replace(order, continuation=replace(waiting, most=waiting.number + 1, cancelled=True)))
 
 
-def _no_further_round(run: Run, dual: Dual, progress: Progress) -> Round:
+def _no_further_round(run: Run, dual: Dual, progress: SearchProgress) -> Round:
     raise RunError("Its paid rounds are scored, and the command that began it buys the rest.")
 
 

@@ -14,7 +14,7 @@ from slackfree.duals import Dual
 from slackfree.orders.approval import Quote, bought_anew
 from slackfree.orders.recognition import EarlierRuns, fingerprint_of
 from slackfree.orders.storage import Orders
-from slackfree.pipeline import Run, dual_of, steps_of
+from slackfree.pipeline import Run, dual_of, rounds_of
 from slackfree.rounds import Search
 from slackfree.store import Store
 from slackfree.train import narrow
@@ -101,9 +101,9 @@ class _Pricing:
         if (settings.qubits or run.in_rounds) and run.dual_id not in self.duals:
             self.duals[run.dual_id] = dual_of(run)
         dual, quote = self.duals.get(run.dual_id), self.quote
-        steps = steps_of(run, dual)
-        if isinstance(steps, Search):
-            reduction, qubits = steps.context.reduction, min(steps.context.budget, run.problem.variables)
+        search = rounds_of(run, dual)
+        if isinstance(search, Search):
+            reduction, qubits = search.context.reduction, min(search.context.budget, run.problem.variables)
             stored = self.orders.get(run.id)
             done = stored.number if stored else 0
             quote.rounds[run.id] = done + 1 if settings.rounds == "auto" else settings.rounds

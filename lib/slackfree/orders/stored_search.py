@@ -3,21 +3,21 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 from slackfree.backends.backend import Backend, Platform
 from slackfree.backends.paid import AsSent, Entry, Gone, Lapsed, provider_of
 from slackfree.basics import Settings
 from slackfree.duals import Dual, optimise
+from slackfree.orders.earlier_rounds import refitted
 from slackfree.orders.order import Course, Order
-from slackfree.orders.paid_loop import deadline_of, held_up, unscored, waiting_order
-from slackfree.orders.refitting import refitted
+from slackfree.orders.paid_loop import after_error, deadline_of, unscored, waiting_order
 from slackfree.pipeline import Record, Run, completed, record_of
 from slackfree.pipeline.run import versions
 from slackfree.problems import Problem
-from slackfree.rounds import Allowance, Measurement, Progress, Round, Search, State, take_rounds
+from slackfree.rounds import Allowance, Checkpoint, Measurement, Round, Search, SearchProgress, take_rounds
 
-Plan = Callable[[Run, Dual, Progress], Round]
+Plan = Callable[[Run, Dual, SearchProgress], Round]
 
 KEPT = ("settings", "versions", "read_as", "circuit_depth", "two_qubit_gates")
 """What a row takes from its order. With today's versions, an upgrade would not know it for a run that is paid for."""
@@ -40,18 +40,17 @@ class StoredSearch:
         self.search = Search(problem, self.course.dual, settings, self.sent.backend)
         if is_outdated:
             same_model = order.record.result.model_id == problem.model_id
-            landscape = self.search.context.landscape
-            self.progress, self.planned = refitted(landscape, self.progress, self.planned, same_model)
+            self.progress, self.planned = refitted(self.search, self.progress, self.planned, same_model)
 
     def take(self, shots: Measurement, cost: float) -> Order | Record:
         """Score the round's shots, which have cost the run `cost`. Then comes the next order, or the run's record."""
         self.course = replace(self.course, paid=(*self.course.paid, (self.entry.arn, cost)))
         allowance = Allowance(self.course.deadline, self.waiting.most, self.waiting.cancelled)
-        paused, at_hand = State(self.progress, self.planned), iter([shots])
-        states = take_rounds(self.search, paused, lambda _: next(at_hand, None), allowance, self._plan_for_today)
-        scored = next(states)
+        paused, at_hand = Checkpoint(self.progress, self.planned), iter([shots])
+        checkpoints = take_rounds(self.search, paused, lambda _: next(at_hand, None), allowance, self._plan_for_today)
+        scored = next(checkpoints)
         try:
-            return self._order_or_record(next(states, scored), self.waiting.most)
+            return self._order_or_record(next(checkpoints, scored), self.waiting.most)
         except Gone:
             name = self.entry.device.removeprefix("ibm:").rpartition("/")[2]
             return self._record(replace(scored, note=f"{name} is no longer for sale, which ended the rounds."))
@@ -60,14 +59,14 @@ class StoredSearch:
         except Exception as error:
             # The row shows this round, and the order stays, so the next try scores it again and goes on.
             so_far = replace(self.order, record=replace(self._record(scored), counts={}))
-            return unscored(so_far, held_up(self.entry, error), 0.0)
+            return unscored(so_far, after_error(self.entry, error), 0.0)
 
     def retry(self, most: int) -> Order | Record:
         """Plan its round again, on today's calibration, since that round's task gave no shots."""
         self.course = replace(self.course, deadline=deadline_of(self.sent))
-        first = State(self.progress, self._plan_for_today(self.progress))
-        (state,) = take_rounds(self.search, first, lambda _: None, Allowance(), self._plan_for_today)
-        return self._order_or_record(state, most)
+        first = Checkpoint(self.progress, self._plan_for_today(self.progress))
+        (checkpoint,) = take_rounds(self.search, first, lambda _: None, Allowance(), self._plan_for_today)
+        return self._order_or_record(checkpoint, most)
 
     def _is_outdated(self) -> bool:
         """Its dual may be another release's. And a mixed model's cuts are rows, which another HiGHS finds otherwise."""
@@ -80,7 +79,7 @@ class StoredSearch:
         device.check_couplers(self.sent.settings)
         return self._run_on(device)
 
-    def _plan_for_today(self, progress: Progress) -> Round:
+    def _plan_for_today(self, progress: SearchProgress) -> Round:
         return self.plan(self._today, self.course.dual, progress)
 
     def _run_on(self, device: Backend) -> Run:
@@ -88,16 +87,16 @@ class StoredSearch:
         settings = completed(Settings(**before.settings), self.problem, device)
         return Run(self.problem, settings, device, tuple(before.suites), before.run_id)
 
-    def _order_or_record(self, state: State, most: int) -> Order | Record:
-        record = self._record(state)
-        if not state.waiting:
+    def _order_or_record(self, checkpoint: Checkpoint[Any], most: int) -> Order | Record:
+        record = self._record(checkpoint)
+        if not checkpoint.waiting:
             return record
-        order = waiting_order(self._today, self.course, state, record, most)
+        order = waiting_order(self._today, self.course, checkpoint, record, most)
         # Under today's fingerprint, a quote would take this run's purchases for those of a new run.
         return replace(order, fingerprint=self.order.fingerprint)
 
-    def _record(self, state: State) -> Record:
-        record = record_of(self.sent, self.course.dual, state, self.course.reference)
+    def _record(self, checkpoint: Checkpoint[Any]) -> Record:
+        record = record_of(self.sent, self.course.dual, checkpoint, self.course.reference)
         kept = {name: getattr(self.order.record.result, name) for name in KEPT}
         result = replace(record.result, dual_id=self.dual_id, **kept)
         return _with_costs(replace(record, result=result), self.course)

@@ -1,13 +1,15 @@
 """What a user goes on to work with: the runners-up, each constraint by name, and why there is no answer."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from slackfree.basics import Bits, Vector
+from slackfree.pipeline.result import Result
 from slackfree.problems import Problem
 from slackfree.problems.explaining import Standing
-from slackfree.rounds import Progress
+from slackfree.rounds.progress import BestRound, Progress
 from slackfree.score.scores import chunk_of
 
 MOST_CONSTRAINTS = 100_000
@@ -24,20 +26,17 @@ def solutions_of(problem: Problem, progress: Progress) -> list[dict[str, Any]] |
     return [{"objective": float(objective), "solution": problem.label(point)} for objective, point in pairs]
 
 
-def explanation(
-    problem: Problem, progress: Progress, best: Bits | None, multipliers: list[float] | None
-) -> dict[str, Any]:
+def with_explanation(
+    result: Result, problem: Problem, best_round: BestRound, best: Bits | None, multipliers: list[float] | None
+) -> Result:
     """At the best shot, or else at the one that is nearest to feasible."""
-    if problem.constraints > MOST_CONSTRAINTS:
-        return {}
-    if best is None and lacks_verdict(problem):
-        return {}
-    standing = problem.standing(_nearest_shot(problem, progress) if best is None else best)
+    if problem.constraints > MOST_CONSTRAINTS or (best is None and lacks_verdict(problem)):
+        return result
+    standing = problem.standing(_nearest_shot(problem, best_round) if best is None else best)
     prices = None if multipliers is None else problem.shadow_prices(np.array(multipliers))
-    facts: dict[str, Any] = {"by_constraint": _table(standing, None if prices is None else problem.sign * prices)}
-    if best is None:
-        facts["nearest"] = {"solution": standing.solution, "broken": _broken(standing)}
-    return facts
+    table = _table(standing, None if prices is None else problem.sign * prices)
+    nearest = {"solution": standing.solution, "broken": _broken(standing)} if best is None else None
+    return replace(result, by_constraint=table, nearest=nearest)
 
 
 def lacks_verdict(problem: Problem) -> bool:
@@ -45,16 +44,15 @@ def lacks_verdict(problem: Problem) -> bool:
     return problem.completion is not None and problem.completion.was_cut_short
 
 
-def _nearest_shot(problem: Problem, progress: Progress) -> Bits:
+def _nearest_shot(problem: Problem, best_round: BestRound) -> Bits:
     """The fewest broken rows, and then the least excess."""
-    assert progress.witness is not None
-    rows, witness, chunk = problem.model.rows, progress.witness, chunk_of(problem)
+    rows, chunk = problem.model.rows, chunk_of(problem)
     distances: list[tuple[int, float]] = []
-    for start in range(0, len(witness.shots), chunk):
-        excess = rows.violations(witness.trained.qubit_map.lift(problem, witness.shots[start : start + chunk]))
+    for start in range(0, len(best_round.shots), chunk):
+        excess = rows.violations(best_round.trained.qubit_map.lift(problem, best_round.shots[start : start + chunk]))
         distances += zip((excess > 0).sum(axis=1), excess @ (1 / rows.mean_coefficients), strict=True)
-    nearest = witness.shots[[distances.index(min(distances))]]
-    return np.asarray(witness.trained.qubit_map.lift(problem, nearest)[0])
+    nearest = best_round.shots[[distances.index(min(distances))]]
+    return np.asarray(best_round.trained.qubit_map.lift(problem, nearest)[0])
 
 
 def _table(standing: Standing, prices: Vector | None) -> list[dict[str, Any]]:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from slackfree.basics import has_twin
 from slackfree.basics.errors import listed
 from slackfree.pipeline.fields import Fields
 from slackfree.score import SIGNIFICANT
+from slackfree.solvers import has_twin
 
 NAMES = {
     "start": "the first point",

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from slackfree.backends import Backend
-from slackfree.basics import BACKENDS, Notice, Settings, Solver, solver_of, split_backend
+from slackfree.basics import BACKENDS, Notice, Settings, split_backend
 from slackfree.pipeline.run import Run
 from slackfree.pipeline.start import with_start_as_bits
 from slackfree.problems import BinaryProgram, Problem
+from slackfree.solvers import Solver, solver_of
 
 
 def completed(settings: Settings, problem: Problem, backend: Backend, alone: bool = False) -> Settings:
@@ -23,7 +24,8 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
     values["qubits"] = _budget(settings, problem, backend, solver)
     if solver.depth and "depth" not in named:
         values["depth"] = solver.depth(problem, backend)
-    wants_rounds = settings.time_limit or (alone and (values["qubits"] or solver.cores or settings.start))
+    is_search = values["qubits"] or solver.cores or settings.start or settings.strategy
+    wants_rounds = settings.time_limit or (alone and is_search)
     # A trained circuit is sure of one answer, so each runner-up may take a round. A bench's one core stays as it is.
     wants_rounds = wants_rounds or ((settings.solutions or 1) > 1 and (alone or not values["qubits"]))
     if wants_rounds and "rounds" not in named and _is_free(settings, backend):

@@ -8,32 +8,34 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import FREE
-from slackfree.circuits import Analog, has_gates
+from slackfree.circuits import traits_of
 from slackfree.duals import Dual
-from slackfree.pipeline.controls import before_shots, control_facts
+from slackfree.pipeline.controls import objectives_of, with_controls
 from slackfree.pipeline.outcome import with_outcome
 from slackfree.pipeline.proofs import NO_FEASIBLE_POINT
-from slackfree.pipeline.result import Record
+from slackfree.pipeline.result import Record, Result
 from slackfree.pipeline.run import Run
 from slackfree.problems import Problem
 from slackfree.reference import Reference
-from slackfree.rounds import State
+from slackfree.rounds import Checkpoint
+from slackfree.rounds.progress import seen_in_training
 from slackfree.train import Trained
 
 
-def record_of(run: Run, dual: Dual | None, state: State, reference: Reference, explained: bool = True) -> Record:
+def record_of(
+    run: Run, dual: Dual | None, checkpoint: Checkpoint[Any], reference: Reference, explained: bool = True
+) -> Record:
     """As the run stands. It is `pending` until its first shots."""
-    trained = state.trained
-    if dual and dual.bound is not None and run.problem.model.lies_above(dual.bound):
+    problem, trained = run.problem, checkpoint.trained
+    if dual and dual.bound is not None and problem.model.lies_above(dual.bound):
         reference = Reference(None, True, "dual")
-    facts = _of_reference(reference) | _of_dual(run, dual) | _of_training(run, trained, reference)
-    facts |= _of_circuit(run, trained)
-    if facts["model_infeasible"]:
+    result = run.result("qubit_limit" if trained.limit else "pending", note=_note(trained, reference))
+    result = _with_dual(_with_reference(result, reference), run, dual)
+    result = _with_circuit(_with_training(result, problem, trained), run, trained)
+    if result.model_infeasible:
         # Any number at all bounds a model that has no solution.
-        facts |= {"dual_bound": None, "clash": run.problem.clash() if explained else None}
-    result = run.result("qubit_limit" if trained.limit else "pending", note=_note(trained, reference), **facts)
-    record = Record(result, _trace(run.problem, dual), _parameters(trained))
-    record = with_outcome(record, run.problem, state, explained)
+        result = replace(result, dual_bound=None, clash=problem.clash() if explained else None)
+    record = with_outcome(Record(result, _trace(problem, dual), _parameters(trained)), problem, checkpoint, explained)
     return _with_jobs(record, run.backend.job_ids) if run.backend.cost_is_unknown else record
 
 
@@ -53,55 +55,56 @@ def _note(trained: Trained, reference: Reference) -> str | None:
     return trained.limit or trained.note
 
 
-def _of_reference(reference: Reference) -> dict[str, Any]:
-    return {
-        "reference": reference.value,
-        "reference_proven": reference.proven and reference.value is not None,
-        "reference_source": reference.source,
-        "model_infeasible": reference.proven and reference.value is None,
-    }
+def _with_reference(result: Result, reference: Reference) -> Result:
+    return replace(
+        result,
+        reference=reference.value,
+        reference_proven=reference.proven and reference.value is not None,
+        reference_source=reference.source,
+        model_infeasible=reference.proven and reference.value is None,
+    )
 
 
-def _of_dual(run: Run, dual: Dual | None) -> dict[str, Any]:
+def _with_dual(result: Result, run: Run, dual: Dual | None) -> Result:
     if dual is None:
-        return {}
-    return {
-        "dual_id": run.dual_id,
-        "dual_bound": dual.bound and run.problem.sign * dual.bound,
-        "closed_by_dual": dual.closed,
-        "oracle_calls": dual.calls,
-        "seconds_dual": dual.seconds,
-    }
+        return result
+    return replace(
+        result,
+        dual_id=run.dual_id,
+        dual_bound=dual.bound and run.problem.sign * dual.bound,
+        closed_by_dual=dual.closed,
+        oracle_calls=dual.calls,
+        seconds_dual=dual.seconds,
+    )
 
 
-def _of_training(run: Run, trained: Trained, reference: Reference) -> dict[str, Any]:
+def _with_training(result: Result, problem: Problem, trained: Trained) -> Result:
     reduction, fit = trained.reduction, trained.fit
-    facts: dict[str, Any] = {
-        "rounds": 0,
-        "qubits": trained.qubits,
-        "fixed_by_proof": reduction.by_proof,
-        "fixed_by_guess": reduction.by_guess,
-        "optimum_kept": reduction.by_guess == 0,
-        "held_rows": len(trained.held or ()),
-        "seconds_train": trained.seconds,
-        "training_samples": fit.evaluations if fit else 0,
-        "annealing_samples": 0,
-    }
-    if fit and fit.annealing:
-        facts["annealing_samples"] = fit.annealing.evaluations
-    seen = before_shots(run.problem, trained, run.settings.solver)
-    return facts | control_facts(run.problem, seen, None, reference.value)
+    result = replace(
+        result,
+        rounds=0,
+        qubits=trained.qubits,
+        fixed_by_proof=reduction.by_proof,
+        fixed_by_guess=reduction.by_guess,
+        optimum_kept=reduction.by_guess == 0,
+        held_rows=len(trained.held or ()),
+        seconds_train=trained.seconds,
+        training_samples=fit.evaluations if fit else 0,
+        annealing_samples=fit.annealing.evaluations if fit and fit.annealing else 0,
+    )
+    return with_controls(result, problem, objectives_of(problem, seen_in_training(problem, trained), result.solver))
 
 
-def _of_circuit(run: Run, trained: Trained) -> dict[str, Any]:
+def _with_circuit(result: Result, run: Run, trained: Trained) -> Result:
     if trained.fit is None:
-        return {}
-    if isinstance(circuit := trained.fit.circuit, Analog):
-        return {"register": circuit.describe(np.flatnonzero(trained.reduction.fixing == FREE))}
-    if not has_gates(circuit):
-        return {}
-    depth, gates = run.backend.gate_counts(circuit, trained.layout)
-    return {"circuit_depth": depth, "two_qubit_gates": gates}
+        return result
+    traits = traits_of(trained.fit.circuit)
+    if traits.register:
+        return replace(result, register=traits.register(np.flatnonzero(trained.reduction.fixing == FREE)))
+    if not traits.has_gates:
+        return result
+    depth, gates = run.backend.gate_counts(trained.fit.circuit, trained.layout)
+    return replace(result, circuit_depth=depth, two_qubit_gates=gates)
 
 
 def _trace(problem: Problem, dual: Dual | None) -> dict[str, Any]:

@@ -1,16 +1,18 @@
 """A problem with its settings, and the names that follow from their content."""
 
 import platform
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from slackfree.backends import Backend
-from slackfree.basics import ALGORITHMS, Settings, Solver, digest, solver_of
+from slackfree.basics import ALGORITHMS, Settings, digest
 from slackfree.pipeline.result import Result
 from slackfree.problems import Problem
+from slackfree.rounds.search import Tailor
+from slackfree.solvers import Solver, solver_of
 
 _PACKAGES = ("slackfree", "numpy", "scipy", "numba", "highspy", "clarabel", "qiskit", "qiskit-aer", "amazon-braket-sdk")
 
@@ -34,6 +36,8 @@ class Run:
     suites: tuple[str, ...] = ()
     stored_id: str | None = None
     """A paid run keeps the id that it began with, in whichever version it goes on."""
+    tailor: Tailor | None = None
+    """The function that `settings.strategy` stands for, where it was given as it is and not by name."""
 
     def _hash(self, *parts: Any) -> str:
         return digest(ALGORITHMS, self.problem.fingerprint, *parts)
@@ -84,9 +88,8 @@ class Run:
     def in_rounds(self) -> bool:
         """Whether it may be a search. `Search.needed` then says whether it is."""
         settings = self.settings
-        return not settings.is_baseline and (
-            settings.rounds != 1 or self.solver.cores is not None or bool(settings.start)
-        )
+        has_rules = self.solver.cores is not None or bool(settings.start or settings.strategy)
+        return not settings.is_baseline and (settings.rounds != 1 or has_rules)
 
     @property
     def has_gates(self) -> bool:
@@ -100,22 +103,28 @@ class Run:
 
     def result(self, status: str, **outcome: Any) -> Result:
         """The row's fields that are known before any work, with whatever is known since."""
-        problem, settings = self.problem, self.settings.model_dump()
-        facts: dict[str, Any] = {"implied_integers": 0} | problem.describe()
-        if self.backend.cost_is_unknown:
-            facts |= {"cost_usd": None, "task_arn": self.backend.job_ids[-1] if self.backend.job_ids else None}
-        return Result(
+        problem, settings, backend = self.problem, self.settings, self.backend
+        result = Result(
             run_id=self.id,
-            **facts,
+            **problem.describe(),
             read_as=problem.read_as,
-            error_rate=getattr(self.backend, "error_rate", None) if self.has_gates else None,
             model_id=problem.model_id,
             suites=list(self.suites),
-            platform=self.backend.platform,
+            method=settings.method,
+            encoding=settings.encoding,
+            solver=settings.solver,
+            backend=settings.backend,
+            depth=settings.depth,
+            shots=settings.shots,
+            seed=settings.seed,
+            settings=settings.model_dump(),
+            platform=backend.platform,
+            error_rate=getattr(backend, "error_rate", None) if self.has_gates else None,
             status=status,
             created=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
-            settings=settings,
             versions=dict(versions()),
-            **{name: settings[name] for name in ("method", "encoding", "solver", "backend", "depth", "shots", "seed")},
-            **outcome,
         )
+        result = replace(result, implied_integers=result.implied_integers or 0)
+        if backend.cost_is_unknown:
+            result = replace(result, cost_usd=None, task_arn=backend.job_ids[-1] if backend.job_ids else None)
+        return replace(result, **outcome)

@@ -1,6 +1,7 @@
 """The stages' values as JSON and arrays, so that reading one back runs no code from where it was kept."""
 
 import base64
+from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
 from importlib import import_module
 from typing import Any
@@ -9,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 STORED_AS = {
-    ("slackfree.rounds.progress", "RoundSummary"): ("slackfree.rounds.progress", "Entry"),
     ("slackfree.orders.order", "Course"): ("slackfree.orders.rounds", "Course"),
 }
 """A waiting order holds such values, so a class that moves keeps its name in the store."""
@@ -40,27 +40,34 @@ def serialise(value: Any) -> Any:
     raise TypeError(f"A {type(value).__name__} cannot be serialised.")
 
 
-def deserialise(serialised: Any) -> Any:
+def deserialise(serialised: Any, former: Mapping[tuple[str, str], Callable[..., Any]] | None = None) -> Any:
+    """`former` has a function for each stored class that is gone, by its module and name, which takes its fields."""
+
+    def load(item: Any) -> Any:
+        return deserialise(item, former)
+
     match serialised:
         case {"list": items}:
-            return [deserialise(item) for item in items]
+            return [load(item) for item in items]
         case {"tuple": items}:
-            return tuple(map(deserialise, items))
+            return tuple(map(load, items))
         case {"frozenset": items}:
-            return frozenset(map(deserialise, items))
+            return frozenset(map(load, items))
         case {"dict": pairs}:
-            return {deserialise(key): deserialise(item) for key, item in pairs}
+            return {load(key): load(item) for key, item in pairs}
         case {"array": [kind, shape, text]} if np.dtype(kind).kind in "biuf":
             return np.frombuffer(base64.b64decode(text), kind).reshape(shape).copy()
         case {"sparse": parts}:
             matrix = sparse.csr_array(*deserialise(parts))
             matrix.check_format()
             return matrix
+        case {"value": [module, name, content]} if former and (module, name) in former:
+            return former[module, name](**{key: load(item) for key, item in content.items()})
         case {"value": [module, name, content]} if module.startswith("slackfree."):
             module, name = _CLASS_OF.get((module, name), (module, name))
             kind = getattr(import_module(module), name)
             if isinstance(kind, type) and is_dataclass(kind) and kind.__module__ == module:
-                return kind(**{key: deserialise(item) for key, item in content.items()})
+                return kind(**{key: load(item) for key, item in content.items()})
         case None | bool() | int() | float() | str():
             return serialised
     raise ValueError("This is no stage's value.")

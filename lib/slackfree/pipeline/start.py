@@ -13,7 +13,7 @@ from slackfree.formats import Source
 from slackfree.formats.answers import from_json, read_answer
 from slackfree.pipeline.result import Result
 from slackfree.problems import Problem
-from slackfree.rounds.start import AS_BITS, as_text, given_start
+from slackfree.strategy.start import AS_BITS, as_text, given_start
 
 
 def as_setting(start: Any) -> Any:

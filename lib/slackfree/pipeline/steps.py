@@ -6,19 +6,21 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from slackfree.basics import SOLVERS
 from slackfree.basics.clock import heeding_ctrl_c, interrupted, note_cut_short, seconds_left, time_is_up, within
 from slackfree.duals import Dual, optimise
 from slackfree.pipeline.record import record_of
 from slackfree.pipeline.result import Record
 from slackfree.pipeline.run import Run
 from slackfree.reference import Reference, find_reference
-from slackfree.rounds import Allowance, Measurement, Progress, Round, Search, SingleRound, State, Steps, take_rounds
-from slackfree.rounds.lookahead import Lookahead, has_second_core
-from slackfree.train import Trained, train
+from slackfree.rounds import Allowance, Checkpoint, Measurement, Round, Rounds, Search, SingleRound, take_rounds
+from slackfree.rounds.lookahead import Lookahead
+from slackfree.rounds.progress import P, Progress
+from slackfree.solvers import train
+from slackfree.train import Trained
 
 INTERRUPTED = "Ctrl-C ended the rounds."
 PREPARATION = 0.5
@@ -42,10 +44,10 @@ def compute(run: Run, show: Show = silent, spent: float = 0.0) -> tuple[Trained,
         show("Dual")
         dual = _dual_in_time(run)
         show(_standing(run, dual, "Training"))
-        steps = steps_of(run, dual)
-        state = sample_rounds(run, dual, steps, plan_round(steps), show, pool)
-        show(_standing(run, dual, "Scoring", state.progress))
-        return state.trained, record_of(run, dual, state, reference.result())
+        rounds = rounds_of(run, dual)
+        checkpoint = sample_rounds(run, dual, rounds, plan_round(rounds), show, pool)
+        show(_standing(run, dual, "Scoring", checkpoint.progress))
+        return checkpoint.trained, record_of(run, dual, checkpoint, reference.result())
 
 
 def _with_model(run: Run) -> Run:
@@ -77,9 +79,9 @@ def trained_for(run: Run, dual: Dual | None) -> Trained:
     return train(run.problem, dual, run.settings, run.backend.chip, run.width)
 
 
-def steps_of(run: Run, dual: Dual | None) -> Steps:
+def rounds_of(run: Run, dual: Dual | None) -> Rounds[Any]:
     if dual is not None and run.in_rounds:
-        search = Search(run.problem, dual, run.settings, run.backend)
+        search = Search(run.problem, dual, run.settings, run.backend, run.tailor)
         if search.needed:
             return search
     return SingleRound(
@@ -92,54 +94,53 @@ def steps_of(run: Run, dual: Dual | None) -> Steps:
     )
 
 
-def plan_round(steps: Steps, progress: Progress | None = None) -> State:
-    """The state from which the loop starts: at the first round, or at the one after this `progress`."""
-    progress = progress or steps.begin()
-    return State(progress, steps.plan(progress))
+def plan_round(rounds: Rounds[P], progress: P | None = None) -> Checkpoint[P]:
+    """Where the loop starts: at the first round, or at the one after this `progress`."""
+    progress = progress or rounds.begin()
+    return Checkpoint(progress, rounds.plan(progress))
 
 
 def sample_rounds(
-    run: Run, dual: Dual | None, steps: Steps, first: State, show: Show = silent, pool: ThreadPoolExecutor | None = None
-) -> State:
+    run: Run, dual: Dual | None, rounds: Rounds[Any], first: Checkpoint[Any], show: Show = silent,
+    pool: ThreadPoolExecutor | None = None,
+) -> Checkpoint[Any]:  # fmt: skip
     """The loop, with shots from the run's backend. The clock and Ctrl-C end it with the best point so far.
 
-    With a `pool`, a search against the clock uses a second core.
+    With a `pool`, a search against the clock uses a second processor.
     """
     if time_is_up() and first.planned and first.planned.trained.fit:
         note_cut_short("the first round's training")
-    planner: Steps | Lookahead = steps
-    if pool and isinstance(steps, Search) and _gains_by_lookahead(run):
-        planner = Lookahead(steps, pool)
+    planner: Rounds[Any] | Lookahead = rounds
+    if pool and isinstance(rounds, Search) and Lookahead.suits(rounds):
+        planner = Lookahead(rounds, pool)
 
-    def plan(progress: Progress) -> Round:
+    def plan(progress: Any) -> Round:
         show(_standing(run, dual, f"Round {progress.number + 1:,}", progress))
         return planner.plan(progress)
 
-    state = first
+    checkpoint = first
     try:
-        for latest in take_rounds(steps, first, partial(_sample, run), Allowance(), plan):
-            state = latest
+        for latest in take_rounds(rounds, first, partial(_sample, run), Allowance(), plan):
+            checkpoint = latest
     except KeyboardInterrupt:
-        if not state.progress.history:
+        if not checkpoint.progress.history:
             raise
-        return State(state.progress, note=INTERRUPTED)
-    return replace(state, note=INTERRUPTED) if interrupted() else state
-
-
-def _gains_by_lookahead(run: Run) -> bool:
-    """Only the built-in annealing is known to be safe in two threads."""
-    anneals = run.settings.solver in SOLVERS.built_in and run.solver.from_point(run.settings)
-    return run.settings.time_limit is not None and anneals and has_second_core()
+        return Checkpoint(checkpoint.progress, note=INTERRUPTED)
+    return replace(checkpoint, note=INTERRUPTED) if interrupted() else checkpoint
 
 
 def _sample(run: Run, planned: Round) -> Measurement | None:
     """A paid backend gives nothing here, since only an order may buy shots."""
     if run.backend.paid:
         return None
-    started, trained = time.perf_counter(), planned.trained
-    assert trained.fit is not None
-    shots, unloaded = run.backend.measure(trained.fit.circuit, trained.layout, run.settings.shots, planned.seed)
-    return Measurement(shots, time.perf_counter() - started, unloaded)
+    started, measured = time.perf_counter(), []
+    for place, trained in enumerate(planned.circuits):
+        assert trained.fit is not None
+        measured.append(
+            run.backend.measure(trained.fit.circuit, trained.layout, run.settings.shots, planned.seed + place)
+        )
+    (shots, unloaded), *further = measured
+    return Measurement(shots, time.perf_counter() - started, unloaded, tuple(shots for shots, _ in further))
 
 
 def _standing(run: Run, dual: Dual | None, stage: str, progress: Progress | None = None) -> str:

@@ -5,10 +5,11 @@ from html import escape
 from textwrap import shorten
 from typing import Any
 
-from slackfree.basics import counted, printable, stored_solver
+from slackfree.basics import counted, printable
 from slackfree.pipeline.attribution import NAMES, controls_of, finder
 from slackfree.pipeline.fields import Fields
 from slackfree.pipeline.quality import bound_in_words, distance, figure, is_beaten, quality
+from slackfree.solvers import stored_solver
 
 Line = tuple[str, str]
 COUNTS_OWN_SLACK = 3

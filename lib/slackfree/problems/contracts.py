@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy import sparse
@@ -16,9 +16,6 @@ from slackfree.problems.model import Connectivity, Model, Rows
 from slackfree.problems.recipe import GENERAL, Recipe
 from slackfree.problems.subproblem import Subproblem, unconstrained
 from slackfree.problems.windows import Windows
-
-if TYPE_CHECKING:
-    from slackfree.encode import Energy
 
 
 class Modelled(ABC):
@@ -194,9 +191,3 @@ class SlackBaseline(Modelled):
     def slack_form(self) -> tuple[Model, Vector] | None:
         """Another model in place of that, of equalities alone, with a weight for each row's square."""
         return None
-
-    def slack_energy(self, penalty: float) -> "Energy":
-        """The baseline's whole energy. Override it only where `slack_form` cannot express it."""
-        from slackfree.encode.slack import squared_equalities
-
-        return squared_equalities(self.model, self.needs_slack, self.slack_form(), penalty)

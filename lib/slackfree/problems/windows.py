@@ -1,4 +1,4 @@
-"""General integers in rounds: each has a few bits that step its value up or down, and only those go into a core.
+"""General integers in rounds: each has a few bits that step its value up or down.
 
 Binary digits would need every bit flipped to go from 7 to 8. Here an integer has pairs of equal bits. One of a pair is
 set and the other is not, so that one flip is one step either way. Coarse binary digits hold the rest of the value.
@@ -16,6 +16,8 @@ UNIT_STEPS = 4
 """So many bits of size 1 give a window of two either way."""
 STRIDE = 4
 """A wide integer also has a pair of bits for each power of this, so that it can travel."""
+WHOLE = 1e-6
+"""A value this close to 0 or 1 is no fraction."""
 
 
 @lru_cache(maxsize=1024)
@@ -47,7 +49,7 @@ def _centred(span: int, value: int) -> tuple[int, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """Values count the steps above an integer's lower bound."""
+    """Values count the steps above an integer's lower bound. A model of bits alone has `Windows.none`."""
 
     starts: Indices
     """Each integer's first bit."""
@@ -55,26 +57,32 @@ class Windows:
     bits: int
     """In the whole model."""
 
+    @classmethod
+    def none(cls, bits: int) -> "Windows":
+        return cls(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), bits)
+
     @cached_property
-    def _layout(self) -> tuple[Indices, Vector, Mask]:
-        owners, sizes, coarse = np.full(self.bits, -1), np.zeros(self.bits), np.zeros(self.bits, dtype=bool)
+    def _layout(self) -> tuple[Indices, Vector]:
+        owners, sizes = np.full(self.bits, -1), np.zeros(self.bits)
         for integer, (start, span) in enumerate(zip(self.starts.tolist(), self.spans.tolist(), strict=True)):
-            window, rest = digits_for(span)
-            end = start + len(window) + len(rest)
-            owners[start:end], sizes[start:end] = integer, window + rest
-            coarse[start + len(window) : end] = True
-        return owners, sizes, coarse
+            window, coarse = digits_for(span)
+            end = start + len(window) + len(coarse)
+            owners[start:end], sizes[start:end] = integer, window + coarse
+        return owners, sizes
 
     @property
     def owners(self) -> Indices:
         """Each bit's integer, or -1."""
         return self._layout[0]
 
-    @property
-    def coarse(self) -> Mask:
-        return self._layout[2]
+    @cached_property
+    def first_bits(self) -> Indices:
+        """For each bit, the first of its integer's, or else itself."""
+        firsts, is_owned = np.arange(self.bits), self.owners >= 0
+        firsts[is_owned] = self.starts[self.owners[is_owned]]
+        return firsts
 
-    def values(self, bits: Bits | Vector) -> Vector:
+    def values(self, bits: Bits | Vector | Mask) -> Vector:
         sums = np.bincount(self.owners + 1, self._layout[1] * bits, len(self.starts) + 1)
         return np.asarray(sums[1:], dtype=np.float64)
 
@@ -90,6 +98,28 @@ class Windows:
             places, bits = self.written(integer, round(values[integer]))
             point[places] = bits
         return point
+
+    def rounded(self, values: Vector | Mask) -> Bits:
+        """Halves round down, so a graph starts from the empty set. An integer is rounded as one number."""
+        point = (values > 0.5 + WHOLE).astype(np.uint8)
+        for integer, value in enumerate(self.values(values).round().tolist()):
+            bits, digits = self.written(integer, int(value))
+            point[bits] = digits
+        return point
+
+    def differing(self, point: Bits, values: Vector) -> Mask:
+        """The bits that are not at these values. For an integer, those are the bits that would step it there."""
+        differs = (np.abs(values - point) > WHOLE) & (self.owners < 0)
+        changes = self.values(values) - self.values(point)
+        for integer in np.flatnonzero(np.abs(changes) > WHOLE).tolist():
+            differs[self.steps(point, integer, changes[integer].round(6))] = True
+        return np.asarray(differs)
+
+    def whole_integers(self, point: Bits, dropped: Indices, pool: Indices) -> Indices:
+        """The pool, sorted. An integer stays in it, with all its bits, only if it is `dropped` or at zero."""
+        owners, unused = self.owners, np.flatnonzero(self.values(point) == 0)
+        integers = np.union1d(owners[dropped], np.intersect1d(owners[pool], unused))
+        return np.union1d(pool[owners[pool] < 0], np.flatnonzero(np.isin(owners, integers[integers >= 0])))
 
     def steps(self, point: Bits, integer: int, change: float) -> list[int]:
         """Bits of the window whose flips would take the integer about so far. There is one for any fraction."""

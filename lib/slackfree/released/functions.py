@@ -7,14 +7,18 @@ import numpy as np
 
 from slackfree.backends import Backend
 from slackfree.backends.noisy import Noisy
-from slackfree.basics import BACKENDS, Bits, Fixing, Matrix, Vector, split_backend
-from slackfree.devices import TYPICAL_COUPLER_ERROR, Errors, Layout
-from slackfree.encode import Energy, Phase
-from slackfree.problems import IndependentSet, Knapsack, Rows, Tsp
+from slackfree.basics import BACKENDS, Bits, Fixing, Mask, Matrix, Settings, Vector, split_backend
+from slackfree.devices import TYPICAL_COUPLER_ERROR, Chip, Errors, Layout
+from slackfree.duals import Dual
+from slackfree.encode import Encoded, Energy, Phase, Recipe
+from slackfree.encode.slack import squared_equalities
+from slackfree.problems import IndependentSet, Knapsack, Problem, Rows, Tsp
 from slackfree.problems.recipe import MIXED
 from slackfree.problems.tsp.positions import position_model
+from slackfree.reduce import Reduction
 from slackfree.report.statistics.intervals import tries_for_99
-from slackfree.train import Fit, Task
+from slackfree.solvers import solver_of
+from slackfree.train import Fit, Task, Trained, build_circuit, rows_held_in
 from slackfree.train.annealing.feedback import MAX_BOOST, Feedback
 from slackfree.train.variational.cobyla import cold_start
 
@@ -38,6 +42,21 @@ def position_energy(distances: Matrix, penalty: float) -> Energy:
 
 def cluster_rows(tsp: Tsp, multipliers: Vector, fixing: Fixing) -> tuple[Rows, Vector] | None:
     return tsp.hidden_rows(multipliers, fixing)
+
+
+def slack_energy(self: Problem, penalty: float) -> Energy:
+    return squared_equalities(self, penalty)
+
+
+def held_rows(energy: Energy, settings: Settings, links: Mask | None = None) -> Rows | None:
+    return rows_held_in(solver_of(settings.solver), energy, settings, links)
+
+
+def train_encoded(
+    problem: Problem, dual: Dual | None, reduction: Reduction, encoded: Encoded, settings: Settings, chip: Chip | None,
+    recipe: Recipe,
+) -> Trained:  # fmt: skip
+    return build_circuit(solver_of(settings.solver), problem, dual, reduction, encoded, settings, chip, recipe)
 
 
 def cold_chain(task: Task) -> Fit:

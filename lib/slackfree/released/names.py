@@ -99,6 +99,7 @@ MOVED = _table(
     report.solution_plot        report.figures.solution
     report.statistics           report.tables.spread
     report.summary              pipeline.summary
+    rounds.neighbourhoods       strategy.neighbourhoods
     rounds.planning             released.planners
     sample                      backends
     sample.aer                  backends.aer
@@ -145,6 +146,7 @@ RENAMED = _pairs(
     """
     api:ProblemLike                             api.solving:ProblemLike
     basics:PLANNERS                             released.planners:PLANNERS
+    basics:Solver                               solvers:Solver
     basics.parts:PLANNERS                       released.planners:PLANNERS
     devices:Board                               devices:Embedding
     devices:Charted                             devices:GivenSites
@@ -178,15 +180,24 @@ RENAMED = _pairs(
     report.statistics:shots_for_99              released.functions:shots_for_99
     report.table:Entry                          report.table:TableCell
     report.table:printable                      basics:printable
-    rounds:Entry                                rounds:RoundSummary
+    rounds:Entry                                released.rounds:Entry
+    rounds:Progress                             released.rounds:Progress
+    rounds:Request                              strategy:Request
+    rounds:Walk                                 released.rounds:Walk
+    rounds.neighbourhoods:Core                  released.rounds:Core
     rounds:Planner                              released.planners:Planner
     rounds:planner_of                           released.planners:planner_of
-    rounds.planning:MAX_JOINT_STEPS             rounds.cores.one_core:LATER.most_joint_steps
-    rounds.planning:SHORT                       rounds.cores.one_core:LATER.steps
+    rounds.planning:MAX_JOINT_STEPS             strategy.rules:Training.most_joint_steps
+    rounds.planning:SHORT                       strategy.rules:Training.later_steps
     sample:Opener                               released.functions:Opener
     sample:check_backend                        released.functions:check_backend
     score.record:before_shots                   released.pipeline:before_shots
     score.record:with_shots                     released.pipeline:with_shots
+    train:Solver                                solvers:Solver
+    train:held_rows                             released.functions:held_rows
+    train:train_encoded                         released.functions:train_encoded
+    train:train                                 solvers:train
+    train.trained:train                         solvers:train
     train:Seen                                  train:BestSample
     train.anneal:STAGES                         solvers.anneal:SCHEDULE.looks
     train.cobyla:cold_chain                     released.functions:cold_chain
@@ -216,11 +227,21 @@ MEMBERS = _pairs(
     "slackfree",
     """
     backends.noisy:Noisy.rates                  released.functions:rates
-    rounds.cores.contract:Context.land          released.planners:context_land
+    encode.encoded:CurrentPoint.restless        released.rounds:restless
+    problems.contracts:SlackBaseline.slack_energy  released.functions:slack_energy
     rounds.search:Search.dual                   released.planners:search_dual
     rounds.search:Search.planner                released.planners:search_planner
     rounds.search:Search.setting                released.planners:search_setting
-    rounds.search:Search.settings               released.planners:search_settings
+    rounds.search:SearchProgress.controls       released.rounds:control_walks
+    rounds.search:SearchProgress.witness        released.rounds:witness
+    strategy.cores.contract:Context.land        released.planners:context_land
+    strategy.neighbourhoods.request:Core.released  released.rounds:unused
+    strategy.walk:RoundSummary.controls         released.rounds:control_values
+    strategy.walk:RoundSummary.seen             released.rounds:seen
+    strategy.walk:Walk.feasible                 released.rounds:feasible
+    strategy.walk:Walk.hits                     released.rounds:hits
+    strategy.walk:Walk.released                 released.rounds:unused
+    strategy.walk:Walk.shots                    released.rounds:shots
     train.annealing.feedback:Feedback.nudge     released.functions:nudge
     train.variational.population:Population.best_score  released.functions:best_score
     """,

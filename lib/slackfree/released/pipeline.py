@@ -16,26 +16,26 @@ from slackfree.pipeline import (
     deserialise,
     plan_round,
     record_of,
+    rounds_of,
     sample_rounds,
     silent,
-    steps_of,
     with_outcome,
 )
 from slackfree.problems import Problem, Rows
 from slackfree.reduce import Reduction
 from slackfree.reference import Reference
-from slackfree.rounds import Measurement, Progress, SingleRound, State, score_round
+from slackfree.rounds import Checkpoint, Measurement, SearchProgress, SingleRound, score_round
 from slackfree.score import score
-from slackfree.train import CONTROLS, Trained, control_shots
+from slackfree.train import CONTROLS, Trained
 
 
 def before_shots(run: Run, dual: Dual | None, trained: Trained, reference: Reference, controls: bool = True) -> Record:
-    steps = _single_round(run, trained)
-    record = record_of(run, dual, plan_round(steps), reference)
+    rounds = _single_round(run, trained)
+    record = record_of(run, dual, plan_round(rounds), reference)
     objectives = dict(record.result.control_objectives)
     gaps: dict[str, Any] = {"control_objectives": objectives}
     for control in CONTROLS if controls and not trained.limit else ():
-        coins = control_shots(control, trained.warm, trained.held, steps.shots, steps.random_for(0))
+        coins = rounds.control_shots(trained, rounds.shots)[control]
         scores = score(run.problem, trained.qubit_map, coins, reference.value)
         objectives[control] = scores.raw.objective
         gaps |= {f"{control}_raw_gap": scores.raw.gap, f"{control}_repaired_gap": scores.repaired.gap}
@@ -48,25 +48,27 @@ def with_shots(
     """The record's own controls stay."""
     qubits = shots.shape[1]
     sent = Trained.without_circuit(Reduction(qubit_map.fixing, 0, 0), qubit_map, qubits, np.full(qubits, 0.5), held)
-    state = score_round(SingleRound(problem, 0, len(shots), lambda: sent), Measurement(shots, seconds))
-    return with_outcome(record, problem, State(replace(state.progress, controls=())))
+    state = score_round(SingleRound(problem, 0, len(shots), lambda: sent, controls=False), Measurement(shots, seconds))
+    return with_outcome(record, problem, state)
 
 
 def sample_and_score(run: Run, dual: Dual | None, trained: Trained, reference: Reference) -> Record:
     if trained.fit and run.backend.paid:
         return before_shots(run, dual, trained, reference)
-    steps = _single_round(run, trained)
-    return record_of(run, dual, sample_rounds(run, dual, steps, plan_round(steps)), reference)
+    rounds = _single_round(run, trained)
+    return record_of(run, dual, sample_rounds(run, dual, rounds, plan_round(rounds)), reference)
 
 
 def run_rounds(run: Run, dual: Dual, reference: Callable[[], Reference], show: Show = silent) -> tuple[Trained, Record]:
-    steps = steps_of(run, dual)
-    state = sample_rounds(run, dual, steps, plan_round(steps), show)
+    rounds = rounds_of(run, dual)
+    state = sample_rounds(run, dual, rounds, plan_round(rounds), show)
     return state.trained, record_of(run, dual, state, reference())
 
 
-def after_rounds(run: Run, dual: Dual, progress: Progress, reference: Reference, note: str | None = None) -> Record:
-    return record_of(run, dual, State(progress, note=note), reference)
+def after_rounds(
+    run: Run, dual: Dual, progress: SearchProgress, reference: Reference, note: str | None = None
+) -> Record:
+    return record_of(run, dual, Checkpoint(progress, note=note), reference)
 
 
 def from_plain(plain: Any) -> Any:

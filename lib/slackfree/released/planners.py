@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from slackfree.backends import Backend
-from slackfree.basics import SOLVERS, InputError, Registry, Settings, Solver, solver_of
+from slackfree.basics import SOLVERS, InputError, Registry, Settings
 from slackfree.duals import Dual
 from slackfree.encode import Recipe
 from slackfree.problems import Problem
 from slackfree.reduce import Reduction, reduce
-from slackfree.rounds import Choice, Context, Cores, OneCore, Search, Walk
-from slackfree.rounds.cores.one_core import without_circuit
-from slackfree.rounds.landscape import Landscape
-from slackfree.rounds.neighbourhoods import Core
-from slackfree.rounds.progress import draw_seed
-from slackfree.train import Fit, Task, Trained, train_encoded
+from slackfree.rounds import Search
+from slackfree.solvers import Solver, solver_of
+from slackfree.strategy import ChosenCores, Context, Core, Cores, Landscape, OneCore, Walk
+from slackfree.strategy.cores.contract import draw_seed
+from slackfree.strategy.defaults import strategy_for
+from slackfree.train import Builder, Fit, Task, Trained, build_circuit
 
 Plan = Callable[[Context, Walk, int, np.random.Generator, bool], tuple[Trained, Walk]]
 
@@ -28,7 +28,8 @@ class Setting(Context):
     def __init__(
         self, land: Landscape, settings: Settings, backend: Backend, budget: int, reduction: Reduction
     ) -> None:
-        super().__init__(land, settings, backend, budget, reduction)
+        solver, strategy = solver_of(settings.solver), strategy_for(land, reduction, budget, settings, backend.paid)
+        super().__init__(land, settings, backend, budget, reduction, strategy, solver)
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,15 @@ def planner_of(solver: str) -> Planner | None:
 
 
 def _plan(
-    cores: Cores, setting: Context, walk: Walk, number: int, random: np.random.Generator, build: bool
+    solver: Builder, cores: Cores, setting: Context, walk: Walk, number: int, random: np.random.Generator, build: bool
 ) -> tuple[Trained, Walk]:
+    # The settings may name a planner that only calls this one.
+    strategy = cores.tailor(setting.strategy, setting.landscape)
+    if strategy.weights != setting.strategy.weights:
+        walk = replace(walk, weights=strategy.weights.first(setting.landscape))
+    setting = Context(
+        setting.landscape, setting.settings, setting.backend, setting.budget, setting.reduction, strategy, solver
+    )
     choice = cores.choose(setting, walk, number, random)
     return choice.build() if build else choice.untrained, choice.walk
 
@@ -55,7 +63,7 @@ def _plan(
 def one_core(
     setting: Context, walk: Walk, number: int, random: np.random.Generator, build: bool
 ) -> tuple[Trained, Walk]:
-    return _plan(OneCore(), setting, walk, number, random, build)
+    return _plan(setting.solver, OneCore(), setting, walk, number, random, build)
 
 
 def train_core(
@@ -69,32 +77,32 @@ def train_core(
 ) -> Trained:
     landscape, encoded = setting.landscape, setting.encode(walk, core)
     settings = setting.settings.model_copy(update={"seed": draw_seed(random)})
-    untrained = without_circuit(setting, encoded)
+    untrained = setting.without_circuit(encoded)
     if not build:
         return untrained
     if not strict:
         encoded = replace(encoded, ranking=landscape.energy(walk.point, core.variables, walk.weights))
     dual, chip = setting.dual_for(core), setting.backend.chip
-    return train_encoded(landscape.problem, dual, untrained.reduction, encoded, settings, chip, recipe)
+    return build_circuit(setting.solver, landscape.problem, dual, untrained.reduction, encoded, settings, chip, recipe)
 
 
 def _as_planner(solver: Solver, cores: Cores) -> Planner:
     def budget(problem: Problem, backend: Backend) -> int | None:
         return solver.budget if solver.whole and problem.variables > solver.whole(backend) else None
 
-    return Planner(partial(_plan, cores), solver.check_problem, budget, cores.reduce, solver.machine != "atoms")
+    return Planner(partial(_plan, solver, cores), solver.check_problem, budget, cores.reduce, solver.machine != "atoms")
 
 
 @dataclass(frozen=True)
 class _PlannerCores(Cores):
     planner: Planner
 
-    def choose(self, context: Context, walk: Walk, number: int, random: np.random.Generator) -> Choice:
+    def choose(self, context: Context, walk: Walk, number: int, random: np.random.Generator) -> ChosenCores:
         """A plan chooses and builds in one call, so the circuit's call starts from the same random numbers."""
         same = np.random.default_rng()
         same.bit_generator.state = random.bit_generator.state
         untrained, moved = self.planner.plan(context, walk, number, random, False)
-        return Choice(moved, untrained, lambda: self.planner.plan(context, walk, number, same, True)[0])
+        return ChosenCores(moved, untrained, lambda: self.planner.plan(context, walk, number, same, True)[0])
 
     def reduce(self, problem: Problem, dual: Dual, budget: int) -> Reduction:
         return self.planner.reduce(problem, dual, budget)
@@ -123,11 +131,10 @@ PLANNERS: Registry[Any] = Registry("planner", _Targets(adiabatic=f"{__name__}:AD
 
 
 def _planner(search: Search) -> Planner:
-    return _as_planner(solver_of(search.context.settings.solver), search.cores)
+    return _as_planner(search.solver, search.cores)
 
 
 search_planner = property(_planner)
 search_dual = property(lambda search: search.context.landscape.dual)
-search_settings = property(lambda search: search.context.settings)
 search_setting = property(lambda search: search.context)
 context_land = property(lambda context: context.landscape)

@@ -3,33 +3,25 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, Generic
 
 import numpy as np
 
-from slackfree.basics import Bits, seconds_left
-from slackfree.rounds.progress import Progress, Round
-from slackfree.rounds.single_round import SingleRound
-from slackfree.rounds.steps import Steps
+from slackfree.basics import seconds_left
+from slackfree.rounds.progress import Measurement, P, Progress, Round, Rounds
+from slackfree.rounds.single_round import Sample, SingleRound
 from slackfree.train import Trained
 
 PROVED = "The bound proves this answer."
-
-
-class Measurement(NamedTuple):
-    shots: Bits
-    seconds: float = 0.0
-    unloaded: float | None = None
-    """The share of the shots in which a site had no atom."""
-
-
 Measure = Callable[[Round], Measurement | None]
 """None means that the shots are yet to be bought, so the run waits."""
 
 
 @dataclass(frozen=True, eq=False)
-class State:
-    progress: Progress
+class Checkpoint(Generic[P]):
+    """How far the loop has come. It can be taken up again from here."""
+
+    progress: P
     planned: Round | None = None
     """The round that has had no shots yet."""
     waiting: bool = False
@@ -39,14 +31,14 @@ class State:
     @property
     def trained(self) -> Trained:
         """The circuit that the run's row describes: that of its best round, or else the one that is planned."""
-        shown = self.progress.witness or self.planned
+        shown = self.progress.best_round or self.planned
         assert shown is not None
         return shown.trained
 
 
 @dataclass(frozen=True)
 class Allowance:
-    """What may end a run before its steps do."""
+    """What may end a run before its strategy does."""
 
     deadline: float | None = None
     """By `time.time`, since a paid run outlives its process."""
@@ -64,40 +56,38 @@ class Allowance:
 
 
 def take_rounds(
-    steps: Steps, state: State, measure: Measure, allowance: Allowance, plan: Callable[[Progress], Round]
-) -> Iterator[State]:
-    """From a state with a planned round, yield the state after each round. The last has ended, or waits for shots.
+    rounds: Rounds[P], first: Checkpoint[P], measure: Measure, allowance: Allowance, plan: Callable[[P], Round]
+) -> Iterator[Checkpoint[Any]]:
+    """From a planned round on, yield a checkpoint after each round. The last has ended, or waits for shots.
 
-    `plan` is `steps.plan`, or a flow's task around it.
+    `plan` is `rounds.plan`, or a flow's task around it.
     """
-    progress, planned = state.progress, state.planned
+    progress, planned = first.progress, first.planned
     assert planned is not None
     while _can_run(planned, progress):
         if not planned.trained.qubits and planned.trained.fit is None:
-            yield _without_qubits(steps, planned.trained)
+            yield _without_qubits(rounds, planned.trained)
             return
         measurement = measure(planned)
         if measurement is None:
-            yield State(progress, planned, waiting=True)
+            yield Checkpoint(progress, planned, waiting=True)
             return
-        progress = steps.advance(progress, planned, *measurement)
-        if steps.finished(progress):
-            yield State(progress, note=PROVED if steps.proved(progress) else None)
+        progress = rounds.advance(progress, planned, *measurement)
+        if rounds.finished(progress):
+            yield Checkpoint(progress, note=PROVED if rounds.proved(progress) else None)
             return
         if reason := allowance.why_spent(progress):
-            yield State(progress, note=reason)
+            yield Checkpoint(progress, note=reason)
             return
-        yield State(progress)
+        yield Checkpoint(progress)
         planned = plan(progress)
-    yield State(progress, planned)
+    yield Checkpoint(progress, planned)
 
 
-def score_round(steps: SingleRound, measurement: Measurement) -> State:
+def score_round(single: SingleRound, measurement: Measurement) -> Checkpoint[Sample]:
     """The loop, for a single round whose shots are at hand."""
-    progress = steps.begin()
-    first = State(progress, steps.plan(progress))
-    (state,) = take_rounds(steps, first, lambda _: measurement, Allowance(), steps.plan)
-    return state
+    progress = single.begin()
+    return Checkpoint(single.advance(progress, single.plan(progress), *measurement))
 
 
 def _can_run(planned: Round, progress: Progress) -> bool:
@@ -106,8 +96,7 @@ def _can_run(planned: Round, progress: Progress) -> bool:
     return not trained.limit and (trained.fit is not None or not progress.history)
 
 
-def _without_qubits(steps: Steps, trained: Trained) -> State:
+def _without_qubits(rounds: Rounds[P], trained: Trained) -> Checkpoint[Sample]:
     """Every variable is fixed, so there is one point to score, and no backend is asked."""
-    single = SingleRound(steps.problem, steps.seed, steps.shots, lambda: trained, solutions=steps.solutions)
-    progress = single.begin()
-    return State(single.advance(progress, single.plan(progress), np.zeros((steps.shots, 0), dtype=np.uint8)))
+    single = SingleRound(rounds.problem, rounds.seed, rounds.shots, lambda: trained, solutions=rounds.solutions)
+    return score_round(single, Measurement(np.zeros((rounds.shots, 0), dtype=np.uint8)))

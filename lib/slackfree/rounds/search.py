@@ -1,157 +1,255 @@
-"""Large-neighbourhood search: each round frees a core around the current point, and the shots repair it."""
+"""Large-neighbourhood search: each round frees cores around the current point, and the shots repair them."""
 
 import time
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from slackfree.backends import Backend
-from slackfree.basics import FREE, Bits, Settings, solver_of, tally
+from slackfree.basics import FREE, STRATEGIES, Bits, InputError, Settings, seconds_left, tally, time_is_up, within
+from slackfree.basics.clock import note_cut_short
 from slackfree.duals import Dual
-from slackfree.encode import QubitMap
 from slackfree.problems import Problem
 from slackfree.reduce import Reduction
-from slackfree.rounds.acceptance import keeping, move
-from slackfree.rounds.cores.contract import Choice, Context
-from slackfree.rounds.cores.one_core import OneCore
-from slackfree.rounds.escape import after_round, is_restless
-from slackfree.rounds.landscape import Landscape, fixing_of
-from slackfree.rounds.neighbourhoods.learning import at_best, credited
-from slackfree.rounds.progress import Progress, Round, draw_seed
-from slackfree.rounds.runners_up import are_lacking, choose_beside
-from slackfree.rounds.start import first_walk, whole_point
-from slackfree.rounds.steps import Steps
-from slackfree.rounds.stopping import has_stalled, is_hopeless, is_proved
-from slackfree.rounds.walk import Walk
-from slackfree.rounds.weights import reweigh
-from slackfree.train import CONTROLS, Trained
+from slackfree.rounds.moves import Moves, Sampled
+from slackfree.rounds.progress import BestRound, Progress, Round, Rounds, best_by_name
+from slackfree.rounds.runners_up import RunnersUp, with_shots
+from slackfree.score import Best, Scores, best_of
+from slackfree.solvers import solver_of
+from slackfree.strategy import ChosenCores, Context, OneCore, RoundSummary, Strategy, Walk
+from slackfree.strategy.cores.contract import draw_seed
+from slackfree.strategy.defaults import landscape_of, strategy_for
+from slackfree.train import CONTROLS, TWIN, control_shots
 
-ROUNDS = 5
-"""Sets the rounds' random numbers apart from the other streams of the same seed."""
+Tailor = Callable[[Strategy], Strategy]
+"""From the default strategy to the user's own."""
+PLANNING, ACCEPTING = 5, 6
+"""These set a round's random numbers apart from the other streams of the same seed."""
+START_SHARE = 0.5
+"""The most that the first point takes of the time that is left. A hard relaxation would leave none for shots."""
 
 
-class Search(Steps):
-    def __init__(self, problem: Problem, dual: Dual, settings: Settings, backend: Backend) -> None:
-        problem = settings.dual.formulate(problem)
-        super().__init__(problem, settings.seed, settings.shots, solutions=settings.solutions)
-        self.cores = solver_of(settings.solver).cores or OneCore()
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SearchProgress(Progress):
+    walk: Walk
+    control_walks: dict[str, Walk]
+    """The same loop, fed by each control's own shots."""
+    start: float = -np.inf
+    """The value of the first point."""
+    fruitless: int = 0
+    """Rounds that have looked for runners-up since the last new one."""
+
+    @property
+    def stored_rounds(self) -> Sequence[RoundSummary]:
+        return self.history
+
+    def scores(self, problem: Problem, reference: float | None) -> tuple[Scores, dict[str, Scores]]:
+        theirs = {name: _scores(problem, walk, reference) for name, walk in self.control_walks.items()}
+        return _scores(problem, self.walk, reference), theirs
+
+
+class Search(Rounds[SearchProgress]):
+    def __init__(
+        self, problem: Problem, dual: Dual, settings: Settings, backend: Backend, tailor: Tailor | None = None
+    ) -> None:
+        """Without a `tailor`, the settings may name one."""
+        self.problem = problem = settings.dual.formulate(problem)
+        self.settings, self.seed, self.shots = settings, settings.seed, settings.shots
+        self.solutions, self.runners_up = settings.solutions, RunnersUp(settings.solutions or 1)
+        self.solver = solver_of(settings.solver)
+        self.cores = self.solver.cores or OneCore()
+
         budget = backend.width(settings) if settings.qubits == "device" else settings.qubits
         reduction = Reduction.none(problem) if budget is None else self.cores.reduce(problem, dual, budget)
-        self.context = Context(Landscape(problem, dual), settings, backend, budget or problem.variables, reduction)
+        budget = budget or max(problem.variables, 1)
+        landscape = landscape_of(problem, dual)
+        strategy = self.cores.tailor(strategy_for(landscape, reduction, budget, settings, backend.paid), landscape)
+        if tailor := tailor or (STRATEGIES.load(settings.strategy) if settings.strategy else None):
+            strategy = _tailored(strategy, tailor, backend)
+        self.context = Context(landscape, settings, backend, budget, reduction, strategy, self.solver)
 
     @cached_property
     def needed(self) -> bool:
         """Whether it would do anything that a single round does not."""
         if not self.problem.variables:
             return False
-        wants_runners_up = (self.solutions or 1) > 1 and self.context.settings.rounds != 1
+        wants_runners_up = (self.solutions or 1) > 1 and self.settings.rounds != 1
         return self._improves or (wants_runners_up and self._fits(self.context.budget))
+
+    def begin(self) -> SearchProgress:
+        landscape, strategy = self.context.landscape, self.context.strategy
+        with within(START_SHARE * seconds_left()):
+            point = np.asarray(strategy.start(landscape))
+            if time_is_up():
+                note_cut_short("the first point's linear programs")
+        if point.shape != (self.problem.variables,) or not np.isin(point, (0, 1)).all():
+            raise InputError(f"A strategy's start must return a 0 or a 1 for each of {self.problem.variables:,} bits.")
+        walk = Walk(point.astype(np.uint8), strategy.weights.first(landscape))
+        (value,) = self.problem.feasible_values(walk.point[None])
+        return SearchProgress(walk=walk, control_walks=dict.fromkeys(self.controls, walk), start=float(value))
+
+    def plan(self, progress: SearchProgress, aside: bool = False) -> Round:
+        """A round that is planned `aside` has other random numbers than the one that is next."""
+        started, random = time.perf_counter(), self._random(PLANNING, progress.number)
+        if aside:
+            (random,) = random.spawn(1)
+        if seeks := not aside and self._seeks_runners_up(progress):
+            assert progress.solutions is not None
+            context, walk = self.runners_up.beside(
+                self.context, progress.walk, progress.solutions, progress.fruitless, random
+            )
+            chosen = [self.cores.choose(context, walk, progress.number if context.reduction.by_guess else 0, random)]
+            walk = replace(progress.walk, point=walk.point)
+        else:
+            chosen = self._choose(progress.walk, progress.number, random)
+            walk = chosen[0].walk
+        first, *further = (cores.build() for cores in chosen)
+        first = replace(first, seconds=time.perf_counter() - started)
+        further = [trained for trained in further if trained.fit]
+        return Round(first, walk, draw_seed(random), self._best_dive(chosen), seeks or None, tuple(further))
+
+    def advance(
+        self, progress: SearchProgress, planned: Round, shots: Bits, seconds: float = 0.0,
+        unloaded: float | None = None, further: Sequence[Bits] = (),
+    ) -> SearchProgress:  # fmt: skip
+        started, number, before = time.perf_counter(), progress.number, progress.walk
+        circuits = [Sampled(*pair) for pair in zip(planned.circuits, (shots, *further), strict=True)]
+        walk, credited = self._moves(number).take(planned.walk or before, circuits)
+        walks = {name: self._control(name, its, number, len(shots)) for name, its in progress.control_walks.items()}
+
+        summary = self.summary(planned, (shots, *further), seconds, unloaded)
+        so_far = progress.history[-1].control_values if number else {"start": progress.start}
+        theirs = {name: its.value for name, its in walks.items()}
+        summary = replace(
+            summary,
+            moved=not np.array_equal(walk.point, before.point),
+            broken_rows=int(self.context.landscape.broken(walk.point).sum()),
+            value=walk.value,
+            control_values=best_by_name(so_far, summary.control_values) | theirs,
+            seconds_score=time.perf_counter() - started,
+        )
+        is_nearest = walk.best is None and all(summary.broken_rows <= each.broken_rows for each in progress.history)
+        if is_nearest or walk.value > before.value:
+            progress = replace(progress, best_round=BestRound(credited.trained, *tally(credited.shots)))
+        progress = replace(progress, walk=walk, control_walks=walks, history=(*progress.history, summary))
+        return self._with_solutions(progress, planned, circuits)
+
+    def finished(self, progress: SearchProgress) -> bool:
+        rounds = self.settings.rounds
+        if rounds != "auto" and progress.number >= rounds:
+            return True
+        return self._has_its_answer(progress) and not self.runners_up.are_lacking(
+            progress.solutions, progress.fruitless
+        )
+
+    def proved(self, progress: SearchProgress) -> bool:
+        return self.problem.proves(self.context.landscape.dual.bound, progress.walk.value)
+
+    @property
+    def controls(self) -> tuple[str, ...]:
+        """Those that take shots."""
+        if not self.settings.controls:
+            return ()
+        return (*CONTROLS, TWIN) if self.solver.has_twin else CONTROLS
+
+    def _choose(self, walk: Walk, number: int, random: np.random.Generator) -> list[ChosenCores]:
+        """For each circuit, at the same point, and with its own random numbers and turn of the neighbourhoods."""
+        strategy, walk = self.context.strategy, walk.with_own_memory()
+        if strategy.at_best and random.random() < strategy.at_best:
+            walk = walk.at_best()
+        randoms = [random, *random.spawn(strategy.circuits - 1)]
+        first = number * strategy.circuits
+        return [self.cores.choose(self.context, walk, first + place, own) for place, own in enumerate(randoms)]
+
+    def _control(self, name: str, walk: Walk, number: int, count: int) -> Walk:
+        """The control's walk after the same round, with `count` shots of its own for each circuit."""
+        random = self._random(PLANNING, number)
+        chosen, circuits = self._choose(walk, number, random), []
+        for cores in chosen:
+            untrained = cores.untrained
+            if name != TWIN:
+                circuits.append(Sampled(untrained, control_shots(name, untrained.warm, untrained.held, count, random)))
+            elif twin := cores.twin():
+                circuits.append(Sampled(untrained, twin.sample(count, random)))
+        return self._moves(number).take(chosen[0].walk, circuits)[0] if circuits else walk
+
+    def _moves(self, number: int) -> Moves:
+        return Moves(self.context.landscape, self.context.strategy, number, self._random(ACCEPTING, number))
+
+    def _random(self, stream: int, number: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, stream, number])
+
+    def _best_dive(self, chosen: list[ChosenCores]) -> float | None:
+        dives = [values for cores in chosen for values in cores.dives]
+        if not dives or not self.settings.controls:
+            return None
+        points = np.array([self.context.landscape.windows.rounded(values) for values in dives])
+        return float(self.problem.feasible_values(points).max())
+
+    def _with_solutions(self, progress: SearchProgress, planned: Round, circuits: list[Sampled]) -> SearchProgress:
+        if not self.solutions:
+            return progress
+        solutions, fruitless = progress.solutions, progress.fruitless
+        for trained, shots in circuits:
+            solutions = with_shots(
+                solutions, self.solutions, self.problem, trained.qubit_map, shots, progress.walk.best
+            )
+        if planned.seeks_runners_up and progress.solutions is not None and solutions is not None:
+            fruitless = 0 if len(solutions) > len(progress.solutions) else fruitless + 1
+        return replace(progress, solutions=solutions, fruitless=fruitless)
 
     @cached_property
     def _improves(self) -> bool:
         """Whether later rounds look for a better answer."""
-        settings, reduction = self.context.settings, self.context.reduction
-        if reduction.by_guess or solver_of(settings.solver).cores:
+        settings, reduction = self.settings, self.context.reduction
+        if reduction.by_guess or self.solver.cores:
             return True
-        # Nothing was guessed, so there are rounds only if the user counts them or gives time, and the circuit fits.
+        # Nothing was guessed, so there are rounds only if the user asks for them, and the circuit fits.
         qubits = int((reduction.fixing == FREE).sum())
         if settings.start:
             return self._fits(qubits)
-        repeats = settings.rounds != "auto" or settings.time_limit is not None
+        repeats = settings.rounds != "auto" or settings.time_limit is not None or settings.strategy is not None
         return repeats and qubits > 0 and self._fits(qubits)
 
     def _fits(self, qubits: int) -> bool:
-        return qubits <= (self.context.backend.width(self.context.settings) or qubits)
+        return qubits <= (self.context.backend.width(self.settings) or qubits)
 
-    @property
-    def _uses_its_time(self) -> bool:
-        """Where rounds cost money, a stall ends them all the same."""
-        return self.context.settings.time_limit is not None and not self.context.backend.paid
-
-    def begin(self) -> Progress:
-        walk = first_walk(
-            self.context.landscape, self.context.reduction, self.context.budget, self.context.settings.start
-        )
-        (value,) = self.problem.feasible_values(walk.point[None])
-        return Progress(walk, (walk,) * len(CONTROLS) if self.context.settings.controls else (), float(value))
-
-    def finished(self, progress: Progress) -> bool:
-        rounds = self.context.settings.rounds
-        if rounds != "auto" and progress.number >= rounds:
-            return True
-        return self._has_its_answer(progress) and not are_lacking(progress, self.solutions)
-
-    def _has_its_answer(self, progress: Progress) -> bool:
+    def _has_its_answer(self, progress: SearchProgress) -> bool:
         if self.proved(progress) or not self._improves:
             return True
-        if self.context.settings.rounds != "auto":
+        if not progress.history:
             return False
-        return is_hopeless(self.context) if self._uses_its_time else has_stalled(self.context, progress)
+        bound = self.context.landscape.dual.bound
+        is_hopeless = self.settings.rounds == "auto" and bound is not None and self.problem.model.lies_above(bound)
+        return is_hopeless or bool(self.context.strategy.stop(progress.walk, progress.history))
 
-    def _seeks_runners_up(self, progress: Progress) -> bool:
+    def _seeks_runners_up(self, progress: SearchProgress) -> bool:
         """Once the answer stands. Where the rounds are counted or timed, they take turns with the search."""
-        if not are_lacking(progress, self.solutions):
+        if not self.runners_up.are_lacking(progress.solutions, progress.fruitless):
             return False
-        is_limited = self.context.settings.rounds != "auto" or self._uses_its_time
-        return self._has_its_answer(progress) or (is_limited and progress.number % 2 == 1)
+        is_timed = self.settings.time_limit is not None and not self.context.backend.paid
+        takes_turns = is_timed or self.settings.rounds != "auto"
+        return self._has_its_answer(progress) or (takes_turns and progress.number % 2 == 1)
 
-    def proved(self, progress: Progress) -> bool:
-        return is_proved(self.context, progress)
 
-    def plan(self, progress: Progress, aside: bool = False) -> Round:
-        """A round that is planned `aside` has other random numbers than the one that is next."""
-        started, random = time.perf_counter(), self.random_for(progress.number)
-        if aside:
-            (random,) = random.spawn(1)
-        seeks = not aside and self._seeks_runners_up(progress)
-        if seeks:
-            choice = choose_beside(self.cores, self.context, progress, random)
-        else:
-            choice = self.cores.choose(self.context, progress.walk, progress.number, random)
-        trained = choice.build()
-        trained = replace(trained, seconds=time.perf_counter() - started)
-        return Round(trained, choice.walk, draw_seed(random), self._best_dive(choice), seeks or None)
+def _tailored(default: Strategy, tailor: Tailor, backend: Backend) -> Strategy:
+    strategy = tailor(default) if callable(tailor) else None
+    if not isinstance(strategy, Strategy):
+        raise InputError("The option strategy must be a function that is given the default Strategy, and returns one.")
+    if backend.paid and strategy.circuits > 1:
+        raise InputError("A paid device takes one circuit in a round, so leave the strategy's circuits at 1.")
+    return strategy
 
-    def _best_dive(self, choice: Choice) -> float | None:
-        if not choice.dives or not self.context.settings.controls:
-            return None
-        points = np.array([whole_point(self.context.landscape, values) for values in choice.dives])
-        return float(self.problem.feasible_values(points).max())
 
-    def brought_to(self, planned: Round, progress: Progress) -> Round:
-        """The same circuit, with the other variables at a later point."""
-        trained, walk = planned.trained, progress.walk
-        if planned.walk.strayed is not None:
-            walk = at_best(walk)
-        fixing = fixing_of(walk.point, np.flatnonzero(trained.reduction.fixing == FREE))
-        trained = replace(trained, reduction=replace(trained.reduction, fixing=fixing), qubit_map=QubitMap(fixing))
-        walk = replace(walk, tried=planned.walk.tried, released=planned.walk.released)
-        return replace(planned, trained=trained, walk=walk)
-
-    def random_for(self, number: int) -> np.random.Generator:
-        return np.random.default_rng([self.seed, ROUNDS, number])
-
-    def _has_twin(self, planned: Round) -> bool:
-        return solver_of(self.context.settings.solver).has_twin
-
-    def _choice_for_control(self, walk: Walk, planned: Round, number: int, random: np.random.Generator) -> Choice:
-        return self.cores.choose(self.context, walk, number, random)
-
-    def _accept(self, walk: Walk, trained: Trained, shots: Bits) -> Walk:
-        """Each core's best shot is merged in turn, against the point as the cores before it left it."""
-        landscape = self.context.landscape
-        variables = np.flatnonzero(trained.reduction.fixing == FREE)
-        before = walk = keeping(walk, trained.fit.cuts if trained.fit else None)
-        restless = is_restless(landscape, walk, self.context.budget)
-        for part in trained.parts or (np.arange(len(variables)),):
-            columns = np.sort(part)
-            walk = move(landscape, walk, variables[columns], *tally(shots[:, columns]), restless)
-        walk = after_round(landscape, before, credited(before, walk), self.context.budget)
-        if windows := self.problem.windows:
-            moved = np.flatnonzero(walk.point != before.point)
-            walk = replace(walk, point=windows.centred(walk.point, moved))
-        return reweigh(landscape, walk, variables)
-
-    def _broken_rows(self, walk: Walk) -> int:
-        return int(self.context.landscape.broken(walk.point).sum())
+def _scores(problem: Problem, walk: Walk, reference: float | None) -> Scores:
+    """A search keeps no shots, so only its best point and its last are repaired."""
+    raw, candidates, counts = Best(), problem.repair(walk.point[None]), walk.counts
+    if walk.best is not None:
+        raw = best_of(problem, walk.best[None], reference)
+        candidates = np.vstack([walk.best, problem.repair(np.array([walk.best, walk.point]))])
+    optimum_share = None
+    if raw.gap is not None:
+        optimum_share = counts.at_best / counts.seen if raw.gap <= 0 else 0.0
+    return Scores(raw, best_of(problem, candidates, reference), counts.feasible / max(counts.seen, 1), optimum_share)

@@ -1,52 +1,75 @@
 """The loop's simplest case: one core that holds all that the reduction leaves. A baseline always takes it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from slackfree.basics import Bits
-from slackfree.rounds.cores.contract import Choice
-from slackfree.rounds.progress import Progress, Round
-from slackfree.rounds.steps import Steps
-from slackfree.rounds.walk import Walk
-from slackfree.train import CONTROLS, Trained
+from slackfree.basics import Bits, tally
+from slackfree.problems import Problem
+from slackfree.rounds.progress import BestRound, Progress, Round, Rounds
+from slackfree.rounds.runners_up import with_shots
+from slackfree.score import Scores, score
+from slackfree.train import CONTROLS, TWIN, Trained, control_shots
 from slackfree.train.schedules.twin import Twin
 
 COINS = 4
 """Sets the controls' random numbers apart from the other streams of the same seed."""
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sample(Progress):
+    """No point moves, so every shot is kept, to be scored and repaired."""
+
+    shots: Bits | None = None
+    control_shots: dict[str, Bits] = field(default_factory=dict)
+
+    def scores(self, problem: Problem, reference: float | None) -> tuple[Scores, dict[str, Scores]]:
+        assert self.best_round is not None and self.shots is not None
+        qubit_map = self.best_round.trained.qubit_map
+        ours = score(problem, qubit_map, self.shots, reference)
+        return ours, {name: score(problem, qubit_map, shots, reference) for name, shots in self.control_shots.items()}
+
+
 @dataclass(eq=False)
-class SingleRound(Steps):
+class SingleRound(Rounds[Sample]):
+    problem: Problem
+    seed: int
+    shots: int
     train: Callable[[], Trained]
     twin: Twin | None = None
     """For shots whose circuit is no longer at hand."""
     controls: bool = True
+    solutions: int | None = None
 
-    def begin(self) -> Progress:
-        nowhere = Walk(np.empty(0, dtype=np.uint8), np.empty(0), 0.0)
-        return Progress(nowhere, (nowhere,) * len(CONTROLS) if self.controls else ())
+    def begin(self) -> Sample:
+        return Sample()
 
-    def finished(self, progress: Progress) -> bool:
+    def plan(self, progress: Sample) -> Round:
+        return Round(self.train(), None, self.seed)
+
+    def advance(
+        self, progress: Sample, planned: Round, shots: Bits, seconds: float = 0.0, unloaded: float | None = None,
+        further: Sequence[Bits] = (),
+    ) -> Sample:  # fmt: skip
+        started, trained = time.perf_counter(), planned.trained
+        theirs = self.control_shots(trained, len(shots)) if self.controls else {}
+        summary = replace(
+            self.summary(planned, [shots], seconds, unloaded), seconds_score=time.perf_counter() - started
+        )
+        solutions = with_shots(None, self.solutions, self.problem, trained.qubit_map, shots) if self.solutions else None
+        best_round = BestRound(trained, *tally(shots))
+        return Sample(history=(summary,), best_round=best_round, solutions=solutions, shots=shots, control_shots=theirs)
+
+    def finished(self, progress: Sample) -> bool:
         return progress.number > 0
 
-    def plan(self, progress: Progress) -> Round:
-        return Round(self.train(), progress.walk, self.seed)
+    def control_shots(self, trained: Trained, count: int) -> dict[str, Bits]:
+        def random() -> np.random.Generator:
+            return np.random.default_rng([self.seed, COINS])
 
-    def random_for(self, number: int) -> np.random.Generator:
-        return np.random.default_rng([self.seed, COINS])
-
-    def _has_twin(self, planned: Round) -> bool:
-        return self._twin(planned) is not None
-
-    def _twin(self, planned: Round) -> Twin | None:
-        fit = planned.trained.fit
-        return fit.twin if fit else self.twin
-
-    def _choice_for_control(self, walk: Walk, planned: Round, number: int, random: np.random.Generator) -> Choice:
-        twin = self._twin(planned)
-        return Choice(walk, planned.trained, self.train, (lambda: twin) if twin else None)
-
-    def _accept(self, walk: Walk, trained: Trained, shots: Bits) -> Walk:
-        return replace(walk, sample=shots)
+        shots = {name: control_shots(name, trained.warm, trained.held, count, random()) for name in CONTROLS}
+        if twin := trained.fit.twin if trained.fit else self.twin:
+            shots[TWIN] = twin.sample(count, random())
+        return shots

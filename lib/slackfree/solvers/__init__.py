@@ -1,1 +1,5 @@
-"""The built-in solvers, one to a file. Each file ends in the `Solver` value that `basics/parts.py` lists."""
+"""The `Solver` value, and the built-in solvers, one to a file. Those are imported only when they are named."""
+
+from slackfree.solvers.solver import Solver, has_twin, solver_of, stored_solver, train
+
+__all__ = ["Solver", "has_twin", "solver_of", "stored_solver", "train"]

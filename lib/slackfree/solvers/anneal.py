@@ -6,9 +6,10 @@ from math import ceil
 
 import numpy as np
 
-from slackfree.basics import Solver, time_is_up
+from slackfree.basics import time_is_up
 from slackfree.circuits import Groups, Point
 from slackfree.encode import Phase
+from slackfree.solvers.solver import Solver
 from slackfree.solvers.vqe import planned_evaluations
 from slackfree.train.annealing.annealer import FROZEN, SWEEPS, Annealer, Tuning
 from slackfree.train.annealing.conflicts import conflict_rows, with_conflicts_as_couplings
@@ -92,4 +93,6 @@ def _simplified(task: Task) -> Task:
     return replace(task, energy=with_conflicts_as_couplings(energy, settings.penalty), ranking=None)
 
 
-ANNEAL = Solver(anneal, machine="classical", from_point=allows_compound_moves, budget=100)
+ANNEAL = Solver(
+    anneal, machine="classical", from_point=allows_compound_moves, budget=100, reports_seen=True, thread_safe=True
+)

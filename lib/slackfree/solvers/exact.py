@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.basics import Bits, QubitLimit, Solver, time_is_up
+from slackfree.basics import Bits, QubitLimit, time_is_up
 from slackfree.circuits import Point
 from slackfree.encode import Energy
 from slackfree.problems import to_bits
+from slackfree.solvers.solver import Solver
 from slackfree.train.annealing.feedback import Feedback
 from slackfree.train.contract import Fit, Task
 from slackfree.train.spectrum import spectrum
@@ -75,4 +76,4 @@ def _breaks(task: Task, energy: Energy, shot: Bits) -> bool:
     return bool(energy.model.rows.violations(shot[None]).any()) or task.cuts(shot) is not None
 
 
-EXACT = Solver(exact, machine="classical", widest=lambda: MAX_QUBITS)
+EXACT = Solver(exact, machine="classical", widest=lambda: MAX_QUBITS, reports_seen=True)

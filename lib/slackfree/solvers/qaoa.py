@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from slackfree.basics import Bits, QubitLimit, Solver, Vector, time_is_up
+from slackfree.basics import Bits, QubitLimit, Vector, time_is_up
 from slackfree.circuits import Qaoa
 from slackfree.encode import Energy
 from slackfree.problems import to_bits
+from slackfree.solvers.solver import Solver
 from slackfree.train.annealing.feedback import Feedback
 from slackfree.train.best_sample import BestSample
 from slackfree.train.contract import Fit, Task
@@ -90,4 +91,4 @@ def _lowest_states(costs: Vector, qubits: int) -> Bits:
     return to_bits(slices.argmin(axis=1) + slices.shape[1] * np.arange(len(slices)), qubits)
 
 
-QAOA = Solver(qaoa, trains=True, quick_to_sample=False, widest=most_qubits)
+QAOA = Solver(qaoa, trains=True, quick_to_sample=False, widest=most_qubits, reports_seen=True)

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.special import logit
 
 from slackfree.backends import Backend
-from slackfree.basics import Solver
 from slackfree.problems import Problem
-from slackfree.rounds.cores.parallel import ParallelCores
-from slackfree.rounds.cores.parallel_ramp import couplings_on
+from slackfree.solvers.solver import Solver
+from slackfree.strategy.cores.parallel import ParallelCores
+from slackfree.strategy.cores.side_by_side import couplings_on
 from slackfree.train import Fit, Task
 from slackfree.train.schedules.budget import layers_for
 from slackfree.train.schedules.core_model import CoreModel, held_equalities, kind_of
@@ -15,13 +15,22 @@ from slackfree.train.schedules.ramp import ramp_for, twin_for
 
 
 def ramp(task: Task) -> Fit:
-    """Outside rounds, for an export or a baseline. The reduced costs are read back from the warm start."""
-    energy, layers = task.energy.explicit, task.settings.depth
+    layers = task.settings.depth
+    if task.core is not None:
+        # In rounds the twin has a walk of its own, and so other cores.
+        each_layer = task.couplings and task.couplings // max(layers, 1)
+        return Fit(ramp_for(task.core, layers, each_layer), task.energy, 0)
+    core = _read_back(task)
+    return Fit(ramp_for(core, layers), task.energy, 0, twin=twin_for(core, layers))
+
+
+def _read_back(task: Task) -> CoreModel:
+    """For an export or a baseline, the reduced costs are read from the warm start."""
+    energy = task.energy.explicit
     gains = task.recipe.softness * task.unit * logit(task.warm)
     # A hinge is its multiplier with a markup, and a little more.
     multipliers = np.where(energy.model.rows.equal, energy.prices, energy.hinges / task.recipe.markup)
-    core = CoreModel(energy, kind_of(energy.model), multipliers, gains, task.unit)
-    return Fit(ramp_for(core, layers), task.energy, 0, twin=twin_for(core, layers))
+    return CoreModel(energy, kind_of(energy.model), multipliers, gains, task.unit)
 
 
 def _layers(problem: Problem, backend: Backend) -> int:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
-from slackfree.basics import Bits, InputError, Settings, Solver, time_is_up
+from slackfree.basics import Bits, InputError, Settings, time_is_up
 from slackfree.circuits import Chain, Conserving, Groups
 from slackfree.encode import LANES, Phase, Recipe
+from slackfree.solvers.solver import Solver
 from slackfree.train.annealing.annealer import FOR_ANGLES, SWEEPS
 from slackfree.train.annealing.feedback import Feedback
 from slackfree.train.annealing.nearby import Nearby, allows_compound_moves, anneal_by_moves
@@ -35,7 +36,7 @@ class Retries:
 class WithHeldRows:
     """A sweep then makes whole exchanges, so the first phase does most of the work."""
 
-    first: Phase = Phase(0, rate=1.0, heat=(0.5, 0.1), growth=0.1, decay=0.05)  # noqa: RUF009
+    first: Phase = Phase(0, rate=1.0, heat=(0.5, 0.1), growth=0.1, decay=0.05)
     """For a recipe that has no first phase…"""
     first_share: int = 6
     """…with one in so many of the joint phase's steps."""
@@ -61,7 +62,7 @@ def vqe(task: Task) -> Fit:
         return fit
     if task.settings.steps and _lacks_completions(task, fit) and (mended := _mended_by_moves(task, groups, fit)):
         return mended
-    return _with_rows_released(task, groups, fit) if fit.seen is None and groups is not None else fit
+    return _without_held_rows(task, groups, fit) if fit.seen is None and groups is not None else fit
 
 
 def _lacks_completions(task: Task, fit: Fit) -> bool:
@@ -69,8 +70,7 @@ def _lacks_completions(task: Task, fit: Fit) -> bool:
     if task.energy.continuous is None:
         return False
     shots = np.unique(fit.circuit.sample(RETRIES.shots, task.random()), axis=0)
-    sound, cost = shots[~task.energy.model.rows.broken(shots).any(axis=1)], task.energy.continuous.true_cost(None)
-    return not any(cost.exact(shot)[1] for shot in sound)
+    return bool(np.isinf(task.energy.continuous.benders.explore(shots, None)).all())
 
 
 def _trained(task: Task, groups: Groups | None) -> Fit:
@@ -96,7 +96,7 @@ def _mended_by_moves(task: Task, groups: Groups | None, short: Fit) -> Fit | Non
     )
 
 
-def _with_rows_released(task: Task, groups: Groups, held: Fit) -> Fit:
+def _without_held_rows(task: Task, groups: Groups, held: Fit) -> Fit:
     """Held rows may bar the way to a feasible shot. One that is found without them keeps them all the same."""
     loose = _trained(replace(task, settings=task.settings.model_copy(update={"depth": 0})), None)
     assert held.annealing is not None
@@ -200,4 +200,6 @@ VQE = Solver(
     from_point=_anneals_by_moves,
     budget=100,
     check_settings=_check_depth,
+    reports_seen=True,
+    thread_safe=True,
 )

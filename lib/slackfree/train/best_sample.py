@@ -8,7 +8,7 @@ from slackfree.train.contract import Task
 
 
 class BestSample:
-    """It only watches, and no solver steers by what it keeps."""
+    """No angle follows its point. Solvers ask it only whether any shot was feasible, and so whether to go on."""
 
     def __init__(self, task: Task) -> None:
         self.task, self.value = task, -np.inf

@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from slackfree.basics import Bits, Mask, Settings, Vector
-from slackfree.circuits import Circuit
-from slackfree.encode import Current, Energy, Phase, Recipe
+from slackfree.circuits import Circuit, Groups
+from slackfree.devices import Register
+from slackfree.encode import CurrentPoint, Energy, Phase, Recipe
 from slackfree.problems import Connectivity, Cuts, Rows
+from slackfree.train.schedules.core_model import CoreModel
 from slackfree.train.schedules.twin import Twin
 
 FULL_SIZE = 100
@@ -21,9 +23,14 @@ LEAST_SHARE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Task:
+    """What a solver is given: one core, as qubits. It shows neither the rest of the problem nor the reference."""
+
     energy: Energy
+    """To be minimised. Call it with an array `(shots, qubits)`."""
     warm: Vector
+    """The warm start: each qubit's chance of 1."""
     unit: float
+    """The scale of temperatures and weights."""
     links: Mask
     """Which neighbouring qubits may share a CZ."""
     cuts: Callable[[Bits], Rows | None]
@@ -40,12 +47,19 @@ class Task:
     """In a round, the weighted energy that its shots will be judged by."""
     benders: Any = None
     """Only for solvers from before the energies counted the continuous variables themselves."""
-    current: Current | None = None
+    current: CurrentPoint | None = None
     """In a round whose annealing is to start from the search's own point."""
     widest_tie: float = np.inf
     """Energies that differ by more are never equal, however large they are."""
+    core: CoreModel | None = None
+    """In a round of a circuit on a fixed schedule: the core's prices, and the search's point."""
+    couplings: int | None = None
+    """With `core`: how many couplings the device's errors allow, in all the layers together."""
+    register: Register | None = None
+    """In a round on neutral atoms: where they stand."""
 
     def random(self) -> np.random.Generator:
+        """A generator that follows from the run's seed and the round. Each call starts it anew."""
         return np.random.default_rng([self.settings.seed, 2])
 
     @property
@@ -96,7 +110,10 @@ class Annealed:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """What a solver returns."""
+
     circuit: Circuit
+    """To be sampled. A classical solver gives a `Point`."""
     energy: Energy
     """With the weights and cuts that feedback arrived at."""
     evaluations: int
@@ -109,3 +126,16 @@ class Fit:
     twin: Twin | None = None
     cuts: Cuts | None = None
     """Those that a search may keep for its later rounds."""
+    note: str | None = None
+
+
+class Builder(Protocol):
+    """What the layers below a `Solver` use of it."""
+
+    def __call__(self, task: Task) -> Fit: ...
+
+    @property
+    def groups(self) -> Callable[[Energy, Settings, Mask | None], Groups | None]: ...
+
+    @property
+    def from_point(self) -> Callable[[Settings], bool]: ...

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from slackfree.basics import Bits, Mask, Settings, Vector, solver_of
+from slackfree.basics import Bits, Mask, Settings, Vector
 from slackfree.circuits import Conserving, Groups
 from slackfree.encode import Energy
 from slackfree.problems import Rows
+from slackfree.train.contract import Builder
 
 CONTROLS = ("uniform", "warm")
 TWIN = "twin"
@@ -19,9 +20,9 @@ def rows_held_by(groups: Groups, energy: Energy) -> Rows | None:
     return energy.model.rows[held] if held.any() else None
 
 
-def held_rows(energy: Energy, settings: Settings, links: Mask | None = None) -> Rows | None:
-    """The rows that the settings' circuit keeps by construction. The chain keeps none."""
-    groups = solver_of(settings.solver).groups(energy, settings, links)
+def rows_held_in(solver: Builder, energy: Energy, settings: Settings, links: Mask | None = None) -> Rows | None:
+    """The rows that the solver's circuit keeps by construction. The chain keeps none."""
+    groups = solver.groups(energy, settings, links)
     return None if groups is None else rows_held_by(groups, energy)
 
 

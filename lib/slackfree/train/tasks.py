@@ -1,16 +1,14 @@
 """Making a solver's task, which shows it the qubits and hides the problem."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slackfree.basics import Bits, Settings, Vector
 from slackfree.devices import Layout
 from slackfree.duals import Dual
-from slackfree.encode import Encoded, Energy, Recipe, encode
+from slackfree.encode import Benders, ContinuousCost, Encoded, Energy, Recipe, encode
 from slackfree.problems import Problem, Rows
-from slackfree.train.benders.costs import Benders
-from slackfree.train.benders.energy_term import AlreadyCounted, BendersTerm
 from slackfree.train.contract import Task
 
 
@@ -42,12 +40,32 @@ def task_for(
 
 def with_continuous_cost(task: Task, benders: Benders) -> Task:
     """Every energy of the task then counts it, so a solver need not know that the model is mixed."""
-    term = BendersTerm(benders)
+    settings = task.settings
+    term = ContinuousCost(benders, settings.uses_feedback and not settings.is_baseline, settings.encoding == "hinge")
     return replace(
         task,
         energy=replace(task.energy, continuous=term),
         qubo=lambda: replace(task.qubo(), continuous=term),
         ranking=task.ranking and replace(task.ranking, continuous=term.stiffened()),
         worth=None,
-        benders=AlreadyCounted(benders),
+        benders=_AlreadyCounted(benders),
     )
+
+
+@dataclass(frozen=True)
+class _AlreadyCounted:
+    """`Task.benders`, for solvers that add these costs themselves. The energy has them, so nothing is left to add."""
+
+    benders: Benders
+
+    def costs(self, shots: Bits, judged: int = 0, patience: int | None = None) -> Vector:
+        return np.zeros(len(shots))
+
+    def added_to(self, slices: object) -> object:
+        return slices
+
+    def separate(self, shots: Bits) -> Rows:
+        return self.benders.cuts_at(shots)
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(object.__getattribute__(self, "benders"), name)

@@ -6,15 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from slackfree.basics import FREE, Indices, QubitLimit, Settings, Vector, solver_of
-from slackfree.circuits import Point, Qaoa, Ramp, gates_of
+from slackfree.basics import FREE, Indices, QubitLimit, Settings, Vector
+from slackfree.circuits import gates_of, traits_of
 from slackfree.devices import Chip, Layout, lay_out, on_patches
 from slackfree.duals import Dual
-from slackfree.encode import Encoded, Energy, QubitMap, Recipe, encode, recipe_for
+from slackfree.encode import Benders, Encoded, Energy, QubitMap, Recipe, encode, recipe_for
 from slackfree.problems import Problem, Rows
 from slackfree.reduce import Reduction, reduce
-from slackfree.train.benders.costs import benders_for
-from slackfree.train.contract import Fit, Task
+from slackfree.train.contract import Builder, Fit, Task
 from slackfree.train.controls import rows_held_by
 from slackfree.train.tasks import task_for, with_continuous_cost
 
@@ -24,6 +23,8 @@ CURVE_POINTS = 60
 
 @dataclass(frozen=True, eq=False)
 class Trained:
+    """A circuit that is ready for its shots, with the way from its qubits back to the variables."""
+
     reduction: Reduction
     qubit_map: QubitMap
     qubits: int
@@ -66,8 +67,8 @@ def narrow(
     return reduction, qubits, None
 
 
-def train(
-    problem: Problem, dual: Dual | None, settings: Settings, chip: Chip | None = None, width: int | None = None
+def train_whole(
+    solver: Builder, problem: Problem, dual: Dual | None, settings: Settings, chip: Chip | None, width: int | None
 ) -> Trained:
     """Train for a backend with this `chip`, which takes at most `width` qubits. A baseline has no dual."""
     started = time.perf_counter()
@@ -77,11 +78,12 @@ def train(
         trained = replace(Trained.without_circuit(reduction, qubit_map, qubits, np.empty(0)), limit=limit)
     else:
         encoded = encode(problem, dual, reduction.fixing, settings)
-        trained = train_encoded(problem, dual, reduction, encoded, settings, chip, recipe_for(problem))
+        trained = build_circuit(solver, problem, dual, reduction, encoded, settings, chip, recipe_for(problem))
     return replace(trained, seconds=time.perf_counter() - started)
 
 
-def train_encoded(
+def build_circuit(
+    solver: Builder,
     problem: Problem,
     dual: Dual | None,
     reduction: Reduction,
@@ -95,37 +97,39 @@ def train_encoded(
     layout = lay_out(chip, qubits)
     trained = replace(Trained.without_circuit(reduction, encoded.qubit_map, qubits, encoded.warm), layout=layout)
     try:
-        fit = _fit(problem, task_for(problem, dual, encoded, layout, settings, recipe), encoded.qubit_map)
+        fit = _fit(solver, problem, task_for(problem, dual, encoded, layout, settings, recipe), encoded.qubit_map)
         trained = _with_circuit(trained, fit, encoded.energy, chip)
     except QubitLimit as error:
         trained = replace(trained, limit=str(error))
     return replace(trained, seconds=time.perf_counter() - started)
 
 
-def _fit(problem: Problem, task: Task, qubit_map: QubitMap) -> Fit:
-    solver = solver_of(task.settings.solver)
-    benders = benders_for(problem, qubit_map.fixing, task.settings)
-    fit = solver.build(task if benders is None else with_continuous_cost(task, benders))
-    if fit.seen is None and isinstance(fit.circuit, Point):
+def _fit(solver: Builder, problem: Problem, task: Task, qubit_map: QubitMap) -> Fit:
+    benders = None
+    if problem.completion:
+        benders = Benders(problem.completion, problem.model.restricted(qubit_map.fixing), qubit_map.fixing)
+        task = with_continuous_cost(task, benders)
+    fit = solver(task)
+    if fit.seen is None:
         # A classical solver has seen its own answer, whether or not it says so.
-        fit = replace(fit, seen=fit.circuit.bits)
+        fit = replace(fit, seen=traits_of(fit.circuit).point)
     if benders and not (fit.annealing and fit.annealing.evaluations == fit.evaluations and benders.best is None):
         # Unless annealing on exact costs did all the work, the solver's own best was judged by cuts alone.
-        fit = replace(fit, seen=benders.best_with(fit.seen))
+        if fit.seen is not None:
+            benders.explore(fit.seen[None, : len(benders.model.profits)], None)
+        fit = replace(fit, seen=benders.best)
     # Without the cuts, the cached arrays and most of the curve, the value is small enough to pass around.
     stride = len(fit.curve) // CURVE_POINTS + 1
     return replace(fit, energy=replace(fit.energy, continuous=None), curve=fit.curve[:-1:stride] + fit.curve[-1:])
 
 
 def _with_circuit(trained: Trained, fit: Fit, energy: Energy, chip: Chip | None) -> Trained:
-    circuit, layout, warm, held = fit.circuit, trained.layout, trained.warm, None
-    if chip and isinstance(circuit, Qaoa | Ramp):
-        layout = on_patches(chip, gates_of(circuit), [np.arange(trained.qubits)])
-    if (groups := getattr(circuit, "groups", None)) is not None:
-        held = rows_held_by(groups, energy)
+    traits, layout, held = traits_of(fit.circuit), trained.layout, None
+    if chip and traits.needs_routing:
+        layout = on_patches(chip, gates_of(fit.circuit), [np.arange(trained.qubits)])
+    if traits.groups is not None:
+        held = rows_held_by(traits.groups, energy)
         if layout.patches is None:
-            layout = layout.in_order(groups.order)
-    if isinstance(circuit, Ramp):
-        # It makes its own warm start, which its control must share.
-        warm = np.sin(circuit.tilts / 2) ** 2
-    return replace(trained, fit=fit, layout=layout, warm=warm, held=held)
+            layout = layout.in_order(traits.groups.order)
+    warm = trained.warm if traits.warm is None else traits.warm
+    return replace(trained, fit=fit, layout=layout, warm=warm, held=held, note=fit.note)

@@ -8,7 +8,7 @@ import pytest
 import slackfree
 from slackfree.basics import DualSettings
 from slackfree.duals import optimise
-from slackfree.rounds.landscape import Landscape
+from slackfree.strategy.landscape import Landscape
 
 
 def solved(model):

@@ -9,7 +9,7 @@ from slackfree.backends.atom_noise import by_copy
 from slackfree.backends.braket.analog import read_atoms, to_action
 from slackfree.backends.braket.device import Description, PaidDevice
 from slackfree.backends.paid import Program
-from slackfree.basics import Bits, InputError, Settings, solver_of
+from slackfree.basics import Bits, InputError, Settings
 from slackfree.circuits import Analog, Circuit
 from slackfree.devices import AtomDevice, Layout
 
@@ -25,7 +25,7 @@ class Atoms(PaidDevice):
         return self.atoms.sites
 
     def check(self, settings: Settings) -> None:
-        if solver_of(settings.solver).machine != "atoms":
+        if settings.machine != "atoms":
             raise InputError(f"{self.name} runs no gate-model circuits; choose --solver adiabatic.")
 
     def compile(self, circuit: Circuit, layout: Layout, compiler: str) -> Program:

@@ -9,7 +9,7 @@ from slackfree.backends import Backend
 from slackfree.backends.braket.analog import run_on_sdk
 from slackfree.backends.braket.measurements import shots_from
 from slackfree.backends.paid import Provider
-from slackfree.basics import Bits, InputError, Settings, solver_of
+from slackfree.basics import Bits, InputError, Settings
 from slackfree.circuits import Analog, Circuit
 from slackfree.devices import AtomDevice, Layout
 
@@ -46,7 +46,7 @@ class BraketLocal(Backend):
     atoms = AtomDevice()
 
     def width(self, settings: Settings) -> int:
-        return ATOMS if solver_of(settings.solver).machine == "atoms" else WIDTH
+        return ATOMS if settings.machine == "atoms" else WIDTH
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
         if isinstance(circuit, Analog):

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from slackfree.backends.backend import Backend, Platform
 from slackfree.basics import Bits, RunError, Settings
-from slackfree.circuits import Analog, Circuit
+from slackfree.circuits import Circuit
 from slackfree.devices import TYPICAL_COUPLER_ERROR, AtomDevice, Chip, Errors, Layout
 from slackfree.train import Trained
 
@@ -30,7 +30,7 @@ class AsSent(Backend):
     def around(cls, trained: Trained, platform: Platform, settings: Settings) -> AsSent:
         """For an order of format 2 or 3, which kept no device: one with room for just the cores that were sent."""
         size = trained.qubits
-        if trained.fit and isinstance(trained.fit.circuit, Analog):
+        if settings.machine == "atoms":
             return cls(platform, atoms=AtomDevice(), qubits=size if settings.qubits == "device" else None)
         # A core may be smaller than a budget that is a number, and the controls keep all of that.
         width = None if isinstance(settings.qubits, int) else size

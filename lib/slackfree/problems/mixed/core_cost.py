@@ -14,7 +14,8 @@ from slackfree.problems.linear_program import LinearProgram
 from slackfree.problems.mixed.bound_rows import ReducedProgram
 from slackfree.problems.mixed.completion import Completion
 from slackfree.problems.mixed.cuts import REFUTES, Cuts
-from slackfree.problems.mixed.recourse import Recourse
+from slackfree.problems.mixed.recourse import Recourse, neat_rows
+from slackfree.problems.model import Rows
 
 REFUTED = 1e-7
 """A feasibility cut, whose steepest slope is 1, refutes a shot at which it is above this."""
@@ -69,30 +70,45 @@ class CoreCost(ABC):
             self._known[key] = solved[0] + closed, solved[1]
         return self._known[key]
 
-    def lowest(self, shots: Bits, energies: Vector, bar: float) -> Vector:
-        """These energies with their costs. The lowest is exact if it is at most `bar`, and the rest may be infinite."""
+    def bounds(self, shots: Bits) -> tuple[Vector, Vector]:
+        """What the cuts show of each shot: its least cost, and by how much it breaks a feasibility cut."""
+        tops = self._largest(shots, first=0)
+        return tops[:REFUTES].sum(axis=0).clip(min=0), np.where(tops[REFUTES] > REFUTED, tops[REFUTES], 0.0)
+
+    def lowest(self, shots: Bits, energies: Vector, bar: float, most: int | None = None) -> Vector:
+        """These energies with their costs, where they are infinite if a shot was not completed.
+
+        The lowest is exact if it is at most `bar`, unless that takes more than `most` completions.
+        """
         totals, waiting = np.full(len(shots), np.inf), np.flatnonzero(np.isfinite(energies))
         tops, seen = np.full((self.group_count + 1, len(shots)), -np.inf), 0
-        while len(waiting):
-            # The last row is that of the feasibility cuts.
-            levels = self.slopes[:, seen : self.count].T @ shots[waiting].T + self.offsets[seen : self.count, None]
-            for group in np.unique(self.groups[seen : self.count]).tolist():
-                largest = levels[self.groups[seen : self.count] == group].max(axis=0)
-                tops[group, waiting] = np.maximum(tops[group, waiting], largest)
+        for _ in range(most or len(shots)):
+            tops[:, waiting] = np.maximum(tops[:, waiting], self._largest(shots[waiting], first=seen))
             seen = self.count
 
-            hopes = energies[waiting] + tops[:-1, waiting].sum(axis=0)
+            hopes = energies[waiting] + tops[:REFUTES, waiting].sum(axis=0)
             hopeful = (hopes <= bar + EXACT * abs(bar)) & (tops[REFUTES, waiting] <= REFUTED)
             if not hopeful.any():
                 break
             # The first shot is the most frequent, so it must not be missed if the time runs out.
             index = 0 if waiting[0] == 0 and hopeful[0] else waiting[hopeful][hopes[hopeful].argmin()]
-            totals[index] = energies[index] + self.exact(shots[index])[0]
+            same = (shots[waiting] == shots[index]).all(axis=1)
+            totals[waiting[same]] = energies[index] + self.exact(shots[index])[0]
             bar = min(bar, totals[index])
-            waiting = waiting[hopeful & (waiting != index)]
+            waiting = waiting[hopeful & ~same]
             if time_is_up() and np.isfinite(bar):
                 break
         return totals
+
+    def feasibility_cuts(self, first: int) -> Rows:
+        """From this cut on, as rows over the core."""
+        cuts = first + np.flatnonzero(self.groups[first : self.count] == REFUTES)
+        return neat_rows(sparse.csr_array(self.slopes[:, cuts].T), -self.offsets[cuts])
+
+    @property
+    def at_stake(self) -> float:
+        """More than any cut can reach."""
+        return float(np.abs(self.slopes).sum() + np.abs(self.offsets).sum())
 
     @property
     def learnt(self) -> Cuts | None:
@@ -116,10 +132,19 @@ class CoreCost(ABC):
         self.work += CALL + program.size[2] * (SOLVE + PIVOT * max(program.iterations, 0))
         return status
 
+    def _largest(self, shots: Bits, first: int) -> Matrix:
+        """`(group, shot)`, among the cuts from the `first` on. The last row is that of the feasibility cuts."""
+        cuts = first + np.argsort(self.groups[first : self.count], kind="stable")
+        groups, starts = np.unique(self.groups[cuts], return_index=True)
+        levels = self.slopes[:, cuts].T @ shots.T.astype(np.float64) + self.offsets[cuts, None]
+        tops = np.full((self.group_count + 1, len(shots)), -np.inf)
+        tops[groups] = np.maximum.reduceat(levels, starts)
+        return tops
+
     def _tops(self, shot: Bits) -> Vector:
         tops = np.full(self.group_count + 1, -np.inf)
         np.maximum.at(tops, self.groups[: self.count], shot @ self.slopes[:, : self.count] + self.offsets[: self.count])
-        return tops[:-1]
+        return tops[:REFUTES]
 
     def _add(self, slopes: Matrix, offsets: Vector, groups: Indices) -> None:
         end = self.count + len(offsets)

@@ -30,7 +30,10 @@ class Cuts:
         """The latest of both."""
         parts = [self] if earlier is None else [earlier, self]
         slopes = sparse.vstack([part.slopes for part in parts], format="csr")
-        first = max(slopes.shape[0] - MOST_CUTS, int(np.searchsorted(slopes.indptr, slopes.nnz - MOST_COEFFICIENTS)))
         offsets = np.concatenate([part.offsets for part in parts])
         groups = np.concatenate([part.groups for part in parts])
-        return Cuts(slopes[first:], offsets[first:], groups[first:])
+        return Cuts(slopes, offsets, groups).latest(MOST_CUTS)
+
+    def latest(self, most: int) -> Cuts:
+        first = max(len(self) - most, int(np.searchsorted(self.slopes.indptr, self.slopes.nnz - MOST_COEFFICIENTS)))
+        return Cuts(self.slopes[first:], self.offsets[first:], self.groups[first:])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Mask, Matrix, OutOfTime, Sparse, Vector
+from slackfree.basics import Bits, Indices, InputError, Mask, OutOfTime, Sparse, Vector
 from slackfree.basics.clock import time_is_up, within
 from slackfree.problems.checks import tidy
 from slackfree.problems.integers import implied_bounds
@@ -72,14 +72,6 @@ class Recourse:
         terms, offsets = self._priced(multipliers, self.costs)
         return PiecewiseLinear(self._by_block(terms), offsets, np.arange(len(offsets)))
 
-    def cuts_over(self, fixing: Fixing, multipliers: Vector) -> Matrix:
-        """The same cuts over the free bits, as rows of slopes that end in the offset."""
-        (terms, offsets), slopes, free = self._priced(multipliers, self.costs), self._parts[0], fixing == FREE
-        width, places = int(free.sum()) + 1, np.where(free, np.cumsum(free) - 1, free.sum())
-        cells = self.blocks[1][slopes.row] * width + places[slopes.col]
-        cuts = np.bincount(cells, terms * (fixing[slopes.col] != 0), len(offsets) * width).reshape(-1, width)
-        return np.asarray(cuts + np.outer(offsets, np.arange(width) == width - 1))
-
     def feasibility_cuts(self, multipliers: Vector, point: Bits | Vector) -> Rows:
         """With no costs, a block's cut must not be positive. These are the ones that `point` breaks."""
         # With a largest multiplier of one, whole numbers in the rows mostly stay whole in the cut.
@@ -88,7 +80,7 @@ class Recourse:
         terms, offsets = self._priced(multipliers / largest[self.blocks[1]], np.zeros(len(self.costs)))
         slopes = self._by_block(terms)
         broken = slopes @ point + offsets > 1e-8
-        return _neat(slopes[broken], -offsets[broken])
+        return neat_rows(slopes[broken], -offsets[broken])
 
     @cached_property
     def cells(self) -> tuple[Indices, Indices, Indices]:
@@ -126,10 +118,10 @@ class Recourse:
         least = tidy(weights.maximum(0)) @ self.lower + tidy(weights.minimum(0)) @ self.upper
         rest = Rows.at_most(rows.matrix[:, : self.bits], rows.limits - least)
         rest = rest[rest.highest > rest.limits + TOLERANCE]
-        return _neat(rest.matrix, rest.limits)
+        return neat_rows(rest.matrix, rest.limits)
 
 
-def _neat(slopes: Sparse, limits: Vector) -> Rows:
+def neat_rows(slopes: Sparse, limits: Vector) -> Rows:
     """The rows to seven digits, with their limits raised so that rounding cuts off no point."""
     row, largest = np.repeat(np.arange(len(limits)), np.diff(slopes.indptr)), np.abs(limits).clip(min=1e-9)
     np.maximum.at(largest, row, np.abs(slopes.data))

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slackfree.basics import BASELINES, SOLVERS, InputError, Settings, has_twin, unknown
+from slackfree.basics import BASELINES, InputError, Settings, unknown
 from slackfree.report.statistics.intervals import LEVEL
 from slackfree.report.table import Frame
+from slackfree.solvers import has_twin, stored_solver
 from slackfree.store import RUNS, Store
 
 GAPS = (
@@ -110,7 +111,8 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
     frame["label"] = frame.instance.where(~shared, frame.instance + " (" + frame.model_id.str[:6] + ")")
     frame["scored"] = frame.status.isin(["ok", "infeasible"]) & frame.reference.notna()
     # A null means that training saw nothing feasible only if its solver keeps the record.
-    kept = frame.training_raw_gap.notna() | ((algorithms > 1) & frame.solver.isin(list(SOLVERS.built_in)))
+    reports = frame.solver.map(lambda name: stored_solver(name).reports_seen).astype(bool)
+    kept = frame.training_raw_gap.notna() | ((algorithms > 1) & reports)
     trained = (frame.training_samples > 0) | frame.training_raw_gap.notna()
     frame["unrecorded"] = frame.scored & trained & ~kept
     pairs = zip(frame.solver, algorithms, strict=True)

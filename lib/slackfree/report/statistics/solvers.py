@@ -1,7 +1,7 @@
 """What a table needs to know of each row's solver."""
 
-from slackfree.basics import stored_solver
 from slackfree.report.table import Frame
+from slackfree.solvers import stored_solver
 
 
 def machines(frame: Frame) -> Frame:

@@ -6,12 +6,12 @@ from math import isnan, nan
 from statistics import fmean
 from typing import Any
 
-from slackfree.basics import stored_solver
 from slackfree.basics.errors import listed
 from slackfree.report.statistics.frame import CONTROLS, INFEASIBLE_GAP, setting_title
 from slackfree.report.statistics.intervals import Lead
 from slackfree.report.table import Table, entries, number
 from slackfree.report.tables.comparison import Comparison, without_training
+from slackfree.solvers import stored_solver
 
 MEANS = "Mean gaps in percent. A run with no feasible shot counts as 100."
 _NAMES = {

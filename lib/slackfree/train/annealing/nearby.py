@@ -6,8 +6,8 @@ import numpy as np
 
 from slackfree.basics import Bits, Settings, time_is_up
 from slackfree.circuits import Groups
-from slackfree.encode import Current, Phase
-from slackfree.problems import CoreCost, Cuts
+from slackfree.encode import CurrentPoint, Phase
+from slackfree.problems import CoreCost, Cuts, ElasticCost, TrueCost
 from slackfree.problems.recipe import GENERAL
 from slackfree.train.annealing.annealer import Annealer
 from slackfree.train.annealing.compound import CompoundAnnealer, Visit
@@ -26,7 +26,7 @@ class Effort:
     least_odds: float = 0.05
     """A move begins at a qubit with the warm start's chance of flipping it, and this much more."""
     distance: tuple[float, float] = (0.03, 0.25)
-    """A restless search first wanders until this share of the core has changed."""
+    """An escaping search first wanders until this share of the core has changed."""
 
 
 @dataclass(frozen=True)
@@ -89,12 +89,12 @@ def anneal_by_moves(task: Task) -> Nearby | None:
 
 
 class _Pass:
-    def __init__(self, task: Task, current: Current, random: np.random.Generator, reheating: float = 1.0) -> None:
+    def __init__(self, task: Task, current: CurrentPoint, random: np.random.Generator, reheating: float = 1.0) -> None:
         self.task, self.current, self.random, self.reheating = task, current, random, reheating
         self.odds = np.abs(task.warm - current.point) + EFFORT.least_odds
         self.heat = float(np.exp(random.uniform(*np.log(EFFORT.heat))))
         self.work = len(self.odds) * (EFFORT.work if task.energy.is_explicit else EFFORT.mixed_work)
-        self.restless = current.restless
+        self.escaping = current.escaping
         self.annealers: list[CompoundAnnealer] = []
 
     def run(self) -> Nearby:
@@ -119,9 +119,10 @@ class _Pass:
         """First towards a feasible shot, if the point is none, and then only through feasible ones."""
         continuous, start = self.task.energy.continuous, self.current.point
         assert continuous is not None
-        cost = continuous.true_cost(self.current.cuts)
+        completion, fixing = continuous.benders.completion, continuous.benders.fixing
+        cost = TrueCost(completion, fixing, self.current.cuts)
         if not self._at(start, cost).is_feasible:
-            mender = self._setting_out(start, continuous.elastic_cost(self.current.price))
+            mender = self._setting_out(start, ElasticCost(completion, fixing, self.current.price))
             mender.cool(self.heat, self.work, until_feasible=True, reheating=self.reheating)
             start = mender.shot
             if not self._at(start, cost).is_feasible:
@@ -134,9 +135,9 @@ class _Pass:
         return Nearby(best.shot, best, self._evaluations, cost.learnt)
 
     def _setting_out(self, start: Bits, cost: CoreCost | None) -> CompoundAnnealer:
-        if self.restless:
+        if self.escaping:
             distance = self.random.uniform(*EFFORT.distance) * len(start)
-            start, self.restless = self._at(start, cost).wander(distance, self.work), False
+            start, self.escaping = self._at(start, cost).wander(distance, self.work), False
         return self._at(start, cost)
 
     def _at(self, start: Bits, cost: CoreCost | None) -> CompoundAnnealer:
@@ -165,7 +166,7 @@ def _afresh(task: Task, random: np.random.Generator) -> tuple[Bits, int]:
 def _in_passes(task: Task, random: np.random.Generator) -> Nearby | None:
     start, evaluations = _afresh(task, random)
     stake = max(float(task.energy.model.stakes.mean()), task.unit)
-    current = Current(start, task.energy.explicit, -np.inf, PASSES.price * stake)
+    current = CurrentPoint(start, task.energy.explicit, -np.inf, PASSES.price * stake)
     reheating = PASSES.reheating if task.energy.qubits <= PASSES.small else 1.0
     best, idle = None, 0
     for _ in range(PASSES.most):
@@ -179,7 +180,7 @@ def _in_passes(task: Task, random: np.random.Generator) -> Nearby | None:
             break
 
         cuts = found.cuts.after(current.cuts) if found.cuts else current.cuts
-        current = replace(current, point=best.shot if best else found.shot, cuts=cuts, restless=idle > 0)
+        current = replace(current, point=best.shot if best else found.shot, cuts=cuts, escaping=idle > 0)
         if best is None:
             steeper = replace(current.energy, hinges=PASSES.growth * current.energy.hinges)
             current = replace(current, energy=steeper, price=PASSES.growth * current.price)

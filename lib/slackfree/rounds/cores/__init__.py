@@ -1,1 +1,0 @@
-"""From the current point to a round's cores, and their circuit."""

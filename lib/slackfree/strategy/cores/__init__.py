@@ -1,0 +1,1 @@
+"""How a round's cores are laid on a solver's circuit."""

@@ -1,0 +1,99 @@
+"""The strategy that suits each kind of problem. No other part of the search asks what kind it serves."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slackfree.basics import Settings
+from slackfree.duals import Dual
+from slackfree.problems import Problem, Rows
+from slackfree.reduce import Reduction
+from slackfree.strategy.acceptance import Escape
+from slackfree.strategy.landscape import Landscape
+from slackfree.strategy.mixed import MixedLandscape
+from slackfree.strategy.neighbourhoods import (
+    Connected,
+    Destroy,
+    Exchanges,
+    Neighbourhood,
+    RebuiltDisagreement,
+    RebuiltNearby,
+    Undecided,
+)
+from slackfree.strategy.neighbourhoods.rebuilt import Rebuilt
+from slackfree.strategy.rules import Strategy, Training
+from slackfree.strategy.start import Dived, Given, Rounded, Start, WithinProofs, by_the_problem, given_start
+from slackfree.strategy.stopping import Stalled, Stop, never
+from slackfree.strategy.weights import FixedWeights
+
+AT_BEST = 0.35
+"""On a linear program the weights lead the walk far from its best shot, whose neighbours would then go unseen."""
+
+
+def landscape_of(problem: Problem, dual: Dual, further: Rows | None = None) -> Landscape:
+    return (MixedLandscape if problem.completion else Landscape)(problem, dual, further)
+
+
+def strategy_for(landscape: Landscape, reduction: Reduction, budget: int, settings: Settings, paid: bool) -> Strategy:
+    """For a solver that searches a core well. A solver's `Cores` may tailor it."""
+    problem = landscape.problem
+    is_tour = problem.connectivity(np.zeros(problem.variables, dtype=np.int8)) is not None
+    start = _start(landscape, reduction, budget, settings, is_tour)
+    stop = _stop(problem.variables / budget, settings, paid)
+
+    if is_tour:
+        # A tour in pieces is hard to join again within a core, so it is always kept whole.
+        return Strategy(start, (Destroy(),), stop, training=Training(strict=1.0, trusts_start=True))
+    if problem.completion:
+        # The weights cannot lead out of a local optimum here, since a feasible shot beats every other.
+        escape = Escape(patience=Escape.patience_for(problem.variables / budget))
+        return Strategy(start, _neighbourhoods(landscape), stop, accept=escape, training=Training(trusts_start=True))
+    training = Training(trusts_start=bool(settings.start and reduction.by_guess))
+    at_best = 0.0 if landscape.model.pairs.nnz else AT_BEST
+    return Strategy(start, _neighbourhoods(landscape), stop, at_best=at_best, training=training)
+
+
+def for_fixed_schedule(strategy: Strategy, landscape: Landscape) -> Strategy:
+    """For a circuit that is not trained. It lost by roaming on generated partitions."""
+    strategy, count = replace(strategy, roaming=0.0), landscape.problem.variables
+    if landscape.kind == "general":
+        # It gains nothing by a small core, so it gets all the qubits that the user asked for.
+        filled = [replace(each, least=count) if isinstance(each, Rebuilt) else each for each in strategy.neighbourhoods]
+        return replace(strategy, neighbourhoods=tuple(filled))
+
+    # Such rows are easily kept, so nothing is gained by letting the point break one.
+    strategy, stakes = replace(strategy, at_best=0.0), landscape.model.stakes
+    if landscape.kind == "packing":
+        # Dropping one variable mends a row.
+        return replace(strategy, neighbourhoods=(Exchanges(),), weights=FixedWeights(float(stakes.max())))
+    gain = float(stakes.sum() / landscape.rows.steps.min())
+    # A knapsack's cores would compete for the same rows and few variables.
+    return replace(strategy, neighbourhoods=(Undecided(),), weights=FixedWeights(gain), side_by_side=False)
+
+
+def _neighbourhoods(landscape: Landscape) -> tuple[Neighbourhood, ...]:
+    if landscape.model.pairs.nnz:
+        # An LP does not see products.
+        return Destroy(), Connected()
+    # What a mixed model's dive is worth is not known without another LP.
+    judged = landscape.problem.completion is None
+    return RebuiltNearby(judges_dives=judged), Connected(), RebuiltDisagreement(judges_dives=judged), Destroy()
+
+
+def _start(landscape: Landscape, reduction: Reduction, budget: int, settings: Settings, is_tour: bool) -> Start:
+    rounded: Start = by_the_problem if is_tour else Rounded(reduction, budget)
+    has_relaxation = not is_tour and not landscape.model.pairs.nnz
+    dived = Dived(otherwise=rounded) if has_relaxation else None
+    if settings.start:
+        return Given(given_start(settings.start, landscape.problem.variables), dived, rounded)
+    if dived and (landscape.kind == "general" or landscape.problem.windows):
+        rounded = dived
+    # A tour would fall apart if single edges were overruled.
+    return rounded if is_tour or reduction.by_guess else WithinProofs(rounded, reduction.fixing)
+
+
+def _stop(rounds_a_sweep: float, settings: Settings, paid: bool) -> Stop:
+    """Where rounds cost money, a stall ends them even if time is left."""
+    if settings.rounds != "auto" or (settings.time_limit is not None and not paid):
+        return never
+    return Stalled(Stalled.patience_for(rounds_a_sweep), repeats_whole=bool(settings.start or settings.strategy))

@@ -1,1 +1,0 @@
-"""What continuous variables cost, as Benders cuts that are gathered during training."""
