@@ -13,8 +13,9 @@ import pytest
 
 import slackfree
 from slackfree import Store
-from slackfree.backends.braket import Entry, FixedLimits
+from slackfree.backends.braket import FixedLimits
 from slackfree.backends.braket.action import openqasm
+from slackfree.backends.paid import Billing, Budget, Entry
 from slackfree.basics import InputError, Notice
 from slackfree.orders.order import Order
 from slackfree.orders.processor import OrderProcessor
@@ -108,7 +109,7 @@ def test_a_program_of_the_old_store_is_not_bought_under_a_new_run(old):
     processor, (first, *_) = OrderProcessor(Store(), FixedLimits()), (row for row in rows() if row["seed"] == 0)
     content = processor.ledger.order(first["run_id"])
     content["result"]["run_id"] = "new"
-    terms = Entry("new", ARN, 20, 0.32, "amazon-braket-mine", budget="new", cap=9)
+    terms = Entry("new", ARN, 20, 0.32, billing=Billing(bucket="amazon-braket-mine"), paid_from=Budget("new", 9))
     processor.submit(terms, Order.from_json(content))
     processor.advance(["new"])
     (result,) = Store().results(["new"])

@@ -1,7 +1,7 @@
 """The adapters do what the released names did, and not only exist."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -131,6 +131,39 @@ def test_an_order_can_still_be_placed_and_read_as_a_dictionary(braket):
     book = OrderBook(Store().folder)
     assert book.get(run.id)["program"] == braket.sources()[0] and book.spent(book.get(run.id)) == pytest.approx(0.32)
     assert Store().results()[0].raw_objective == 4
+
+
+def test_an_entry_is_still_made_read_and_changed_by_its_flat_names():
+    from slackfree.backends.braket import Entry, Ledger
+
+    ledger = Ledger(Store().folder)
+    ledger.put(Entry("run", "arn:device", 20, 0.32, "bucket", "sent", arn="first", budget="mine", cap=2.0))
+    ledger.put(replace(ledger.get("run"), arn="second", earlier_arns=["first"], state="completed"))
+    found = ledger.get("run")
+    assert (found.arn, found.earlier_arns, found.bucket, found.budget, found.cap) == (
+        "second",
+        ["first"],
+        "bucket",
+        "mine",
+        2,
+    )
+    assert isinstance(found, Entry) and ledger.read("ledger/run.json")["arn"] == "second"
+
+
+def test_a_neighbourhood_may_still_make_its_own_core_and_read_the_walk():
+    from slackfree.rounds.neighbourhoods import Core
+
+    def first_four(request):
+        seen.append((request.walk.shots, request.walk.feasible))
+        return Core(np.arange(4), request.gains[:4], request.landscape.dual.multipliers, request.walk.released)
+
+    run, seen = prepare("cb-20-2-1", solver="exact", qubits=4, rounds=2, shots=5, controls=False), []
+    search = rounds.Search(run.problem, pipeline.dual_of(run), run.settings, run.backend)
+    search.cores = rounds.OneCore(first_four)
+    progress = pipeline.sample_rounds(run, None, search, pipeline.plan_round(search)).progress
+    assert seen == [(0, 0), (5, 5)] and progress.witness.trained.qubits == 4 and progress.controls == ()
+    again = rounds.Progress(rounds.Walk(progress.walk.point, progress.walk.weights, 1.0, hits=3), [progress.walk] * 2)
+    assert again.walk.hits == 3 and list(again.control_walks) == ["uniform", "warm"]
 
 
 def test_a_completion_still_assesses_shots():

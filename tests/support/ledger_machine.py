@@ -12,7 +12,16 @@ from pathlib import Path
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from slackfree.backends.paid import Entry, FixedLimits, ServiceError, provider_of, purchase_key, sending
+from slackfree.backends.paid import (
+    Billing,
+    Budget,
+    Entry,
+    FixedLimits,
+    ServiceError,
+    provider_of,
+    purchase_key,
+    sending,
+)
 from slackfree.backends.paid.buyer import Buyer
 from slackfree.store.folder import LocalFolder
 from support.ibm_stand_in import crn, instructions
@@ -33,7 +42,7 @@ class OnBraket:
 
     def terms(self, budget):
         """The quote is of the first day's price."""
-        return Entry(budget, self.service.device, SHOTS, 0.1, f"amazon-braket-{budget}")
+        return Entry(budget, self.service.device, SHOTS, 0.1, billing=Billing(bucket=f"amazon-braket-{budget}"))
 
     def set_price(self, price):
         self.service.capabilities["service"]["deviceCost"]["price"] = self.price = price
@@ -63,7 +72,9 @@ class OnIbm:
 
     def terms(self, budget):
         price = 60 * self.USD_A_SECOND
-        return Entry(budget, self.service.device, SHOTS, 0.006, "", instance=crn(budget), usd_a_minute=price)
+        return Entry(
+            budget, self.service.device, SHOTS, 0.006, billing=Billing(instance=crn(budget), usd_a_minute=price)
+        )
 
     def set_price(self, price):
         """IBM states none."""
@@ -190,7 +201,7 @@ class LedgerMachine(RuleBasedStateMachine):
             self.one_task_a_purchase()
             self.never_over_budget()
             entries = [entry for key in self.keys if (entry := buyer.ledger.find(key))]
-            known = {arn for entry in entries for arn in (entry.arn, *entry.earlier_arns) if arn}
+            known = {arn for entry in entries for arn in (entry.task.arn, *entry.earlier.arns) if arn}
             assert known == set(self.service.ids())
             self.bought = len(known)
             results = {self.keys.index(entry.key): buyer.result(entry)[1] for entry in entries}
@@ -206,8 +217,10 @@ class LedgerMachine(RuleBasedStateMachine):
         with suppress(ServiceError):
             match command:
                 case "buy", programs, budget:
-                    terms = replace(self.world.terms(budget), budget=budget, cap=CAPS[budget], retry=budget == "again")
-                    terms = replace(terms, together=PROGRAMS if self.in_sets else 1)
+                    terms = replace(
+                        self.world.terms(budget), paid_from=Budget(budget, CAPS[budget], retry=budget == "again")
+                    )
+                    terms = terms.with_sharing(together=PROGRAMS if self.in_sets else 1)
                     for number in programs:
                         buyer.ask_again(buyer.buy(replace(terms, key=self.keys[number]), self.world.actions[number]))
                     if self.in_sets:

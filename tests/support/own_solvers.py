@@ -1,5 +1,7 @@
 """A user's own solvers, which no registry lists."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from slackfree import Solver
@@ -24,3 +26,13 @@ def windows(request):
 
 
 WINDOWED = Solver(enumeration, cores=OneCore(windows), machine="classical", whole=lambda backend: 8, budget=6)
+
+
+def counting(default):
+    """A strategy that stops once its own rule has seen three cores."""
+
+    def accept(candidates):
+        candidates.memory["cores"] = candidates.memory.get("cores", 0) + 1
+        return default.accept(candidates)
+
+    return replace(default, accept=accept, stop=lambda walk, history: walk.acceptance_memory["cores"] == 3)

@@ -69,10 +69,10 @@ def _for_sale() -> list[Any]:
 
 
 def _facts(device: Any, shots: int, spending: Spending) -> dict[str, Any]:
-    from slackfree.backends.paid import Entry
+    from slackfree.backends.paid import Billing, Entry
 
     shots = min(max(shots, device.least_shots), device.most_shots)
-    tariff = device.tariff(device.terms(Entry("", device.arn, shots, 0.0, "", qubits=device.qubits), spending))
+    tariff = device.tariff(device.terms(Entry("", device.arn, shots, billing=Billing(qubits=device.qubits)), spending))
     run = {"shots": shots, "run_cost_usd": tariff and round(tariff.of(1).usd, 9)}
     more = {"run_seconds": tariff.of(1).seconds or None, "circuits_a_task": tariff.most_circuits} if tariff else {}
     return {**device.facts(), **run, **more}

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import ceil
 
-from slackfree.backends.paid import AccountLimit, Charge, Entry, ServiceError, Tariff, provider_of
+from slackfree.backends.paid import AccountLimit, Budget, Charge, Entry, ServiceError, Tariff, provider_of
 from slackfree.basics import InputError, Notice, Spending, counted
 from slackfree.orders.caps import Caps
 
@@ -54,7 +54,9 @@ class Quote:
         for key, terms in self.new.items():
             if self.tasks[key]:
                 shares = self.tariffs[key].most_circuits > 1
-                groups.setdefault((terms.device, terms.shots, terms.headroom) if shares else key, []).append(key)
+                groups.setdefault((terms.device, terms.shots, terms.billing.headroom) if shares else key, []).append(
+                    key
+                )
         return list(groups.values())
 
     def _tasks_of(self, group: list[str]) -> int:
@@ -100,9 +102,9 @@ class Quote:
         cost, paying = f"USD {self.cost:,.2f}", [self.new[group[0]] for group in self.groups]
         if seconds := self.charge.seconds:
             return f"up to {seconds:,.1f} seconds of QPU time, {cost}" + ("" if self.cost else " on a free plan")
-        if any(terms.usd_a_minute is not None for terms in paying):
+        if any(terms.billing.usd_a_minute is not None for terms in paying):
             return f"{cost} by an upper estimate of the simulator's minutes"
-        return cost + (" beyond the reservation" if any(terms.reservation for terms in paying) else "")
+        return cost + (" beyond the reservation" if any(terms.billing.reservation for terms in paying) else "")
 
     def lines(self) -> list[str]:
         """A run's line has an equal share of its group's fees."""
@@ -162,16 +164,15 @@ class Quote:
         self._check_allowances()
 
         budget, buckets = uuid.uuid4().hex, self._buckets(spending)
+        paid_from = Budget(budget, caps.usd, caps.seconds, spending.retry_failed)
         new = {
-            key: replace(
-                terms, bucket=buckets.get(terms.device, ""), budget=budget, cap=caps.usd, cap_seconds=caps.seconds
-            )
+            key: replace(terms.with_billing(bucket=buckets.get(terms.device, "")), paid_from=paid_from)
             for key, terms in self.new.items()
         }
         for key in (key for group in self.groups if len(group) > 1 for key in group):
             # The task's own charge is added when the set is sent.
             tariff = self.tariffs[key]
-            new[key] = replace(new[key].costing(tariff.circuit), together=tariff.most_circuits)
+            new[key] = new[key].costing(tariff.circuit).with_sharing(together=tariff.most_circuits)
         return replace(self, new=new)
 
     def _buckets(self, spending: Spending) -> dict[str, str]:
@@ -179,7 +180,7 @@ class Quote:
             terms.device: terms for key, terms in self.new.items() if self.tasks[key] or spending.max_cost is not None
         }
         try:
-            return {device: provider_of(device).approved(terms).bucket for device, terms in may_buy.items()}
+            return {device: provider_of(device).approved(terms).billing.bucket for device, terms in may_buy.items()}
         except ServiceError as error:
             raise InputError(str(error)) from None
 

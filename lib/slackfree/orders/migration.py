@@ -57,7 +57,7 @@ def _take_up(orders: Orders, entry: Entry, unsettled: bool) -> None:
     if first is None:
         first = entry
         ledger.alias(key, first)
-    untried = entry.state == UNSENT and entry.first_try is None
+    untried = entry.state == UNSENT and entry.task.first_try is None
     if untried and first.key != entry.key:
         order = replace(order, purchase=first.key, purchases=(run_id, first.key))
         orders.put(order)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, cast
 
 from slackfree.backends.braket.action import openqasm
@@ -117,7 +117,7 @@ class Order:
             "parameters": self.record.parameters,
             "purchase": self.purchase,
             "purchases": list(self.purchases),
-            "terms": self.terms and asdict(self.terms),
+            "terms": self.terms and self.terms.to_json(),
         }
         if waiting := self.continuation:
             content["rounds"] = {
@@ -162,5 +162,5 @@ class Order:
             twin=Serialised(content["twin"]) if "twin" in content else None,
             purchase=content.get("purchase", result.run_id),
             purchases=tuple(content.get("purchases", [result.run_id])),
-            terms=Entry(**content["terms"]) if "terms" in content else None,
+            terms=Entry.from_json(content["terms"]) if "terms" in content else None,
         )

@@ -94,7 +94,7 @@ def unscored(order: Order, entry: Entry, cost: float) -> Record:
         status="failed" if failed else "pending",
         error=entry.reason if failed else None,
         note=" ".join(filter(None, notes)) or None,
-        task_arn=entry.arn,
+        task_arn=entry.task.arn,
         cost_usd=(before.cost_usd or 0.0) + cost,
     )
     return replace(order.record, result=result)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from slackfree.backends.paid import OPEN, UNSENT, Entry, Lapsed, Limits, ServiceError, provider_of, purchase_key
 from slackfree.backends.paid.buyer import Buyer
@@ -73,7 +73,7 @@ class OrderProcessor:
             tried = stored.purchases if stored and stored.number == order.number else ()
             if stored and tried:
                 order = _with_earlier_usage(order, stored)
-            terms = replace(terms, key=key, qubits=order.qubits or terms.qubits)
+            terms = replace(terms.with_billing(qubits=order.qubits or terms.billing.qubits), key=key)
             order = replace(order, purchase=key, purchases=(*tried, key), terms=terms)
             self.orders.put(order)
             link = self._link(run_id, terms)
@@ -99,7 +99,7 @@ class OrderProcessor:
         finally:
             self._store_endings(endings)
         self.settle_usage()
-        if any(entry.state == UNSENT and entry.together > 1 for entry in self.waiting(run_ids)):
+        if any(entry.state == UNSENT and entry.sharing.together > 1 for entry in self.waiting(run_ids)):
             # The next rounds have waited for one another, to share a task.
             records += self._send_and_poll(run_ids)
         return records + [ending.record for ending in endings]
@@ -111,7 +111,7 @@ class OrderProcessor:
             before = self.rounds_taken
             records = self.advance(run_ids)
             report(records)
-            if all(entry.stuck and entry.state in OPEN for entry in self.waiting(run_ids)):
+            if all(entry.task.stuck and entry.state in OPEN for entry in self.waiting(run_ids)):
                 return
             moved = self.rounds_taken > before or any(record.result.status != "pending" for record in records)
             pause = FIRST_PAUSE if moved else min(PAUSE_GROWTH * pause, MAX_PAUSE)
@@ -179,7 +179,7 @@ class OrderProcessor:
         with self._lock(entry.device):
             entry = self.orders.entry(entry.run_id) or entry
             self._link(entry.run_id, entry)
-            if entry.rebuffed is not None:
+            if entry.task.rebuffed is not None:
                 self.buyer.ask_again(entry)
 
     def cancel(self, run_ids: Collection[str] | None = None) -> Iterator[Entry]:
@@ -193,7 +193,7 @@ class OrderProcessor:
             with self._lock(entry.device):
                 order = self.orders.require(entry.run_id)
                 self._make_last(order)
-            task = order.purchase if entry.place is None else entry.within
+            task = order.purchase if entry.sharing.place is None else entry.sharing.within
             if task not in outcomes:
                 outcomes[task] = self.buyer.cancel(replace(entry, key=order.purchase), [each.key for each in entries])
             if outcomes[task]:
@@ -282,7 +282,7 @@ class OrderProcessor:
         records, new_links = [], []
         for run_id, link in links.items():
             entry = self._entry(run_id, link)
-            seen = digest(asdict(entry))
+            seen = digest(entry.to_json())
             if entry.state not in OPEN or seen != link.seen:
                 records.append(self._unscored(self.orders.require(run_id), entry))
                 new_links.append(Link(entry.device, entry.key, seen))
@@ -304,7 +304,7 @@ class OrderProcessor:
         failed = (before.failed_cost_usd or 0.0) + sum(each.unbilled_to(order.run_id) for each in purchases)
         seconds = (before.qpu_seconds or 0.0) + sum(each.seconds_to(order.run_id) for each in purchases)
         result = replace(record.result, failed_cost_usd=failed or None, qpu_seconds=seconds or None)
-        return replace(record, result=replace(result, reservation=entry.reservation or None))
+        return replace(record, result=replace(result, reservation=entry.billing.reservation or None))
 
     # Links
 
@@ -349,5 +349,5 @@ def _replaces(order: Order, terms: Entry, stored: Order, entry: Entry) -> bool:
     """Whether it is the round after the stored order's, or the same round of a run that may be bought again."""
     if stored.continuation and order.number > stored.number:
         return order.number < stored.continuation.most
-    same_command = stored.terms is not None and stored.terms.budget == terms.budget
-    return order.number == stored.number and not same_command and not entry.stands(terms.retry)
+    same_command = stored.terms is not None and stored.terms.paid_from.name == terms.paid_from.name
+    return order.number == stored.number and not same_command and not entry.stands(terms.paid_from.retry)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from slackfree.backends.paid import Entry, PaidBackend
+from slackfree.backends.paid import Billing, Budget, Entry, PaidBackend
 from slackfree.basics import InputError, Notice, Spending
 from slackfree.duals import Dual
 from slackfree.orders.approval import Quote, bought_anew
@@ -116,8 +116,8 @@ class _Pricing:
             if limit or not qubits:
                 return
         fingerprint = fingerprint_of(run, reduction.fixing)
-        terms = device.terms(Entry(run.id, device.arn, settings.shots, 0.0, "", qubits=qubits), spending)
-        terms = replace(terms, headroom=self._headroom(run, fingerprint))
+        terms = device.terms(Entry(run.id, device.arn, settings.shots, billing=Billing(qubits=qubits)), spending)
+        terms = terms.with_billing(headroom=self._headroom(run, fingerprint))
         tariff = device.require_tariff(terms)
         if self._is_shared(run, fingerprint):
             tasks = 0
@@ -130,7 +130,8 @@ class _Pricing:
             quote.trained.add(run.id)
         if settings.rounds == "auto" and run.id in quote.rounds:
             quote.open_ended.add(run.id)
-        terms = replace(terms.costing(tariff.of(1)), retry=spending.retry_failed, usd_a_minute=tariff.usd_a_minute)
+        terms = terms.costing(tariff.of(1)).with_billing(usd_a_minute=tariff.usd_a_minute)
+        terms = replace(terms, paid_from=Budget(retry=spending.retry_failed))
         quote.new[run.id], quote.tariffs[run.id] = terms, tariff
         quote.titles[run.id], quote.tasks[run.id] = run.title, tasks
 

@@ -44,7 +44,7 @@ class StoredSearch:
 
     def take(self, shots: Measurement, cost: float) -> Order | Record:
         """Score the round's shots, which have cost the run `cost`. Then comes the next order, or the run's record."""
-        self.course = replace(self.course, paid=(*self.course.paid, (self.entry.arn, cost)))
+        self.course = replace(self.course, paid=(*self.course.paid, (self.entry.task.arn, cost)))
         allowance = Allowance(self.course.deadline, self.waiting.most, self.waiting.cancelled)
         paused, at_hand = Checkpoint(self.progress, self.planned), iter([shots])
         checkpoints = take_rounds(self.search, paused, lambda _: next(at_hand, None), allowance, self._plan_for_today)

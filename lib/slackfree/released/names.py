@@ -145,6 +145,10 @@ RENAMED = _pairs(
     "slackfree",
     """
     api:ProblemLike                             api.solving:ProblemLike
+    backends.braket:Entry                       released.ledger:Entry
+    backends.braket:Ledger                      released.ledger:Ledger
+    backends.braket.ledger:Entry                released.ledger:Entry
+    backends.braket.ledger:Ledger               released.ledger:Ledger
     basics:PLANNERS                             released.planners:PLANNERS
     basics:Solver                               solvers:Solver
     basics.parts:PLANNERS                       released.planners:PLANNERS
@@ -169,6 +173,7 @@ RENAMED = _pairs(
     problems.tsp.clusters:cluster_rows          released.functions:cluster_rows
     problems.tsp.positions:position_energy      released.functions:position_energy
     qpu.desk:Desk                               released.qpu:Desk
+    qpu.ledger:Entry                            released.ledger:Entry
     qpu.ledger:Ledger                           released.qpu:Ledger
     qpu.orders:Order                            released.order_book:OrderDict
     qpu.orders:scored                           released.qpu:scored
@@ -223,6 +228,8 @@ RENAMED = _pairs(
 )
 """A released name, and what serves it: today's name for the same thing, or an adapter."""
 
+_OF_AN_ENTRY = """arn asked_again bucket budget cap directory earlier_arns earlier_costs fee first_try last_try misses qubits
+    rebuffed region retry stuck usd_a_minute"""
 MEMBERS = _pairs(
     "slackfree",
     """
@@ -245,5 +252,7 @@ MEMBERS = _pairs(
     train.annealing.feedback:Feedback.nudge     released.functions:nudge
     train.variational.population:Population.best_score  released.functions:best_score
     """,
-)
+) | {
+    f"slackfree.backends.paid.entry:Entry.{name}": f"slackfree.released.ledger:{name}" for name in _OF_AN_ENTRY.split()
+}
 """A released member of a class that still exists, and its adapter."""

@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from slackfree.backends import braket
-from slackfree.backends.braket import Entry, action, service
-from slackfree.backends.paid import Limits, program, provider_of
+from slackfree.backends.braket import action, service
+from slackfree.backends.paid import Entry, Limits, program, provider_of
 from slackfree.orders import paid_loop
 from slackfree.orders.order import Order
 from slackfree.orders.processor import OrderProcessor
 from slackfree.pipeline import Record, Run
 from slackfree.problems import saved
+from slackfree.released import ledger
 from slackfree.released.order_book import OrderBook, OrderDict
 from slackfree.rounds import Measurement
 from slackfree.train import Trained
@@ -36,7 +36,7 @@ class Desk(OrderProcessor):
         return record
 
 
-class Ledger(braket.Ledger):
+class Ledger(ledger.Ledger):
     def open(self, entry: Entry, order: OrderDict | None = None) -> Entry:
         if order is not None:
             self.write(f"orders/{entry.run_id}.json", order)

@@ -2,16 +2,14 @@
 
 from slackfree.backends.braket.local import open_braket
 from slackfree.backends.braket.measurements import shots_from
-from slackfree.backends.paid import IN_FLIGHT, OPEN, RATE, UNSENT, Entry, FixedLimits, Ledger, Limits
+from slackfree.backends.paid import IN_FLIGHT, OPEN, RATE, UNSENT, FixedLimits, Limits
 
 __all__ = [
     "IN_FLIGHT",
     "OPEN",
     "RATE",
     "UNSENT",
-    "Entry",
     "FixedLimits",
-    "Ledger",
     "Limits",
     "open_braket",
     "shots_from",

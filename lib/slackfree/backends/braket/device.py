@@ -4,7 +4,6 @@ import json
 import pkgutil
 import re
 from abc import abstractmethod
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from slackfree.backends.braket.action import OPENQASM
 from slackfree.backends.braket.measurements import shots_from
 from slackfree.backends.braket.price import Price, reservation_in_environment
 from slackfree.backends.braket.service import service_for
-from slackfree.backends.paid import Entry, PaidBackend, Program, ServiceError, Tariff
+from slackfree.backends.paid import Billing, Entry, PaidBackend, Program, ServiceError, Tariff
 from slackfree.basics import Bits, InputError, Spending
 from slackfree.circuits import Circuit
 from slackfree.devices import ANALOG, Chip, Layout, read_description
@@ -50,13 +49,13 @@ class PaidDevice(PaidBackend):
         if spending.reservation and self.platform != "hardware":
             raise InputError(f"{self.name} is a simulator, and takes no --reservation.")
         reservation = spending.reservation or reservation_in_environment(self.arn)
-        return replace(wanted, bucket=spending.bucket or "", fee=spending.task_fee, reservation=reservation)
+        return wanted.with_billing(bucket=spending.bucket or "", fee=spending.task_fee, reservation=reservation)
 
     def tariff(self, terms: Entry) -> Tariff | None:
         return self.price.tariff(terms) if self.price else None
 
     def shots_range(self, terms: Entry | None) -> tuple[int, int]:
-        if terms and terms.reservation and self.reserved_shots:
+        if terms and terms.billing.reservation and self.reserved_shots:
             return self.reserved_shots[0], self.reserved_shots[1]
         return self.least_shots, self.most_shots
 
@@ -66,7 +65,7 @@ class PaidDevice(PaidBackend):
 
     def cost(self, shots: int, task_fee: float, qubits: int | None = None) -> float:
         """Of one task. For a device priced by time it is an upper estimate, at full width unless told."""
-        terms = Entry("", self.arn, shots, 0.0, "", fee=task_fee, qubits=qubits or self.qubits)
+        terms = Entry("", self.arn, shots, billing=Billing(fee=task_fee, qubits=qubits or self.qubits))
         return self.require_tariff(terms).of(1).usd
 
 

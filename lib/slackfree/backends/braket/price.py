@@ -62,14 +62,14 @@ class Price:
     def tariff(self, terms: Entry) -> Tariff:
         """A simulator charges no fee for a task, and a reservation has been paid for by the hour."""
         if self.unit == "minute":
-            minutes = minutes_at_most(2 * terms.qubits if self.density_matrix else terms.qubits)
+            minutes = minutes_at_most(2 * terms.billing.qubits if self.density_matrix else terms.billing.qubits)
             return Tariff(Charge(), Charge(self.usd * minutes), usd_a_minute=self.usd)
         most = max(min(self.most_executables, self.most_total_shots // terms.shots), 1)
         # Any two circuits must make a set that the device takes.
         most = most if 2 * terms.shots >= self.least_total_shots else 1
-        if terms.reservation:
+        if terms.billing.reservation:
             return Tariff(Charge(), Charge(), most)
-        return Tariff(Charge(terms.fee), Charge(self.usd * (terms.shots if self.unit == "shot" else 1)), most)
+        return Tariff(Charge(terms.billing.fee), Charge(self.usd * (terms.shots if self.unit == "shot" else 1)), most)
 
 
 def reservation_in_environment(device: str) -> str:

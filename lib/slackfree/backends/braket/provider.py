@@ -4,7 +4,6 @@ import json
 import warnings
 from bisect import bisect_right
 from contextlib import suppress
-from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import accumulate
 from math import inf
@@ -59,7 +58,7 @@ class Braket(Provider):
         return open_device(parsed(device, _for_sale(service_for(device), device)))
 
     def allowance(self, terms: Entry) -> AccountLimit | None:
-        if not terms.device or terms.usd_a_minute is not None:
+        if not terms.device or terms.billing.usd_a_minute is not None:
             # A description from a file names no device, and a simulator has no limit.
             return None
         limits = [limit for limit in _service(terms).spending_limits(terms.device) if _is_in_force(limit)]
@@ -70,10 +69,10 @@ class Braket(Provider):
         return AccountLimit(f"USD {left:,.2f} is left of the account's spending limit for {name}.", Charge(left, inf))
 
     def approved(self, terms: Entry) -> Entry:
-        return terms if terms.bucket else replace(terms, bucket=_service(terms).default_bucket())
+        return terms if terms.billing.bucket else terms.with_billing(bucket=_service(terms).default_bucket())
 
     def fault_in(self, entry: Entry, action: Action) -> str | None:
-        most = IONQ_RESERVED_GATES if entry.reservation else IONQ_GATES
+        most = IONQ_RESERVED_GATES if entry.billing.reservation else IONQ_GATES
         if "/ionq/" in entry.device and (gates := len(wires_in(action))) > most:
             return f"The circuit has {gates:,} gates, and IonQ takes {most:,}; ask for fewer --qubits or less --depth."
         return None
@@ -81,30 +80,32 @@ class Braket(Provider):
     def how_many_fit(self, actions: list[Action]) -> int:
         return bisect_right(list(accumulate(len(json.dumps(action)) for action in actions)), MOST_BYTES)
 
-    def offer(self, task: Entry) -> tuple[Entry, Tariff | None]:
-        service = _service(task)
-        price = Price.of(json.loads(_for_sale(service, task.device)["deviceCapabilities"]))
-        if not task.reservation and task.state != "sending":
-            task = replace(task, reservation=reservation_in_environment(task.device))
-        return replace(task, region=service.region), price.tariff(task) if price else None
+    def offer(self, entry: Entry) -> tuple[Entry, Tariff | None]:
+        service = _service(entry)
+        price = Price.of(json.loads(_for_sale(service, entry.device)["deviceCapabilities"]))
+        if not entry.billing.reservation and entry.state != "sending":
+            entry = entry.with_billing(reservation=reservation_in_environment(entry.device))
+        return entry.with_billing(region=service.region), price.tariff(entry) if price else None
 
-    def create(self, task: Entry, actions: list[Action]) -> str:
-        action, shots = program_set(actions) if task.members else actions[0], task.shots * len(actions)
-        return _service(task).create(task.device, action, shots, task.bucket, task.token, task.reservation)
+    def create(self, entry: Entry, actions: list[Action]) -> str:
+        action, shots = program_set(actions) if entry.sharing.members else actions[0], entry.shots * len(actions)
+        return _service(entry).create(
+            entry.device, action, shots, entry.billing.bucket, entry.token, entry.billing.reservation
+        )
 
-    def find(self, task: Entry, since: float) -> str | None:
-        return _service(task).find(task.device, since, task.token)
+    def find(self, entry: Entry, since: float) -> str | None:
+        return _service(entry).find(entry.device, since, entry.token)
 
-    def poll(self, task: Entry) -> Status:
+    def poll(self, entry: Entry) -> Status:
         try:
-            reply = _service(task).task(str(task.arn))
+            reply = _service(entry).task(str(entry.task.arn))
         except ServiceError as error:
             if error.code != "ResourceNotFoundException":
                 raise
             return Status("unknown")
         status, location = reply["status"], (reply["outputS3Bucket"], reply["outputS3Directory"])
         ended = status in ("FAILED", "CANCELLED")
-        if status == "COMPLETED" or (ended and task.members and reply.get("numSuccessfulShots")):
+        if status == "COMPLETED" or (ended and entry.sharing.members and reply.get("numSuccessfulShots")):
             return Status("completed", location=location)
         if ended:
             reason = f"The task ended as {status} ({reply.get('failureReason') or 'no reason given'})"
@@ -114,9 +115,9 @@ class Braket(Provider):
     def fetch(self, entry: Entry, action: Action) -> Fetched | None:
         return results.fetch(entry, action)
 
-    def cancel(self, task: Entry) -> None:
+    def cancel(self, entry: Entry) -> None:
         try:
-            _service(task).cancel(str(task.arn))
+            _service(entry).cancel(str(entry.task.arn))
         except ServiceError as error:
             if error.code not in ("ConflictException", "ResourceNotFoundException"):
                 raise
@@ -130,7 +131,7 @@ class Braket(Provider):
 
 
 def _service(entry: Entry) -> Service:
-    return service_for(entry.device, entry.region)
+    return service_for(entry.device, entry.billing.region)
 
 
 def _for_sale(service: Service, device: str) -> dict[str, Any]:

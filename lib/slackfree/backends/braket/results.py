@@ -13,19 +13,19 @@ from slackfree.basics import RunError
 def fetch(entry: Entry, action: Action) -> Fetched | None:
     try:
         result = _file(entry, "results.json")
-        if entry.place is not None:
-            result = part_of(entry, result, entry.place)
+        if entry.sharing.place is not None:
+            result = part_of(entry, result, entry.sharing.place)
     except ServiceError as error:
         if error.code in ("NoSuchKey", "404"):
             return None
         raise
     except (AttributeError, IndexError, KeyError, TypeError) as error:
-        raise RunError(f"The result of {entry.arn} does not hold this circuit's ({error!r}).") from None
+        raise RunError(f"The result of {entry.task.arn} does not hold this circuit's ({error!r}).") from None
     if failure := result.get("failureMetadata"):
         reason = str(failure.get("failureReason") or "no reason given").rstrip(".")
         return Fetched(failure=f"This circuit of the program set failed ({reason})", unbilled=True)
     if other := difference(result, entry.device, action, entry.shots):
-        return Fetched(failure=f"The result of {entry.arn} is for another {other} than was sent")
+        return Fetched(failure=f"The result of {entry.task.arn} is for another {other} than was sent")
     return Fetched(result, minutes=billed_minutes(result))
 
 
@@ -49,11 +49,11 @@ def _followed(entry: Entry, link: Any, folder: str) -> tuple[Any, str]:
 
 
 def _file(entry: Entry, path: str) -> Any:
-    directory = entry.directory or f"{PREFIX}/{str(entry.arn).rpartition('/')[2]}"
+    directory = entry.task.directory or f"{PREFIX}/{str(entry.task.arn).rpartition('/')[2]}"
     try:
-        content = service_for(entry.device, entry.region).result(entry.bucket, directory, path)
+        content = service_for(entry.device, entry.billing.region).result(entry.billing.bucket, directory, path)
     except ValueError:
         content = None
     if not isinstance(content, dict):
-        raise RunError(f"s3://{entry.bucket}/{directory}/{path} is no task's result.")
+        raise RunError(f"s3://{entry.billing.bucket}/{directory}/{path} is no task's result.")
     return content

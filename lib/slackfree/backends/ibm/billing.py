@@ -26,7 +26,7 @@ def limit_in(stated: dict[str, Any], terms: Entry) -> AccountLimit | None:
     if stated.get("usage_limit_reached") or min(seconds, units) <= 0:
         return AccountLimit(USED_UP, Charge(), used_up=True)
     if units < inf:
-        price = terms.usd_a_unit or terms.usd_a_minute
+        price = terms.billing.usd_a_unit or terms.billing.usd_a_minute
         sentence = f"{units:,.2f} resource units are left of the IBM instance's allowance."
         return AccountLimit(sentence, Charge(units * price if price else inf, seconds))
     if seconds < inf:

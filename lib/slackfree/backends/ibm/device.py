@@ -1,6 +1,6 @@
 """An IBM device, as read once before any work, and what its time costs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from slackfree.backends.ibm.jobs import action_of
@@ -33,8 +33,8 @@ MOST_CIRCUITS = 100
 
 
 def tariff_for(terms: Entry, repetition_delay: float | None) -> Tariff:
-    price = terms.usd_a_minute or 0.0
-    second = Charge(price / 60, 1.0) * terms.headroom
+    price = terms.billing.usd_a_minute or 0.0
+    second = Charge(price / 60, 1.0) * terms.billing.headroom
     shot_seconds = TIMING.margin * (TIMING.circuit_seconds + (repetition_delay or TIMING.repetition_delay))
     most = max(min(MOST_CIRCUITS, MOST_EXECUTIONS // terms.shots), 1)
     return Tariff(second * TIMING.job_seconds, second * (terms.shots * shot_seconds), most, price)
@@ -69,9 +69,9 @@ class IbmDevice(PaidBackend):
         if spending.reservation:
             raise InputError(f"--reservation is for a Braket device, and {self.name} is IBM's.")
         if self.is_free:
-            return replace(wanted, instance=self.instance, usd_a_minute=0.0)
-        return replace(
-            wanted, instance=self.instance, usd_a_minute=spending.minute_price, usd_a_unit=spending.unit_price
+            return wanted.with_billing(instance=self.instance, usd_a_minute=0.0)
+        return wanted.with_billing(
+            instance=self.instance, usd_a_minute=spending.minute_price, usd_a_unit=spending.unit_price
         )
 
     def tariff(self, terms: Entry) -> Tariff:

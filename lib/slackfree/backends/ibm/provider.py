@@ -45,7 +45,7 @@ class Ibm(Provider):
 
     def describe(self, device: str, terms: Entry | None = None) -> PaidBackend:
         """With fractional gates, where it has them. The client's own function takes any error for an unknown name."""
-        account, name = account_for(terms.instance if terms else ""), _name(device)
+        account, name = account_for(terms.billing.instance if terms else ""), _name(device)
         with translated(f"describe {name}"):
             listed = {each["name"]: each for each in account.client.list_backends(include_mocks=True)}
             if name not in listed:
@@ -65,63 +65,67 @@ class Ibm(Provider):
         with translated("read the instance's allowance"):
             return limit_in(_client(terms).cloud_usage(), terms)
 
-    def offer(self, task: Entry) -> tuple[Entry, Tariff]:
+    def offer(self, entry: Entry) -> tuple[Entry, Tariff]:
         """Past its allowance, a job would stay queued without a word, or be billed beyond the instance's limit."""
         limit = None
         with suppress(ServiceError):
-            limit = self.allowance(task)
+            limit = self.allowance(entry)
         if limit and limit.used_up:
             raise Declined(limit.sentence)
-        configuration = _configuration(_client(task), _name(task.device))
+        configuration = _configuration(_client(entry), _name(entry.device))
         # On the wire it is in microseconds.
-        return task, tariff_for(task, 1e-6 * (configuration.get("default_rep_delay") or 0))
+        return entry, tariff_for(entry, 1e-6 * (configuration.get("default_rep_delay") or 0))
 
-    def create(self, task: Entry, actions: list[Action]) -> str:
-        parameters, client = parameters_of(actions, task.shots), _client(task)
-        limits = {"job_tags": ["slackfree", _tag(task)], "max_execution_time": min(int(task.seconds), LONGEST_JOB)}
+    def create(self, entry: Entry, actions: list[Action]) -> str:
+        parameters, client = parameters_of(actions, entry.shots), _client(entry)
+        limits = {"job_tags": ["slackfree", _tag(entry)], "max_execution_time": min(int(entry.seconds), LONGEST_JOB)}
         with translated("create the job"):
-            return str(client.program_run(PROGRAM_ID, _name(task.device), parameters, None, None, None, **limits)["id"])
+            return str(
+                client.program_run(PROGRAM_ID, _name(entry.device), parameters, None, None, None, **limits)["id"]
+            )
 
-    def find(self, task: Entry, since: float) -> str | None:
+    def find(self, entry: Entry, since: float) -> str | None:
         with translated("search for the job"):
-            jobs = _client(task).jobs_get(job_tags=[_tag(task)], descending=False, include_mocks=True)["jobs"]
-        return next((str(job["id"]) for job in jobs if _tag(task) in (job.get("tags") or [_tag(task)])), None)
+            jobs = _client(entry).jobs_get(job_tags=[_tag(entry)], descending=False, include_mocks=True)["jobs"]
+        return next((str(job["id"]) for job in jobs if _tag(entry) in (job.get("tags") or [_tag(entry)])), None)
 
-    def poll(self, task: Entry) -> Status:
+    def poll(self, entry: Entry) -> Status:
         try:
-            with translated(f"describe the job {task.arn}"):
-                state = _client(task).job_get(task.arn)["state"]
+            with translated(f"describe the job {entry.task.arn}"):
+                state = _client(entry).job_get(entry.task.arn)["state"]
         except ServiceError as error:
             if error.code != "404":
                 raise
             return Status("unknown")
         word = state["status"].lower()
         if word == "completed":
-            return Status("completed", usage=_usage(task))
+            return Status("completed", usage=_usage(entry))
         if str(state.get("reason_code")) == str(RAN_TOO_LONG) or "ran too long" in word:
-            reason = f"The job was ended at its cap of {int(task.seconds):,} s"
-            return Status("failed", reason, usage=_usage(task), hit_cap=True)
+            reason = f"The job was ended at its cap of {int(entry.seconds):,} s"
+            return Status("failed", reason, usage=_usage(entry), hit_cap=True)
         if word.startswith(("failed", "cancelled")):
             reason = f"The job ended as {state['status']} ({state.get('reason') or 'no reason given'})"
-            return Status("failed", reason, usage=_usage(task))
+            return Status("failed", reason, usage=_usage(entry))
         return Status("running" if word == "running" else "queued")
 
     def fetch(self, entry: Entry, action: Action) -> Fetched | None:
         try:
-            circuits = _results(entry.instance, str(entry.arn))
+            circuits = _results(entry.billing.instance, str(entry.task.arn))
         except ServiceError as error:
             if error.code != "404":
                 raise
             return None
-        place = entry.place or 0
+        place = entry.sharing.place or 0
         if place >= len(circuits) or circuits[place].shape != (entry.shots, len(action["measured"])):
-            return Fetched(failure=f"The result of {entry.arn} is for another circuit or number of shots than was sent")
+            return Fetched(
+                failure=f"The result of {entry.task.arn} is for another circuit or number of shots than was sent"
+            )
         return Fetched(circuits[place])
 
-    def cancel(self, task: Entry) -> None:
+    def cancel(self, entry: Entry) -> None:
         try:
-            with translated(f"cancel the job {task.arn}"):
-                _client(task).job_cancel(task.arn)
+            with translated(f"cancel the job {entry.task.arn}"):
+                _client(entry).job_cancel(entry.task.arn)
         except ServiceError as error:
             if error.code not in ("404", "409"):
                 raise
@@ -137,12 +141,12 @@ def _name(device: str) -> str:
     return device.removeprefix("ibm:")
 
 
-def _tag(task: Entry) -> str:
-    return f"slackfree-{task.token}"
+def _tag(entry: Entry) -> str:
+    return f"slackfree-{entry.token}"
 
 
 def _client(entry: Entry) -> Any:
-    return account_for(entry.instance).client
+    return account_for(entry.billing.instance).client
 
 
 def _configuration(client: Any, name: str) -> dict[str, Any]:
@@ -155,10 +159,10 @@ def _configuration(client: Any, name: str) -> dict[str, Any]:
         raise Gone(f"IBM no longer lists {name}.") from None
 
 
-def _usage(task: Entry) -> Usage | None:
+def _usage(entry: Entry) -> Usage | None:
     try:
-        with translated(f"read the usage of {task.arn}"):
-            return usage_in(_client(task).job_metadata(task.arn))
+        with translated(f"read the usage of {entry.task.arn}"):
+            return usage_in(_client(entry).job_metadata(entry.task.arn))
     except ServiceError as error:
         if error.code not in ("403", "404"):
             raise

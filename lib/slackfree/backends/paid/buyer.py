@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from slackfree.backends.paid import sending, usage
-from slackfree.backends.paid.entry import OPEN, UNSENT, Entry
+from slackfree.backends.paid.entry import OPEN, UNSENT, Earlier, Entry
 from slackfree.backends.paid.ledger import Ledger
 from slackfree.backends.paid.limits import Limits
 from slackfree.backends.paid.polling import AGAIN, polled
@@ -45,18 +45,18 @@ class Buyer:
             entry = self.ledger.find(new.key)
             if entry is None:
                 entry = self._enter(new, action)
-            elif entry.budget != new.budget and not entry.stands(new.retry):
+            elif entry.paid_from.name != new.paid_from.name and not entry.stands(new.paid_from.retry):
                 entry = self._found_after_all(entry) or self._enter(_successor(entry, new), action)
-            if send and entry.state == UNSENT and entry.together == 1 and self._room(entry.device) > 0:
+            if send and entry.state == UNSENT and entry.sharing.together == 1 and self._room(entry.device) > 0:
                 entry = sending.send(self.ledger, entry, self.limits)
             return entry
 
     def ask_again(self, found: Entry) -> None:
         """Allow one more create of a task in doubt whose last was turned down."""
         with self.lock(found.device):
-            task = self.ledger.task_of(self.ledger.find(found.key) or found)
-            if task.state == "sending" and task.rebuffed is not None:
-                self.ledger.put(replace(task, asked_again=True, stuck=False))
+            entry = self.ledger.task_of(self.ledger.find(found.key) or found)
+            if entry.state == "sending" and entry.task.rebuffed is not None:
+                self.ledger.put(entry.with_task(asked_again=True, stuck=False))
 
     def advance(self, keys: Collection[str] | None = None) -> None:
         """Poll every open task once, and send unsent ones as room allows.
@@ -65,18 +65,20 @@ class Buyer:
         """
         for device in sorted({entry.device for entry in self.ledger.open_entries()}):
             with self.lock(device):
-                tasks = [self._poll(task, keys) for task in self._open_tasks(device)]
+                tasks = [self._poll(carrier, keys) for carrier in self._open_tasks(device)]
                 room = self._room(device)
-                unsent = self._gathered([task for task in tasks if task.state == UNSENT and _is_wanted(task, keys)])
-                while room > 0 and (task := next(unsent, None)):
+                unsent = self._gathered(
+                    [carrier for carrier in tasks if carrier.state == UNSENT and _is_wanted(carrier, keys)]
+                )
+                while room > 0 and (carrier := next(unsent, None)):
                     # While the service turns one task away, it is no use to offer it the rest.
-                    state = sending.send(self.ledger, task, self.limits).state
+                    state = sending.send(self.ledger, carrier, self.limits).state
                     room = {"sent": room - 1, "refused": room}.get(state, 0)
 
     def settle_estimates(self) -> None:
         """Ask again for the usage of each job that is booked at its cap. No result waits for the answer."""
         for estimate in usage.estimates(self.ledger):
-            with self.lock(estimate.task.device), suppress(ServiceError):
+            with self.lock(estimate.booked.device), suppress(ServiceError):
                 usage.settle(self.ledger, estimate)
 
     def result(self, found: Entry) -> tuple[Entry, Any]:
@@ -93,11 +95,11 @@ class Buyer:
                 return self._missed(entry), None
             if fetched.failure:
                 failed = replace(
-                    entry, state="failed", reason=f"{fetched.failure}; {AGAIN}.", unbilled=fetched.unbilled
+                    entry.with_task(unbilled=fetched.unbilled), state="failed", reason=f"{fetched.failure}; {AGAIN}."
                 )
                 return self.ledger.put(failed), None
-            if entry.usd_a_minute is not None and fetched.minutes:
-                entry = self.ledger.put(replace(entry, cost=entry.usd_a_minute * fetched.minutes))
+            if entry.billing.usd_a_minute is not None and fetched.minutes:
+                entry = self.ledger.put(replace(entry, cost=entry.billing.usd_a_minute * fetched.minutes))
                 self.ledger.charge(entry, entry.cost, regardless=True)
             return entry, fetched.result
 
@@ -107,20 +109,20 @@ class Buyer:
         A running task is left to finish, and so is a set that holds a purchase which is not among `keys`.
         """
         with self.lock(found.device):
-            task = self.ledger.task_of(self.ledger.find(found.key) or found)
-            if keys is not None and not task.members.keys() <= set(keys):
+            entry = self.ledger.task_of(self.ledger.find(found.key) or found)
+            if keys is not None and not entry.sharing.members.keys() <= set(keys):
                 return False
-            task = sending.recover(self.ledger, task) if task.state == "sending" else task
-            if task.state in (UNSENT, "sending"):
-                self.ledger.put(replace(task, state="failed", reason=f"Cancelled before it was sent; {AGAIN}."))
+            entry = sending.recover(self.ledger, entry) if entry.state == "sending" else entry
+            if entry.state in (UNSENT, "sending"):
+                self.ledger.put(replace(entry, state="failed", reason=f"Cancelled before it was sent; {AGAIN}."))
                 return True
-            provider = provider_of(task.device)
-            if task.state != "sent" or provider.poll(task).state != "queued":
-                return task.state == "failed"
-            provider.cancel(task)
+            provider = provider_of(entry.device)
+            if entry.state != "sent" or provider.poll(entry).state != "queued":
+                return entry.state == "failed"
+            provider.cancel(entry)
             for _ in range(CANCEL_POLLS):
                 time.sleep(CANCEL_SECONDS)
-                if (state := provider.poll(task).state) != "queued":
+                if (state := provider.poll(entry).state) != "queued":
                     return state == "failed"
             return False
 
@@ -134,10 +136,10 @@ class Buyer:
 
     def _found_after_all(self, entry: Entry) -> Entry | None:
         """A set that was given up in doubt is looked for once more, since its members go on under other tokens."""
-        if entry.place is None or entry.arn or entry.first_try is None:
+        if entry.sharing.place is None or entry.task.arn or entry.task.first_try is None:
             return None
-        task = sending.recover(self.ledger, self.ledger.task_of(entry))
-        return self.ledger.find(entry.key) if task.arn else None
+        carrier = sending.recover(self.ledger, self.ledger.task_of(entry))
+        return self.ledger.find(entry.key) if carrier.task.arn else None
 
     def _open_tasks(self, device: str) -> list[Entry]:
         """Sets, and the purchases that are in none."""
@@ -145,23 +147,23 @@ class Buyer:
         for entry in entries:
             if entry.state not in OPEN:
                 self.ledger.close(entry.key)
-        return [entry for entry in entries if entry.place is None]
+        return [entry for entry in entries if entry.sharing.place is None]
 
     def _room(self, device: str) -> int:
-        busy = sum(task.state in ("sending", "sent") for task in self._open_tasks(device))
+        busy = sum(entry.state in ("sending", "sent") for entry in self._open_tasks(device))
         return self.limits.in_flight(device) - busy
 
     def _gathered(self, unsent: list[Entry]) -> Iterator[Entry]:
         """As tasks. A command's purchases with the same shots and headroom share one, which is made when it is due."""
         groups: dict[tuple[str, int, float], list[Entry]] = {}
         for entry in unsent:
-            if entry.members or entry.together == 1:
+            if entry.sharing.members or entry.sharing.together == 1:
                 yield entry
             else:
-                groups.setdefault((entry.budget, entry.shots, entry.headroom), []).append(entry)
+                groups.setdefault((entry.paid_from.name, entry.shots, entry.billing.headroom), []).append(entry)
         for waiting in groups.values():
             while waiting:
-                actions = [self.ledger.action(entry) for entry in waiting[: waiting[0].together]]
+                actions = [self.ledger.action(entry) for entry in waiting[: waiting[0].sharing.together]]
                 count = max(provider_of(waiting[0].device).how_many_fit(actions), 1)
                 members, waiting = waiting[:count], waiting[count:]
                 yield members[0] if count == 1 else self._open_set(members)
@@ -169,47 +171,47 @@ class Buyer:
     def _open_set(self, members: list[Entry]) -> Entry:
         whole = set_of(members)
         for member in members:
-            self.ledger.put(replace(member, within=whole.key))
+            self.ledger.put(member.with_sharing(within=whole.key))
         return self.ledger.open(whole)
 
-    def _poll(self, task: Entry, keys: Collection[str] | None) -> Entry:
+    def _poll(self, entry: Entry, keys: Collection[str] | None) -> Entry:
         try:
-            if task.state == "sending" and _is_wanted(task, keys):
-                task = sending.send(self.ledger, task, self.limits)
-            elif task.state == "sending":
-                task = sending.recover(self.ledger, task)
-            return polled(self.ledger, task) if task.state == "sent" else task
+            if entry.state == "sending" and _is_wanted(entry, keys):
+                entry = sending.send(self.ledger, entry, self.limits)
+            elif entry.state == "sending":
+                entry = sending.recover(self.ledger, entry)
+            return polled(self.ledger, entry) if entry.state == "sent" else entry
         except ServiceError as error:
             if error.passing:
-                return task
+                return entry
             raise
 
     def _missed(self, entry: Entry) -> Entry:
-        task = self.ledger.task_of(entry)
-        if task.misses >= MISSES:
-            place = f"at s3://{task.bucket}/{task.directory}" if task.directory else "to be found"
-            raise RunError(f"The result of {task.arn} is not {place}.")
-        self.ledger.open(replace(task, state="sent", misses=task.misses + 1))
+        carrier = self.ledger.task_of(entry)
+        if carrier.task.misses >= MISSES:
+            bucket, directory = carrier.billing.bucket, carrier.task.directory
+            place = f"at s3://{bucket}/{directory}" if directory else "to be found"
+            raise RunError(f"The result of {carrier.task.arn} is not {place}.")
+        self.ledger.open(replace(carrier.with_task(misses=carrier.task.misses + 1), state="sent"))
         return self.ledger.find(entry.key) or entry
 
 
-def _is_wanted(task: Entry, keys: Collection[str] | None) -> bool:
-    return keys is None or any(key in keys for key in task.members or [task.key])
+def _is_wanted(entry: Entry, keys: Collection[str] | None) -> bool:
+    return keys is None or any(key in keys for key in entry.sharing.members or [entry.key])
 
 
 def _successor(old: Entry, new: Entry) -> Entry:
     """A task that existed needs a new token. One that may have existed keeps its own, and is looked for first."""
-    new = replace(
-        new,
-        key=old.key,
-        stem=new.key,
-        earlier_arns=old.earlier_arns + ([old.arn] if old.arn else []),
-        earlier_costs=old.earlier_costs | {old.run_id: old.cost_to(old.run_id)},
-        earlier_unbilled=old.earlier_unbilled | {old.run_id: old.unbilled_to(old.run_id)},
-        earlier_seconds=old.earlier_seconds | {old.run_id: old.seconds_to(old.run_id)},
+    earlier = Earlier(
+        arns=old.earlier.arns + ([old.task.arn] if old.task.arn else []),
+        costs=old.earlier.costs | {old.run_id: old.cost_to(old.run_id)},
+        unbilled=old.earlier.unbilled | {old.run_id: old.unbilled_to(old.run_id)},
+        seconds=old.earlier.seconds | {old.run_id: old.seconds_to(old.run_id)},
     )
-    if old.arn or old.first_try is None or old.place is not None:
-        return replace(new, purchase=old.purchase + bool(old.arn))
-    kept = ("stem", "purchase", "first_try", "region", "instance", "reservation")
-    doubt: dict[str, Any] = {name: getattr(old, name) for name in kept}
-    return replace(new, state="sending", **doubt)
+    new = replace(new, key=old.key, stem=new.key, earlier=earlier)
+    if old.task.arn or old.task.first_try is None or old.sharing.place is not None:
+        return replace(new, purchase=old.purchase + bool(old.task.arn))
+    new = new.with_billing(
+        region=old.billing.region, instance=old.billing.instance, reservation=old.billing.reservation
+    )
+    return replace(new.with_task(first_try=old.task.first_try), state="sending", stem=old.stem, purchase=old.purchase)

@@ -1,7 +1,7 @@
-"""The ledger's record of one purchase, or of a task that holds several."""
+"""The ledger's records: a purchase, the task that carries it, and the budget that pays for it."""
 
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, Literal, Self
 
 from slackfree.backends.paid.tariff import Charge
 
@@ -11,6 +11,104 @@ UNSENT: State = "held"
 OPEN: tuple[State, ...] = (UNSENT, "sending", "sent")
 CAP_GROWTH = 2.0
 """Each job that hits its cap is billed. By doubling, all of those together cost less than the cap that suffices."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """What is known of the provider's task or job."""
+
+    arn: str | None = None
+    """The task's ARN, or the job's id."""
+    first_try: float | None = None
+    """Of the creates that may have gone through."""
+    last_try: float | None = None
+    """When the last of those ended, if anyone saw it end."""
+    rebuffed: float | None = None
+    """When a create was turned down while an earlier one was in doubt."""
+    asked_again: bool = False
+    """Whether the user has asked for it since, which alone allows another create."""
+    directory: str | None = None
+    """Where in the bucket the result goes. It outlives the task's own record."""
+    misses: int = 0
+    """Fetches that found no result."""
+    stuck: bool = False
+    """Waiting is unlikely to help. Later commands still look."""
+    ended: float | None = None
+    """When it was first seen to have ended while its usage was not yet stated."""
+    unbilled: bool = False
+    """It failed, and the provider is thought to charge nothing for that. Its cost stays in the budget."""
+    untimed: bool = False
+    """Its usage was stated in units alone, so the seconds are still the most that it may have taken."""
+    hit_cap: bool = False
+    """The job was ended at its own cap, and so would the next one be."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one command has approved."""
+
+    name: str = ""
+    cap: float | None = None
+    """The most that all its purchases may cost. Without one, a purchase's cost may not rise."""
+    cap_seconds: float | None = None
+    retry: bool = False
+    """Whether its owner asked for failed tasks to be bought again."""
+
+
+@dataclass(frozen=True)
+class Billing:
+    """The account and the prices. Each provider fills in and reads what it needs."""
+
+    bucket: str = ""
+    region: str = ""
+    reservation: str = ""
+    instance: str = ""
+    """The CRN of the IBM instance that is billed."""
+    fee: float = 0.30
+    qubits: int = 0
+    usd_a_minute: float | None = None
+    usd_a_unit: float | None = None
+    """For usage that is stated in resource units. By default a unit costs what a minute does."""
+    headroom: float = 1.0
+    """A factor on a job's own cap."""
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """Several purchases may share one task. Such a set has an entry of its own."""
+
+    together: int = 1
+    """The most purchases that its task may hold."""
+    within: str = ""
+    """The key of the set that it was put in."""
+    place: int | None = None
+    """Its place in that set, once the set is in the ledger."""
+    members: dict[str, str] = field(default_factory=dict)
+    """For a set, the key and the token of each purchase that it holds, in order."""
+    faulty: list[int] = field(default_factory=list)
+    """The places of the programs for which a set was refused."""
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The failed tasks that were bought for the same program. Amounts are by the run that paid."""
+
+    arns: list[str] = field(default_factory=list)
+    costs: dict[str, float] = field(default_factory=dict)
+    unbilled: dict[str, float] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
+
+
+PARTS = {"task": Task, "paid_from": Budget, "billing": Billing, "sharing": Sharing, "earlier": Earlier}
+_RENAMED = {("paid_from", "name"): "budget"} | {
+    ("earlier", each.name): f"earlier_{each.name}" for each in fields(Earlier)
+}
+STORED = {
+    _RENAMED.get((part, each.name), each.name): (part, each.name)
+    for part, kind in PARTS.items()
+    for each in fields(kind)
+}
+"""In the store an entry is one flat object. For each of its names that belongs to a part: the part, and the field."""
 
 
 @dataclass(frozen=True)
@@ -24,76 +122,47 @@ class Entry:
     """Whoever asked first, and so is charged. To the ledger it is only a label."""
     device: str
     shots: int
-    cost: float
-    bucket: str
+    cost: float = 0.0
+    seconds: float = 0.0
+    """Of QPU time, where that is billed: at first the most that it may take, and in the end what it took."""
     state: State = UNSENT
-    purchase: int = 1
-    """Counts up each time the user asks to buy a failed task again."""
-    first_try: float | None = None
-    """Of the creates that may have gone through."""
-    last_try: float | None = None
-    """When the last of those ended, if anyone saw it end."""
-    arn: str | None = None
-    """The task's ARN, or the job's id."""
-    directory: str | None = None
-    """Where in the bucket the result goes. It outlives the task's own record."""
     reason: str | None = None
-    earlier_arns: list[str] = field(default_factory=list)
-
     key: str = ""
     """Its name in the ledger: `purchase_key`, or in an entry of format 1, the run's id."""
     stem: str = ""
     """The token's, where it is not the key."""
-    earlier_costs: dict[str, float] = field(default_factory=dict)
-    budget: str = ""
-    cap: float | None = None
-    """The most that all entries of this budget may cost. Without one, this entry's cost may not rise."""
-    retry: bool = False
-    """Whether the budget's owner asked for failed tasks to be bought again."""
-    fee: float = 0.30
-    qubits: int = 0
-    usd_a_minute: float | None = None
-    region: str = ""
-    rebuffed: float | None = None
-    """When a create was turned down while an earlier one was in doubt."""
-    asked_again: bool = False
-    """Whether the user has asked for it since, which alone allows another create."""
-    misses: int = 0
-    """Fetches that found no result."""
-    stuck: bool = False
-    """Waiting is unlikely to help. Later commands still look."""
+    purchase: int = 1
+    """Counts up each time the user asks to buy a failed task again."""
 
-    reservation: str = ""
-    instance: str = ""
-    """The CRN of the IBM instance that is billed."""
-    seconds: float = 0.0
-    """Of QPU time, where that is billed: at first the most that it may take, and in the end what it took."""
-    cap_seconds: float | None = None
-    ended: float | None = None
-    """When it was first seen to have ended while its usage was not yet stated."""
-    unbilled: bool = False
-    """It failed, and the provider is thought to charge nothing for that. Its cost stays in the budget."""
-    earlier_unbilled: dict[str, float] = field(default_factory=dict)
-    earlier_seconds: dict[str, float] = field(default_factory=dict)
-    usd_a_unit: float | None = None
-    """For usage that is stated in resource units. By default a unit costs what a minute does."""
-    untimed: bool = False
-    """Its usage was stated in units alone, so `seconds` is still the most that it may have taken."""
-    headroom: float = 1.0
-    """A factor on the job's own cap."""
-    hit_cap: bool = False
-    """The job was ended at that cap, and so would the next one be."""
+    task: Task = Task()
+    paid_from: Budget = Budget()
+    billing: Billing = Billing()
+    sharing: Sharing = Sharing()
+    earlier: Earlier = Earlier()
 
-    together: int = 1
-    """The most purchases that its task may hold."""
-    within: str = ""
-    """The key of the set that it was put in."""
-    place: int | None = None
-    """Its place in that set, once the set is in the ledger."""
-    members: dict[str, str] = field(default_factory=dict)
-    """For a set, the key and the token of each purchase that it holds, in order."""
-    faulty: list[int] = field(default_factory=list)
-    """The places of the programs for which a set was refused."""
+    def to_json(self) -> dict[str, Any]:
+        content = asdict(self)
+        flat = {name: content[part][inner] for name, (part, inner) in STORED.items()}
+        return {name: value for name, value in content.items() if name not in PARTS} | flat
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> Self:
+        """Of any format. An earlier one lacks some names."""
+        parts: dict[str, Any] = {part: {} for part in PARTS}
+        for name in content.keys() & STORED.keys():
+            part, inner = STORED[name]
+            parts[part][inner] = content[name]
+        own = {name: value for name, value in content.items() if name not in STORED}
+        return cls(**own, **{part: PARTS[part](**given) for part, given in parts.items()})
+
+    def with_task(self, **changes: Any) -> Self:
+        return replace(self, task=replace(self.task, **changes))
+
+    def with_billing(self, **changes: Any) -> Self:
+        return replace(self, billing=replace(self.billing, **changes))
+
+    def with_sharing(self, **changes: Any) -> Self:
+        return replace(self, sharing=replace(self.sharing, **changes))
 
     @property
     def token(self) -> str:
@@ -101,7 +170,7 @@ class Entry:
 
     @property
     def circuits(self) -> int:
-        return len(self.members) or 1
+        return len(self.sharing.members) or 1
 
     @property
     def charge(self) -> Charge:
@@ -109,27 +178,27 @@ class Entry:
 
     @property
     def known_seconds(self) -> float:
-        return 0.0 if self.untimed else self.seconds
+        return 0.0 if self.task.untimed else self.seconds
 
     @property
     def next_headroom(self) -> float:
         """For the job that takes its place."""
-        return CAP_GROWTH * self.headroom if self.hit_cap else self.headroom
+        return CAP_GROWTH * self.billing.headroom if self.task.hit_cap else self.billing.headroom
 
-    def costing(self, charge: Charge) -> "Entry":
+    def costing(self, charge: Charge) -> Self:
         return replace(self, cost=charge.usd, seconds=charge.seconds)
 
     def cost_to(self, payer: str) -> float:
-        return self.earlier_costs.get(payer, 0.0) + (0.0 if self.unbilled else self._charge_to(payer).usd)
+        return self.earlier.costs.get(payer, 0.0) + (0.0 if self.task.unbilled else self._charge_to(payer).usd)
 
     def unbilled_to(self, payer: str) -> float:
-        return self.earlier_unbilled.get(payer, 0.0) + (self._charge_to(payer).usd if self.unbilled else 0.0)
+        return self.earlier.unbilled.get(payer, 0.0) + (self._charge_to(payer).usd if self.task.unbilled else 0.0)
 
     def seconds_to(self, payer: str) -> float:
-        return self.earlier_seconds.get(payer, 0.0) + self._charge_to(payer).seconds
+        return self.earlier.seconds.get(payer, 0.0) + self._charge_to(payer).seconds
 
     def _charge_to(self, payer: str) -> Charge:
-        return Charge(self.cost, self.known_seconds) if self.arn and payer == self.run_id else Charge()
+        return Charge(self.cost, self.known_seconds) if self.task.arn and payer == self.run_id else Charge()
 
     def stands(self, retry_failed: bool) -> bool:
         """Whether it answers a request for the same purchase, so that nothing is bought."""

@@ -1,7 +1,6 @@
 """The store's record of every purchase: first the intent, then the task's id, then the outcome."""
 
 import json
-from dataclasses import asdict
 from typing import Any
 
 from slackfree.backends.paid import sets
@@ -31,16 +30,16 @@ class Ledger:
         if "same_as" in content:
             return self.find(content["same_as"])
         earlier = {content["run_id"]: content["cost"] * len(content["earlier_arns"])}
-        entry = Entry(**{"key": key, "earlier_costs": earlier} | content)
-        return sets.as_member(entry, self.find(entry.within)) if entry.within else entry
+        entry = Entry.from_json({"key": key, "earlier_costs": earlier} | content)
+        return sets.as_member(entry, self.find(entry.sharing.within)) if entry.sharing.within else entry
 
     def task_of(self, entry: Entry) -> Entry:
         """The set that it is in, or else the entry itself."""
-        return entry if entry.place is None else self.stored(entry.within)
+        return entry if entry.sharing.place is None else self.stored(entry.sharing.within)
 
     def stored(self, key: str) -> Entry:
         """As it was put, without what its set says of it."""
-        return Entry(**self.require(_file_of(key)))
+        return Entry.from_json(self.require(_file_of(key)))
 
     def purchases(self) -> list[Entry]:
         """Every one, once. This reads the whole ledger."""
@@ -48,10 +47,10 @@ class Ledger:
 
     def put(self, entry: Entry) -> Entry:
         key = entry.key or entry.run_id
-        self.write(_file_of(key), asdict(entry) | {"key": key})
+        self.write(_file_of(key), entry.to_json() | {"key": key})
         if entry.state not in OPEN:
             self.close(key)
-            for member in filter(None, map(self.find, entry.members)):
+            for member in filter(None, map(self.find, entry.sharing.members)):
                 if member.state not in OPEN:
                     self.close(member.key)
         return entry
@@ -73,24 +72,26 @@ class Ledger:
         action: Action = self.require(f"programs/{entry.key}.json")
         return action
 
-    def actions(self, task: Entry) -> list[Action]:
-        return [self.require(f"programs/{key}.json") for key in task.members or [task.key]]
+    def actions(self, entry: Entry) -> list[Action]:
+        return [self.require(f"programs/{key}.json") for key in entry.sharing.members or [entry.key]]
 
     def keep_action(self, key: str, action: Action) -> None:
         self.write(f"programs/{key}.json", action)
 
     def charge(self, entry: Entry, cost: float, regardless: bool = False, seconds: float = 0.0) -> bool:
         """Set the entry's share of its budget, unless that would break a cap. A set takes its members' place."""
-        if entry.cap is None:
+        if entry.paid_from.cap is None:
             return cost <= entry.cost + ROUNDING
-        accounts = {f"budgets/{entry.budget}.json": (cost, entry.cap)}
-        if entry.cap_seconds is not None:
-            accounts[f"budgets/{entry.budget}-seconds.json"] = seconds, entry.cap_seconds
+        accounts = {f"budgets/{entry.paid_from.name}.json": (cost, entry.paid_from.cap)}
+        if entry.paid_from.cap_seconds is not None:
+            accounts[f"budgets/{entry.paid_from.name}-seconds.json"] = seconds, entry.paid_from.cap_seconds
         with self.folder.lock("budgets"):
             changes = {}
             for name, (amount, cap) in accounts.items():
                 shares = self.read(name) or {}
-                others = {token: share for token, share in shares.items() if token not in entry.members.values()}
+                others = {
+                    token: share for token, share in shares.items() if token not in entry.sharing.members.values()
+                }
                 changed = others | {entry.token: amount}
                 falls = amount <= shares.get(entry.token, 0.0)
                 if not (regardless or falls or sum(changed.values()) <= cap + ROUNDING):
@@ -123,7 +124,9 @@ class Ledger:
     # The first release's views, by the run that is charged.
 
     def run_ids(self, directory: str = "ledger") -> list[str]:
-        return sorted({entry.run_id for key in self.keys(directory) if (entry := self.find(key)) and not entry.members})
+        return sorted(
+            {entry.run_id for key in self.keys(directory) if (entry := self.find(key)) and not entry.sharing.members}
+        )
 
     def get(self, run_id: str) -> Entry | None:
         return next((entry for key in self.keys() if (entry := self.find(key)) and entry.run_id == run_id), None)

@@ -17,44 +17,47 @@ USAGE_WAIT = 6
 AGAIN = "--retry-failed buys it again"
 
 
-def polled(ledger: Ledger, task: Entry) -> Entry:
+def polled(ledger: Ledger, entry: Entry) -> Entry:
     """A task that is `sent`, as it stands now."""
-    status = provider_of(task.device).poll(task)
+    status = provider_of(entry.device).poll(entry)
     if status.state == "unknown":
-        new = _unknown(ledger, task)
+        new = _unknown(ledger, entry)
     else:
-        bucket, directory = status.location or (task.bucket, task.directory)
-        new = replace(task, bucket=bucket, directory=directory, reason=None, stuck=False)
+        bucket, directory = status.location or (entry.billing.bucket, entry.task.directory)
+        new = replace(entry.with_task(directory=directory, stuck=False).with_billing(bucket=bucket), reason=None)
         if status.state in ("completed", "failed"):
             new = _ended(ledger, new, status)
-    if new != task:
+    if new != entry:
         ledger.put(new)
-    if new.charge != task.charge:
+    if new.charge != entry.charge:
         ledger.charge(new, new.cost, regardless=True, seconds=new.seconds)
     return new
 
 
-def _ended(ledger: Ledger, task: Entry, status: Status) -> Entry:
+def _ended(ledger: Ledger, entry: Entry, status: Status) -> Entry:
     if status.usage:
-        task = with_usage(task, status.usage)
-    elif task.seconds:
-        task = replace(task, ended=task.ended or time.time())
-        if time.time() < (task.ended or 0.0) + USAGE_WAIT * settle_seconds():
-            return task
-        task = book_at_cap(ledger, task)
+        entry = with_usage(entry, status.usage)
+    elif entry.seconds:
+        entry = entry.with_task(ended=entry.task.ended or time.time())
+        if time.time() < (entry.task.ended or 0.0) + USAGE_WAIT * settle_seconds():
+            return entry
+        entry = book_at_cap(ledger, entry)
     if status.state == "completed":
-        return replace(task, state="completed")
+        return replace(entry, state="completed")
     again = f"{AGAIN}, with {CAP_GROWTH:g} times the cap" if status.hit_cap else AGAIN
     reason = f"{status.reason}; {again}."
-    return replace(task, state="failed", reason=reason, unbilled=status.unbilled, hit_cap=status.hit_cap)
+    return replace(entry.with_task(unbilled=status.unbilled, hit_cap=status.hit_cap), state="failed", reason=reason)
 
 
-def _unknown(ledger: Ledger, task: Entry) -> Entry:
+def _unknown(ledger: Ledger, entry: Entry) -> Entry:
     """A new task may not show yet, and an old one is forgotten while its result stays. Only a result tells."""
-    provider, age = provider_of(task.device), time.time() - (task.first_try or 0.0)
+    provider, age = provider_of(entry.device), time.time() - (entry.task.first_try or 0.0)
     try:
-        if provider.fetch(replace(task, place=0 if task.members else None), ledger.actions(task)[0]) is not None:
-            return replace(task, state="completed", reason=None, stuck=False)
+        if (
+            provider.fetch(entry.with_sharing(place=0 if entry.sharing.members else None), ledger.actions(entry)[0])
+            is not None
+        ):
+            return replace(entry.with_task(stuck=False), state="completed", reason=None)
     except ServiceError as error:
         # Without the right to list a bucket, a missing result is a 403.
         if error.code not in ("AccessDenied", "403"):
@@ -62,7 +65,7 @@ def _unknown(ledger: Ledger, task: Entry) -> Entry:
     else:
         if age > FORGOTTEN_SECONDS:
             return replace(
-                task, state="failed", reason=f"{provider.name} has neither the task nor its result; {AGAIN}."
+                entry, state="failed", reason=f"{provider.name} has neither the task nor its result; {AGAIN}."
             )
     reason = f"{provider.name} does not know the task; are these the credentials of the account that bought it?"
-    return replace(task, reason=reason, stuck=True) if age > UNKNOWN_SECONDS else task
+    return replace(entry.with_task(stuck=True), reason=reason) if age > UNKNOWN_SECONDS else entry

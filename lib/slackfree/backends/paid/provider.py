@@ -145,26 +145,26 @@ class Provider(ABC):
         return len(actions)
 
     @abstractmethod
-    def offer(self, task: Entry) -> tuple[Entry, Tariff | None]:
+    def offer(self, entry: Entry) -> tuple[Entry, Tariff | None]:
         """The task as it would be sent from this process, and today's tariff for it. It may be `Declined`."""
 
     @abstractmethod
-    def create(self, task: Entry, actions: list[Action]) -> str:
+    def create(self, entry: Entry, actions: list[Action]) -> str:
         """Send one request, tagged with the task's token, and never repeat it. Returns the task's id."""
 
     @abstractmethod
-    def find(self, task: Entry, since: float) -> str | None:
+    def find(self, entry: Entry, since: float) -> str | None:
         """The id of a task with this one's token."""
 
     @abstractmethod
-    def poll(self, task: Entry) -> Status: ...
+    def poll(self, entry: Entry) -> Status: ...
 
     @abstractmethod
     def fetch(self, entry: Entry, action: Action) -> Fetched | None:
         """One purchase's part of the result, checked against what was sent. None if it is not there."""
 
     @abstractmethod
-    def cancel(self, task: Entry) -> None:
+    def cancel(self, entry: Entry) -> None:
         """Only ask. Polling tells whether it worked."""
 
     @abstractmethod

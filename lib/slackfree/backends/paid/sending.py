@@ -34,9 +34,9 @@ def settle_seconds() -> float:
 
 def recover(ledger: Ledger, entry: Entry) -> Entry:
     """Look for a `sending` entry's task. It is `sent` afterwards if there is one."""
-    assert entry.first_try is not None
-    provider, since = provider_of(entry.device), entry.first_try - CLOCK_SKEW
-    ended = entry.last_try or time.time()
+    assert entry.task.first_try is not None
+    provider, since = provider_of(entry.device), entry.task.first_try - CLOCK_SKEW
+    ended = entry.task.last_try or time.time()
     wait = min(ended - time.time(), 0) + settle_seconds()
     arn = provider.find(entry, since)
     if arn is None and wait > 0:
@@ -44,7 +44,7 @@ def recover(ledger: Ledger, entry: Entry) -> Entry:
         arn = provider.find(entry, since)
     if arn:
         return _sent(ledger, entry, arn)
-    return entry if entry.last_try else ledger.put(replace(entry, last_try=ended))
+    return entry if entry.task.last_try else ledger.put(entry.with_task(last_try=ended))
 
 
 def send(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
@@ -55,10 +55,10 @@ def send(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
             entry = recover(ledger, entry) if entry.state == "sending" else entry
             if entry.state == "sent" or _resting(entry):
                 break
-            if entry.rebuffed is None or entry.asked_again:
+            if entry.task.rebuffed is None or entry.task.asked_again:
                 entry = _create(ledger, entry, limits)
-            elif not entry.stuck:
-                entry = ledger.put(replace(entry, stuck=True))
+            elif not entry.task.stuck:
+                entry = ledger.put(entry.with_task(stuck=True))
         except ServiceError as error:
             entry = ledger.put(replace(ledger.find(entry.key) or entry, reason=str(error)))
             if not error.passing:
@@ -71,7 +71,7 @@ def send(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
 def turn_down(ledger: Ledger, entry: Entry, reason: str) -> Entry:
     if entry.state == "sending":
         doubt = f"{reason} {_DOUBT}"
-        return ledger.put(replace(entry, reason=doubt, rebuffed=time.time(), asked_again=False))
+        return ledger.put(replace(entry.with_task(rebuffed=time.time(), asked_again=False), reason=doubt))
     entry = ledger.put(replace(entry, state="refused", reason=reason))
     ledger.charge(entry, 0.0)
     return entry
@@ -87,14 +87,14 @@ def over_budget(charge: Charge) -> str:
 
 
 def _resting(entry: Entry) -> bool:
-    doubts = [entry.rebuffed]
+    doubts = [entry.task.rebuffed]
     if entry.state == "sending" and not provider_of(entry.device).has_token:
-        doubts.append(entry.last_try)
+        doubts.append(entry.task.last_try)
     return any(since is not None and time.time() < since + REST * settle_seconds() for since in doubts)
 
 
 def _sent(ledger: Ledger, entry: Entry, arn: str) -> Entry:
-    return ledger.open(replace(entry, state="sent", arn=arn, reason=None, rebuffed=None, stuck=False))
+    return ledger.open(replace(entry.with_task(arn=arn, rebuffed=None, stuck=False), state="sent", reason=None))
 
 
 def _create(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
@@ -114,13 +114,15 @@ def _create(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:
         return turn_down(ledger, entry, over_budget(charge))
 
     limits.pace(entry.device)
-    priced = replace(offered.costing(charge), usd_a_minute=tariff.usd_a_minute)
-    trying = ledger.put(replace(priced, state="sending", first_try=entry.first_try or time.time(), last_try=None))
+    priced = offered.costing(charge).with_billing(usd_a_minute=tariff.usd_a_minute)
+    trying = ledger.put(
+        replace(priced.with_task(first_try=entry.task.first_try or time.time(), last_try=None), state="sending")
+    )
     try:
         return _sent(ledger, trying, provider.create(trying, actions))
     except ServiceError as error:
-        ledger.put(entry if error.rejected else replace(trying, last_try=time.time()))
+        ledger.put(entry if error.rejected else trying.with_task(last_try=time.time()))
         if not error.rejected or error.passing or isinstance(error, Lapsed):
             raise
-        faulty = [place for place in error.faulty if place < len(entry.members) and entry.state != "sending"]
-        return turn_down(ledger, replace(entry, faulty=faulty), str(error))
+        faulty = [place for place in error.faulty if place < len(entry.sharing.members) and entry.state != "sending"]
+        return turn_down(ledger, entry.with_sharing(faulty=faulty), str(error))

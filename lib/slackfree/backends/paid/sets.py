@@ -9,24 +9,24 @@ from dataclasses import replace
 from slackfree.backends.paid.entry import UNSENT, Entry
 
 PREFIX = "set-"
-_SHARED = (
-    "state", "first_try", "last_try", "arn", "bucket", "directory", "reason", "region", "reservation", "rebuffed",
-    "misses", "stuck", "unbilled", "untimed", "hit_cap",
-)  # fmt: skip
 
 
 def set_of(members: list[Entry]) -> Entry:
     own = {member.key: member.token for member in members}
-    return replace(members[0], key=f"{PREFIX}{uuid.uuid4().hex}", stem="", purchase=1, within="", members=own)
+    return replace(
+        members[0].with_sharing(within="", members=own), key=f"{PREFIX}{uuid.uuid4().hex}", stem="", purchase=1
+    )
 
 
 def as_member(entry: Entry, whole: Entry | None) -> Entry:
     """The entry as its set stands, with an equal share of the cost."""
-    if whole is None or entry.state != UNSENT or whole.members.get(entry.key) != entry.token:
+    if whole is None or entry.state != UNSENT or whole.sharing.members.get(entry.key) != entry.token:
         return entry
-    place = list(whole.members).index(entry.key)
-    if whole.faulty and place not in whole.faulty:
+    place = list(whole.sharing.members).index(entry.key)
+    if whole.sharing.faulty and place not in whole.sharing.faulty:
         # The set was refused for another's program, so this one waits for the next.
         return entry
-    shared = replace(entry, place=place, **{name: getattr(whole, name) for name in _SHARED})
+    shared = replace(entry.with_sharing(place=place), state=whole.state, reason=whole.reason, task=whole.task)
+    billing = whole.billing
+    shared = shared.with_billing(bucket=billing.bucket, region=billing.region, reservation=billing.reservation)
     return shared.costing(whole.charge * (1 / whole.circuits))
