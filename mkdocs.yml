@@ -46,6 +46,7 @@ nav:
       - formats.md
       - answers.md
       - python.md
+      - strategy.md
       - report.md
       - spending.md
       - braket.md

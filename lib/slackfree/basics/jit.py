@@ -17,6 +17,11 @@ def kernel(function: F) -> F:
     return cast(F, numba.njit(**_OPTIONS)(function))
 
 
+def inlined_kernel(function: F) -> F:
+    """For a short kernel in an inner loop, where passing it arrays would cost as much as its work."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def threaded_kernel(function: F) -> F:
     """A kernel whose `numba.prange` loops run on several threads."""
     return cast(F, numba.njit(parallel=True, **_OPTIONS)(function))

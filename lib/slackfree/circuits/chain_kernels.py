@@ -11,13 +11,13 @@ short loops unrolled, and vectorises the loop over the `LANES` shots of a block.
 import numpy as np
 
 from slackfree.basics import Bits, Indices, Mask, Matrix, Vector
-from slackfree.basics.jit import kernel
+from slackfree.basics.jit import inlined_kernel, kernel
 from slackfree.encode import LANES
 
 Bond = tuple[int, ...]
 
-PICKS = 32
-"""Shots that a gradient sweep takes side by side."""
+PICKS = 16
+"""Shots that a gradient sweep takes side by side. No default CVaR keeps more."""
 RESCALE = 64
 """Sweeps are rescaled once in this many qubits, before they can underflow."""
 
@@ -34,7 +34,7 @@ def _couplings(bond: Bond) -> Matrix:
     return couplings
 
 
-@kernel
+@inlined_kernel
 def _entry(cos: Matrix, sin: Matrix, i: int, path: int, turned: int) -> float:
     """The product of RY entries along a qubit's path, whose bit `l` is its value after layer `l`.
 
@@ -214,7 +214,7 @@ def gradient(cos: Matrix, sin: Matrix, links: Mask, bond: Bond, bits: Bits, pick
     return result
 
 
-@kernel
+@inlined_kernel
 def _advance(
     vector: Vector,
     factors: Vector,

@@ -41,7 +41,9 @@ class Feedback:
             extra = energy_kernels.extra_components(blocks, joins.nodes, joins.ends).reshape(len(bits), -1)
             energies += joins.weight * self.join_boosts[:, None] * extra
         self.seen.sift(blocks, self.base, flat, values)
-        return np.asarray(energies.ravel() + self.base.beyond_terms(blocks)).reshape(energies.shape)
+        if not self.base.is_explicit:
+            energies += np.reshape(self.base.beyond_terms(blocks), energies.shape)
+        return energies
 
     def update(self, best: Bits) -> None:
         """`best` holds each circuit's lowest-energy shot."""

@@ -93,7 +93,7 @@ class Population:
         # A stable sort breaks ties alike on every processor.
         count = max(2, round(cvar * losses.shape[1]))
         picks = np.argsort(losses, axis=1, kind="stable")[:, :count]
-        tail = np.take_along_axis(losses, picks, axis=1)
+        tail = losses[np.arange(len(losses))[:, None], picks]
         # The score has mean zero, so the plain expectation may use the baseline of least variance.
         baseline = tail.mean(axis=1, keepdims=True) if cvar == 1 else tail[:, -1:]
         weights = tail - baseline
