@@ -37,6 +37,8 @@ from slackfree.strategy import Connected, Descent, Destroy, RebuiltDisagreement,
 from slackfree.train.annealing import nearby
 
 SHOTS = 100
+SLOWER, LEAST_SECONDS = 2, 5
+"""A run without some part may take so many times as long as the whole, and at least this long."""
 
 
 class Part(NamedTuple):
@@ -61,11 +63,9 @@ PARTS = {
     "nothing": Part(),
     "rebuilt nearby": without(RebuiltNearby),
     "rebuilt disagreement": without(RebuiltDisagreement),
-    "both rebuilt": without(RebuiltNearby, RebuiltDisagreement),
-    "connected": without(Connected),
-    "destroy": without(Destroy),
-    "destroy, for connected": only(Connected()),
-    "own neighbourhood": only(RebuiltNearby(), Connected(), RebuiltDisagreement(), Destroy()),
+    "both rebuilt": only(Connected(), Destroy()),
+    "destroy": only(Connected()),
+    "own neighbourhood": only(RebuiltNearby(), RebuiltDisagreement()),
     "rounds at best": Part(lambda default: replace(default, at_best=0.0)),
     "escapes": Part(lambda default: replace(default, accept=Descent())),
     "windows": Part(patched=lambda: patch.object(slackfree.BinaryProgram, "with_windows", lambda problem: problem)),
@@ -84,21 +84,18 @@ class Set(NamedTuple):
     """A factor on gaps that are all far below 1%."""
 
 
-NEIGHBOURHOODS = "rebuilt nearby; rebuilt disagreement; both rebuilt; connected; destroy"
+REBUILT = "rebuilt nearby; rebuilt disagreement; both rebuilt"
 SETS = {
     "linear": Set(
         "vqe", 32, 40, "lseu p0201 misc07 fiber gap-40-1 cover-100-1 timetable-30-1 partition-20-2",
-        f"{NEIGHBOURHOODS}; compound moves",
+        f"{REBUILT}; compound moves; annealing afresh",
     ),
     "hard": Set("vqe", 100, 70, "p0548", "rounds at best; annealing afresh"),
-    "mixed": Set("vqe", 100, 30, "pp08a network07", "escapes; compound moves"),
+    "mixed": Set("vqe", 32, 24, "vpm2 pp08a", "compound moves"),
+    "whole": Set("vqe", 100, 36, "pp08a network07", "escapes"),
     "wide": Set("vqe", 20, 60, "wide-1 wide-2 wide-3", "windows", scale=100),
-    "tours": Set("vqe", 32, 60, "st70 eil51 tsp-40-1", "destroy, for connected"),
-    "quadratic": Set("vqe", 32, 40, "qap-10-1 bisection-80-1 qap", "connected; destroy"),
-    "ramp": Set(
-        "ramp", 14, 40, "assignment partition jobshop mtz gap-30-1 cover-60-1 timetable-20-1 lseu p0201",
-        f"{NEIGHBOURHOODS}; rounds at best",
-    ),
+    "no LP": Set("vqe", 32, 50, "st70 eil51 tsp-40-1 qap-10-1 qap", "destroy"),
+    "ramp": Set("ramp", 14, 40, "assignment partition jobshop mtz gap-30-1 cover-60-1 lseu p0201", "both rebuilt"),
     "graphs": Set("ramp", 14, 20, "1dc.128 keller4 graph-150-1", "own neighbourhood"),
     "knapsacks": Set("ramp", 14, 20, "cb-100-5-2 cb-100-5-3 cb-100-10-3 cb-100-10-4", "own neighbourhood", scale=10),
 }  # fmt: skip
@@ -130,8 +127,8 @@ def score_of(problem, value, scale=1):
     return np.log2(1 + np.clip(scale * gap, 0, 100))
 
 
-def scores(problem, chosen, part, seed, duals):
-    """After each round. A run ends once it has the reference."""
+def scores(problem, chosen, part, seed, duals, deadline):
+    """After each round. A run ends once it has the reference, or at the deadline."""
     settings = Settings(solver=chosen.solver, qubits=chosen.qubits, rounds=chosen.rounds, seed=seed, controls=False)
     with part.patched():
         run = run_of(problem, settings, stages.open_backend("local"))
@@ -139,7 +136,9 @@ def scores(problem, chosen, part, seed, duals):
             duals[run.dual_id] = dual_of(run)
         search = Search(run.problem, duals[run.dual_id], run.settings, run.backend, part.tailor)
         progress, found = search.begin(), [np.inf]
-        while progress.number < chosen.rounds and found[-1] > 1e-6:
+        while (
+            progress.number < chosen.rounds and found[-1] > 1e-6 and (len(found) < 2 or time.process_time() < deadline)
+        ):
             planned = search.plan(progress)
             shots = run.backend.sample(planned.trained.fit.circuit, planned.trained.layout, SHOTS, planned.seed)
             progress = search.advance(progress, planned, shots)
@@ -147,13 +146,14 @@ def scores(problem, chosen, part, seed, duals):
     return found[1:] + found[-1:] * (chosen.rounds - progress.number)
 
 
-def one_instance(data, name, chosen, parts, seeds):
-    """`(part, seed, round)`, and the seconds of each part."""
+def one_instance(data, name, chosen, parts, seed):
+    """`(part, round)`, and the seconds of each part."""
     warnings.simplefilter("ignore")
     problem, duals, found, seconds = instance(data, name), {}, [], []
     for part in parts:
         started = time.process_time()
-        found.append([scores(problem, chosen, PARTS[part], seed, duals) for seed in seeds])
+        deadline = started + max(SLOWER * seconds[0], LEAST_SECONDS) if seconds else np.inf
+        found.append(scores(problem, chosen, PARTS[part], seed, duals, deadline))
         seconds.append(time.process_time() - started)
     return np.array(found), np.array(seconds)
 
@@ -170,10 +170,10 @@ def ablate(data, on, left_out, seeds):
             chosen = SETS[name]
             parts = ["nothing", *(left_out or chosen.parts.split("; "))]
             pieces = product(chosen.instances.split(), range(seeds))
-            work[name] = parts, [pool.submit(one_instance, data, each, chosen, parts, [seed]) for each, seed in pieces]
+            work[name] = parts, [pool.submit(one_instance, data, each, chosen, parts, seed) for each, seed in pieces]
         for name, (parts, futures) in work.items():
             found, seconds = zip(*(future.result() for future in futures), strict=True)
-            found, seconds = np.concatenate(found, axis=1), np.sum(seconds, axis=0)
+            found, seconds = np.stack(found, axis=1), np.sum(seconds, axis=0)
             print(f"| {name} | score | {found.shape[1]} | {found[0].mean():.2f} | {found[0, :, -1].mean():.2f} | |")
             for part, theirs, spent in zip(parts[1:], found[1:], seconds[1:], strict=True):
                 losses = theirs - found[0]

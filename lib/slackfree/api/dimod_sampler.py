@@ -34,10 +34,12 @@ class SlackfreeSampler(dimod.Sampler):  # type: ignore[misc]
         return {"options": dict(self.options)}
 
     def sample(self, bqm: Any, **options: Any) -> Any:
+        """Solve a `BinaryQuadraticModel` with `solve`'s options, and return a `SampleSet`."""
         samples, vectors = self._sampled(bqm, options)
         return dimod.SampleSet.from_samples_bqm(samples, bqm, **vectors)
 
     def sample_cqm(self, cqm: Any, **options: Any) -> Any:
+        """The same for a `ConstrainedQuadraticModel`, whose constraints take no slack qubits."""
         samples, vectors = self._sampled(cqm, options)
         return dimod.SampleSet.from_samples_cqm(samples, cqm, **vectors)
 

@@ -8,7 +8,6 @@ from typing import Any, Literal
 from slackfree import pipeline
 from slackfree.api.foreign_shots import as_shots
 from slackfree.api.inspection import in_words
-from slackfree.api.lp_file import lp_text
 from slackfree.api.solving import ProblemLike, prepare
 from slackfree.basics import FREE, InputError, Notice, digest, printable
 from slackfree.devices import lay_out
@@ -20,9 +19,18 @@ from slackfree.train import Trained, narrow, rows_held_in
 
 
 class Export:
-    """Takes `solve`'s options. Nothing is sampled or bought, and only the circuit's forms train anything.
+    """A run's QUBO and circuit, in the forms that other tools take.
+
+    Takes `solve`'s options. Nothing is sampled or bought, and only the circuit's forms train anything.
 
     Qubit `i` is `q<i>` in an LP file, key `i` in a dictionary, and stands for `variables[i]`.
+
+    Args:
+        problem: A `Problem`, or whatever `read` takes.
+        **options: The fields of `Settings` and `Reading`.
+
+    Raises:
+        InputError: An option is not valid, or the problem leaves no qubit, or too many.
     """
 
     def __init__(self, problem: ProblemLike, **options: Any) -> None:
@@ -96,6 +104,7 @@ class Export:
         return terms | dict(zip(places, pairs.data.tolist(), strict=True)), self.qubo.constant
 
     def to_pauli(self) -> Any:
+        """The QUBO as a Qiskit `SparsePauliOp`, whose lowest state is the best."""
         from qiskit.quantum_info import SparsePauliOp
 
         constant, fields, couplings = self.qubo.ising()
@@ -105,6 +114,7 @@ class Export:
         return SparsePauliOp.from_sparse_list(terms, self.qubits)
 
     def to_lp(self) -> str:
+        """The QUBO as the text of an LP file."""
         return "".join(f"\\ {line}\n" for line in [*self._legend("q{}"), self.left_out] if line) + lp_text(self.qubo)
 
     def to_qiskit(self) -> Any:
@@ -126,6 +136,12 @@ class Export:
         """Score shots measured elsewhere: an array `(shots, qubits)`, a Qiskit `BitArray`, or counts.
 
         Bit strings need `order`: `qiskit` has qubit 0 on the right, and Braket has it first.
+
+        Returns:
+            The same result as `solve` gives, with its controls.
+
+        Raises:
+            InputError: The shots are not of these qubits, or bit strings come without `order`.
         """
         shots = as_shots(samples, self.qubits, order)
         settings = self._run.settings.model_copy(update={"shots": len(shots), "backend": "external"})
@@ -164,3 +180,16 @@ class Export:
         lines += [f"{pattern.format(i)} = {name}" for i, name in enumerate(self.variables)]
         lines += [f"fixed to 1: {name}" for name, value in self.fixed.items() if value]
         return [printable(line) for line in lines + ["Every other bit is fixed to 0."] * bool(self.fixed)]
+
+
+def lp_text(qubo: Qubo) -> str:
+    """In the CPLEX LP format."""
+    pairs = qubo.pairs.tocoo()
+    lines = ["Minimize", " energy:", *(f"  {value:+.17g} q{i}" for i, value in enumerate(qubo.linear))]
+    if pairs.nnz:
+        products = (
+            f"  {2 * value:+.17g} q{i} * q{j}" for i, j, value in zip(pairs.row, pairs.col, pairs.data, strict=True)
+        )
+        lines += ["  + [", *products, "  ] / 2"]
+    lines += [f"  {qubo.constant:+.17g}", "Subject To", "Binaries", *(f" q{i}" for i in range(len(qubo.linear))), "End"]
+    return "\n".join(lines) + "\n"

@@ -14,7 +14,7 @@ from slackfree.basics import InputError, Notice, Reading, Settings, Spending, wi
 from slackfree.formats import read
 from slackfree.formats.answers import check_place
 from slackfree.pipeline import Result, Run, Show, compute, run_of, silent
-from slackfree.pipeline.repair_first import with_repair_first
+from slackfree.pipeline.answers import with_repair_first
 from slackfree.pipeline.start import as_setting
 from slackfree.pipeline.summary import repair_hint
 from slackfree.problems import Problem

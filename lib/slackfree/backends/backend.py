@@ -66,7 +66,14 @@ class Backend(ABC):
 
 
 def open_backend(name: str) -> Backend:
-    """Read whatever the backend needs, once. The result can be sent to a worker."""
+    """Read whatever the backend needs, once. The result can be sent to a worker.
+
+    Args:
+        name: As the setting `backend` takes it.
+
+    Raises:
+        InputError: The name is unknown, or its device cannot be read.
+    """
     kind, argument = split_backend(name)
     backend: Backend = BACKENDS.load(kind)(argument)
     return backend

@@ -47,9 +47,9 @@ METHODS: Registry[Any] = Registry(
 ENCODINGS: Registry[Any] = Registry(
     "encoding",
     {
-        "hinge": "slackfree.encode.hinge:hinge",
-        "quadratic": "slackfree.encode.quadratic:quadratic",
-        "lagrangian": "slackfree.encode.lagrangian:lagrangian",
+        "hinge": "slackfree.encode.encodings:hinge",
+        "quadratic": "slackfree.encode.encodings:quadratic",
+        "lagrangian": "slackfree.encode.encodings:lagrangian",
     },
 )
 

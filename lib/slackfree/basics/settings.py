@@ -43,6 +43,12 @@ class Options(BaseModel):
 
 
 class Settings(Options):
+    """The options that decide a result. Each is a keyword of `solve`, and a flag of the commands.
+
+    Raises:
+        InputError: A name is unknown, a value is out of range, or two options do not go together.
+    """
+
     method: str = "subgradient"
     """A dual method (subgradient, stochastic, dual-averaging, bundle, cutting-plane, augmented, lp) or a
     baseline (slack, penalty, unbalanced). A general program takes lp unless one is named."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from slackfree.basics import Bits, Indices, InputError, Mask, Matrix, Vector
 from slackfree.circuits import blockade
+from slackfree.circuits.blockade import Pulse
 from slackfree.circuits.circuit import Traits
-from slackfree.circuits.pulse import Pulse
 
 
 @dataclass(frozen=True, eq=False)

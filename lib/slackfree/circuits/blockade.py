@@ -3,6 +3,7 @@
 Pairs beyond the radius keep their real interaction. A set is an integer, whose bit `k` is atom `k`.
 """
 
+from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
 from typing import Any
@@ -11,7 +12,18 @@ import numpy as np
 
 from slackfree.basics import Indices, Mask, Matrix, QubitLimit, Vector
 from slackfree.circuits.blockade_kernels import add_atoms, rotate
-from slackfree.circuits.pulse import Pulse
+
+
+@dataclass(frozen=True, eq=False)
+class Pulse:
+    """What drives the atoms, in µs and rad/µs. Each waveform is linear between its points."""
+
+    times: Vector
+    rabi: Vector
+    detuning: Vector
+    local: Vector
+    """Added to an atom's detuning, times its entry in the pattern."""
+
 
 MAX_ATOMS = 62
 MAX_STATES = 5_000_000

@@ -1,4 +1,4 @@
-"""The contract of a circuit."""
+"""The contract of a circuit, and any circuit as a list of gates."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from slackfree.basics import Bits, Indices, Matrix, Vector
+from slackfree.circuits.gates import NAMES, Builder, Gates
 from slackfree.circuits.groups import Groups
 
 
@@ -50,3 +51,20 @@ class Traits:
 def traits_of(circuit: Circuit) -> Traits:
     traits = getattr(circuit, "traits", None)
     return traits if isinstance(traits, Traits) else Traits()
+
+
+def gates_of(circuit: Circuit) -> Gates:
+    """A user's own kind of circuit goes through Qiskit."""
+    if isinstance(gates := getattr(circuit, "gates", None), Gates):
+        return gates
+    from qiskit import transpile
+
+    plain, builder = (
+        transpile(circuit.to_qiskit(), basis_gates=list(NAMES[:4]), optimization_level=0),
+        Builder(circuit.qubits),
+    )
+    for gate in plain.data:
+        if gate.name in NAMES:
+            wires = [plain.find_bit(qubit).index for qubit in gate.qubits]
+            builder.add(NAMES.index(gate.name), wires[0], wires[-1], *map(float, gate.params))
+    return builder.build()

@@ -36,7 +36,17 @@ class Dual:
 
 
 def optimise(problem: Problem, settings: DualSettings) -> Dual:
-    """Run the method on each of the problem's relaxations, of which most have one, and keep the best bound."""
+    """Price the constraints.
+
+    Run the method on each of the problem's relaxations, of which most have one, and keep the best bound.
+
+    Args:
+        problem: What to price.
+        settings: The method and its effort, from `Settings.dual`.
+
+    Returns:
+        The multipliers, the reduced costs and the bound.
+    """
     with within(settings.seconds):
         return _optimise(problem, settings)
 

@@ -52,6 +52,8 @@ class CurrentPoint:
 
 @dataclass(frozen=True, eq=False)
 class Encoded:
+    """A core as qubits."""
+
     energy: Energy
     qubit_map: QubitMap
     warm: Vector
@@ -69,7 +71,18 @@ class Encoded:
 def encode(
     problem: Problem, dual: Dual | None, fixing: Fixing, settings: Settings, whole: Model | None = None
 ) -> Encoded:
-    """A baseline has no dual. `whole` is the problem's model with its rows in another form."""
+    """Turn the free variables into an energy on qubits.
+
+    Args:
+        problem: What to encode.
+        dual: Its multipliers, or None for a baseline.
+        fixing: From a `Reduction`.
+        settings: They name the encoding.
+        whole: The problem's model with its rows in another form.
+
+    Returns:
+        The energy, the warm start, and the way from qubits back to variables.
+    """
     problem = settings.dual.formulate(problem)
     if dual is None:
         energy = BASELINES.load(settings.method)(problem, settings.penalty)

@@ -24,6 +24,15 @@ def read(path: Any, format: str | None = None, complement: bool = False, **more:
 
     `format` overrides the format found from the content. `complement` turns a clique instance into the
     equivalent independent set instance. `more` takes the other fields of `Reading`.
+
+    Args:
+        path: A file, a name, or a model in memory.
+        format: By default it is told from the content.
+        complement: Whether to take a graph's complement, to find its cliques.
+        **more: The other fields of `Reading`.
+
+    Raises:
+        InputError: The file is missing or damaged, or holds several problems and none is named.
     """
     problems = read_all(path, format, complement, **more)
     if len(problems) > 1:
@@ -33,7 +42,7 @@ def read(path: Any, format: str | None = None, complement: bool = False, **more:
 
 
 def read_all(path: Any, format: str | None = None, complement: bool = False, **more: Any) -> list[Problem]:
-    """Every problem that `path` names."""
+    """Every problem that `path` names, in the order of its file. It takes and raises what `read` does."""
     reading = Reading(format=format, complement=complement, **more)
     if format:
         FORMATS.check(format)

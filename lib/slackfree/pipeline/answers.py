@@ -10,6 +10,7 @@ from slackfree.pipeline.result import Result
 from slackfree.problems import Problem
 from slackfree.problems.explaining import Standing
 from slackfree.rounds.progress import BestRound, Progress
+from slackfree.score import best_of
 from slackfree.score.scores import chunk_of
 
 MOST_CONSTRAINTS = 100_000
@@ -86,3 +87,14 @@ def _plain(number: float) -> float | None:
     if not np.isfinite(number):
         return None
     return 0.0 + float(number if float(number).is_integer() else f"{number:.12g}")
+
+
+def with_repair_first(result: Result, problem: Problem) -> Result:
+    """For `--repair`: the repaired answer in the place of the measured one. It changes nothing that is stored."""
+    if not result.is_better(result.repaired_objective, result.raw_objective):
+        return result
+    point = (problem.start_from(result.repaired_solution).fixing == 1).astype(np.uint8)
+    # A solution does not show every bit. Where those that it hides matter, no table is better than a wrong one.
+    is_same = best_of(problem, point[None], result.repaired_objective).gap == 0
+    table = restated(result.by_constraint, problem.standing(point)) if result.by_constraint and is_same else None
+    return replace(result, repaired_first=True, by_constraint=table)

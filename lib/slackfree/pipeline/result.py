@@ -13,7 +13,10 @@ from slackfree.pipeline.summary import as_html, as_text, repair_hint
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Fields):
+    """What one run found. The manual's page Results describes each field, and printing it gives a summary."""
+
     def to_dict(self) -> dict[str, Any]:
+        """Every field by its name, ready for JSON."""
         return asdict(self)
 
     def constraint_table(self) -> Any:
@@ -24,7 +27,11 @@ class Result(Fields):
         return pd.DataFrame(self.by_constraint or [], columns=columns).set_index("name").astype(float)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the answer as `.sol`, `.csv` or `.json`. A tour gives each city its place, a choice each item a 1."""
+        """Write the answer as `.sol`, `.csv` or `.json`. A tour gives each city its place, a choice each item a 1.
+
+        Raises:
+            InputError: There is no feasible answer, or the file cannot be written.
+        """
         if self.answer is None:
             raise InputError(f"{self.instance} has no feasible answer, so {path} is not written{repair_hint(self)}.")
         objective, _, solution = self.answer

@@ -17,7 +17,17 @@ from slackfree.problems.rounded_rows import eased
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Knapsack(Problem):
-    """Choose items for the most profit, with `weights @ x <= capacities`."""
+    """Choose items for the most profit, with `weights @ x <= capacities`.
+
+    Args:
+        profits: For each item.
+        weights: A row for each resource, and a column for each item.
+        capacities: For each resource.
+        labels: What a solution calls the items. By default they count from 1.
+
+    Raises:
+        InputError: The shapes do not agree, or a number is not finite.
+    """
 
     kind: ClassVar[str] = "mdkp"
     recipe: ClassVar[Recipe] = Recipe(

@@ -15,6 +15,8 @@ MAX_SIMPLIFIED = 200_000
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
+    """Which variables get no qubit. `fixing` has 0 or 1 for those, and -1 for the free ones."""
+
     fixing: Fixing
     by_proof: int = 0
     by_guess: int = 0
@@ -25,7 +27,16 @@ class Reduction:
 
 
 def reduce(problem: Problem, dual: Dual, qubits: int) -> Reduction:
-    """Fix all that can be proved. If more than `qubits` remain, keep a core of the least decided."""
+    """Fix all that can be proved. If more than `qubits` remain, keep a core of the least decided.
+
+    Args:
+        problem: What to reduce.
+        dual: Its bound and reduced costs, from `optimise`.
+        qubits: The most variables that may stay free.
+
+    Returns:
+        Each variable's value, or -1 where it is free, and how many were fixed by proof and by guess.
+    """
     fixing = _consequences(problem, _by_reduced_cost(problem, dual))
     proved = int((fixing != FREE).sum())
     propagator = Propagator(problem.model.rows, fixing)

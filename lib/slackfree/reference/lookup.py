@@ -19,6 +19,8 @@ MAX_SEARCHED = 5_000_000
 
 @dataclass(frozen=True)
 class Reference:
+    """The best known objective."""
+
     value: float | None
     """In the user's sense. None and `proven` together mean that no point is feasible."""
     proven: bool
@@ -33,7 +35,15 @@ def published() -> dict[str, dict[str, str]]:
 
 
 def find_reference(problem: Problem, seconds: float) -> Reference:
-    """A known optimum, or else what enumeration, HiGHS or a local search finds within `seconds`."""
+    """A known optimum, or else what enumeration, HiGHS or a local search finds within `seconds`.
+
+    Args:
+        problem: What to look up.
+        seconds: The time for a search, where 0 asks for none.
+
+    Returns:
+        The objective, in the user's sense, with its source and whether it is proved.
+    """
     if problem.known is not None:
         return Reference(problem.known, True, "file")
     if row := published().get(problem.model_id):

@@ -39,7 +39,10 @@ MOVED = _table(
     export
     export.exported             api.export
     export.foreign_shots        api.foreign_shots
-    export.lp_file              api.lp_file
+    export.lp_file              api.export
+    encode.hinge                encode.encodings
+    encode.quadratic            encode.encodings
+    encode.lagrangian           encode.encodings
     formats.docplex_model       formats.in_memory.docplex_model
     formats.generated           formats.generated.names
     formats.graphs              formats.libraries.graphs
@@ -113,7 +116,7 @@ MOVED = _table(
     score.highs                 reference.highs
     score.record                pipeline.record
     score.reference             reference.lookup
-    train.adam                  train.variational.adam
+    train.adam                  train.variational.qaoa_training
     train.anneal                solvers.anneal
     train.cobyla                train.variational.cobyla
     train.exact                 solvers.exact
@@ -228,8 +231,10 @@ RENAMED = _pairs(
 )
 """A released name, and what serves it: today's name for the same thing, or an adapter."""
 
-_OF_AN_ENTRY = """arn asked_again bucket budget cap directory earlier_arns earlier_costs fee first_try last_try misses qubits
-    rebuffed region retry stuck usd_a_minute"""
+_OF_AN_ENTRY = (
+    "arn", "asked_again", "bucket", "budget", "cap", "directory", "earlier_arns", "earlier_costs", "fee", "first_try",
+    "last_try", "misses", "qubits", "rebuffed", "region", "retry", "stuck", "usd_a_minute",
+)  # fmt: skip
 MEMBERS = _pairs(
     "slackfree",
     """
@@ -252,7 +257,5 @@ MEMBERS = _pairs(
     train.annealing.feedback:Feedback.nudge     released.functions:nudge
     train.variational.population:Population.best_score  released.functions:best_score
     """,
-) | {
-    f"slackfree.backends.paid.entry:Entry.{name}": f"slackfree.released.ledger:{name}" for name in _OF_AN_ENTRY.split()
-}
+) | {f"slackfree.backends.paid.entry:Entry.{name}": f"slackfree.released.ledger:{name}" for name in _OF_AN_ENTRY}
 """A released member of a class that still exists, and its adapter."""

@@ -23,6 +23,8 @@ class Best:
 
 @dataclass(frozen=True)
 class Scores:
+    """What a set of shots is worth."""
+
     raw: Best
     repaired: Best
     feasible_share: float
@@ -59,6 +61,17 @@ def chunk_of(problem: Problem) -> int:
 
 
 def score(problem: Problem, qubit_map: QubitMap, shots: Bits, reference: float | None) -> Scores:
+    """Check shots against the original problem, as measured and after repair.
+
+    Args:
+        problem: The original problem.
+        qubit_map: From `Trained` or `Encoded`.
+        shots: `(shots, qubits)`.
+        reference: The objective that gaps are measured from, if there is one.
+
+    Returns:
+        The best of each form, and the shares of feasible and of optimal shots.
+    """
     distinct, counts = tally(shots)
     values = np.full((2, len(distinct)), -np.inf)
 

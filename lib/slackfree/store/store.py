@@ -24,6 +24,12 @@ def is_final(status: str, backend: str) -> bool:
 
 
 class Store:
+    """Stored runs, as Parquet tables. Nothing is created until something is added.
+
+    Args:
+        location: A folder, or `s3://BUCKET/PREFIX`.
+    """
+
     def __init__(self, location: str | os.PathLike[str] = "results") -> None:
         try:
             self.folder = folder = open_folder(location)
@@ -95,6 +101,7 @@ class Store:
         self.runs.put(self.runs.read(keys=[run_id]).to_pylist(), lambda stored, _: stored | fields)
 
     def results(self, run_ids: list[str] | None = None) -> list[Result]:
+        """The stored runs with these ids, or else all of them."""
         return [schemas.from_row(row) for row in self.runs.read(keys=run_ids).to_pylist()]
 
     def record(self, result: Result) -> Record:

@@ -12,10 +12,8 @@ from slackfree.strategy.acceptance import Escape
 from slackfree.strategy.landscape import Landscape
 from slackfree.strategy.mixed import MixedLandscape
 from slackfree.strategy.neighbourhoods import (
-    Connected,
     Destroy,
     Exchanges,
-    Neighbourhood,
     RebuiltDisagreement,
     RebuiltNearby,
     Undecided,
@@ -44,40 +42,35 @@ def strategy_for(landscape: Landscape, reduction: Reduction, budget: int, settin
     if is_tour:
         # A tour in pieces is hard to join again within a core, so it is always kept whole.
         return Strategy(start, (Destroy(),), stop, training=Training(strict=1.0, trusts_start=True))
-    if problem.completion:
+
+    # What a mixed model's dive is worth is not known without another LP, and no LP sees products.
+    is_mixed, is_linear = problem.completion is not None, not landscape.model.pairs.nnz
+    rebuilt = RebuiltNearby(judges_dives=not is_mixed), RebuiltDisagreement(judges_dives=not is_mixed)
+    strategy = Strategy(start, rebuilt if is_linear else (Destroy(),), stop)
+    if is_mixed:
         # The weights cannot lead out of a local optimum here, since a feasible shot beats every other.
         escape = Escape(patience=Escape.patience_for(problem.variables / budget))
-        return Strategy(start, _neighbourhoods(landscape), stop, accept=escape, training=Training(trusts_start=True))
+        return replace(strategy, accept=escape, training=Training(trusts_start=True))
     training = Training(trusts_start=bool(settings.start and reduction.by_guess))
-    at_best = 0.0 if landscape.model.pairs.nnz else AT_BEST
-    return Strategy(start, _neighbourhoods(landscape), stop, at_best=at_best, training=training)
+    return replace(strategy, at_best=AT_BEST if is_linear else 0.0, training=training)
 
 
 def for_fixed_schedule(strategy: Strategy, landscape: Landscape) -> Strategy:
-    """For a circuit that is not trained. It lost by roaming on generated partitions."""
-    strategy, count = replace(strategy, roaming=0.0), landscape.problem.variables
+    """For a circuit that is not trained. It lost by roaming, and gained nothing by rounds at its best shot."""
+    strategy, count = replace(strategy, roaming=0.0, at_best=0.0), landscape.problem.variables
     if landscape.kind == "general":
         # It gains nothing by a small core, so it gets all the qubits that the user asked for.
         filled = [replace(each, least=count) if isinstance(each, Rebuilt) else each for each in strategy.neighbourhoods]
         return replace(strategy, neighbourhoods=tuple(filled))
 
     # Such rows are easily kept, so nothing is gained by letting the point break one.
-    strategy, stakes = replace(strategy, at_best=0.0), landscape.model.stakes
+    stakes = landscape.model.stakes
     if landscape.kind == "packing":
         # Dropping one variable mends a row.
         return replace(strategy, neighbourhoods=(Exchanges(),), weights=FixedWeights(float(stakes.max())))
     gain = float(stakes.sum() / landscape.rows.steps.min())
     # A knapsack's cores would compete for the same rows and few variables.
     return replace(strategy, neighbourhoods=(Undecided(),), weights=FixedWeights(gain), side_by_side=False)
-
-
-def _neighbourhoods(landscape: Landscape) -> tuple[Neighbourhood, ...]:
-    if landscape.model.pairs.nnz:
-        # An LP does not see products.
-        return Destroy(), Connected()
-    # What a mixed model's dive is worth is not known without another LP.
-    judged = landscape.problem.completion is None
-    return RebuiltNearby(judges_dives=judged), Connected(), RebuiltDisagreement(judges_dives=judged), Destroy()
 
 
 def _start(landscape: Landscape, reduction: Reduction, budget: int, settings: Settings, is_tour: bool) -> Start:

@@ -24,6 +24,6 @@ from slackfree.backends.paid.tariff import Charge, Tariff
 
 __all__ = [
     "IN_FLIGHT", "OPEN", "PROVIDERS", "RATE", "UNSENT", "AccountLimit", "Action", "AsSent", "Billing", "Budget",
-    "Charge", "Declined", "Entry", "Fetched", "FixedLimits", "Gone", "Lapsed", "Ledger", "Limits", "PaidBackend", "Program", "Provider",
-    "Readout", "ServiceError", "Status", "Tariff", "Usage", "provider_of", "purchase_key",
+    "Charge", "Declined", "Entry", "Fetched", "FixedLimits", "Gone", "Lapsed", "Ledger", "Limits", "PaidBackend",
+    "Program", "Provider", "Readout", "ServiceError", "Status", "Tariff", "Usage", "provider_of", "purchase_key",
 ]  # fmt: skip

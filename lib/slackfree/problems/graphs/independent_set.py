@@ -19,7 +19,16 @@ from slackfree.problems.recipe import Phase, Recipe
 
 @dataclass(frozen=True, eq=False, repr=False)
 class IndependentSet(Problem):
-    """Choose vertices of the most weight, no two of them joined."""
+    """Choose vertices of the most weight, no two of them joined.
+
+    Args:
+        weights: For each vertex.
+        edges: Pairs of vertices, counted from 0.
+        labels: What a solution calls the vertices. By default they count from 1.
+
+    Raises:
+        InputError: There is no vertex, or an edge names one that does not exist.
+    """
 
     kind: ClassVar[str] = "mis"
     recipe: ClassVar[Recipe] = Recipe(

@@ -32,6 +32,19 @@ class BinaryProgram(Statement):
     Each `x[i]` is an integer from `lower[i]` to `upper[i]`, by default 0 or 1, unless it is `continuous` or is fixed
     to any value by equal bounds. Bounds may be single numbers, and an infinite one is derived from the rows and the
     objective.
+
+    Args:
+        objective: A cost for each variable.
+        matrix: A row for each constraint, as an array or a SciPy matrix.
+        maximise: By default the objective is minimised.
+        names: Of the variables, for the solution.
+        continuous: True for each variable that may take any value between its bounds.
+        row_products: Each `(row, i, j, weight)` adds `weight·x[i]·x[j]` to a row.
+        indicators: Each `(row, i, value)` makes a row bind only where the binary `x[i]` has that value.
+        sos: A row for each set of variables of which at most one is other than zero.
+
+    Raises:
+        InputError: The shapes do not agree, a number is not finite, or no bound can be derived for an integer.
     """
 
     kind: ClassVar[str] = "binary"

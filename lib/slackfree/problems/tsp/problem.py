@@ -24,7 +24,16 @@ from slackfree.problems.tsp.positions import edges_of, position_model
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tsp(Problem):
-    """Find the shortest round trip. The model holds the degree rows; subtours are ruled out apart."""
+    """Find the shortest round trip. The model holds the degree rows; subtours are ruled out apart.
+
+    Args:
+        distances: A square matrix. It may differ by direction, and be infinite where there is no road.
+        labels: What a solution calls the cities. By default they count from 1.
+        coordinates: Where to draw them.
+
+    Raises:
+        InputError: The matrix is not square, or there are too few cities.
+    """
 
     kind: ClassVar[str] = "tsp"
     recipe: ClassVar[Recipe] = Recipe(

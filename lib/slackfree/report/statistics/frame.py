@@ -167,3 +167,17 @@ def for_means(frame: Frame, keys: list[str]) -> Frame:
 def setting_title(problem: str, platform: str, variant: str, encoding: str = "") -> str:
     parts = [PROBLEMS.get(problem, problem), PLATFORMS.get(platform), encoding, variant]
     return ", ".join(part for part in parts if part)
+
+
+def machines(frame: Frame) -> Frame:
+    """For each row: gates, atoms or classical."""
+    return frame.solver.map(lambda name: stored_solver(name).machine)
+
+
+def chooses_depth(frame: Frame) -> Frame:
+    """Whether the device's errors set the row's layers, unless the user did."""
+    return frame.solver.map(lambda name: stored_solver(name).depth is not None).astype(bool)
+
+
+def has_ansatz(frame: Frame) -> Frame:
+    return frame.solver.map(lambda name: stored_solver(name).has_ansatz).astype(bool)

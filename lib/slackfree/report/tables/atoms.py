@@ -1,8 +1,7 @@
 """Gate circuits and neutral atoms on the same graphs."""
 
 from slackfree.report.statistics.cells import natural_order
-from slackfree.report.statistics.frame import CONTROLS, PLATFORMS
-from slackfree.report.statistics.solvers import machines
+from slackfree.report.statistics.frame import CONTROLS, PLATFORMS, machines
 from slackfree.report.table import Frame, Table, entries, number
 from slackfree.report.tables.overview import MEANS, Entrant
 

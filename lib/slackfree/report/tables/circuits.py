@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import counted
-from slackfree.report.statistics.frame import CONTROLS, for_means, setting_title
+from slackfree.report.statistics.frame import CONTROLS, chooses_depth, for_means, has_ansatz, machines, setting_title
 from slackfree.report.statistics.intervals import Lead
-from slackfree.report.statistics.solvers import chooses_depth, has_ansatz, machines
 from slackfree.report.table import Frame, Table, entries, number
 from slackfree.report.tables.overview import MEANS, control_texts
 

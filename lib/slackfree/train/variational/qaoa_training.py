@@ -11,7 +11,6 @@ from slackfree.circuits.statevector_kernels import capped_mean
 from slackfree.encode import Energy
 from slackfree.problems import to_bits
 from slackfree.train.contract import Task
-from slackfree.train.variational.adam import Adam
 
 
 @dataclass(frozen=True)
@@ -119,3 +118,18 @@ class QaoaTraining:
         quantile = float(drawn[min(index, SHOTS - 1)])
         share = max(self.task.cvar, float(np.mean(drawn < quantile)))
         return quantile + (capped_mean(state, costs, quantile) - quantile) / share, quantile
+
+
+class Adam:
+    """After Kingma and Ba (2015)."""
+
+    def __init__(self, shape: tuple[int, ...], momentum: float = 0.7, memory: float = 0.95) -> None:
+        self.mean, self.square = np.zeros(shape), np.zeros(shape)
+        self.momentum, self.memory, self.steps = momentum, memory, 0
+
+    def direction(self, gradient: Matrix) -> Matrix:
+        """The step to subtract, for a rate of one."""
+        self.steps += 1
+        self.mean += (1 - self.momentum) * (gradient - self.mean)
+        self.square += (1 - self.memory) * (gradient**2 - self.square)
+        return np.asarray(self.mean / (np.sqrt(self.square / (1 - self.memory**self.steps)) + 1e-8))
