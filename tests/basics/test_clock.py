@@ -25,7 +25,7 @@ def ticks(monkeypatch):
             return next(self.looks) / 100
 
     monkeypatch.setattr(clock, "time", Time())
-    monkeypatch.setattr("slackfree.pipeline.steps.has_second_core", lambda: False)
+    monkeypatch.setattr("slackfree.rounds.lookahead.Lookahead.suits", lambda search: False)
     return Time.looks
 
 

@@ -133,7 +133,10 @@ def test_a_dive_that_finds_the_optimum_while_it_chooses_a_core_is_credited(solve
 def tosses(monkeypatch, problem="cb-12-2-1", **options):
     """One round of a run, and the shots that its controls were given, by name."""
     drawn, real = {}, single_round.control_shots
-    monkeypatch.setattr(single_round, "control_shots", lambda name, *rest: drawn.setdefault(name, real(name, *rest)))
+    for module in ("single_round", "search"):
+        monkeypatch.setattr(
+            f"slackfree.rounds.{module}.control_shots", lambda name, *rest: drawn.setdefault(name, real(name, *rest))
+        )
     run = prepare(problem, shots=4000, **options, **QUICK)
     trained, record = compute(run_of(run.problem, run.settings, run.backend))
     assert record.result.rounds == 1

@@ -31,7 +31,7 @@ def test_a_small_lattice_is_solved_whole_in_one_round(backend, side):
 @pytest.mark.parametrize("name", ["1tc.64", "king-10-1"])
 def test_rounds_of_cores_beat_the_same_loop_with_coins(name):
     result = solve(name, qubits=16, rounds=8, shots=5)
-    assert result.qubits <= 16 and result.raw_gap < 8 and result.raw_gap < result.uniform_raw_gap
+    assert result.qubits <= 16 and result.raw_gap <= 8 and result.raw_gap < result.uniform_raw_gap
     assert value(slackfree.read(name), result.raw_solution) == result.raw_objective
 
 

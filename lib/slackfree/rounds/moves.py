@@ -41,7 +41,8 @@ class Moves:
         """The walk after the round, and the circuit that gave its new best point, or else the first.
 
         Each core's shots are merged in turn, and the most promising circuit goes first. A shot counts as a move: it
-        changes the variables on which it differs from the point that it was planned at, all of them or none.
+        changes the variables on which it differs from the point that it was planned at, all of them or none. Only the
+        first circuit may leave a feasible point for an infeasible one, or clashes would pile up.
         """
         walk = planned.with_own_memory()
         if len(circuits) > 1:
@@ -51,7 +52,8 @@ class Moves:
             fit, value = sampled.trained.fit, walk.value
             walk = walk.with_cuts(fit.cuts if fit else None)
             for core, shots in sampled.cores():
-                walk = self._move(walk, core, np.where(shots == planned.point[core], walk.point[core], shots))
+                moved = np.where(shots == planned.point[core], walk.point[core], shots)
+                walk = self._move(walk, core, moved, may_break_rows=sampled is circuits[0])
             if walk.value > value:
                 credited = sampled
 
@@ -68,10 +70,12 @@ class Moves:
         lowest = [(float(each.energies.min()), each.current_energy) for each in judged]
         return sum(energy - current for energy, current in lowest if energy < current)
 
-    def _move(self, walk: Walk, core: Indices, measured: Bits) -> Walk:
+    def _move(self, walk: Walk, core: Indices, measured: Bits, may_break_rows: bool) -> Walk:
         landscape, (shots, counts) = self.landscape, tally(measured)
         judged = landscape.judge(walk, core, shots, counts)
         walk = self._with_best(walk, core, judged, shots, counts).with_cuts(judged.cuts)
+        if not may_break_rows and not landscape.broken(walk.point).any():
+            judged = replace(judged, energies=np.where(np.isfinite(judged.values), judged.energies, np.inf))
 
         tie = landscape.problem.precision.tie(10 * landscape.model.tolerance + 1e-12 * abs(judged.energies.min()))
         # The rule gets a copy of the shots, so that it cannot make up a point.

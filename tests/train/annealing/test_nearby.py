@@ -8,7 +8,7 @@ import pytest
 import slackfree
 from slackfree.basics import DualSettings
 from slackfree.duals import optimise
-from slackfree.strategy.landscape import Landscape
+from slackfree.strategy.defaults import landscape_of
 
 
 def solved(model):
@@ -41,7 +41,7 @@ def test_the_least_absolute_value_is_found_in_any_unit(seed):
 def test_where_the_cuts_cancel_heats_and_weights_have_the_size_of_the_cost(unit):
     program, _ = absolute_value(0, unit)
     assert program.model.stakes.max() < 1e-9 * unit
-    landscape = Landscape(program, optimise(program, DualSettings(method="lp")))
+    landscape = landscape_of(program, optimise(program, DualSettings(method="lp")))
     assert 0.01 * unit < landscape.unit < 10 * unit
     assert unit < landscape.price(landscape.first_weights) < 1000 * unit
 
