@@ -64,6 +64,7 @@ PARTS = {
     "rebuilt nearby": without(RebuiltNearby),
     "rebuilt disagreement": without(RebuiltDisagreement),
     "both rebuilt": only(Connected(), Destroy()),
+    "connected": without(Connected),
     "destroy": only(Connected()),
     "own neighbourhood": only(RebuiltNearby(), RebuiltDisagreement()),
     "rounds at best": Part(lambda default: replace(default, at_best=0.0)),
@@ -88,9 +89,9 @@ REBUILT = "rebuilt nearby; rebuilt disagreement; both rebuilt"
 SETS = {
     "linear": Set(
         "vqe", 32, 40, "lseu p0201 misc07 fiber gap-40-1 cover-100-1 timetable-30-1 partition-20-2",
-        f"{REBUILT}; compound moves; annealing afresh",
+        f"{REBUILT}; compound moves",
     ),
-    "hard": Set("vqe", 100, 70, "p0548", "rounds at best; annealing afresh"),
+    "hard": Set("vqe", 100, 80, "p0548 p2756", "rounds at best; annealing afresh; connected"),
     "mixed": Set("vqe", 32, 24, "vpm2 pp08a", "compound moves"),
     "whole": Set("vqe", 100, 36, "pp08a network07", "escapes"),
     "wide": Set("vqe", 20, 60, "wide-1 wide-2 wide-3", "windows", scale=100),

@@ -12,6 +12,7 @@ from slackfree.strategy.acceptance import Escape
 from slackfree.strategy.landscape import Landscape
 from slackfree.strategy.mixed import MixedLandscape
 from slackfree.strategy.neighbourhoods import (
+    Connected,
     Destroy,
     Exchanges,
     RebuiltDisagreement,
@@ -46,7 +47,7 @@ def strategy_for(landscape: Landscape, reduction: Reduction, budget: int, settin
     # What a mixed model's dive is worth is not known without another LP, and no LP sees products.
     is_mixed, is_linear = problem.completion is not None, not landscape.model.pairs.nnz
     rebuilt = RebuiltNearby(judges_dives=not is_mixed), RebuiltDisagreement(judges_dives=not is_mixed)
-    strategy = Strategy(start, rebuilt if is_linear else (Destroy(),), stop)
+    strategy = Strategy(start, (*rebuilt, Connected()) if is_linear else (Destroy(),), stop)
     if is_mixed:
         # The weights cannot lead out of a local optimum here, since a feasible shot beats every other.
         escape = Escape(patience=Escape.patience_for(problem.variables / budget))
@@ -56,12 +57,12 @@ def strategy_for(landscape: Landscape, reduction: Reduction, budget: int, settin
 
 
 def for_fixed_schedule(strategy: Strategy, landscape: Landscape) -> Strategy:
-    """For a circuit that is not trained. It lost by roaming, and gained nothing by rounds at its best shot."""
+    """For a circuit that is not trained. It gains nothing by roaming, by `Connected`, or by rounds at its best shot."""
     strategy, count = replace(strategy, roaming=0.0, at_best=0.0), landscape.problem.variables
     if landscape.kind == "general":
         # It gains nothing by a small core, so it gets all the qubits that the user asked for.
-        filled = [replace(each, least=count) if isinstance(each, Rebuilt) else each for each in strategy.neighbourhoods]
-        return replace(strategy, neighbourhoods=tuple(filled))
+        filled = tuple(replace(each, least=count) for each in strategy.neighbourhoods if isinstance(each, Rebuilt))
+        return replace(strategy, neighbourhoods=filled or strategy.neighbourhoods)
 
     # Such rows are easily kept, so nothing is gained by letting the point break one.
     stakes = landscape.model.stakes
