@@ -137,13 +137,13 @@ def scores(problem, chosen, part, seed, duals, deadline):
             duals[run.dual_id] = dual_of(run)
         search = Search(run.problem, duals[run.dual_id], run.settings, run.backend, part.tailor)
         progress, found = search.begin(), [np.inf]
-        while (
-            progress.number < chosen.rounds and found[-1] > 1e-6 and (len(found) < 2 or time.process_time() < deadline)
-        ):
+        while progress.number < chosen.rounds and found[-1] > 1e-6:
             planned = search.plan(progress)
             shots = run.backend.sample(planned.trained.fit.circuit, planned.trained.layout, SHOTS, planned.seed)
             progress = search.advance(progress, planned, shots)
             found.append(score_of(problem, progress.walk.value, chosen.scale))
+            if time.process_time() > deadline:
+                break
     return found[1:] + found[-1:] * (chosen.rounds - progress.number)
 
 

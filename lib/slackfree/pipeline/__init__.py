@@ -20,24 +20,7 @@ from slackfree.pipeline.steps import (
 )
 
 __all__ = [
-    "INTERRUPTED",
-    "Record",
-    "Result",
-    "Run",
-    "Show",
-    "completed",
-    "compute",
-    "deserialise",
-    "dual_of",
-    "method_for",
-    "plan_round",
-    "record_of",
-    "reference_for",
-    "rounds_of",
-    "run_of",
-    "sample_rounds",
-    "serialise",
-    "silent",
-    "trained_for",
-    "with_outcome",
+    "INTERRUPTED", "Record", "Result", "Run", "Show", "completed", "compute", "deserialise", "dual_of", "method_for",
+    "plan_round", "record_of", "reference_for", "rounds_of", "run_of", "sample_rounds", "serialise", "silent",
+    "trained_for", "with_outcome",
 ]  # fmt: skip
