@@ -93,7 +93,7 @@ SETS = {
     ),
     "hard": Set("vqe", 100, 80, "p0548 p2756", "rounds at best; annealing afresh; connected"),
     "mixed": Set("vqe", 32, 24, "vpm2 pp08a", "compound moves"),
-    "whole": Set("vqe", 100, 36, "pp08a network07", "escapes"),
+    "whole": Set("vqe", 100, 70, "pp08a network07", "escapes"),
     "wide": Set("vqe", 20, 60, "wide-1 wide-2 wide-3", "windows", scale=100),
     "no LP": Set("vqe", 32, 50, "st70 eil51 tsp-40-1 qap-10-1 qap", "destroy"),
     "ramp": Set("ramp", 14, 40, "assignment partition jobshop mtz gap-30-1 cover-60-1 lseu p0201", "both rebuilt"),
