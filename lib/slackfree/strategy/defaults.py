@@ -61,7 +61,8 @@ def for_fixed_schedule(strategy: Strategy, landscape: Landscape) -> Strategy:
     strategy, count = replace(strategy, roaming=0.0, at_best=0.0), landscape.problem.variables
     if landscape.kind == "general":
         # It gains nothing by a small core, so it gets all the qubits that the user asked for.
-        filled = tuple(replace(each, least=count) for each in strategy.neighbourhoods if isinstance(each, Rebuilt))
+        rebuilt: list[Rebuilt] = [each for each in strategy.neighbourhoods if isinstance(each, Rebuilt)]
+        filled = tuple(replace(each, least=count) for each in rebuilt)
         return replace(strategy, neighbourhoods=filled or strategy.neighbourhoods)
 
     # Such rows are easily kept, so nothing is gained by letting the point break one.

@@ -1,5 +1,6 @@
 """Some ones of the point are dropped, and a dive rebuilds it. The core holds the variables that came out otherwise."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ class _Attempt(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rebuilt:
+class Rebuilt(ABC):
     dropped: tuple[float, float] = (0.04, 1.0)
     """The ones to drop, as a share of a core, are drawn from this range on a logarithmic scale…"""
     tries: int = 3
@@ -46,6 +47,9 @@ class Rebuilt:
     dive: Dive = Dive()
     destroy: Destroy = Destroy()
     """It finds the ones that lie near each other, and the zeros that could replace them."""
+
+    @abstractmethod
+    def __call__(self, request: Request) -> Core: ...
 
     def _core(self, request: Request, ones: Indices) -> Core | None:
         """From dropping the first of these. None if no dive differs from the point."""
