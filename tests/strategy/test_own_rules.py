@@ -38,8 +38,9 @@ def test_the_circuit_and_each_control_ask_the_selected_neighbourhood_with_a_memo
         asked.append(request.memory["calls"])
         return neighbourhoods[1]
 
-    result = solve(neighbourhoods=[lambda request: 1 / 0, lambda request: [3, 4]], select=select)
-    assert asked == [call for call in range(1, 6) for _ in ("circuit", "uniform", "warm")] and result.rounds == 6
+    mine = changed(neighbourhoods=[lambda request: 1 / 0, lambda request: [3, 4]], select=select)
+    slackfree.solve("cb-20-2-1", strategy=mine, **QUICK | {"solver": "ramp"})
+    assert asked == [call for call in range(1, 7) for _ in ("circuit", "uniform", "warm", "twin")]
 
 
 def test_a_rule_that_accepts_nothing_leaves_the_point_and_cannot_forge_a_shot():
