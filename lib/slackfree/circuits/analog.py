@@ -43,7 +43,7 @@ class Analog:
     @property
     def parts(self) -> tuple[Indices, ...]:
         """The qubits of each core."""
-        return tuple(np.flatnonzero(self.cores == core) for core in np.unique(self.cores))
+        return parts_of(self.cores)
 
     @property
     def angles(self) -> Matrix:
@@ -89,6 +89,11 @@ class Analog:
 
     def to_qiskit(self) -> Any:
         raise InputError("The adiabatic solver drives atoms, and has no gate circuit; choose --solver vqe or qaoa.")
+
+
+def parts_of(cores: Indices) -> tuple[Indices, ...]:
+    """From each qubit's core to each core's qubits."""
+    return tuple(np.flatnonzero(cores == core) for core in np.unique(cores))
 
 
 def distances(sites: Matrix) -> Matrix:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from slackfree.basics import Indices, Mask, Matrix, Vector
+from slackfree.circuits.analog import parts_of
 from slackfree.devices.atom_limits import register_faults, rounded, row_gap
 from slackfree.devices.atoms import AtomDevice
 from slackfree.devices.embedding import KingsLattice
@@ -35,7 +36,7 @@ class Register:
     @property
     def parts(self) -> tuple[Indices, ...]:
         """The qubits of each core."""
-        return tuple(np.flatnonzero(self.cores == core) for core in np.unique(self.cores))
+        return parts_of(self.cores)
 
 
 def chart(points: Matrix, edges: Indices, device: AtomDevice) -> Matrix | None:

@@ -55,6 +55,10 @@ class Benders:
     def cost(self) -> TrueCost:
         return TrueCost(self.completion, self.fixing)
 
+    @cached_property
+    def barrier(self) -> float:
+        return BARRIER * (self.completion.unit + self.relaxed.at_stake + float(self.model.stakes.sum()))
+
     def explore(self, shots: Bits, most: int | None) -> Vector:
         """Complete the most promising shots, and return the energy of each that was completed."""
         if self.cost.count > self.relaxed.count + 2 * EFFORT.cuts and (learnt := self.cost.learnt):
@@ -93,8 +97,7 @@ class Benders:
         """A shot that was not completed is barred if it breaks a row, or might pass for the best."""
         costs, violations = self.cost.bounds(shots)
         doubtful = np.isinf(exact) & (np.isinf(terms) | (terms + costs <= exact.min()))
-        barrier = BARRIER * (self.completion.unit + self.relaxed.at_stake + float(self.model.stakes.sum()))
-        return np.asarray(costs + np.where(doubtful | (violations > 0), barrier * (1 + violations), 0.0))
+        return np.asarray(costs + np.where(doubtful | (violations > 0), self.barrier * (1 + violations), 0.0))
 
 
 @dataclass(frozen=True)
