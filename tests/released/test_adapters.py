@@ -103,11 +103,10 @@ def test_a_problems_own_recipe_and_slack_energy_are_used():
 
 
 def test_small_functions_give_what_they_gave():
-    from slackfree.sample import check_backend
-
     from slackfree.encode.baselines import slack
     from slackfree.problems.tsp.positions import position_energy
     from slackfree.report.statistics import shots_for_99
+    from slackfree.sample import check_backend
 
     assert [shots_for_99(chance) for chance in (0, 0.1, 0.5, 1, float("nan"))] == ["", "44", "7", "1", ""]
     tour, shots = slackfree.read("TSP-1"), np.random.default_rng(0).integers(0, 2, (9, 25), dtype=np.uint8)
