@@ -118,11 +118,11 @@ def in_rounds(problem, backend, seed, rounds, **options):
     while not search.finished(progress):
         planned = search.plan(progress)
         trained = planned.trained
-        shots = backend.sample(trained.fit.circuit, trained.layout, SHOTS, planned.seed)
+        shots = backend.sample(*trained.sent, SHOTS, planned.seed)
         progress = search.advance(progress, planned, shots)
         controls = progress.control_walks
         gaps.append([gap_of(problem, walk.value) for walk in (progress.walk, controls["warm"], controls["twin"])])
-    gates = gate_counts(trained.fit.circuit, trained.layout, backend.chip)[1] / len(trained.parts)
+    gates = gate_counts(*trained.sent, backend.chip)[1] / len(trained.cores)
     # A run that a proof ends keeps its gaps.
     return np.array(gaps + gaps[-1:] * (rounds - len(gaps))), settings.depth, gates
 

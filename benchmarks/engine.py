@@ -24,7 +24,7 @@ from slackfree.circuits import Conserving, Groups
 from slackfree.circuits.chain import Chain
 from slackfree.circuits.statevector import Qaoa, Simulator
 from slackfree.circuits.statevector_kernels import capped_mean
-from slackfree.devices import lay_out, route
+from slackfree.devices import Noise, lay_out, route
 from slackfree.encode.qubo import Qubo
 from slackfree.problems import Rows
 
@@ -82,7 +82,8 @@ def conserving():
 
 def noise():
     chain, layout, noisy = random_chain(84, 1), lay_out(None, 84), stages.open_backend("noisy")
-    rates, misreads = noisy.gate_rates(route(chain, layout, typical_chip(84)))
+    noise = Noise(route(chain, layout, typical_chip(84)))
+    rates, misreads = noise.after_gates, noise.readout
     single, double, readout = rates[0], rates[84], misreads[0]
     model = NoiseModel()
     model.add_all_qubit_quantum_error(depolarizing_error(single * 4 / 3, 1), ["ry"])

@@ -4,7 +4,7 @@
 
 Cores are gathered from runs of rounds, where a better point exists. A sampler's merit is the expected share of that
 improvement which the best of its shots attains. All three get the same cores, optimiser and number of evaluations.
-The fit starts from the table as it stands.
+The fit starts from the table as it stands. With `--evaluations 0`, only the warm starts for a device are softened.
 """
 
 from timing import one_thread
@@ -30,6 +30,7 @@ from scipy.special import logit
 from slackfree import Settings, stages
 from slackfree.circuits.subspace import Digit, Subspace
 from slackfree.pipeline import completed
+from slackfree.reference import find_reference
 from slackfree.rounds import Search
 from slackfree.solvers import ramp as ramp_solver
 from slackfree.strategy.cores.parallel import ParallelCores
@@ -49,6 +50,8 @@ KNAPSACK_LEVEL = 2
 """In units. A knapsack's core is judged against a point this far from its best."""
 ROUNDS, CORES_A_RUN = 20, 3
 WHOLE_RUNS, SOFTENINGS = 18, (1, 0.65, 0.45, 0.3)
+
+DEVICE, WIDE_RUNS, WIDE_CIRCUITS, GOOD = "noisy:ibm:fake_fez", 8, 6, 0.995
 
 RANGES = {
     "sharpness": (0, 10), "stay": (0, 3), "crowd": (0.2, 3), "balance": (0, 1), "room": (-0.5, 1.5), "price": (0, 1.5),
@@ -177,6 +180,45 @@ def softened(kind, coins):
     return min((replace(coins, sharpness=share * coins.sharpness) for share in SOFTENINGS), key=mean_gap)
 
 
+@cache
+def search_on_device(seed):
+    """After its first round, so that its point is a good one."""
+    problem, backend = BY_KIND["knapsack"](seed), stages.open_backend(DEVICE)
+    settings = completed(Settings(solver="ramp", qubits=QUBITS["knapsack"], controls=False), problem, backend)
+    search = Search(problem, stages.optimise(problem, settings.dual), settings, backend)
+    planned = search.plan(progress := search.begin())
+    walk = search.advance(progress, planned, backend.sample(*planned.trained.sent, SHOTS, 0)).walk
+    return search, walk, find_reference(problem, 5).value
+
+
+def good_shots(sampler, seed):
+    """How many distinct ones near the optimum a wide round on the device gives."""
+    (search, walk, optimum), random, values = search_on_device(seed), np.random.default_rng(seed), set()
+    for number in range(WIDE_CIRCUITS):
+        chosen = search.cores.choose(search.context, walk, number, np.random.default_rng(number))
+        if sampler == "twin":
+            sampled = [(core, twin.sample(SHOTS, random)) for core, twin in chosen.twins()]
+        else:
+            built = chosen.build()
+            shots = search.context.backend.sample(*built.sent, SHOTS, number)
+            sampled = zip(built.cores, built.split(shots), strict=True)
+        for core, shots in sampled:
+            values.update(search.problem.feasible_values(core.qubit_map.lift(search.problem, shots)))
+    return sum(value > GOOD * optimum for value in values)
+
+
+def softened_for_device(sampler, constants):
+    """A wide round visits nearly the same core a hundred times, so what counts there is how many good shots differ."""
+
+    def merit(softer):
+        with patch.dict(table()["knapsack", sampler], {1: softer}):
+            count = sum(good_shots(sampler, seed) for seed in range(WIDE_RUNS))
+        print(f"knapsack, {sampler} of sharpness {softer.sharpness:.2f}: {count} good shots", flush=True)
+        return count
+
+    return max((replace(constants, sharpness=share * constants.sharpness) for share in SOFTENINGS), key=merit)
+
+
 def store(kind, sampler, layers, constants):
     path = files("slackfree.train.schedules") / "constants.csv"
     with FileLock(Path(tempfile.gettempdir(), "fit_ramp.lock")):
@@ -192,14 +234,16 @@ def store(kind, sampler, layers, constants):
 
 def main(kind, evaluations, cores):
     cases, seed = [], 0
-    while len(cases) < cores:
+    while evaluations and len(cases) < cores:
         cases += cases_from(kind, seed)
         seed += 1
     for (its_kind, sampler), by_layers in table().items():
         for layers, start in by_layers.items() if its_kind == kind else ():
-            constants = fit(cases, kind, sampler, layers, start, evaluations)
-            if sampler == "coins" and constants.sharpness:
+            constants = fit(cases, kind, sampler, layers, start, evaluations) if evaluations else start
+            if sampler == "coins" and constants.sharpness and evaluations:
                 constants = softened(kind, constants)
+            if kind == "knapsack" and layers == 1 and sampler in ("sparse circuit", "twin"):
+                constants = softened_for_device(sampler, constants)
             store(kind, sampler, layers, constants)
 
 

@@ -64,6 +64,12 @@ class Backend(ABC):
         """The shots, and the share of them in which a site had no atom, where that can happen."""
         return self.sample(circuit, layout, shots, seed), None
 
+    def measure_all(
+        self, circuits: Sequence[tuple[Circuit, Layout]], shots: int, seed: int
+    ) -> list[tuple[Bits, float | None]]:
+        """A round's circuits. A backend that has jobs sends them as one."""
+        return [self.measure(circuit, layout, shots, seed + place) for place, (circuit, layout) in enumerate(circuits)]
+
 
 def open_backend(name: str) -> Backend:
     """Read whatever the backend needs, once. The result can be sent to a worker.

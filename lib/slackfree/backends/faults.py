@@ -6,11 +6,11 @@ some angles negated, which the circuit's own simulator can run.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from slackfree.basics import Bits, Matrix, Vector
+from slackfree.basics import Bits, Indices, Matrix, Vector
+from slackfree.basics.jit import kernel
 from slackfree.circuits import Gates, simulate
 from slackfree.circuits.gates import CZ, RY, RZ, SWAP, ZZ
 
@@ -23,56 +23,61 @@ Simulator = Callable[[Gates, Matrix, int, np.random.Generator], Bits]
 """Draws so many shots of the gates, each with its own row of angles."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Pushed:
-    gates: Gates
-    """Without SWAP gates, on the circuit's own qubits."""
-    turns: Matrix
-    """`(shot, gate)`"""
-    flips: Bits
-    """`(shot, qubit)`"""
-
-
 def faulty_shots(
-    gates: Gates, rates: Vector, shots: int, random: np.random.Generator, simulator: Simulator = simulate
-) -> Bits:
-    """`rates` is the chance of an error after each gate. Column `i` is the qubit that started on wire `i`."""
+    gates: Gates, rates: Vector, shots: int, random: np.random.Generator, simulator: Simulator = simulate,
+    while_idle: tuple[Matrix, Matrix] | None = None,
+) -> Bits:  # fmt: skip
+    """The chances of errors are as a `Noise` has them. Column `i` is the qubit that started on wire `i`."""
+    flips, dephasing = while_idle or (np.zeros(gates.wires.shape),) * 2
+    qubits, kept = _qubits_at(gates.kinds, gates.wires, gates.qubits), gates.kinds != SWAP
+    ideal = Gates(gates.qubits, gates.kinds[kept], qubits[kept], gates.turns[kept])
     most = max(1, BATCH // max(len(rates), 1))
     batches = []
     for size in np.diff([*range(0, shots, most), shots]).tolist():
-        pushed = _push(gates, _draw_errors(gates, rates, size, random))
-        batches.append(simulator(pushed.gates, pushed.turns, size, random) ^ pushed.flips)
+        turns, frames = np.tile(ideal.turns, (size, 1)), np.zeros((size, gates.qubits), dtype=np.uint8)
+        _push(gates.kinds, qubits, rates, flips, dephasing, random, turns, frames)
+        batches.append(simulator(ideal, turns, size, random) ^ (frames & np.uint8(X)))
     return np.concatenate(batches)
 
 
-def _draw_errors(gates: Gates, rates: Vector, shots: int, random: np.random.Generator) -> Bits:
-    """`(gate, shot)`: the Pauli operator that follows each gate, which is mostly none."""
-    size = (len(rates), shots)
-    on_two_qubits = gates.wires[:, :1] != gates.wires[:, 1:]
-    paulis = random.integers(1, np.where(on_two_qubits, 16, 4), size, dtype=np.uint8)
-    return np.where(random.random(size) < rates[:, None], paulis, np.uint8(0))
+@kernel
+def _qubits_at(kinds: Indices, wires: Indices, count: int) -> Indices:
+    """`(gate, 2)`: the circuit's own qubit on each of the gate's wires, once the gate is over."""
+    qubit_on, qubits = np.arange(count), np.empty_like(wires)
+    for gate in range(len(kinds)):
+        left, right = wires[gate]
+        if kinds[gate] == SWAP:
+            qubit_on[left], qubit_on[right] = qubit_on[right], qubit_on[left]
+        qubits[gate, 0], qubits[gate, 1] = qubit_on[left], qubit_on[right]
+    return qubits
 
 
-def _push(gates: Gates, errors: Bits) -> _Pushed:
-    frame = np.zeros((gates.qubits, errors.shape[1]), dtype=np.uint8)
-    negated = np.zeros(errors.shape, dtype=np.uint8)
-    qubit_on, wires = list(range(gates.qubits)), []
-    for index, (kind, (left, right)) in enumerate(zip(gates.kinds.tolist(), gates.wires.tolist(), strict=True)):
-        u, v = qubit_on[left], qubit_on[right]
-        wires.append((u, v))
-        if kind == SWAP:
-            qubit_on[left], qubit_on[right] = v, u
-        elif kind == CZ:
-            frame[u] ^= (frame[v] & X) << 1
-            frame[v] ^= (frame[u] & X) << 1
-        elif kind == RY:
-            negated[index] = (frame[u] == X) | (frame[u] == Z)
-        elif kind == RZ:
-            negated[index] = frame[u] & X
-        elif kind == ZZ:
-            negated[index] = (frame[u] ^ frame[v]) & X
-        frame[u] ^= errors[index] & (X | Z)
-        frame[v] ^= errors[index] >> 2
-    kept = gates.kinds != SWAP
-    ideal = Gates(gates.qubits, gates.kinds[kept], np.array(wires).reshape(-1, 2)[kept], gates.turns[kept])
-    return _Pushed(ideal, np.where(negated[kept].T, -ideal.turns, ideal.turns), frame.T & np.uint8(X))
+@kernel
+def _push(
+    kinds: Indices, qubits: Indices, rates: Vector, flips: Matrix, dephasing: Matrix, random: np.random.Generator,
+    turns: Matrix, frames: Bits,
+) -> None:  # fmt: skip
+    """Negate `turns` `(shot, gate but SWAP)`, and leave in `frames` `(shot, qubit)` the error that reaches the end."""
+    for shot, frame in enumerate(frames):
+        column = 0
+        for gate, kind in enumerate(kinds):
+            u, v = qubits[gate, 0], qubits[gate, 1]
+            if kind == CZ:
+                frame[u] ^= (frame[v] & X) << 1
+                frame[v] ^= (frame[u] & X) << 1
+            negates_ry = kind == RY and (frame[u] == X or frame[u] == Z)
+            if negates_ry or (kind == RZ and frame[u] & X) or (kind == ZZ and (frame[u] ^ frame[v]) & X):
+                turns[shot, column] *= -1
+            column += kind != SWAP
+
+            if rates[gate] and random.random() < rates[gate]:
+                error = 1 + int(random.random() * (3 if u == v else 15))
+                frame[u] ^= error & (X | Z)
+                frame[v] ^= error >> 2
+            for end in range(2):
+                flip, chance = flips[gate, end], flips[gate, end] + dephasing[gate, end]
+                drawn = random.random() if chance else 1.0
+                if drawn < flip:
+                    frame[qubits[gate, end]] ^= X if drawn < flip / 2 else X | Z
+                elif drawn < chance:
+                    frame[qubits[gate, end]] ^= Z

@@ -1,5 +1,6 @@
 """Any Qiskit `SamplerV2` as a backend."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -58,10 +59,15 @@ class Sampler(Backend):
         return (None, None) if self.qubits else super().gate_counts(circuit, layout)
 
     def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
-        job = self.sampler.run([self._as_sent(circuit, layout)], shots=shots)
+        return self.measure_all([(circuit, layout)], shots, seed)[0][0]
+
+    def measure_all(
+        self, circuits: Sequence[tuple[Circuit, Layout]], shots: int, seed: int
+    ) -> list[tuple[Bits, float | None]]:
+        job = self.sampler.run([self._as_sent(circuit, layout) for circuit, layout in circuits], shots=shots)
         if self.cost_is_unknown:
             self.job_ids.append(str(job.job_id()))
-        return np.asarray(job.result()[0].data[REGISTER].to_bool_array(order="little"), dtype=np.uint8)
+        return [(each.data[REGISTER].to_bool_array(order="little").astype(np.uint8), None) for each in job.result()]
 
     def _as_sent(self, circuit: Circuit, layout: Layout) -> Any:
         if self.chip is not None and self.device is not None:

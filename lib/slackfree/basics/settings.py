@@ -16,6 +16,8 @@ _ALWAYS_NAMED = frozenset({
     "cvar", "penalty", "feedback", "rows", "dual_calls", "compiler", "reference_seconds",
 })  # fmt: skip
 """The first release's ids hold these even at their defaults. Never add to them."""
+FREE_CIRCUITS = 20
+"""What `circuits="auto"` takes where no cap decides. The published figures are for this many."""
 DUAL_SHARE = 0.25
 """The most of a time limit that the dual may take."""
 
@@ -106,6 +108,8 @@ class Settings(Options):
     """Give up to this many of the best distinct feasible shots, over all rounds."""
     strategy: Annotated[str, Field(min_length=1)] | None = None
     """Your own rules for the rounds, as module:function. It is given the default strategy, and returns yours."""
+    circuits: Annotated[int, Field(ge=1, le=10_000)] | Literal["auto"] = 1
+    """In each round, and sent as one task. auto takes what the cap and the device allow, and 20 where it is free."""
 
     @model_validator(mode="before")
     @classmethod
@@ -150,6 +154,16 @@ class Settings(Options):
     @property
     def is_baseline(self) -> bool:
         return self.method in BASELINES.built_in
+
+    @property
+    def shapes_rounds(self) -> bool:
+        """Whether the user has asked for something that only a search can give."""
+        return bool(self.start or self.strategy) or self.circuits != 1
+
+    @property
+    def circuits_a_round(self) -> int:
+        """On a paid device, a quote settles `auto` before any round is planned."""
+        return FREE_CIRCUITS if self.circuits == "auto" else self.circuits
 
     @property
     def uses_feedback(self) -> bool:

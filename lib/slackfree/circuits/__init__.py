@@ -9,10 +9,11 @@ from slackfree.circuits.gates import Gates
 from slackfree.circuits.groups import Groups
 from slackfree.circuits.point import Point
 from slackfree.circuits.ramp import Ramp
+from slackfree.circuits.side_by_side import SideBySide
 from slackfree.circuits.simulation import simulate
 from slackfree.circuits.statevector import Qaoa, Simulator, measure
 
 __all__ = [
     "Analog", "Chain", "Chains", "Circuit", "Conserving", "Conservings", "Gates", "Groups", "Point", "Pulse", "Qaoa",
-    "Ramp", "Simulator", "distances", "gates_of", "measure", "simulate", "traits_of",
+    "Ramp", "SideBySide", "Simulator", "distances", "gates_of", "measure", "simulate", "traits_of",
 ]  # fmt: skip

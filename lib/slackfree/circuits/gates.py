@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import pi
 from typing import Any
@@ -43,6 +44,14 @@ class Gates:
             if kind != FORGET:
                 getattr(circuit, NAMES[kind])(*[turn] * (kind in (RY, RZ, ZZ)), *[u, v][: 1 + (u != v)])
         return circuit
+
+
+def abreast(pieces: Sequence[Gates]) -> Gates:
+    """The qubits of each piece follow those of the one before."""
+    starts = np.cumsum([0, *(piece.qubits for piece in pieces)])
+    kinds, turns = np.concatenate([each.kinds for each in pieces]), np.concatenate([each.turns for each in pieces])
+    wires = np.concatenate([piece.wires + start for piece, start in zip(pieces, starts, strict=False)])
+    return Gates(int(starts[-1]), kinds, wires, turns)
 
 
 class Builder:

@@ -88,6 +88,18 @@ class Groups:
             held,
         )
 
+    def without(self, dropped: Indices) -> Groups:
+        """With the qubits of these groups held by no row."""
+        if not len(dropped):
+            return self
+        is_dropped, sizes = np.isin(np.arange(len(self.counts)), dropped), np.diff(self.starts)
+        was = np.repeat(np.arange(len(sizes)), np.where(is_dropped, sizes, 1))
+        loose = is_dropped[was]
+        starts = np.cumsum([0, *np.where(loose, 1, sizes[was])])
+        counts, rows = np.where(loose, 1, self.counts[was]), np.where(loose, -1, self.rows[was])
+        flipped = self.flipped & ~is_dropped[self.group_of]
+        return Groups(self.order, starts, counts, self.optional[was] | loose, flipped, rows)
+
     def __iter__(self) -> Iterator[tuple[Indices, int, bool]]:
         """Each group's qubits, its count, and whether it is optional."""
         return zip(np.split(self.order, self.starts[1:-1]), self.counts.tolist(), self.optional.tolist(), strict=False)

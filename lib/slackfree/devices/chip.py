@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from functools import cached_property
 from itertools import combinations
+from math import inf
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -17,6 +19,7 @@ DEAD = 0.6
 TYPICAL_COUPLER_ERROR = 0.012
 UNCALIBRATED_GATE = 0.05
 """The error that is assumed for one, so that a layout avoids it."""
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}
 _BENCHMARKS = ("SIMULTANEOUS_RANDOMIZED_BENCHMARKING", "RANDOMIZED_BENCHMARKING")
 
 
@@ -26,6 +29,26 @@ class Errors:
 
     gate: float = 0.001
     readout: float = 0.04
+    t1: float | None = None
+    """In seconds, as is `t2`, where the device states them."""
+    t2: float | None = None
+
+    @property
+    def decay(self) -> float:
+        """Pauli errors a second, while it is idle."""
+        t1 = self.t1 or inf
+        return 1 / (4 * t1) + 1 / (2 * min(self.t2 or inf, 2 * t1))
+
+
+@dataclass(frozen=True)
+class Durations:
+    """In seconds. The defaults are typical of Rigetti's and IQM's devices, whose descriptions state none."""
+
+    pulse: float = 30e-9
+    """A quarter turn of one qubit."""
+    two_qubit: float = 60e-9
+    one_at_a_time: bool = False
+    """An ion trap runs its gates in turn."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +62,14 @@ class Chip:
     """The control and target of each coupler that is driven in one direction only."""
     without_zz: frozenset[tuple[int, int]] = frozenset()
     """Live couplers, lower qubit first, on which its native ZZ is of no use."""
+    durations: Durations | None = None
+    """Without them, no qubit decays."""
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         return digest(
-            [(q, e.gate, e.readout) for q, e in self.qubits.items()],
+            [(qubit, *astuple(errors)) for qubit, errors in self.qubits.items()],
+            self.durations and astuple(self.durations),
             list(self.couplers.items()),
             self.native_gates,
             *sorted(self.without_zz),
@@ -59,10 +85,20 @@ class Chip:
         """Whether one native gate makes a ZZ of any angle, as an XX does between one-qubit gates."""
         return not {"zz", "xx", "rzz", "rxx"}.isdisjoint(self.native_gates)
 
-    @property
+    @cached_property
     def error_rate(self) -> float:
         """The median error of a two-qubit gate."""
         return median(self.couplers.values() or [TYPICAL_COUPLER_ERROR])
+
+    @cached_property
+    def decay(self) -> float:
+        """That of the median qubit."""
+        return median(errors.decay for errors in self.qubits.values())
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every pair of qubits is coupled."""
+        return 2 * len(self.couplers) == len(self.qubits) * (len(self.qubits) - 1)
 
     def oriented(self, qubits: list[int]) -> list[int]:
         """A symmetric gate's qubits, in an order that the chip takes."""
@@ -106,9 +142,11 @@ def _parse(capabilities: Any) -> Chip:
     typical = Errors(
         _device_wide(capabilities, "singleQubitFidelity", "1Q", Errors.gate),
         _device_wide(capabilities, "readoutFidelity", "spam", Errors.readout),
+        _stated_seconds(capabilities, "T1", "T1"),
+        _stated_seconds(capabilities, "T2", "T2"),
     )
     each = calibration.get("oneQubitProperties") or {}
-    found = {label: _qubit(each.get(str(label), {}).get("oneQubitFidelity") or [], typical) for label in labels}
+    found = {label: _qubit(each.get(str(label), {}), typical) for label in labels}
     qubits = {label: errors for label, errors in found.items() if errors}
     figures = {
         tuple(map(int, key.split("-"))): _of_gates(entry["twoQubitGateFidelity"], native)
@@ -119,7 +157,30 @@ def _parse(capabilities: Any) -> Chip:
     # Where others are calibrated, a coupler without a figure is not to be trusted.
     errors = {pair: measured.get(pair, 1.0 if measured else usual) for pair in sorted(pairs)}
     couplers = {pair: error for pair, error in errors.items() if error < 1 - DEAD and set(pair) <= qubits.keys()}
-    return Chip(qubits, couplers, native, _one_way({} if connectivity.get("fullyConnected") else graph, figures))
+    is_trap = bool(connectivity.get("fullyConnected"))
+    one_way = _one_way({} if is_trap else graph, figures)
+    return Chip(qubits, couplers, native, one_way, durations=_durations(capabilities, is_trap))
+
+
+def _durations(capabilities: Any, is_trap: bool) -> Durations | None:
+    """Traps differ too much for any figure to be typical."""
+    pulse = _stated_seconds(capabilities, "singleQubitGateDuration", "1Q")
+    two_qubit = _stated_seconds(capabilities, "twoQubitGateDuration", "2Q")
+    if two_qubit is None:
+        return None if is_trap else Durations()
+    return Durations(pulse or Durations.pulse, two_qubit, one_at_a_time=is_trap)
+
+
+def _stated_seconds(capabilities: Any, name: str, providers_name: str) -> float | None:
+    """For the whole device: in version 3 of the standardized figures, or else in IonQ's own."""
+    own = ((capabilities.get("provider") or {}).get("timing") or {}).get(providers_name)
+    return _seconds((capabilities.get("standardized") or {}).get(name)) or _seconds({"value": own})
+
+
+def _seconds(entry: Any) -> float | None:
+    """A time of 0 stands for one that was not measured."""
+    value = float((entry or {}).get("value") or 0)
+    return value * _SECONDS[(entry.get("unit") or "s").lower()] if value > 0 else None
 
 
 def _device_wide(capabilities: Any, name: str, providers_name: str, typical: float) -> float:
@@ -130,8 +191,9 @@ def _device_wide(capabilities: Any, name: str, providers_name: str, typical: flo
     return _error({"fidelity": own["mean"]}) if own.get("mean") else typical
 
 
-def _qubit(entries: Any, typical: Errors) -> Errors | None:
+def _qubit(figures: Any, typical: Errors) -> Errors | None:
     """None if it is dead."""
+    entries = figures.get("oneQubitFidelity") or []
     named = {(entry.get("fidelityType") or {}).get("name", _BENCHMARKS[1]): _error(entry) for entry in entries}
     stated = [named[name] for name in _BENCHMARKS if name in named] or [typical.gate]
     # A fidelity of exactly 0 stands for a benchmark that was not run.
@@ -140,7 +202,8 @@ def _qubit(entries: Any, typical: Errors) -> Errors | None:
     if readout >= 1 - DEAD or max(gates) > 0.5:
         return None
     # Exactly 0.5 stands for a gate that was not calibrated, which does not make a readable qubit useless.
-    return Errors(gates[0] if gates[0] < 1 - DEAD else UNCALIBRATED_GATE, readout)
+    gate = gates[0] if gates[0] < 1 - DEAD else UNCALIBRATED_GATE
+    return Errors(gate, readout, _seconds(figures.get("T1")) or typical.t1, _seconds(figures.get("T2")) or typical.t2)
 
 
 def _of_gates(entries: Any, native: tuple[str, ...]) -> Any:

@@ -1,5 +1,6 @@
 """Laying a chain along a chip's best qubits and couplers, so that it needs no SWAP."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from heapq import nsmallest
@@ -28,6 +29,13 @@ class Layout:
     def in_order(self, order: Indices) -> "Layout":
         """With the qubit `order[p]` at place `p`."""
         return Layout(tuple(self.physical[place] for place in np.argsort(order).tolist()), self.links)
+
+
+def joined(layouts: Sequence[Layout]) -> Layout:
+    """For circuits side by side, each on one patch of its own."""
+    physical = tuple(qubit for layout in layouts for qubit in layout.physical)
+    patches = np.repeat(np.arange(len(layouts)), [len(layout.physical) for layout in layouts])
+    return Layout(physical, np.zeros(len(physical) - 1, dtype=bool), patches)
 
 
 @lru_cache(maxsize=128)

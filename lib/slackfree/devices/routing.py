@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 from math import pi, remainder
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
-from slackfree.basics import Indices, Mask, Matrix, QubitLimit, RunError
+from slackfree.basics import Indices, Mask, QubitLimit, RunError
 from slackfree.circuits import Circuit, Gates, gates_of
 from slackfree.circuits.gates import CZ, RY, SWAP, ZZ, Builder
 from slackfree.devices.chip import Chip
 from slackfree.devices.layout import Layout
-from slackfree.devices.patches import exchange_costs, lengths, on_patches, usable
+from slackfree.devices.patches import lengths, on_patches, paths
+from slackfree.devices.routing_kernels import INSERTED, routed
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +37,10 @@ class Routed:
     @cached_property
     def on_zz(self) -> Mask:
         """For each gate, whether its coupler makes a ZZ in one native gate."""
+        if not self.has_zz:
+            return np.zeros(len(self.gates.kinds), dtype=bool)
         couplers = np.sort(np.array(self.physical, dtype=int)[self.gates.wires], axis=1).tolist()
-        lacking = np.array([tuple(pair) in self.chip.without_zz for pair in couplers], dtype=bool)
-        return np.asarray(~lacking & self.has_zz)
+        return np.array([tuple(pair) not in self.chip.without_zz for pair in couplers], dtype=bool)
 
     @cached_property
     def natives(self) -> Indices:
@@ -81,15 +81,16 @@ def route(circuit: Circuit, layout: Layout, chip: Chip) -> Routed:
         except QubitLimit as error:
             raise RunError(str(error)) from None
     assert layout.patches is not None
-    router = _Router(usable(lengths(chip, layout.physical) * (layout.patches == layout.patches[:, None])))
-    listed = zip(gates.kinds.tolist(), gates.wires.tolist(), gates.turns.tolist(), strict=True)
-    for coupled, run in groupby(listed, key=lambda gate: gate[0] in (CZ, ZZ)):
-        if coupled:
-            router.couple(list(run))
-            continue
-        for kind, (qubit, _), turn in run:
-            router.builder.add(kind, router.wire[qubit], router.wire[qubit], turn)
-    return Routed(router.builder.build(), layout.physical, np.array(router.wire), chip)
+    physical, ends, steps = np.array(layout.physical), np.arange(gates.qubits), []
+    for patch in np.unique(layout.patches):
+        wires, own = np.flatnonzero(layout.patches == patch), np.flatnonzero(layout.patches[gates.wires[:, 0]] == patch)
+        qubits = np.searchsorted(wires, gates.wires[own])
+        found, last = routed(gates.kinds[own], qubits, *paths(chip, physical[wires].tolist()))
+        ends[wires] = wires[last]
+        steps.append(np.column_stack([np.append(own, INSERTED)[found[:, 0]], wires[found[:, 1:]]]))
+    listed = np.concatenate(steps)
+    kinds, turns = np.append(gates.kinds, SWAP)[listed[:, 0]], np.append(gates.turns, 0.0)[listed[:, 0]]
+    return Routed(Gates(gates.qubits, kinds, listed[:, 1:].copy(), turns), layout.physical, ends, chip)
 
 
 def with_small_zz(gates: Gates) -> Gates:
@@ -117,51 +118,5 @@ def gate_counts(circuit: Circuit, layout: Layout, chip: Chip | None) -> tuple[in
     if chip is None:
         gates = gates_of(circuit)
         return gates.depth, gates.two_qubit_gates
-    routed = route(circuit, layout, chip)
-    return routed.lowered.depth, int(routed.natives.sum())
-
-
-class _Router:
-    def __init__(self, couplers: Matrix) -> None:
-        self.couplers, self.builder = couplers, Builder(len(couplers))
-        self.distances, self.before = shortest_path(couplers, return_predecessors=True)
-        # Near pairs pull hardest, so that gates get done on the way.
-        self.potential = np.sqrt(np.nan_to_num(self.distances, posinf=0.0))
-        self.wire, self.qubit = list(range(len(couplers))), list(range(len(couplers)))
-
-    def couple(self, gates: list[tuple[int, list[int], float]]) -> None:
-        """These gates commute, so each is done when its qubits meet, and the SWAP that helps most comes next."""
-        waiting, traffic = dict[frozenset[int], list[tuple[int, float]]](), np.zeros_like(self.couplers)
-        for kind, (u, v), turn in gates:
-            waiting.setdefault(frozenset((u, v)), []).append((kind, turn))
-            traffic[self.wire[u], self.wire[v]] = traffic[self.wire[v], self.wire[u]] = 1
-        chase: tuple[int, int] | None = None
-        while waiting:
-            ready = np.argwhere(np.triu(traffic * self.couplers)).tolist()
-            if ready:
-                chase, traffic = None, traffic * (self.couplers == 0)
-            swap = None
-            if len(ready) < len(waiting):
-                costs = exchange_costs(traffic, self.potential) + 0.02 * self.couplers
-                for u, v in ready:
-                    costs[u, v] -= 0.2 * (costs[u, v] < 0)
-                costs[self.couplers == 0] = np.inf
-                if chase is None and costs.min() < 0:
-                    swap = divmod(int(costs.argmin()), len(costs))
-                else:
-                    # No SWAP helps on balance, so the nearest pair is brought together regardless.
-                    u, v = chase or divmod(int(np.where(traffic, self.distances, np.inf).argmin()), len(costs))
-                    swap, chase = (v, int(self.before[u, v])), (u, int(self.before[u, v]))
-                swap = (min(swap), max(swap))
-            for u, v in sorted(ready, key=lambda pair: tuple(pair) == swap):
-                for kind, turn in waiting.pop(frozenset((self.qubit[u], self.qubit[v]))):
-                    self.builder.add(kind, u, v, turn)
-            if swap:
-                self._swap(*swap, traffic)
-
-    def _swap(self, u: int, v: int, traffic: Matrix) -> None:
-        self.builder.add(SWAP, u, v)
-        self.qubit[u], self.qubit[v] = self.qubit[v], self.qubit[u]
-        self.wire[self.qubit[u]], self.wire[self.qubit[v]] = u, v
-        traffic[[u, v]] = traffic[[v, u]]
-        traffic[:, [u, v]] = traffic[:, [v, u]]
+    on_chip = route(circuit, layout, chip)
+    return on_chip.lowered.depth, int(on_chip.natives.sum())

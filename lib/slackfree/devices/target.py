@@ -1,6 +1,7 @@
 """A Qiskit `Target` as a chip, and circuits in its own gates on its own couplers."""
 
 from itertools import combinations
+from statistics import median
 from typing import Any
 
 from qiskit import ClassicalRegister, transpile
@@ -8,7 +9,7 @@ from qiskit.circuit import Gate
 
 from slackfree.basics import InputError
 from slackfree.circuits import Circuit
-from slackfree.devices.chip import DEAD, TYPICAL_COUPLER_ERROR, Chip, Errors
+from slackfree.devices.chip import DEAD, TYPICAL_COUPLER_ERROR, Chip, Durations, Errors
 from slackfree.devices.layout import Layout
 from slackfree.devices.routing import route, with_small_zz
 
@@ -25,16 +26,25 @@ def chip_of(target: Any, name: str) -> Chip:
 
     qubits = {}
     for (qubit,), gate in sorted(single.items()):
-        errors = Errors(gate or Errors.gate, readouts.get((qubit,)) or Errors.readout)
+        stated = target.qubit_properties and target.qubit_properties[qubit]
+        times = [getattr(stated, time, None) or None for time in ("t1", "t2")]
+        errors = Errors(gate or Errors.gate, readouts.get((qubit,)) or Errors.readout, *times)
         if max(errors.gate, errors.readout) < 1 - DEAD:
             qubits[qubit] = errors
     if not qubits:
         raise InputError(f"{name}: the device has no usable qubit.")
     live = {pair: error for pair, error in sorted(double.items()) if error < 1 - DEAD and set(pair) <= qubits.keys()}
     couplers = {(u, v): error or TYPICAL_COUPLER_ERROR for (u, v), error in live.items()}
-    return Chip(
-        qubits, couplers, tuple(sorted(gates)), without_zz=frozenset(pair for pair in couplers if pair in without_zz)
-    )
+    lacking = frozenset(pair for pair in couplers if pair in without_zz)
+    pulse, two_qubit = (_duration(target, [gate for gate in gates if gates[gate] == width]) for width in (1, 2))
+    durations = Durations(pulse or Durations.pulse, two_qubit) if two_qubit else None
+    return Chip(qubits, couplers, tuple(sorted(gates)), without_zz=lacking, durations=durations)
+
+
+def _duration(target: Any, gates: list[str]) -> float | None:
+    """The median of those that take any time."""
+    stated = [each.duration for gate in gates for each in target[gate].values() if each and each.duration]
+    return median(stated) if stated else None
 
 
 def _coupler_errors(target: Any, gates: list[str]) -> tuple[dict[tuple[int, ...], float], set[tuple[int, ...]]]:

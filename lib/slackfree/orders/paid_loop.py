@@ -64,7 +64,7 @@ def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float
 
 def write_order(run: Run, trained: Trained, record: Record) -> Order:
     assert trained.fit is not None and isinstance(run.backend, PaidBackend)
-    program = run.backend.compile(trained.fit.circuit, trained.layout, run.settings.compiler)
+    program = run.backend.compile(*trained.sent, run.settings.compiler)
     result = replace(record.result, circuit_depth=program.depth, two_qubit_gates=program.two_qubit_gates)
     return Order(
         title=run.title,

@@ -24,7 +24,7 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
     values["qubits"] = _budget(settings, problem, backend, solver)
     if solver.depth and "depth" not in named:
         values["depth"] = solver.depth(problem, backend)
-    is_search = values["qubits"] or solver.cores or settings.start or settings.strategy
+    is_search = values["qubits"] or solver.cores or settings.shapes_rounds
     wants_rounds = settings.time_limit or (alone and is_search)
     # A trained circuit is sure of one answer, so each runner-up may take a round. A bench's one core stays as it is.
     wants_rounds = wants_rounds or ((settings.solutions or 1) > 1 and (alone or not values["qubits"]))

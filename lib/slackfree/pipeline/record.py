@@ -103,7 +103,7 @@ def _with_circuit(result: Result, run: Run, trained: Trained) -> Result:
         return replace(result, register=traits.register(np.flatnonzero(trained.reduction.fixing == FREE)))
     if not traits.has_gates:
         return result
-    depth, gates = run.backend.gate_counts(trained.fit.circuit, trained.layout)
+    depth, gates = run.backend.gate_counts(*trained.sent)
     return replace(result, circuit_depth=depth, two_qubit_gates=gates)
 
 

@@ -88,7 +88,7 @@ class Run:
     def in_rounds(self) -> bool:
         """Whether it may be a search. `Search.needed` then says whether it is."""
         settings = self.settings
-        has_rules = self.solver.cores is not None or bool(settings.start or settings.strategy)
+        has_rules = self.solver.cores is not None or settings.shapes_rounds
         return not settings.is_baseline and (settings.rounds != 1 or has_rules)
 
     @property

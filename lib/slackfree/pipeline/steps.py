@@ -133,12 +133,8 @@ def _sample(run: Run, planned: Round) -> Measurement | None:
     """A paid backend gives nothing here, since only an order may buy shots."""
     if run.backend.paid:
         return None
-    started, measured = time.perf_counter(), []
-    for place, trained in enumerate(planned.circuits):
-        assert trained.fit is not None
-        measured.append(
-            run.backend.measure(trained.fit.circuit, trained.layout, run.settings.shots, planned.seed + place)
-        )
+    started, sent = time.perf_counter(), [trained.sent for trained in planned.circuits]
+    measured = run.backend.measure_all(sent, run.settings.shots, planned.seed)
     (shots, unloaded), *further = measured
     return Measurement(shots, time.perf_counter() - started, unloaded, tuple(shots for shots, _ in further))
 

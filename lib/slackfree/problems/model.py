@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -36,6 +37,14 @@ class Rows:
     def __getitem__(self, keep: Mask) -> Rows:
         return Rows(self.matrix[keep], self.limits[keep], self.equal[keep])
 
+    def _sums(self, term: Callable[[Vector], Vector]) -> Vector:
+        """Of this function of each row's coefficients. On a core's few rows SciPy would take ten times as long."""
+        self.matrix.sum_duplicates()
+        starts, sums = self.matrix.indptr, np.zeros(len(self))
+        filled = np.flatnonzero(np.diff(starts))
+        sums[filled] = np.add.reduceat(term(self.matrix.data), starts[filled])
+        return sums
+
     def __add__(self, other: Rows) -> Rows:
         return Rows(
             sparse.vstack([self.matrix, other.matrix], format="csr"),
@@ -46,21 +55,21 @@ class Rows:
     @cached_property
     def tolerance(self) -> Vector:
         """Room for rounding in a row's sum, and for nothing else. However large its numbers, that is less than 1."""
-        return np.asarray(1e-13 * (abs(self.matrix).sum(axis=1) + np.abs(self.limits))).clip(max=LESS_THAN_ONE)
+        return np.asarray(1e-13 * (self._sums(np.abs) + np.abs(self.limits))).clip(max=LESS_THAN_ONE)
 
     @cached_property
     def norms(self) -> Vector:
-        norms = np.sqrt(self.matrix.power(2).sum(axis=1))
+        norms = np.sqrt(self._sums(np.square))
         return np.where(norms > 0, norms, 1.0)
 
     @cached_property
     def lowest(self) -> Vector:
         """The least that each row can sum to."""
-        return np.asarray(self.matrix.minimum(0).sum(axis=1))
+        return self._sums(lambda terms: np.minimum(terms, 0))
 
     @cached_property
     def highest(self) -> Vector:
-        return np.asarray(self.matrix.maximum(0).sum(axis=1))
+        return self._sums(lambda terms: np.maximum(terms, 0))
 
     @cached_property
     def breakable(self) -> Mask:
@@ -77,9 +86,8 @@ class Rows:
     @cached_property
     def packing(self) -> Mask:
         """Rows that say "at most one of these"."""
-        others = self.matrix.copy()
-        others.data = (others.data != 1).astype(np.float64)
-        return np.asarray((others.sum(axis=1) == 0) & (self.limits == 1) & ~self.equal)
+        others = self._sums(lambda terms: 1.0 * (terms != 1))
+        return np.asarray((others == 0) & (self.limits == 1) & ~self.equal)
 
     @cached_property
     def steps(self) -> Vector:
@@ -94,7 +102,7 @@ class Rows:
 
     @cached_property
     def mean_coefficients(self) -> Vector:
-        sums = abs(self.matrix).sum(axis=1)
+        sums = self._sums(np.abs)
         return np.asarray(np.where(sums > 0, sums, 1.0) / np.maximum(np.diff(self.matrix.indptr), 1))
 
     def violations(self, shots: Bits) -> Vector:
@@ -154,6 +162,8 @@ class Model:
     @cached_property
     def stakes(self) -> Vector:
         """The most that flipping each variable can change the objective."""
+        if not self.pairs.nnz:
+            return np.abs(self.profits)
         couplings = abs(self.pairs)
         return np.asarray(np.abs(self.profits) + couplings.sum(axis=0) + couplings.sum(axis=1))
 

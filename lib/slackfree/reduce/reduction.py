@@ -37,7 +37,7 @@ def reduce(problem: Problem, dual: Dual, qubits: int) -> Reduction:
     Returns:
         Each variable's value, or -1 where it is free, and how many were fixed by proof and by guess.
     """
-    fixing = _consequences(problem, _by_reduced_cost(problem, dual))
+    fixing = proofs(problem, dual)
     proved = int((fixing != FREE).sum())
     propagator = Propagator(problem.model.rows, fixing)
     propagator.guess(*problem.guesses(dual.gains, fixing), qubits)
@@ -46,6 +46,11 @@ def reduce(problem: Problem, dual: Dual, qubits: int) -> Reduction:
     excess = max(propagator.free - qubits, 0)
     fixing[order[:excess]] = values[:excess]
     return Reduction(fixing, proved, int((fixing != FREE).sum()) - proved)
+
+
+def proofs(problem: Problem, dual: Dual) -> Fixing:
+    """The exact reductions. Some optimum agrees with all of them."""
+    return _consequences(problem, _by_reduced_cost(problem, dual))
 
 
 def _by_reduced_cost(problem: Problem, dual: Dual) -> Fixing:

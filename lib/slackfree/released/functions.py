@@ -9,6 +9,7 @@ from slackfree.backends import Backend
 from slackfree.backends.noisy import Noisy
 from slackfree.basics import BACKENDS, Bits, Fixing, Mask, Matrix, Settings, Vector, split_backend
 from slackfree.devices import TYPICAL_COUPLER_ERROR, Chip, Errors, Layout
+from slackfree.devices.noise import qubit_rates
 from slackfree.duals import Dual
 from slackfree.encode import Encoded, Energy, Phase, Recipe
 from slackfree.encode.slack import squared_equalities
@@ -84,5 +85,5 @@ def rates(self: Noisy, layout: Layout) -> tuple[Vector, Vector, Vector]:
         for link in np.flatnonzero(layout.links):
             first, second = sorted(path[link : link + 2])
             couplers[link] = 1 - (1 - chip.couplers[first, second]) ** chip.gates_per_cz
-    single, readout = self.qubit_rates(qubits)
+    single, readout = qubit_rates(qubits, self.factor)
     return single, 1.25 * self.factor * couplers, readout

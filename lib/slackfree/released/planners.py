@@ -57,7 +57,7 @@ def _plan(
         setting.landscape, setting.settings, setting.backend, setting.budget, setting.reduction, strategy, solver
     )
     choice = cores.choose(setting, walk, number, random)
-    return choice.build() if build else choice.untrained, choice.walk
+    return choice.build() if build else choice.untrained(), choice.walk
 
 
 def one_core(
@@ -102,7 +102,7 @@ class _PlannerCores(Cores):
         same = np.random.default_rng()
         same.bit_generator.state = random.bit_generator.state
         untrained, moved = self.planner.plan(context, walk, number, random, False)
-        return ChosenCores(moved, untrained, lambda: self.planner.plan(context, walk, number, same, True)[0])
+        return ChosenCores(moved, lambda: untrained, lambda: self.planner.plan(context, walk, number, same, True)[0])
 
     def reduce(self, problem: Problem, dual: Dual, budget: int) -> Reduction:
         return self.planner.reduce(problem, dual, budget)

@@ -37,7 +37,7 @@ class Round:
 
 class Measurement(NamedTuple):
     shots: Bits
-    """Of the round's first circuit."""
+    """Of the round's first circuit. A circuit that failed has no rows, but some circuit has."""
     seconds: float = 0.0
     unloaded: float | None = None
     """The share of the shots in which a site had no atom."""
@@ -111,15 +111,16 @@ class Rounds(ABC, Generic[P]):
 
     def summary(self, planned: Round, shots: Sequence[Bits], seconds: float, unloaded: float | None) -> RoundSummary:
         """What a round's circuits and shots tell by themselves."""
-        circuits = planned.circuits
-        fits = [trained.fit for trained in circuits if trained.fit]
-        held_shares = [each.held.kept_share(its) for each, its in zip(circuits, shots, strict=True) if each.held]
+        measured = [(trained, its) for trained, its in zip(planned.circuits, shots, strict=True) if len(its)]
+        cores = [pair for trained, its in measured for pair in zip(trained.cores, trained.split(its), strict=True)]
+        fits = [trained.fit for trained in planned.circuits if trained.fit]
+        held_shares = [core.held.kept_share(its) for core, its in cores if core.held]
         summary = RoundSummary(
-            qubits=max(trained.qubits for trained in circuits),
-            cores=sum(len(trained.parts) or 1 for trained in circuits),
-            shots=self.shots * len(circuits),
+            qubits=max(core.qubits for core, _ in cores),
+            cores=sum(len(core.parts) or 1 for core, _ in cores),
+            shots=self.shots * len(measured),
             whole=not planned.trained.reduction.by_guess,
-            control_values=best_by_name(*(seen_in_training(self.problem, trained) for trained in circuits)),
+            control_values=best_by_name(*(seen_in_training(self.problem, trained) for trained in planned.circuits)),
             training_samples=sum(fit.evaluations for fit in fits),
             annealing_samples=sum(fit.annealing.evaluations for fit in fits if fit.annealing),
             held_share=fmean(held_shares) if held_shares else None,

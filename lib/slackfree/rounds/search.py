@@ -66,8 +66,9 @@ class Search(Rounds[SearchProgress]):
         budget = budget or max(problem.variables, 1)
         landscape = landscape_of(problem, dual)
         strategy = self.cores.tailor(strategy_for(landscape, reduction, budget, settings, backend.paid), landscape)
+        strategy = replace(strategy, circuits=settings.circuits_a_round)
         if tailor := tailor or (STRATEGIES.load(settings.strategy) if settings.strategy else None):
-            strategy = _tailored(strategy, tailor, backend)
+            strategy = _tailored(strategy, tailor)
         self.context = Context(landscape, settings, backend, budget, reduction, strategy, self.solver)
 
     @cached_property
@@ -115,9 +116,12 @@ class Search(Rounds[SearchProgress]):
         unloaded: float | None = None, further: Sequence[Bits] = (),
     ) -> SearchProgress:  # fmt: skip
         started, number, before = time.perf_counter(), progress.number, progress.walk
-        circuits = [Sampled(*pair) for pair in zip(planned.circuits, (shots, *further), strict=True)]
-        walk, credited = self._moves(number).take(planned.walk or before, circuits)
-        walks = {name: self._control(name, its, number, len(shots)) for name, its in progress.control_walks.items()}
+        measured = zip(planned.circuits, (shots, *further), strict=True)
+        circuits = {place: Sampled(*pair) for place, pair in enumerate(measured) if len(pair[1])}
+        cores = [core for circuit in circuits.values() for core in circuit.by_core()]
+        walk, credited = self._moves(number).take(planned.walk or before, cores)
+        counts = {place: len(circuit.shots) for place, circuit in circuits.items()}
+        walks = {name: self._control(name, its, number, counts) for name, its in progress.control_walks.items()}
 
         summary = self.summary(planned, (shots, *further), seconds, unloaded)
         so_far = progress.history[-1].control_values if number else {"start": progress.start}
@@ -134,7 +138,7 @@ class Search(Rounds[SearchProgress]):
         if is_nearest or walk.value > before.value:
             progress = replace(progress, best_round=BestRound(credited.trained, *tally(credited.shots)))
         progress = replace(progress, walk=walk, control_walks=walks, history=(*progress.history, summary))
-        return self._with_solutions(progress, planned, circuits)
+        return self._with_solutions(progress, planned, cores)
 
     def finished(self, progress: SearchProgress) -> bool:
         rounds = self.settings.rounds
@@ -163,17 +167,17 @@ class Search(Rounds[SearchProgress]):
         first = number * strategy.circuits
         return [self.cores.choose(self.context, walk, first + place, own) for place, own in enumerate(randoms)]
 
-    def _control(self, name: str, walk: Walk, number: int, count: int) -> Walk:
-        """The control's walk after the same round, with `count` shots of its own for each circuit."""
+    def _control(self, name: str, walk: Walk, number: int, counts: dict[int, int]) -> Walk:
+        """The control's walk after the same round. For each circuit that gave shots, by its place, it has as many."""
         random = self._random(PLANNING, number)
-        chosen, circuits = self._choose(walk, number, random), []
-        for cores in chosen:
-            untrained = cores.untrained
-            if name != TWIN:
-                circuits.append(Sampled(untrained, control_shots(name, untrained.warm, untrained.held, count, random)))
-            elif twin := cores.twin():
-                circuits.append(Sampled(untrained, twin.sample(count, random)))
-        return self._moves(number).take(chosen[0].walk, circuits)[0] if circuits else walk
+        chosen, sampled = self._choose(walk, number, random), []
+        for place, count in counts.items():
+            if name == TWIN:
+                sampled += [Sampled(core, twin.sample(count, random)) for core, twin in chosen[place].twins()]
+                continue
+            for core in chosen[place].untrained().cores:
+                sampled.append(Sampled(core, control_shots(name, core.warm, core.held, count, random)))
+        return self._moves(number).take(chosen[0].walk, sampled)[0] if sampled else walk
 
     def _moves(self, number: int) -> Moves:
         return Moves(self.context.landscape, self.context.strategy, number, self._random(ACCEPTING, number))
@@ -188,11 +192,11 @@ class Search(Rounds[SearchProgress]):
         points = np.array([self.context.landscape.windows.rounded(values) for values in dives])
         return float(self.problem.feasible_values(points).max())
 
-    def _with_solutions(self, progress: SearchProgress, planned: Round, circuits: list[Sampled]) -> SearchProgress:
+    def _with_solutions(self, progress: SearchProgress, planned: Round, cores: list[Sampled]) -> SearchProgress:
         if not self.solutions:
             return progress
         solutions, fruitless = progress.solutions, progress.fruitless
-        for trained, shots in circuits:
+        for trained, shots in cores:
             solutions = with_shots(
                 solutions, self.solutions, self.problem, trained.qubit_map, shots, progress.walk.best
             )
@@ -210,7 +214,7 @@ class Search(Rounds[SearchProgress]):
         qubits = int((reduction.fixing == FREE).sum())
         if settings.start:
             return self._fits(qubits)
-        repeats = settings.rounds != "auto" or settings.time_limit is not None or settings.strategy is not None
+        repeats = settings.rounds != "auto" or settings.time_limit is not None or settings.shapes_rounds
         return repeats and qubits > 0 and self._fits(qubits)
 
     def _fits(self, qubits: int) -> bool:
@@ -234,12 +238,10 @@ class Search(Rounds[SearchProgress]):
         return self._has_its_answer(progress) or (takes_turns and progress.number % 2 == 1)
 
 
-def _tailored(default: Strategy, tailor: Tailor, backend: Backend) -> Strategy:
+def _tailored(default: Strategy, tailor: Tailor) -> Strategy:
     strategy = tailor(default) if callable(tailor) else None
     if not isinstance(strategy, Strategy):
         raise InputError("The option strategy must be a function that is given the default Strategy, and returns one.")
-    if backend.paid and strategy.circuits > 1:
-        raise InputError("A paid device takes one circuit in a round, so leave the strategy's circuits at 1.")
     return strategy
 
 

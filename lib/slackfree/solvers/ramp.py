@@ -7,7 +7,7 @@ from slackfree.backends import Backend
 from slackfree.problems import Problem
 from slackfree.solvers.solver import Solver
 from slackfree.strategy.cores.parallel import ParallelCores
-from slackfree.strategy.cores.side_by_side import couplings_on
+from slackfree.strategy.cores.ramp_core import budget_on
 from slackfree.train import Fit, Task
 from slackfree.train.schedules.budget import layers_for
 from slackfree.train.schedules.core_model import CoreModel, held_equalities, kind_of
@@ -18,8 +18,7 @@ def ramp(task: Task) -> Fit:
     layers = task.settings.depth
     if task.core is not None:
         # In rounds the twin has a walk of its own, and so other cores.
-        each_layer = task.couplings and task.couplings // max(layers, 1)
-        return Fit(ramp_for(task.core, layers, each_layer), task.energy, 0)
+        return Fit(ramp_for(task.core, layers, task.core.couplings), task.energy, 0)
     core = _read_back(task)
     return Fit(ramp_for(core, layers), task.energy, 0, twin=twin_for(core, layers))
 
@@ -35,7 +34,7 @@ def _read_back(task: Task) -> CoreModel:
 
 def _layers(problem: Problem, backend: Backend) -> int:
     kind = "general" if problem.is_mixed else kind_of(problem.model)
-    return layers_for(kind, couplings_on(backend))
+    return layers_for(kind, budget_on(backend, ParallelCores.size))
 
 
 RAMP = Solver(

@@ -11,6 +11,7 @@ from slackfree.strategy.neighbourhoods import (
     Connected,
     Core,
     Destroy,
+    EjectionChain,
     Exchanges,
     RebuiltDisagreement,
     RebuiltNearby,
@@ -22,7 +23,7 @@ from slackfree.strategy.stopping import Stalled
 from slackfree.strategy.walk import RoundSummary, Walk
 
 __all__ = [
-    "Candidates", "ChosenCores", "Connected", "Context", "Core", "Cores", "Descent", "Destroy", "Escape", "Exchanges",
-    "Landscape", "OneCore", "RebuiltDisagreement", "RebuiltNearby", "Request", "RoundSummary", "Stalled", "Strategy",
-    "Undecided", "Walk", "in_turn",
+    "Candidates", "ChosenCores", "Connected", "Context", "Core", "Cores", "Descent", "Destroy", "EjectionChain",
+    "Escape", "Exchanges", "Landscape", "OneCore", "RebuiltDisagreement", "RebuiltNearby", "Request", "RoundSummary",
+    "Stalled", "Strategy", "Undecided", "Walk", "in_turn",
 ]  # fmt: skip

@@ -14,6 +14,7 @@ from slackfree.strategy.mixed import MixedLandscape
 from slackfree.strategy.neighbourhoods import (
     Connected,
     Destroy,
+    EjectionChain,
     Exchanges,
     RebuiltDisagreement,
     RebuiltNearby,
@@ -59,20 +60,23 @@ def strategy_for(landscape: Landscape, reduction: Reduction, budget: int, settin
 def for_fixed_schedule(strategy: Strategy, landscape: Landscape) -> Strategy:
     """For a circuit that is not trained. It gains nothing by roaming, by `Connected`, or by rounds at its best shot."""
     strategy, count = replace(strategy, roaming=0.0, at_best=0.0), landscape.problem.variables
+    if landscape.model.pairs.nnz:
+        return replace(strategy, neighbourhoods=(EjectionChain(), *strategy.neighbourhoods))
     if landscape.kind == "general":
         # It gains nothing by a small core, so it gets all the qubits that the user asked for.
         rebuilt: list[Rebuilt] = [each for each in strategy.neighbourhoods if isinstance(each, Rebuilt)]
         filled = tuple(replace(each, least=count) for each in rebuilt)
         return replace(strategy, neighbourhoods=filled or strategy.neighbourhoods)
 
+    if not isinstance(strategy.start, Given):
+        strategy = replace(strategy, start=WithinProofs(strategy.start, landscape.proved))
     # Such rows are easily kept, so nothing is gained by letting the point break one.
     stakes = landscape.model.stakes
     if landscape.kind == "packing":
         # Dropping one variable mends a row.
         return replace(strategy, neighbourhoods=(Exchanges(),), weights=FixedWeights(float(stakes.max())))
     gain = float(stakes.sum() / landscape.rows.steps.min())
-    # A knapsack's cores would compete for the same rows and few variables.
-    return replace(strategy, neighbourhoods=(Undecided(),), weights=FixedWeights(gain), side_by_side=False)
+    return replace(strategy, neighbourhoods=(Undecided(),), weights=FixedWeights(gain))
 
 
 def _start(landscape: Landscape, reduction: Reduction, budget: int, settings: Settings, is_tour: bool) -> Start:

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector
 from slackfree.basics.jit import kernel
@@ -11,6 +13,7 @@ from slackfree.duals import Dual
 from slackfree.encode import Energy, compressed, to_blocks, unit_for
 from slackfree.encode.energy_kernels import Compressed, extra_components
 from slackfree.problems import Cuts, Model, Problem, Rows, Windows
+from slackfree.reduce import Reduction, proofs
 from slackfree.strategy.diving import Columns, Diver, Pool
 from slackfree.strategy.walk import Walk
 from slackfree.train.schedules.core_model import Kind, kind_of
@@ -70,6 +73,16 @@ class Landscape:
     def kind(self) -> Kind:
         """Which constants suit a circuit on a fixed schedule."""
         return kind_of(self.model)
+
+    @cached_property
+    def proved(self) -> Fixing:
+        """What the exact reductions fix. That holds for an optimum alone, which further rows may have ruled out."""
+        has_further_rows = len(self.rows) > len(self.problem.model.rows)
+        return Reduction.none(self.problem).fixing if has_further_rows else proofs(self.problem, self.dual)
+
+    def settled(self, point: Bits) -> Mask:
+        """The variables that have their proved values, and so need no qubit."""
+        return np.asarray(self.proved == point)
 
     def rows_of(self, variable: int) -> Indices:
         return np.asarray(self.columns.indices[self.columns.indptr[variable] : self.columns.indptr[variable + 1]])
@@ -153,6 +166,16 @@ class Landscape:
         pairs = self.model.pairs
         return self.model.profits + (pairs @ point + pairs.T @ point if pairs.nnz else 0.0)
 
+    def couplings_of(self, variable: int) -> Vector:
+        """How much each variable's profit rises when this one becomes 1."""
+        starts, partners, strengths = self._couplings
+        own = slice(starts[variable], starts[variable + 1])
+        return np.asarray(np.bincount(partners[own], strengths[own], self.problem.variables))
+
+    @cached_property
+    def _couplings(self) -> Compressed:
+        return compressed(sparse.csr_array(self.model.pairs + self.model.pairs.T))
+
     def gains(self, point: Bits) -> Vector:
         """Reduced costs: the dual's own, unless the objective's slope depends on the point."""
         if not self.model.pairs.nnz:
@@ -161,14 +184,15 @@ class Landscape:
         return np.asarray(gains)
 
     def touched(self, core: Indices) -> Indices:
-        return np.unique(self.columns[:, core].indices)
+        return _rows_over(core.astype(np.int64), self.by_column)[0]
 
     def around(self, point: Bits, core: Indices) -> tuple[Model, Indices]:
         """The model over the sorted `core`, with the rest at the point, and which rows the core touches."""
-        rest, columns = point.copy(), self.columns[:, core]
+        rest = point.copy()
         rest[core] = 0
-        touched = np.unique(columns.indices)
-        rows = Rows(columns.tocsr()[touched], -self.residuals(rest)[touched], self.rows.equal[touched])
+        touched, terms = _rows_over(core.astype(np.int64), self.by_column)
+        matrix = sparse.csr_array(terms, (len(touched), len(core)))
+        rows = Rows(matrix, -self.residuals(rest)[touched], self.rows.equal[touched])
         if not self.model.pairs.nnz:
             value = self.model.constant + float(self.model.profits[np.flatnonzero(rest)].sum())
             return replace(Model.linear(self.model.profits[core], rows), constant=value), touched
@@ -190,6 +214,19 @@ def _loads(ones: Indices, columns: Compressed, count: int) -> Vector:
         for k in range(starts[i], starts[i + 1]):
             loads[rows[k]] += terms[k]
     return loads
+
+
+@kernel
+def _rows_over(core: Indices, columns: Compressed) -> tuple[Indices, tuple[Vector, Any, Any]]:
+    """The rows that these variables are in, and the coefficients, members and starts of those rows over them alone."""
+    starts, rows, terms = columns
+    entries = np.array([np.int64(k) for i in core for k in range(starts[i], starts[i + 1])], np.int64)
+    members = np.repeat(np.arange(len(core)), (starts[core + 1] - starts[core]).astype(np.int64))
+    by_row = np.argsort(rows[entries], kind="mergesort")
+    row_of = rows[entries[by_row]].astype(np.int64)
+    touched = np.unique(row_of)
+    row_starts = np.append(np.searchsorted(row_of, touched), len(row_of))
+    return touched, (terms[entries[by_row]], members[by_row].astype(np.int32), row_starts.astype(np.int32))
 
 
 def fixing_of(point: Bits, core: Indices) -> Fixing:

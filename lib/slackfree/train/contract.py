@@ -53,8 +53,6 @@ class Task:
     """Energies that differ by more are never equal, however large they are."""
     core: CoreModel | None = None
     """In a round of a circuit on a fixed schedule: the core's prices, and the search's point."""
-    couplings: int | None = None
-    """With `core`: how many couplings the device's errors allow, in all the layers together."""
     register: Register | None = None
     """In a round on neutral atoms: where they stand."""
 

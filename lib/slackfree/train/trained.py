@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from slackfree.basics import FREE, Indices, QubitLimit, Settings, Vector
-from slackfree.circuits import gates_of, traits_of
+from slackfree.basics import FREE, Bits, Indices, QubitLimit, Settings, Vector
+from slackfree.circuits import Circuit, SideBySide, gates_of, traits_of
 from slackfree.devices import Chip, Layout, lay_out, on_patches
+from slackfree.devices.layout import joined
 from slackfree.duals import Dual
 from slackfree.encode import Benders, Encoded, Energy, QubitMap, Recipe, encode, recipe_for
 from slackfree.problems import Problem, Rows
@@ -38,8 +39,27 @@ class Trained:
     held: Rows | None = None
     """Rows over the qubits that the circuit cannot break."""
     parts: tuple[Indices, ...] = ()
-    """Where it holds several cores, the columns of the shots that belong to each. `qubits` is then the widest."""
+    """Where these qubits are several cores, the columns of the shots that belong to each. `qubits` is the widest."""
     note: str | None = None
+    beside: tuple["Trained", ...] = ()
+    """Further cores of the same circuit, each on a patch of its own. They may have variables in common."""
+
+    @property
+    def cores(self) -> tuple["Trained", ...]:
+        """Itself and those beside it, in the order of the shots' columns."""
+        return (replace(self, beside=()), *self.beside) if self.beside else (self,)
+
+    @property
+    def sent(self) -> tuple[Circuit, Layout]:
+        """What a backend runs."""
+        circuits = tuple(core.fit.circuit for core in self.cores if core.fit)
+        if not self.beside:
+            return circuits[0], self.layout
+        return SideBySide(circuits), joined([core.layout for core in self.cores])
+
+    def split(self, shots: Bits) -> list[Bits]:
+        """The columns of each of its `cores`."""
+        return np.split(shots, np.cumsum([core.qubits for core in self.cores[:-1]], dtype=np.int64), axis=1)
 
     @classmethod
     def without_circuit(

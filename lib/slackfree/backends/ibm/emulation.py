@@ -1,6 +1,7 @@
 """`ibm:fake_NAME`: the client's own noisy simulation of a device, which needs no account."""
 
 import warnings
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -22,9 +23,11 @@ class Emulation(Sampler):
     def __reduce__(self) -> tuple[Any, ...]:
         return Emulation, (self.name,)
 
-    def sample(self, circuit: Circuit, layout: Layout, shots: int, seed: int) -> Bits:
+    def measure_all(
+        self, circuits: Sequence[tuple[Circuit, Layout]], shots: int, seed: int
+    ) -> list[tuple[Bits, float | None]]:
         self.sampler.options.simulator.seed_simulator = aer_seed(seed)
-        return super().sample(circuit, layout, shots, seed)
+        return super().measure_all(circuits, shots, seed)
 
 
 @cache

@@ -76,7 +76,7 @@ class AtomCores(Cores):
             notes = [*_notes(graph, register, context, shrunk), fit.note]
             return replace(untrained, fit=fit, note=" ".join(filter(None, notes)))
 
-        return ChosenCores(walk, untrained, build, lambda: _twin(context, walk, core))
+        return ChosenCores(walk, lambda: untrained, build, lambda: [(untrained, _twin(context, walk, core))])
 
 
 def _twin(context: Context, walk: Walk, core: Core) -> Twin:
@@ -100,7 +100,7 @@ def _no_atoms(walk: Walk, by_proof: int) -> ChosenCores:
     fixing = walk.point.astype(np.int8)
     reduction = Reduction(fixing, by_proof, len(fixing) - by_proof)
     nothing = Trained.without_circuit(reduction, QubitMap(fixing), 0, np.empty(0))
-    return ChosenCores(walk, nothing, lambda: nothing)
+    return ChosenCores(walk, lambda: nothing, lambda: nothing)
 
 
 def _too_large(register: Register, context: Context) -> str | None:

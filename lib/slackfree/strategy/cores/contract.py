@@ -81,11 +81,12 @@ class ChosenCores:
 
     walk: Walk
     """As it was given, unless these cores need other weights."""
-    untrained: Trained
-    """The qubits, the warm start and the held rows, which is all that a control needs."""
+    untrained: Callable[[], Trained]
+    """The qubits, the warm start and the held rows, which is all that coins need."""
     build: Callable[[], Trained]
     """The same with the circuit, which comes from the solver's `build`."""
-    twin: Callable[[], Twin | None] = lambda: None
+    twins: Callable[[], Sequence[tuple[Trained, Twin]]] = tuple
+    """Each core's qubits, with its twin."""
     dives: Sequence[Vector] = ()
     """The points that LPs arrived at while they chose the cores."""
 

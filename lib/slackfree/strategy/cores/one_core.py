@@ -47,11 +47,11 @@ class OneCore(Cores):
             with within(training.first_share * seconds_left() if not number and settings.rounds != 1 else None):
                 return build_circuit(context.solver, problem, dual, untrained.reduction, task, settings, chip, recipe)
 
-        def twin() -> Twin | None:
+        def twins() -> list[tuple[Trained, Twin]]:
             fit = build().fit
-            return fit.twin if fit else None
+            return [(untrained, fit.twin)] if fit and fit.twin else []
 
-        return ChosenCores(walk, untrained, build, twin, request.dives)
+        return ChosenCores(walk, lambda: untrained, build, twins, request.dives)
 
     def _core(self, context: Context, request: Request) -> Core:
         if self.neighbourhood:

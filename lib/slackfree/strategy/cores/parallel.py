@@ -1,6 +1,7 @@
 """The ramp's cores: as many on one circuit as the chip has patches for."""
 
 from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,17 +12,21 @@ from slackfree.circuits.simulation import MAX_QUBITS
 from slackfree.circuits.subspace import count_states
 from slackfree.devices import patches
 from slackfree.strategy.cores.contract import ChosenCores, Context, Cores
-from slackfree.strategy.cores.side_by_side import Patches, SideBySide
+from slackfree.strategy.cores.ramp_core import RampCore
 from slackfree.strategy.defaults import for_fixed_schedule
 from slackfree.strategy.landscape import Landscape
 from slackfree.strategy.neighbourhoods import Core, Request
 from slackfree.strategy.rules import Strategy
 from slackfree.strategy.walk import Walk
+from slackfree.train import Trained
+
+Patches = tuple[tuple[int, ...], ...]
+"""For each core, qubits of the chip."""
 
 
 @dataclass(frozen=True)
 class ParallelCores(Cores):
-    """Each core is built as if the others stayed at the point. Their best shots are merged one at a time."""
+    """Each core is chosen and built as if it were the only one, so cores may have variables in common."""
 
     size: int = 18
     """A core's qubits, unless `--qubits` gives a number."""
@@ -40,11 +45,16 @@ class ParallelCores(Cores):
             size = max(map(len, chip.islands()))
             places = self._patches(context, size)
 
-        count = max(len(places), 1)
-        first = context.request(walk, size, number * count, random)
-        joined = SideBySide(context, walk, self._disjoint_cores(context, first, count))
+        places = places or ((),)
+        first = number * len(places)
+        requests = [context.request(walk, size, first + place, random) for place in range(len(places))]
+        cores = [RampCore(context, walk, self._core(context, request)) for request in requests]
         return ChosenCores(
-            walk, joined.untrained, lambda: replace(joined.build(places), note=note), joined.twin, first.dives
+            walk,
+            untrained=lambda: _side_by_side(core.untrained for core in cores),
+            build=lambda: replace(_side_by_side(map(RampCore.build, cores, places)), note=note),
+            twins=lambda: [(core.placed, core.twin()) for core in cores],
+            dives=[values for request in requests for values in request.dives],
         )
 
     def _size(self, context: Context) -> tuple[int, str | None]:
@@ -65,24 +75,22 @@ class ParallelCores(Cores):
         # A simulator charges by time.
         if backend.platform == "simulator" or backend.one_core or not context.strategy.side_by_side:
             return patches(backend.chip, size, 1)
-        return patches(backend.chip, size, min(self.most, context.landscape.problem.variables // size))
+        return patches(backend.chip, size, self.most)
 
-    def _disjoint_cores(self, context: Context, first: Request, count: int) -> list[Core]:
-        """At least one, and at most `count`."""
-        request, cores = first, []
-        for _ in range(count):
-            fits_whole = request.size == len(request.point)
-            core = request.core(np.arange(request.size)) if fits_whole else context.strategy.core(request)
-            if context.backend.in_subspace and request.size > MAX_QUBITS:
-                core = _within_states(request, core, self.states)
-            if len(core.variables):
-                cores.append(core)
-            taken = request.taken.copy()
-            taken[core.variables] = True
-            if (~taken).sum() < first.size:
-                break
-            request = replace(request, number=request.number + 1, taken=taken)
-        return cores or [first.core(np.arange(min(first.size, self.size)))]
+    def _core(self, context: Context, request: Request) -> Core:
+        """The exact reductions come first. If they leave nothing to choose, any core can measure the point."""
+        settled = context.landscape.settled(request.point)
+        request = replace(request, taken=settled & ~settled.all())
+        left = np.flatnonzero(~request.taken)
+        core = request.core(left) if len(left) <= request.size else context.strategy.core(request)
+        if context.backend.in_subspace and request.size > MAX_QUBITS:
+            core = _within_states(request, core, self.states)
+        return core if len(core.variables) else request.core(left[: self.size])
+
+
+def _side_by_side(cores: Iterable[Trained]) -> Trained:
+    first, *beside = cores
+    return replace(first, beside=tuple(beside))
 
 
 def _within_states(request: Request, wide: Core, most: int) -> Core:

@@ -2,12 +2,13 @@
 
 from slackfree.strategy.neighbourhoods.connected import Connected
 from slackfree.strategy.neighbourhoods.destroy import Destroy
+from slackfree.strategy.neighbourhoods.ejection_chain import EjectionChain
 from slackfree.strategy.neighbourhoods.exchanges import Exchanges
 from slackfree.strategy.neighbourhoods.rebuilt import RebuiltDisagreement, RebuiltNearby
 from slackfree.strategy.neighbourhoods.request import Core, Neighbourhood, Request, Variety
 from slackfree.strategy.neighbourhoods.undecided import Undecided
 
 __all__ = [
-    "Connected", "Core", "Destroy", "Exchanges", "Neighbourhood", "RebuiltDisagreement", "RebuiltNearby", "Request",
-    "Undecided", "Variety",
+    "Connected", "Core", "Destroy", "EjectionChain", "Exchanges", "Neighbourhood", "RebuiltDisagreement",
+    "RebuiltNearby", "Request", "Undecided", "Variety",
 ]  # fmt: skip

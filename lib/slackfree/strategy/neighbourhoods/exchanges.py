@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slackfree.basics import Indices, Mask, Vector
+from slackfree.basics.jit import kernel
+from slackfree.encode.energy_kernels import Compressed
 from slackfree.strategy.neighbourhoods.request import Core, Request
 
 
@@ -59,12 +61,15 @@ class Exchanges:
             return np.asarray(landscape.columns.T @ (landscape.rows.matrix @ variables.astype(np.float64)))
 
         barred = taken | ones | (landscape.model.profits <= 0) | (meetings_with(taken & ones) > 0)
-        # Cores are merged in turn, so a rival of an earlier core's zero may find its place taken.
-        costs = meetings_with(ones) + self.rival * meetings_with(taken & ~ones)
-        return np.where(barred, np.inf, costs + self.noise * request.random.random(len(ones)))
+        return np.where(barred, np.inf, meetings_with(ones) + self.noise * request.random.random(len(ones)))
 
 
 def _row_mates(request: Request, variable: int) -> Indices:
     """The members of each of its rows, itself among them."""
-    landscape = request.landscape
-    return np.asarray(landscape.rows.matrix[landscape.rows_of(variable)].indices)
+    return _members(request.landscape.rows_of(variable), request.landscape.links[0])
+
+
+@kernel
+def _members(rows: Indices, by_row: Compressed) -> Indices:
+    starts, members, _ = by_row
+    return np.array([np.int64(members[k]) for row in rows for k in range(starts[row], starts[row + 1])], np.int64)

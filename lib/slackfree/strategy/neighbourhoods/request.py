@@ -48,7 +48,7 @@ class Request:
     number: int
     """How many cores came before."""
     taken: Mask
-    """Variables that belong to other cores of this circuit."""
+    """Variables that the core is not to have: a proof has settled them, or they belong to another core."""
     random: np.random.Generator
     """Draw from this alone, so that the same seed gives the same run."""
     roaming: float = 0.0

@@ -58,6 +58,8 @@ def table() -> dict[tuple[str, str], dict[int, Constants]]:
 def constants_for(kind: str, sampler: Sampler, layers: int) -> Constants:
     """Between the layers that were fitted they are interpolated, and beyond them the nearest serve."""
     fitted = table()[kind, sampler if layers else "coins"]
+    if layers in fitted:
+        return fitted[layers]
     known = sorted(fitted)
     columns = np.array([astuple(fitted[each]) for each in known]).T
     return Constants(*(float(np.interp(np.log1p(layers), np.log1p(known), column)) for column in columns))

@@ -11,6 +11,7 @@ from slackfree.circuits import Conserving, Groups
 from slackfree.circuits.groups import literal_counts
 from slackfree.encode import Energy
 from slackfree.problems import Model, Rows
+from slackfree.train.schedules.budget import GateBudget
 
 Kind = Literal["packing", "knapsack", "general"]
 """Each has its own constants."""
@@ -31,7 +32,8 @@ def kind_of(model: Model) -> Kind:
 
 def held_equalities(energy: Energy) -> Groups:
     """The ramp's mixer keeps "exactly k" rows. "At most one" is left to its phase."""
-    return Groups.of(energy.model.rows, optional=False)
+    rows = energy.model.rows
+    return Groups.of(rows, optional=False) if rows.equal.any() else Groups.loose(energy.qubits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +44,9 @@ class Terms:
     couplings: Matrix
 
     @classmethod
-    def of(cls, energy: Energy) -> "Terms":
-        """Of its prices and squares."""
-        qubo = energy.to_qubo()
-        return cls(qubo.linear, (qubo.pairs + qubo.pairs.T).toarray())
+    def of_rows(cls, matrix: Matrix, limits: Vector, prices: Vector, squares: Vector) -> "Terms":
+        """`Σ prices r + squares r²`, over the residuals `r`."""
+        return cls.of_form((prices - 2 * squares * limits) @ matrix, matrix.T @ (squares[:, None] * matrix))
 
     @classmethod
     def of_form(cls, slopes: Vector, form: Matrix) -> "Terms":
@@ -82,14 +83,22 @@ class CoreModel:
     unit: float
     point: Bits | None = None
     """In a round, the current one."""
+    budget: GateBudget | None = None
+    """On a device with errors."""
 
     @cached_property
     def groups(self) -> Groups:
-        return held_equalities(self.energy)
+        groups = held_equalities(self.energy)
+        return self.budget.affordable(groups) if self.budget and groups.bound.any() else groups
+
+    @property
+    def couplings(self) -> int | None:
+        """The most in each layer."""
+        return self.budget and self.budget.couplings(self.groups)
 
     @cached_property
-    def held(self) -> Rows:
-        return self._rows[self.groups.held(self._rows)]
+    def held(self) -> Rows | None:
+        return self._rows[self._is_held] if self._is_held.any() else None
 
     def means(self, chances: Vector) -> Vector:
         """Of coins with these chances, given that they keep the held rows."""
@@ -100,19 +109,20 @@ class CoreModel:
     @cached_property
     def objective(self) -> Terms:
         """With the energy's own prices and squares."""
-        return (1 / self.unit) * Terms.of(self.energy.with_rows(~self.groups.held(self._rows)))
+        energy, pairs, priced = self.energy, self.energy.model.pairs.toarray(), ~self._is_held
+        of_rows = Terms.of_rows(self._matrix, self._rows.limits, priced * energy.prices, priced * energy.squares)
+        return (1 / self.unit) * (Terms(-energy.model.profits, -pairs - pairs.T) + of_rows)
 
     @cached_property
     def loads(self) -> Loads:
         """Only a row with a hinge counts, since the energy's other terms are in the objective."""
-        hinged = self._rows.breakable & (self.energy.hinges > 0) & (np.diff(self._rows.matrix.indptr) > 0)
-        chosen = hinged & ~self._exclusive & ~self.groups.held(self._rows)
-        rows = self._rows[chosen]
-        sizes = rows.norms / np.sqrt(np.diff(rows.matrix.indptr))
+        rows, members = self._rows, np.diff(self._rows.matrix.indptr)
+        chosen = rows.breakable & (self.energy.hinges > 0) & (members > 0) & ~self._exclusive & ~self._is_held
+        sizes = rows.norms[chosen] / np.sqrt(members[chosen])
         return Loads(
-            matrix=rows.matrix.toarray() / sizes[:, None],
-            limits=rows.limits / sizes,
-            equal=rows.equal,
+            matrix=self._matrix[chosen] / sizes[:, None],
+            limits=rows.limits[chosen] / sizes,
+            equal=rows.equal[chosen],
             multipliers=self.multipliers[chosen] * sizes / self.unit,
             hinges=self.energy.hinges[chosen] * sizes / self.unit,
         )
@@ -121,22 +131,29 @@ class CoreModel:
     def conflicts(self) -> Terms:
         """A product for each pair of literals that exclude each other, at no less than either can earn."""
         model, chosen = self.energy.model, self._exclusive & (self.energy.hinges > 0)
-        signs = self._rows.matrix[chosen].sign()
-        counted = Rows.at_most(signs, 1 + np.asarray(signs.minimum(0).sum(axis=1)))
-        earnings = np.asarray(abs(signs).multiply(model.stakes).max(axis=1).toarray()).ravel() if signs.nnz else 0.0
+        signs = np.sign(self._matrix[chosen])
+        earnings = (np.abs(signs) * model.stakes).max(axis=1, initial=0.0)
         weights = np.maximum((self.energy.hinges * self._rows.mean_coefficients)[chosen], earnings) / self.unit
         # With `r = count - 1`, there are `(r + r²) / 2` pairs.
-        return Terms.of(Energy.of(Model.linear(np.zeros(len(self.gains)), counted), weights / 2, squares=weights / 2))
+        return Terms.of_rows(signs, 1 + np.minimum(signs, 0).sum(axis=1), weights / 2, weights / 2)
 
     @cached_property
     def rivals(self) -> Vector:
         """For each qubit, how many others it excludes."""
-        members = self._rows.matrix[self._rows.packing].astype(bool).astype(np.float64)
+        members = self._matrix[self._rows.packing]
         return np.asarray(members.T @ (members.sum(axis=1) - 1))
 
     @property
     def _rows(self) -> Rows:
         return self.energy.model.rows
+
+    @cached_property
+    def _matrix(self) -> Matrix:
+        return np.asarray(self._rows.matrix.toarray())
+
+    @cached_property
+    def _is_held(self) -> Mask:
+        return self.groups.held(self._rows)
 
     @cached_property
     def _exclusive(self) -> Mask:

@@ -29,16 +29,14 @@ def phase_terms(core: CoreModel, means: Vector, constants: Constants) -> Terms:
 def within_budget(core: CoreModel, terms: Terms, means: Vector, couplings: int | None) -> Terms:
     """Keep the couplings that vary most over the warm start's shots, and let the others act by their mean.
 
-    Conflicts are constraints in themselves, so they are always kept, and come out of the budget first.
+    Conflicts are constraints in themselves, so they come first.
     """
     spreads = np.sqrt(means * (1 - means))
-    strong = np.abs(terms.couplings) > FAINT
-    kept = strong & (core.conflicts.couplings != 0)
-    worth = np.triu(np.where(strong & ~kept, np.abs(terms.couplings) * np.outer(spreads, spreads), 0.0)).ravel()
-    count = int(np.count_nonzero(worth))
-    if couplings is not None:
-        count = min(count, max(couplings - int(kept.sum()) // 2, 0))
-    kept.flat[np.argsort(-worth, kind="stable")[:count]] = True
+    strong = np.triu(np.abs(terms.couplings) > FAINT)
+    worth = np.abs(terms.couplings) * np.outer(spreads, spreads)
+    order = np.lexsort((-worth[strong], core.conflicts.couplings[strong] == 0))
+    kept = np.zeros_like(strong)
+    kept.flat[np.flatnonzero(strong)[order[:couplings]]] = True
     kept |= kept.T
     dropped = np.where(kept, 0.0, terms.couplings)
     return Terms(terms.linear + dropped @ means, terms.couplings - dropped)

@@ -24,11 +24,14 @@ class Twin:
     """For each sweep."""
 
     def sample(self, shots: int, random: np.random.Generator) -> Bits:
-        groups, couplings = self.groups, (self.qubo.pairs + self.qubo.pairs.T).tocsr()
+        groups, pairs = self.groups, self.qubo.pairs
+        couplings = (pairs + pairs.T).tocsr()
         # The kernel works on literals, which a held row counts.
         literals = np.ascontiguousarray(Conserving.of(self.chances, groups).sample(shots, random) ^ groups.flipped)
         linear = (self.qubo.linear + couplings @ groups.flipped) * groups.signs
-        couplings = compressed(couplings.multiply(np.outer(groups.signs, groups.signs)).tocsr())
+        starts, partners, strengths = compressed(couplings)
+        strengths *= np.repeat(groups.signs, np.diff(starts.astype(np.int64))) * groups.signs[partners]
+        couplings = starts, partners, strengths
         log_odds = logit(self.chances) * groups.signs
         # A group of `k` ones is visited `k` times in a sweep, since a visit moves one.
         visits = np.repeat(np.arange(len(groups.counts)), groups.counts)
