@@ -19,8 +19,8 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from circuits import SHOTS, gap_of, instances, interval
 
+from circuits import SHOTS, gap_of, instances, interval
 from slackfree import Settings, stages
 from slackfree.basics import Notice
 from slackfree.pipeline import dual_of, plan_round, rounds_of, run_of, sample_rounds
@@ -66,7 +66,13 @@ def main(data, backend, on, shapes, seeds, workers):
         for kind, shape in product(on, shapes):
             cases = list(product([kind], [shape], range(len(problems(data, kind))), range(seeds)))
             ours, warm, twin, gates = np.array(list(pool.map(partial(gaps_of, data, backend), cases))).T
-            cells = [kind, shape, len(cases), round(gates.mean()), *(f"{gaps.mean():.3f}" for gaps in (ours, warm, twin))]
+            cells = [
+                kind,
+                shape,
+                len(cases),
+                round(gates.mean()),
+                *(f"{gaps.mean():.3f}" for gaps in (ours, warm, twin)),
+            ]
             cells += [interval(warm - ours), interval(twin - ours), int((ours <= 0).sum()), int((ours == 100).sum())]
             print("|", " | ".join(map(str, cells)), "|", flush=True)
 

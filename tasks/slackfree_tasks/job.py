@@ -35,7 +35,8 @@ class Job:
         run = self.run
         if not run.in_rounds:
             return run.training_id
-        return digest(run.training_id, run.settings.backend, run.settings.controls, serialise(self.progress))
+        settings = run.settings
+        return digest(run.training_id, settings.backend, settings.controls, run.circuits, serialise(self.progress))
 
     @property
     def round_title(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from slackfree.basics import InputError, Notice, sentence
-from slackfree_flows.cli import problem_commands, serve_command, store_commands
+from slackfree_flows.cli import advise_command, problem_commands, serve_command, store_commands
 from slackfree_flows.cli.completion import completing
 from slackfree_flows.cli.sections import Sectioned
 from slackfree_flows.gc_tuning import collect_rarely
@@ -20,7 +20,7 @@ def slackfree() -> None:
     """Constrained binary optimisation on quantum circuits, without slack qubits."""
 
 
-for _module in (problem_commands, store_commands, serve_command):
+for _module in (problem_commands, advise_command, store_commands, serve_command):
     for _command in (member for member in vars(_module).values() if isinstance(member, click.Command)):
         slackfree.add_command(
             completing(Sectioned(_command.name, callback=_command.callback, params=_command.params, help=_command.help))

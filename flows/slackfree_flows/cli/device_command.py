@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from slackfree.basics import InputError, Notice, RunError, Settings, Spending, printable
+from slackfree.basics import InputError, Notice, Settings, Spending, printable
 from slackfree_flows.cli import options
 
 
@@ -45,27 +45,15 @@ def _open(name: str) -> Any:
 
 
 def _for_sale() -> list[Any]:
-    """A provider that cannot be asked, or a device that cannot be described, leaves the others."""
-    from slackfree.backends.paid.provider import PROVIDERS, provider_named
+    from slackfree.backends.paid import PROVIDERS
+    from slackfree.backends.paid.market import Market
 
-    usable, unasked, notices = [], [], []
-    for name in PROVIDERS:
-        try:
-            provider = provider_named(name)
-            listed = provider.devices()
-        except (InputError, RunError) as error:
-            unasked.append(str(error))
-            continue
-        for device in listed:
-            try:
-                usable.append(provider.describe(device))
-            except (InputError, RunError) as error:
-                notices.append(f"{device} is left out: {error}")
-    if len(unasked) == len(PROVIDERS):
-        raise InputError(" ".join(unasked))
-    for text in unasked + notices:
+    market = Market.of(PROVIDERS)
+    if len(market.unasked) == len(PROVIDERS):
+        raise InputError(" ".join(market.unasked.values()))
+    for text in [*market.unasked.values(), *market.left_out]:
         warnings.warn(text, Notice, stacklevel=1)
-    return usable
+    return market.devices
 
 
 def _facts(device: Any, shots: int, spending: Spending) -> dict[str, Any]:

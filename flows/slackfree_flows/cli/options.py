@@ -18,6 +18,8 @@ _METAVARS = {
     "reservation": "ARN",
     "qubits": "N|device",
     "rounds": "N|auto",
+    "circuits": "N|auto",
+    "sampler_options": "JSON",
     "time_limit": "SECONDS",
     "radius": "R",
     "start": "FILE",
@@ -54,3 +56,12 @@ def fields_of(model: type[Options], multiple: bool = False) -> Callable[[F], F]:
 def given(model: type[Options], options: dict[str, Any]) -> dict[str, Any]:
     """The model's fields that the user set."""
     return {name: options[name] for name in model.model_fields if options.get(name) not in (None, ())}
+
+
+def as_flags(values: dict[str, Any]) -> list[str]:
+    """What was `given`, as the words of a command again."""
+    words = []
+    for name, value in values.items():
+        flag = name.replace("_", "-")
+        words.append(f"--{flag}" if value is True else f"--no-{flag}" if value is False else f"--{flag}={value}")
+    return words

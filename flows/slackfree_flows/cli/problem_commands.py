@@ -1,10 +1,7 @@
 """Commands on one problem. None of them needs a server."""
 
 import json
-import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from textwrap import shorten
 from typing import Any
@@ -14,6 +11,7 @@ import click
 from slackfree.basics import InputError, Reading, RunError, Settings, Spending
 from slackfree_flows.cli import options
 from slackfree_flows.cli.compiling import announce_compiling
+from slackfree_flows.cli.status import status
 
 
 @click.command()
@@ -58,7 +56,7 @@ def solve(
 
         solution_plot.check_ending(plot)
         _check_place(plot)
-    with _status() as show:
+    with status() as show:
         result = solve_run(run, spending, store, show, started, report, repair)
     click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result))
     if output:
@@ -128,21 +126,6 @@ def export(file: str | None, kind: str, out: Path, store: str, data: str | None,
     exported = Export(read(file, **options.given(Reading, chosen)), **options.given(Settings, chosen))
     out.write_text(exported.to_lp() if kind == "lp" else exported.to_qasm(), encoding="utf-8")
     click.echo(f"Wrote {exported.qubits:,} qubits to {out}.")
-
-
-@contextmanager
-def _status() -> Iterator[Callable[[str], None]]:
-    """One changing line on a terminal, and nothing in a pipe."""
-    if not sys.stderr.isatty():
-        yield lambda line: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    columns = (SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Starting")
-        yield lambda line: bar.update(task, description=line)
 
 
 def _check_place(path: Path) -> None:

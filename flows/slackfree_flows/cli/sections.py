@@ -4,12 +4,12 @@ import click
 
 from slackfree.basics import Reading, Settings, Spending
 
-_COMMON = ("qubits", "rounds", "time_limit", "backend", "shots", "seed")
+_COMMON = ("qubits", "rounds", "circuits", "time_limit", "backend", "shots", "seed")
 _METHOD = ("method", "encoding", "solver", "ansatz", "depth")
 _SECTIONS = {
     "Reading the file": tuple(Reading.model_fields),
     "Method and circuit": _METHOD,
-    "Paid devices": (*Spending.model_fields, "compiler"),
+    "Paid devices": (*Spending.model_fields, "compiler", "sampler_options"),
     "Tuning, seldom needed": tuple(Settings.model_fields),
 }
 

@@ -131,8 +131,15 @@ def solve_run(
     if report:
         check_place(report.expanduser(), (".html", ".htm"))
     limit = run.settings.time_limit
+    # A device's price is that of the same command on it, where rounds are bought only if they are asked for.
+    prices_device = spending.dry_run and run.backend.stands_for is not None
     with within(limit and limit - (time.monotonic() - started), at_least=LEAST_TO_READ):
-        run = replace(run_of(run.problem, run.settings, run.backend, run.suites, alone=True), tailor=run.tailor)
+        completed = run_of(run.problem, run.settings, run.backend, run.suites, alone=not prices_device)
+    run = replace(completed, tailor=run.tailor)
+    if prices_device:
+        from slackfree.orders.buying import dry_run_on_emulation
+
+        return dry_run_on_emulation(run, spending)
     if run.backend.paid:
         return _buy(run, spending, store, show, report, repair)
     run.backend.check_caps(spending)

@@ -24,6 +24,8 @@ class Backend(ABC):
     """Stands for the backend's name in a run's id, where the name is a path whose content may change."""
     one_core = False
     """Whether a circuit should hold one core alone, since all of it is simulated at once."""
+    stands_for: "Backend | None" = None
+    """The paid device that it emulates, if that states a price."""
     job_ids: Sequence[str] = ()
     """Of the jobs that it has run outside the ledger."""
 

@@ -12,16 +12,30 @@ from pathlib import Path
 import numpy as np
 
 from slackfree.backends.atom_noise import NoisyAtoms
-from slackfree.backends.backend import open_backend
+from slackfree.backends.backend import Backend, open_backend
+from slackfree.backends.braket.price import Price
 from slackfree.backends.faults import Simulator, faulty_shots
+from slackfree.backends.ibm.billing import TimePrice
+from slackfree.backends.paid.listed import ListedDevice
+from slackfree.backends.typical import typical_devices
 from slackfree.basics import Bits, InputError
 from slackfree.circuits import Circuit, simulate, traits_of
 from slackfree.circuits.one_layer import simulate_layer
-from slackfree.devices import TYPICAL_COUPLER_ERROR, Chip, Errors, Layout, Noise, Routed, read_chip, route
+from slackfree.devices import (
+    TYPICAL_COUPLER_ERROR,
+    Chip,
+    Errors,
+    Layout,
+    Noise,
+    Routed,
+    read_chip,
+    read_description,
+    route,
+)
 
 
 class Noisy(NoisyAtoms):
-    """`noisy[:DEVICE][@FACTOR]`, with a Braket description's file or `ibm:NAME`, or else on a typical grid.
+    """`noisy[:DEVICE][@FACTOR]`: a Braket description's file, `ibm:NAME`, a name in the table, or else a typical grid.
 
     The factor scales every error rate.
     """
@@ -31,12 +45,39 @@ class Noisy(NoisyAtoms):
         if "@" in Path(path).name and not Path(path).expanduser().exists():
             path, _, factor = path.rpartition("@")
             self.factor = _factor(factor)
+        file = Path(path).expanduser()
         if path.startswith("ibm:"):
-            self.chip = open_backend(path).chip
-        elif path and not self.read_atoms(Path(path).expanduser()):
-            self.chip = read_chip(Path(path).expanduser())
-        if self.chip:
-            self.identity = f"noisy:{self.chip.fingerprint}" + (f"@{self.factor}" if self.factor != 1 else "")
+            self._emulate(ListedDevice(path, TimePrice(), open_backend(path).chip))
+        elif path in typical_devices() and not file.is_file():
+            self._emulate(typical_devices()[path].device)
+        elif path:
+            self._read(file)
+
+    @classmethod
+    def of(cls, device: Backend) -> "Noisy":
+        """With the calibration that this device was read with."""
+        noisy = cls()
+        noisy._emulate(device)
+        return noisy
+
+    def _emulate(self, device: Backend) -> None:
+        self.stands_for = device
+        self._take(device.chip)
+
+    def _take(self, chip: Chip | None) -> None:
+        if chip:
+            self.chip = chip
+            self.identity = f"noisy:{chip.fingerprint}" + (f"@{self.factor}" if self.factor != 1 else "")
+
+    def _read(self, file: Path) -> None:
+        if not self.read_atoms(file):
+            self._take(read_chip(file))
+        description = read_description(file)
+        # Such a file need not be a whole description.
+        with suppress(AttributeError, KeyError, TypeError, ValueError):
+            if (price := Price.of(capabilities := description["deviceCapabilities"])) and price.unit != "minute":
+                least, most = capabilities["service"]["shotsRange"]
+                self.stands_for = ListedDevice(description["deviceName"], price, self.chip, self.atoms, "", least, most)
 
     @property
     def error_rate(self) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal, Protocol, Self, TypeVar
 
@@ -60,8 +61,8 @@ class Settings(Options):
     """vqe, qaoa, ramp (untrained QAOA, in rounds), adiabatic (neutral atoms, for independent sets), or a classical
     yardstick: anneal or exact."""
     backend: str = "local"
-    """Where the final shots come from: local, aer, noisy[:DEVICE.json@FACTOR], braket:local, braket:ARN, ibm:NAME
-    or ibm:fake_NAME."""
+    """Where the final shots come from: local, aer, noisy[:DEVICE@FACTOR], braket:local, braket:ARN, ibm:NAME or
+    ibm:fake_NAME."""
     qubits: Annotated[int, Field(ge=1)] | Literal["device"] | None = None
     """Reduce the problem to at most this many qubits; 'device' takes the number from the backend."""
     depth: Annotated[int, Field(ge=0, le=50)] = 1
@@ -110,6 +111,9 @@ class Settings(Options):
     """Your own rules for the rounds, as module:function. It is given the default strategy, and returns yours."""
     circuits: Annotated[int, Field(ge=1, le=10_000)] | Literal["auto"] = 1
     """In each round, and sent as one task. auto takes what the cap and the device allow, and 20 where it is free."""
+    sampler_options: Annotated[str, Field(min_length=1)] | None = None
+    """For IBM's sampler, as JSON, such as {"twirling": {"enable_measure": true}}. Dynamical decoupling is on unless
+    they turn it off."""
 
     @model_validator(mode="before")
     @classmethod
@@ -126,6 +130,20 @@ class Settings(Options):
         """A random one would buy a paid run again at each retry."""
         return 0 if seed is None else seed
 
+    @field_validator("sampler_options", mode="before")
+    @classmethod
+    def _options_in_one_spelling(cls, given: Any) -> Any:
+        """A dictionary serves too. The same options must name the same purchase, however they are written."""
+        if given is None:
+            return None
+        try:
+            options = json.loads(given) if isinstance(given, str) else given
+            if isinstance(options, dict):
+                return json.dumps(options, sort_keys=True, allow_nan=False) if options else None
+        except (TypeError, ValueError):
+            pass
+        raise InputError(f'--sampler-options takes a JSON object, such as {{"twirling": {{}}}}, not {given!r}.')
+
     @model_validator(mode="after")
     def _known_and_compatible(self) -> Settings:
         METHODS.check(self.method, also=BASELINES.built_in)
@@ -139,6 +157,8 @@ class Settings(Options):
         if check := getattr(SOLVERS.load(self.solver), "check_settings", None):
             check(self)
         BACKENDS.check(split_backend(self.backend)[0])
+        if self.sampler_options and not self.backend.startswith("ibm:"):
+            raise InputError(f"--sampler-options is for a device of IBM's, and the backend is {self.backend}.")
         self.check_solver_fits_backend()
         return self
 
@@ -186,7 +206,7 @@ class Settings(Options):
     @property
     def training(self) -> dict[str, Any]:
         """The settings that the trained circuit depends on, given the qubits that it is laid on."""
-        later = ("backend", "shots", "compiler", "reference_seconds", "controls", "solutions")
+        later = ("backend", "shots", "compiler", "reference_seconds", "controls", "solutions", "sampler_options")
         return {name: value for name, value in self.identity.items() if name not in later}
 
 

@@ -12,6 +12,7 @@ from math import ceil
 from slackfree.backends.paid import AccountLimit, Budget, Charge, Entry, ServiceError, Tariff, provider_of
 from slackfree.basics import InputError, Notice, Spending, counted
 from slackfree.orders.caps import Caps
+from slackfree.pipeline import Run
 
 TRAINED_ALREADY = (
     "Classical training will already hold the answer, so these shots only read it back; with --solver ramp they search."
@@ -28,7 +29,13 @@ class Quote:
     bought: dict[str, Entry] = field(default_factory=dict)
     """Runs that the ledger already has. A search that goes on from a failed round is also `new`."""
     tasks: dict[str, int] = field(default_factory=dict)
-    """How many circuits each new run may buy: none if it shares another's."""
+    """How many rounds each new run may buy: none if it shares another's."""
+    circuits: dict[str, int] = field(default_factory=dict)
+    """In each of those rounds."""
+    widest: dict[str, int] = field(default_factory=dict)
+    """For each run that takes as many circuits as the cap allows, the most that its device does."""
+    warnings: list[str] = field(default_factory=list)
+    """In a dry run, of circuits whose shots would be noise."""
     rounds: dict[str, int] = field(default_factory=dict)
     """The round at which each run that takes rounds must end, at the latest."""
     open_ended: set[str] = field(default_factory=set)
@@ -44,32 +51,44 @@ class Quote:
 
     @property
     def advice(self) -> list[str]:
-        """One line, if money would go to shots that have nothing left to find."""
-        return [TRAINED_ALREADY] if any(self.tasks[key] for key in self.trained) else []
+        """A line if money would go to shots that have nothing left to find, and one for each kind that is noise."""
+        is_read_back = any(self.tasks[key] for key in self.trained)
+        return [TRAINED_ALREADY, *self.warnings] if is_read_back else self.warnings
+
+    def settled(self, run: Run) -> Run:
+        """With as many circuits as the cap allows, if it leaves that open."""
+        return replace(run, circuits=self.circuits[run.id]) if run.id in self.widest else run
 
     @property
     def groups(self) -> list[list[str]]:
-        """The runs that pay, by the tasks that they can share: those of one device, number of shots and headroom."""
+        """The runs that pay, by the tasks that they can share."""
         groups: dict[object, list[str]] = {}
         for key, terms in self.new.items():
             if self.tasks[key]:
-                shares = self.tariffs[key].most_circuits > 1
-                groups.setdefault((terms.device, terms.shots, terms.billing.headroom) if shares else key, []).append(
-                    key
-                )
+                groups.setdefault(terms.kind_of_task if self.tariffs[key].most_circuits > 1 else key, []).append(key)
         return list(groups.values())
 
+    def _all_circuits(self, keys: Iterable[str]) -> int:
+        return sum(self.tasks[key] * self.circuits[key] for key in keys)
+
     def _tasks_of(self, group: list[str]) -> int:
-        """A run's rounds follow one another, so they cannot share a task."""
-        circuits = [self.tasks[key] for key in group]
-        return min(ceil(len(group) / self.tariffs[group[0]].most_circuits) * max(circuits), sum(circuits))
+        """A run's rounds follow one another, so they cannot share a task. A round is split only if none holds it."""
+        most, rounds = self.tariffs[group[0]].most_circuits, [self.tasks[key] for key in group]
+        apart = sum(self.tasks[key] * ceil(self.circuits[key] / most) for key in group)
+        runs_a_task = most // max(self.circuits[key] for key in group)
+        return min(ceil(len(group) / runs_a_task) * max(rounds), apart) if runs_a_task else apart
 
     def _charge_of(self, group: list[str]) -> Charge:
-        return self.tariffs[group[0]].of(sum(self.tasks[key] for key in group), self._tasks_of(group))
+        return self.tariffs[group[0]].of(self._all_circuits(group), self._tasks_of(group))
 
     @property
     def charge(self) -> Charge:
         return sum(map(self._charge_of, self.groups), Charge())
+
+    @property
+    def likely_charge(self) -> Charge:
+        """Where time is billed, by the provider's own estimate and not by the jobs' caps."""
+        return replace(self, tariffs={key: tariff.likely for key, tariff in self.tariffs.items()}).charge
 
     @property
     def cost(self) -> float:
@@ -85,15 +104,23 @@ class Quote:
         tasks = self.tasks | {key: self.tasks[key] + more for key in self.open_ended if self.tasks[key]}
         return replace(self, rounds=rounds, tasks=tasks)
 
+    def with_circuits(self, count: int) -> Quote:
+        """For each run that takes as many as the cap allows."""
+        return replace(self, circuits=self.circuits | {key: min(count, most) for key, most in self.widest.items()})
+
     def caps(self, spending: Spending) -> Caps | None:
         return Caps.of(spending, [self.tariffs[group[0]] for group in self.groups])
 
     def describe(self) -> str:
-        tasks, circuits = sum(map(self._tasks_of, self.groups)), sum(self.tasks.values())
-        shots = sum(self.new[key].shots * count for key, count in self.tasks.items())
+        tasks, circuits = sum(map(self._tasks_of, self.groups)), self._all_circuits(self.tasks)
+        shots = sum(self.new[key].shots * self._all_circuits([key]) for key in self.tasks)
         most = "at most " if any(count > 1 for count in self.tasks.values()) else ""
         holding = f" holding {circuits:,} circuits" if circuits > tasks else ""
         text = f"{most}{counted(tasks, 'new task')}{holding}, {shots:,} shots, {self._price()}"
+        if any(self.circuits[group[0]] > self.tariffs[group[0]].most_circuits == 1 for group in self.groups):
+            text += " (the device takes no sets, so each circuit is a task with its own fee)"
+        if chosen := sorted({self.circuits[key] for key in self.widest}):
+            text += f" (--circuits auto takes {' or '.join(map(str, chosen))} in a round)"
         if self.open_ended:
             text += f" (--rounds auto goes on as far as the cap allows, at USD {self.cost_of_a_round:,.2f} a round)"
         return text
@@ -101,22 +128,24 @@ class Quote:
     def _price(self) -> str:
         cost, paying = f"USD {self.cost:,.2f}", [self.new[group[0]] for group in self.groups]
         if seconds := self.charge.seconds:
-            return f"up to {seconds:,.1f} seconds of QPU time, {cost}" + ("" if self.cost else " on a free plan")
+            plan, likely = "" if self.cost else " on a free plan", self.likely_charge.seconds
+            return f"up to {seconds:,.1f} seconds of QPU time, {cost}{plan} (IBM's estimate is {likely:,.1f} s)"
         if any(terms.billing.usd_a_minute is not None for terms in paying):
             return f"{cost} by an upper estimate of the simulator's minutes"
         return cost + (" beyond the reservation" if any(terms.billing.reservation for terms in paying) else "")
 
     def lines(self) -> list[str]:
-        """A run's line has an equal share of its group's fees."""
+        """A run's line has its circuits' share of its group's fees."""
         each: dict[str, float] = {}
         for group in self.groups:
-            each |= dict.fromkeys(group, self._charge_of(group).usd / sum(self.tasks[key] for key in group))
-        return [*(self._line(key, each.get(key, 0.0)) for key in self.new), *self.advice, *self.allowances()]
+            each |= dict.fromkeys(group, self._charge_of(group).usd / self._all_circuits(group))
+        return [*(self._line(key, each.get(key, 0.0)) for key in self.new), *self.advice]
 
     def _line(self, key: str, usd_each: float) -> str:
         terms, tasks = self.new[key], self.tasks[key]
         rounds = f"up to {tasks:,} rounds of " if tasks > 1 else ""
-        cost = f"USD {usd_each * tasks:.3f}" if tasks else "shared with another run"
+        rounds += f"{self.circuits[key]:,} circuits of " if self.circuits[key] > 1 else ""
+        cost = f"USD {usd_each * self._all_circuits([key]):.3f}" if tasks else "shared with another run"
         return f"{self.titles[key]}: {rounds}{terms.shots:,} shots on {terms.device}, {cost}"
 
     def allowances(self) -> list[str]:
@@ -169,7 +198,9 @@ class Quote:
             key: replace(terms.with_billing(bucket=buckets.get(terms.device, "")), paid_from=paid_from)
             for key, terms in self.new.items()
         }
-        for key in (key for group in self.groups if len(group) > 1 for key in group):
+        in_company = {key for group in self.groups if len(group) > 1 for key in group}
+        wide = {key for key, count in self.circuits.items() if min(count, self.tariffs[key].most_circuits) > 1}
+        for key in in_company | wide:
             # The task's own charge is added when the set is sent.
             tariff = self.tariffs[key]
             new[key] = new[key].costing(tariff.circuit).with_sharing(together=tariff.most_circuits)

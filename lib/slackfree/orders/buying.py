@@ -2,14 +2,15 @@
 
 import os
 import warnings
+from dataclasses import replace
 
-from slackfree.backends.paid import FixedLimits, Ledger
+from slackfree.backends.paid import FixedLimits, Ledger, PaidBackend
 from slackfree.basics import Notice, Spending
 from slackfree.orders.approval import Quote
 from slackfree.orders.order import Order
 from slackfree.orders.paid_loop import first_order
 from slackfree.orders.processor import OrderProcessor
-from slackfree.orders.quote import quote_for
+from slackfree.orders.quote import quote_for, quote_on_devices
 from slackfree.orders.restating import awaiting_usage
 from slackfree.pipeline import Record, Result, Run, Show, dual_of, plan_round, reference_for, rounds_of, silent
 from slackfree.store import Store, is_final
@@ -24,6 +25,7 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
     quote = quote_for([] if stored else [run], store, spending)
     if spending.dry_run:
         note = " ".join([f"Dry run: {quote.describe()}.", *quote.advice, *quote.allowances()])
+        run = quote.settled(run)
         return run.result("pending", note=note, cost_usd=quote.cost, qpu_seconds=quote.charge.seconds or None)
     run_id = quote.kept.get(run.id, run.id)
     if stored := stored or _finished(store, run_id):
@@ -54,7 +56,19 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
     return store.results([run_id])[0]
 
 
+def dry_run_on_emulation(run: Run, spending: Spending) -> Result:
+    """It is free, and says what its device would charge."""
+    quote = quote_on_devices([run], spending)
+    device = run.backend.stands_for
+    assert quote is not None and isinstance(device, PaidBackend)
+    price = f"Dry run: this emulation is free; on {device.name} it would buy {quote.describe()}."
+    note, seconds = " ".join([price, *quote.advice]), quote.charge.seconds or None
+    result = quote.settled(run).result("pending", note=note, cost_usd=quote.cost, qpu_seconds=seconds)
+    return replace(result, device_cost_usd=round(quote.likely_charge.usd, 9))
+
+
 def place(run: Run, quote: Quote, processor: OrderProcessor) -> None:
+    run = quote.settled(run)
     dual = dual_of(run)
     checkpoint = plan_round(rounds_of(run, dual))
     outcome = first_order(run, dual, reference_for(run), checkpoint, quote.rounds.get(run.id))

@@ -1,12 +1,12 @@
-"""An order: one round's program, with all that another process needs to take its shots and go on."""
+"""An order: one round's programs, with all that another process needs to take its shots and go on."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar, cast
 
 from slackfree.backends.braket.action import openqasm
-from slackfree.backends.paid import Action, AsSent, Entry
+from slackfree.backends.paid import Action, AsSent, Entry, Program
 from slackfree.duals import Dual
 from slackfree.orders.earlier_rounds import FORMER
 from slackfree.pipeline import Record, Result, deserialise, serialise
@@ -43,6 +43,8 @@ class Course:
     """Each finished round's ARN and cost."""
     algorithms: str | None = None
     """The version that found the dual. Formats 2 and 3 lack it."""
+    failures: tuple[str, ...] = ()
+    """Why, for each circuit that gave no shots in a round where others did."""
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,15 @@ class Continuation:
     cancelled: bool = False
     device: Serialised[AsSent] | None = None
     """As it was when this round was planned. Formats 2 and 3 lack it."""
+    circuits: int | None = None
+    """As in its `Run`."""
 
 
 @dataclass(frozen=True)
 class Order:
     title: str
     action: Action
-    """The program, as its provider takes it."""
+    """The first circuit's program, as its provider takes it."""
     measured: list[int]
     """Where in the result each of the circuit's qubits is."""
     qubits: int | None
@@ -82,9 +86,12 @@ class Order:
     """A single round needs none, so its circuit may be of any kind."""
     twin: Serialised[Twin] | None = None
     """That of a single round."""
+    further: tuple[Program, ...] = ()
+    """The round's other circuits."""
 
     purchase: str = ""
-    """The key of its entry in the ledger, once it is placed."""
+    """The key of the first circuit's entry in the ledger, once it is placed."""
+    further_purchases: tuple[str, ...] = ()
     purchases: tuple[str, ...] = ()
     """The keys of all that was bought for this round, failed tasks included."""
     terms: Entry | None = None
@@ -98,6 +105,20 @@ class Order:
     def number(self) -> int:
         """How many rounds came before this one."""
         return self.continuation.number if self.continuation else 0
+
+    @property
+    def programs(self) -> tuple[Program, ...]:
+        return Program(self.action, self.measured), *self.further
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """Of each circuit's purchase."""
+        return self.purchase, *self.further_purchases
+
+    def wanted(self) -> list[tuple[Entry, Action]]:
+        """Those purchases, as the ledger takes them."""
+        assert self.terms is not None
+        return [(replace(self.terms, key=key), each.action) for key, each in zip(self.keys, self.programs, strict=True)]
 
     def to_json(self) -> dict[str, Any]:
         content = {
@@ -117,6 +138,8 @@ class Order:
             "parameters": self.record.parameters,
             "purchase": self.purchase,
             "purchases": list(self.purchases),
+            "further": [[program.action, program.measured] for program in self.further] or None,
+            "further_purchases": list(self.further_purchases) or None,
             "terms": self.terms and self.terms.to_json(),
         }
         if waiting := self.continuation:
@@ -130,6 +153,8 @@ class Order:
             }
             if waiting.device:
                 content["rounds"]["device"] = waiting.device.content
+            if waiting.circuits:
+                content["rounds"]["circuits"] = waiting.circuits
         return {key: value for key, value in content.items() if value is not None}
 
     @classmethod
@@ -145,6 +170,7 @@ class Order:
                 planned=Serialised(rounds["planned"]),
                 cancelled=rounds.get("cancelled", False),
                 device=Serialised(rounds["device"]) if "device" in rounds else None,
+                circuits=rounds.get("circuits"),
             )
             rows = rounds["rows"]
         return cls(
@@ -160,7 +186,9 @@ class Order:
             record=Record(result, content["trace"], content["parameters"], rounds=rows),
             continuation=continuation,
             twin=Serialised(content["twin"]) if "twin" in content else None,
+            further=tuple(Program(*each) for each in content.get("further", ())),
             purchase=content.get("purchase", result.run_id),
+            further_purchases=tuple(content.get("further_purchases", ())),
             purchases=tuple(content.get("purchases", [result.run_id])),
             terms=Entry.from_json(content["terms"]) if "terms" in content else None,
         )

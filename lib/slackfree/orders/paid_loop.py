@@ -1,6 +1,8 @@
 """The loop on a paid backend. Wherever it would wait for shots it becomes an order, and a result takes it up again."""
 
 import time
+import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from slackfree.backends.paid import AsSent, Entry, PaidBackend, ServiceError
-from slackfree.basics import sentence
+from slackfree.basics import Notice, sentence
 from slackfree.duals import Dual
 from slackfree.encode import QubitMap
 from slackfree.orders.order import Continuation, Course, Order, Serialised
 from slackfree.orders.recognition import fingerprint_of
+from slackfree.orders.warning import noise_warning
 from slackfree.pipeline import Record, Run, record_of, rounds_of, with_outcome
 from slackfree.pipeline.run import versions
 from slackfree.problems import Problem, saved
@@ -62,15 +65,19 @@ def score_single_round(order: Order, problem: Problem, entry: Entry, cost: float
     return replace(with_outcome(fitting, problem, score_round(rounds, shots)), trace=record.trace)
 
 
-def write_order(run: Run, trained: Trained, record: Record) -> Order:
-    assert trained.fit is not None and isinstance(run.backend, PaidBackend)
-    program = run.backend.compile(*trained.sent, run.settings.compiler)
+def write_order(run: Run, trained: Trained, record: Record, further: Sequence[Trained] = ()) -> Order:
+    device = run.backend
+    assert trained.fit is not None and isinstance(device, PaidBackend)
+    program, *others = (device.compile(*each.sent, run.settings.compiler) for each in (trained, *further))
     result = replace(record.result, circuit_depth=program.depth, two_qubit_gates=program.two_qubit_gates)
+    if warning := noise_warning(run, trained):
+        warnings.warn(warning, Notice, stacklevel=1)
+        result = replace(result, note=" ".join(filter(None, [result.note, warning])))
     return Order(
         title=run.title,
         action=program.action,
         measured=program.measured,
-        qubits=trained.fit.circuit.qubits,
+        qubits=max(each.sent[0].qubits for each in (trained, *further)),
         fingerprint=fingerprint_of(run, trained.reduction.fixing),
         problem=saved.to_json(run.problem),
         fixing=trained.qubit_map.fixing.tolist(),
@@ -78,6 +85,7 @@ def write_order(run: Run, trained: Trained, record: Record) -> Order:
         held=Serialised.of(trained.held),
         record=replace(record, result=result, counts={}),
         twin=Serialised.of(trained.fit.twin) if trained.fit.twin else None,
+        further=tuple(others),
     )
 
 
@@ -110,8 +118,9 @@ def waiting_order(run: Run, course: Course, checkpoint: Checkpoint[Any], record:
     assert checkpoint.planned is not None
     planned = Serialised.of((checkpoint.progress, checkpoint.planned))
     device = Serialised.of(AsSent.of(run.backend, run.settings))
-    continuation = Continuation(checkpoint.progress.number, most, Serialised.of(course), planned, device=device)
-    return replace(write_order(run, checkpoint.planned.trained, record), continuation=continuation)
+    number, (first, *further) = checkpoint.progress.number, checkpoint.planned.circuits
+    continuation = Continuation(number, most, Serialised.of(course), planned, device=device, circuits=run.circuits)
+    return replace(write_order(run, first, record, further), continuation=continuation)
 
 
 def _as_sent(order: Order) -> Trained:

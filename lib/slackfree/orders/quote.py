@@ -7,19 +7,23 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
+from tempfile import TemporaryDirectory
 
-from slackfree.backends.paid import Billing, Budget, Entry, PaidBackend
-from slackfree.basics import InputError, Notice, Spending
+from slackfree.backends.paid import IN_FLIGHT, Billing, Budget, Entry, PaidBackend
+from slackfree.basics import InputError, Notice, Spending, digest
 from slackfree.duals import Dual
 from slackfree.orders.approval import Quote, bought_anew
 from slackfree.orders.recognition import EarlierRuns, fingerprint_of
 from slackfree.orders.storage import Orders
+from slackfree.orders.warning import noise_warning, untrained_circuit
 from slackfree.pipeline import Run, dual_of, rounds_of
 from slackfree.rounds import Search
 from slackfree.store import Store
 from slackfree.train import narrow
 
 MOST_ROUNDS = 1_000_000
+FEW_ROUNDS = 5
+"""If both the rounds and the circuits are left to the cap, it is spread over this many rounds."""
 
 
 def quote_for(runs: Iterable[Run], store: Store, spending: Spending) -> Quote:
@@ -29,9 +33,19 @@ def quote_for(runs: Iterable[Run], store: Store, spending: Spending) -> Quote:
         if run.backend.paid:
             pricing.add(run)
     pricing.check_seconds_can_be_capped()
+    pricing.widen()
     pricing.share_out()
     pricing.warn()
     return pricing.quote
+
+
+def quote_on_devices(runs: Iterable[Run], spending: Spending) -> Quote | None:
+    """What the runs on emulations would cost on their devices, if there are such. No store is asked."""
+    on_devices = [replace(run, backend=run.backend.stands_for) for run in runs if run.backend.stands_for]
+    if not on_devices:
+        return None
+    with TemporaryDirectory() as empty:
+        return quote_for(on_devices, Store(empty), spending)
 
 
 class _Pricing:
@@ -40,6 +54,7 @@ class _Pricing:
         self.duals: dict[str | None, Dual | None] = {}
         self.fingerprints: set[str] = set()
         self.devices: set[PaidBackend] = set()
+        self.probed: set[str] = set()
 
     @cached_property
     def earlier_runs(self) -> EarlierRuns:
@@ -101,11 +116,14 @@ class _Pricing:
         if (settings.qubits or run.in_rounds) and run.dual_id not in self.duals:
             self.duals[run.dual_id] = dual_of(run)
         dual, quote = self.duals.get(run.dual_id), self.quote
-        search = rounds_of(run, dual)
+        stored = self.orders.get(run.id)
+        if stored and stored.continuation and stored.number:
+            # A search that goes on keeps its circuits, whatever the new cap allows.
+            run = replace(run, circuits=stored.continuation.circuits)
+        search, circuits = rounds_of(run, dual), 1
         if isinstance(search, Search):
             reduction, qubits = search.context.reduction, min(search.context.budget, run.problem.variables)
-            stored = self.orders.get(run.id)
-            done = stored.number if stored else 0
+            done, circuits = stored.number if stored else 0, search.context.strategy.circuits
             quote.rounds[run.id] = done + 1 if settings.rounds == "auto" else settings.rounds
             tasks = quote.rounds[run.id] - done
         else:
@@ -116,7 +134,8 @@ class _Pricing:
             if limit or not qubits:
                 return
         fingerprint = fingerprint_of(run, reduction.fixing)
-        terms = device.terms(Entry(run.id, device.arn, settings.shots, billing=Billing(qubits=qubits)), spending)
+        billing = Billing(qubits=qubits, options=settings.sampler_options or "")
+        terms = device.terms(Entry(run.id, device.arn, settings.shots, billing=billing), spending)
         terms = terms.with_billing(headroom=self._headroom(run, fingerprint))
         tariff = device.require_tariff(terms)
         if self._is_shared(run, fingerprint):
@@ -126,6 +145,11 @@ class _Pricing:
             device.check_couplers(settings)
             self.fingerprints.add(fingerprint)
             self.devices.add(device)
+            self._probe(run, dual)
+        if settings.circuits == "auto" and run.circuits is None and run.id in quote.rounds:
+            # Where a device takes no sets, a round has as many tasks as may be under way at once.
+            is_set = tariff.most_circuits > 1
+            quote.widest[run.id] = tariff.most_circuits if is_set else spending.in_flight or IN_FLIGHT
         if run.solver.trains and settings.steps != 0:
             quote.trained.add(run.id)
         if settings.rounds == "auto" and run.id in quote.rounds:
@@ -134,6 +158,17 @@ class _Pricing:
         terms = replace(terms, paid_from=Budget(retry=spending.retry_failed))
         quote.new[run.id], quote.tariffs[run.id] = terms, tariff
         quote.titles[run.id], quote.tasks[run.id] = run.title, tasks
+        quote.circuits[run.id] = circuits
+
+    def _probe(self, run: Run, dual: Dual | None) -> None:
+        """A dry run warns of noise as a purchase would. Seeds and multipliers hardly change a circuit's gates."""
+        shape = run.settings.training | {"seed": 0, "method": run.settings.is_baseline and run.settings.method}
+        name = digest(run.problem.fingerprint, run.settings.backend, shape)
+        if not self.spending.dry_run or name in self.probed:
+            return
+        self.probed.add(name)
+        if (trained := untrained_circuit(run, dual or dual_of(run))) and (warning := noise_warning(run, trained)):
+            self.quote.warnings.append(warning)
 
     def _headroom(self, run: Run, fingerprint: str) -> float:
         """A job that was ended at its cap is bought again with a higher one."""
@@ -151,9 +186,22 @@ class _Pricing:
         other = self._standing(self.orders.entry_with(fingerprint))
         if other is None or run.id not in self.quote.rounds:
             return other is not None
-        cut_short = run.settings.rounds == "auto" or run.settings.time_limit or self.orders.link(other.run_id)
+        follows_cap = "auto" in (run.settings.rounds, run.settings.circuits)
+        cut_short = follows_cap or run.settings.time_limit or self.orders.link(other.run_id)
         waiting = self.orders.require(other.run_id).continuation
         return not cut_short and not (waiting and waiting.cancelled)
+
+    def widen(self) -> None:
+        """Runs with `--circuits auto` get equally many in a round: the most that the caps allow, and at least one."""
+        quote, caps = self.quote, self.quote.caps(self.spending)
+
+        def too_many(count: int) -> bool:
+            return caps is not None and not caps.allow(
+                quote.with_circuits(count).with_more_rounds(FEW_ROUNDS - 1).charge
+            )
+
+        counts = range(1, max(quote.widest.values(), default=0) + 1)
+        self.quote = quote.with_circuits(max(bisect_left(counts, True, key=too_many), 1))
 
     def share_out(self) -> None:
         """Runs with `--rounds auto` get equally many further rounds, from what the others leave of the caps."""

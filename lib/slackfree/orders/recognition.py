@@ -16,7 +16,7 @@ _DEFAULTS = {name: field.default for name, field in Settings.model_fields.items(
 def fingerprint_of(run: Run, fixing: Fixing) -> str:
     """Runs with one fingerprint train the same circuit, and send it to the same device."""
     settings, chip = run.settings, run.backend.chip
-    sent = (settings.backend, chip and chip.fingerprint, settings.shots, settings.compiler)
+    sent = (settings.backend, chip and chip.fingerprint, settings.shots, settings.compiler, settings.sampler_options)
     cores = (_budget(run, settings.qubits), settings.time_limit) if run.in_rounds else fixing
     return digest(versions()["algorithms"], run.problem.fingerprint, settings.training | {"qubits": cores}, sent)
 

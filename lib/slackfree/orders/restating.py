@@ -34,5 +34,8 @@ def _restate_row(store: Store, result: Result, purchases: list[Entry], is_at_cap
     note = " ".join(filter(None, map(str.strip, notes))) or None
     own = [entry for entry in purchases if entry.run_id == run_id or run_id in entry.earlier.costs]
     cost, seconds = sum(entry.cost_to(run_id) for entry in own), sum(entry.seconds_to(run_id) for entry in own)
-    by_task = {entry.task.arn: entry.cost_to(run_id) for entry in own if entry.task.arn}
+    by_task: dict[str, float] = {}
+    for entry in own:
+        if arn := entry.task.arn:
+            by_task[arn] = by_task.get(arn, 0.0) + entry.cost_to(run_id)
     store.amend_costs(run_id, {"cost_usd": cost, "qpu_seconds": seconds or None, "note": note}, by_task)

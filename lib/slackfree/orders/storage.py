@@ -1,20 +1,22 @@
 """The store's orders, which link runs to purchases."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 
-from slackfree.backends.paid import Entry, Ledger
+from slackfree.backends.paid import Entry, Ledger, leading
 from slackfree.basics import Folder
 from slackfree.orders.order import Order
 
 
 @dataclass(frozen=True)
 class Link:
-    """From a run that waits to its purchase."""
+    """From a run that waits to its purchases."""
 
     device: str
     purchase: str
     seen: str = ""
     """A digest of the entry, as the run's row last showed it."""
+    further: list[str] = field(default_factory=list)
+    """The purchases of the round's other circuits."""
 
 
 class Orders:
@@ -39,10 +41,10 @@ class Orders:
             self.ledger.write(f"recipes/{order.fingerprint}.json", order.run_id)
 
     def entry(self, run_id: str) -> Entry | None:
-        """The purchase that the run last needed, under the run's own id whoever pays for it."""
+        """The leading purchase of the run's last round, under the run's own id whoever pays for it."""
         order = self.get(run_id)
-        entry = self.ledger.find(order.purchase) if order else None
-        return entry and replace(entry, run_id=run_id)
+        entries = list(filter(None, map(self.ledger.find, order.keys))) if order else []
+        return replace(leading(entries), run_id=run_id) if entries else None
 
     def entry_with(self, fingerprint: str) -> Entry | None:
         run_id = self.ledger.read(f"recipes/{fingerprint}.json")

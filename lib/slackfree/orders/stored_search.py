@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from slackfree.backends.backend import Backend, Platform
 from slackfree.backends.paid import AsSent, Entry, Gone, Lapsed, provider_of
-from slackfree.basics import Settings
+from slackfree.basics import Settings, counted
 from slackfree.duals import Dual, optimise
 from slackfree.orders.earlier_rounds import refitted
 from slackfree.orders.order import Course, Order
@@ -37,14 +37,15 @@ class StoredSearch:
             dual = optimise(problem, settings.dual)
             self.course = replace(self.course, dual=dual, algorithms=versions()["algorithms"])
             self.dual_id = self.sent.dual_id
-        self.search = Search(problem, self.course.dual, settings, self.sent.backend)
+        self.search = Search(problem, self.course.dual, settings, self.sent.backend, circuits=self.waiting.circuits)
         if is_outdated:
             same_model = order.record.result.model_id == problem.model_id
             self.progress, self.planned = refitted(self.search, self.progress, self.planned, same_model)
 
-    def take(self, shots: Measurement, cost: float) -> Order | Record:
+    def take(self, shots: Measurement, cost: float, failures: tuple[str, ...] = ()) -> Order | Record:
         """Score the round's shots, which have cost the run `cost`. Then comes the next order, or the run's record."""
-        self.course = replace(self.course, paid=(*self.course.paid, (self.entry.task.arn, cost)))
+        paid = (*self.course.paid, (self.entry.task.arn, cost))
+        self.course = replace(self.course, paid=paid, failures=(*self.course.failures, *failures))
         allowance = Allowance(self.course.deadline, self.waiting.most, self.waiting.cancelled)
         paused, at_hand = Checkpoint(self.progress, self.planned), iter([shots])
         checkpoints = take_rounds(self.search, paused, lambda _: next(at_hand, None), allowance, self._plan_for_today)
@@ -85,7 +86,7 @@ class StoredSearch:
     def _run_on(self, device: Backend) -> Run:
         before = self.order.record.result
         settings = completed(Settings(**before.settings), self.problem, device)
-        return Run(self.problem, settings, device, tuple(before.suites), before.run_id)
+        return Run(self.problem, settings, device, tuple(before.suites), before.run_id, circuits=self.waiting.circuits)
 
     def _order_or_record(self, checkpoint: Checkpoint[Any], most: int) -> Order | Record:
         record = self._record(checkpoint)
@@ -115,4 +116,7 @@ def _with_costs(record: Record, course: Course) -> Record:
     rows = [row | {"task_arn": arn, "cost_usd": cost} for row, (arn, cost) in rounds]
     arns, costs = zip(*course.paid, strict=True)
     result = replace(record.result, task_arn=arns[-1], cost_usd=sum(costs))
+    if course.failures:
+        lost = f"{counted(len(course.failures), 'circuit')} gave no shots, and the controls lost as many."
+        result = replace(result, note=" ".join(filter(None, [result.note, lost, f"{course.failures[0].rstrip('.')}."])))
     return replace(record, result=result, rounds=rows)

@@ -112,6 +112,8 @@ class Fields:
     dive_raw_gap: float | None = None
     proven_objective: float | None = None
     repaired_first: bool | None = None
+    circuits: int | None = None
+    device_cost_usd: float | None = None
 
     @property
     def answer(self) -> Answer | None:

@@ -63,6 +63,7 @@ def _with_rounds(result: Result, history: Sequence[RoundSummary]) -> Result:
     result = replace(
         result,
         rounds=len(history),
+        circuits=max(summary.circuits for summary in history),
         held_share=_mean([summary.held_share for summary in history]),
         unloaded_share=_mean([summary.unloaded_share for summary in history]),
         seconds_sample=sum(summary.seconds_sample for summary in history),

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, repeat
+from math import ceil
 from typing import Any
 
 import numpy as np
 
-from slackfree.basics import FREE
+from slackfree.backends.paid import Entry, PaidBackend
+from slackfree.basics import FREE, Spending
 from slackfree.circuits import traits_of
 from slackfree.duals import Dual
 from slackfree.pipeline.controls import objectives_of, with_controls
@@ -19,6 +21,7 @@ from slackfree.problems import Problem
 from slackfree.reference import Reference
 from slackfree.rounds import Checkpoint
 from slackfree.rounds.progress import seen_in_training
+from slackfree.strategy import RoundSummary
 from slackfree.train import Trained
 
 
@@ -32,11 +35,22 @@ def record_of(
     result = run.result("qubit_limit" if trained.limit else "pending", note=_note(trained, reference))
     result = _with_dual(_with_reference(result, reference), run, dual)
     result = _with_circuit(_with_training(result, problem, trained), run, trained)
+    if checkpoint.planned:
+        result = replace(result, circuits=len(checkpoint.planned.circuits))
     if result.model_infeasible:
         # Any number at all bounds a model that has no solution.
         result = replace(result, dual_bound=None, clash=problem.clash() if explained else None)
     record = with_outcome(Record(result, _trace(problem, dual), _parameters(trained)), problem, checkpoint, explained)
+    if isinstance(device := run.backend.stands_for, PaidBackend) and result.qubits:
+        record = _with_device_cost(record, device, checkpoint.progress.history)
     return _with_jobs(record, run.backend.job_ids) if run.backend.cost_is_unknown else record
+
+
+def _with_device_cost(record: Record, device: PaidBackend, history: Sequence[RoundSummary]) -> Record:
+    """What the rounds of an emulation would have cost by themselves on its device, at the list prices."""
+    tariff = device.require_tariff(device.terms(Entry("", device.arn, record.result.shots), Spending())).likely
+    usd = sum(tariff.of(each.circuits, ceil(each.circuits / tariff.most_circuits)).usd for each in history)
+    return replace(record, result=replace(record.result, device_cost_usd=round(usd, 9) or None))
 
 
 def _with_jobs(record: Record, job_ids: Sequence[str]) -> Record:

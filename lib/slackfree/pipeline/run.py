@@ -38,6 +38,8 @@ class Run:
     """A paid run keeps the id that it began with, in whichever version it goes on."""
     tailor: Tailor | None = None
     """The function that `settings.strategy` stands for, where it was given as it is and not by name."""
+    circuits: int | None = None
+    """What a quote has made of `circuits="auto"`. The run's id stays the same, whatever the cap allowed."""
 
     def _hash(self, *parts: Any) -> str:
         return digest(ALGORITHMS, self.problem.fingerprint, *parts)
@@ -116,6 +118,7 @@ class Run:
             backend=settings.backend,
             depth=settings.depth,
             shots=settings.shots,
+            circuits=self.circuits or (settings.circuits_a_round if self.in_rounds else 1),
             seed=settings.seed,
             settings=settings.model_dump(),
             platform=backend.platform,

@@ -81,7 +81,7 @@ def trained_for(run: Run, dual: Dual | None) -> Trained:
 
 def rounds_of(run: Run, dual: Dual | None) -> Rounds[Any]:
     if dual is not None and run.in_rounds:
-        search = Search(run.problem, dual, run.settings, run.backend, run.tailor)
+        search = Search(run.problem, dual, run.settings, run.backend, run.tailor, run.circuits)
         if search.needed:
             return search
     return SingleRound(

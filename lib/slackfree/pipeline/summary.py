@@ -199,6 +199,8 @@ def _qubits(r: Fields) -> Iterator[Line]:
 def _run(r: Fields) -> Iterator[Line]:
     where = r.backend + _PLATFORMS.get(r.platform, "")
     rounds = f" in each of {r.rounds:,} rounds," if (r.rounds or 1) > 1 else ""
+    if (r.circuits or 1) > 1:
+        rounds = f" for each of {r.circuits:,} circuits{rounds or ','}"
     share = "" if r.feasible_share is None else f"; {r.feasible_share:.1%} were feasible"
     yield "Shots", "none" if r.qubits == 0 else f"{r.shots:,}{rounds} on {where}{share}"
     if r.unloaded_share:
@@ -230,6 +232,8 @@ def _controls(r: Fields) -> Iterator[Line]:
 def _remarks(r: Fields) -> Iterator[Line]:
     if r.task_arn:
         yield "QPU task", f"{r.task_arn} ({_cost(r)})"
+    if r.device_cost_usd:
+        yield "On the device", f"these rounds would cost about USD {r.device_cost_usd:,.2f}; nothing was spent"
     if r.failed_cost_usd:
         yield (
             "Failed tasks",

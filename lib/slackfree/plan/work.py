@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from slackfree.basics import Spending
 from slackfree.orders import quote_for
+from slackfree.orders.quote import quote_on_devices
 from slackfree.pipeline import Run
 from slackfree.plan.plan import Plan
 from slackfree.store import Store
@@ -34,11 +35,16 @@ class Work:
             self.quote = self.quote.approve(spending)
 
     def to_compute(self) -> Iterator[Run]:
-        return self.plan.only({key: s for key, s in self.unfinished.items() if key not in self.quote.bought})
+        runs = self.plan.only({key: s for key, s in self.unfinished.items() if key not in self.quote.bought})
+        return map(self.quote.settled, runs)
 
     def listing(self) -> str:
         """What a dry run prints."""
         quote, over = self.quote, self.quote.excess(self.spending)
         stored = len(self.suites) - len(self.unfinished)
         total = f"{len(self.suites):,} runs, {stored:,} already stored. Would buy {quote.describe()}{over}."
-        return "\n".join([*quote.lines(), total])
+        lines = [*quote.lines(), *quote.allowances(), total]
+        has_emulation = any(backend.stands_for for backend in self.plan.backends.values())
+        if has_emulation and (rehearsed := quote_on_devices(self.plan.only(self.suites), self.spending)):
+            lines += [*rehearsed.advice, f"On their devices, the emulated runs would buy {rehearsed.describe()}."]
+        return "\n".join(lines)

@@ -119,6 +119,7 @@ class Rounds(ABC, Generic[P]):
             qubits=max(core.qubits for core, _ in cores),
             cores=sum(len(core.parts) or 1 for core, _ in cores),
             shots=self.shots * len(measured),
+            circuits=len(planned.circuits),
             whole=not planned.trained.reduction.by_guess,
             control_values=best_by_name(*(seen_in_training(self.problem, trained) for trained in planned.circuits)),
             training_samples=sum(fit.evaluations for fit in fits),

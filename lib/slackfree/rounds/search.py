@@ -52,9 +52,10 @@ class SearchProgress(Progress):
 
 class Search(Rounds[SearchProgress]):
     def __init__(
-        self, problem: Problem, dual: Dual, settings: Settings, backend: Backend, tailor: Tailor | None = None
-    ) -> None:
-        """Without a `tailor`, the settings may name one."""
+        self, problem: Problem, dual: Dual, settings: Settings, backend: Backend, tailor: Tailor | None = None,
+        circuits: int | None = None,
+    ) -> None:  # fmt: skip
+        """Without a `tailor`, the settings may name one. `circuits` takes the place of the settings' own."""
         self.problem = problem = settings.dual.formulate(problem)
         self.settings, self.seed, self.shots = settings, settings.seed, settings.shots
         self.solutions, self.runners_up = settings.solutions, RunnersUp(settings.solutions or 1)
@@ -66,7 +67,7 @@ class Search(Rounds[SearchProgress]):
         budget = budget or max(problem.variables, 1)
         landscape = landscape_of(problem, dual)
         strategy = self.cores.tailor(strategy_for(landscape, reduction, budget, settings, backend.paid), landscape)
-        strategy = replace(strategy, circuits=settings.circuits_a_round)
+        strategy = replace(strategy, circuits=circuits or settings.circuits_a_round)
         if tailor := tailor or (STRATEGIES.load(settings.strategy) if settings.strategy else None):
             strategy = _tailored(strategy, tailor)
         self.context = Context(landscape, settings, backend, budget, reduction, strategy, self.solver)

@@ -63,6 +63,8 @@ class RoundSummary:
     qubits: int
     cores: int
     shots: int
+    """Of all its circuits that gave any."""
+    circuits: int = 1
     whole: bool = False
     """Whether its circuit held every variable that no proof has fixed."""
     moved: bool = False

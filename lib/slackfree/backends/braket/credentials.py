@@ -1,4 +1,7 @@
-"""Telling a lapsed AWS login, which says nothing about any task, from every other error."""
+"""Whether there is an AWS login, and telling a lapsed one, which says nothing about any task, from other errors."""
+
+import os
+from pathlib import Path
 
 RENEW = (
     "The AWS credentials have expired or are not valid; renew them (aws sso login, aws login, or new keys) and give "
@@ -10,6 +13,21 @@ _ERRORS = {
     "LoginTokenLoadError", "CredentialRetrievalError",
 }  # fmt: skip
 """By name, since older releases of botocore lack some."""
+
+
+def are_given() -> bool:
+    """In the environment or in a file. Asking a cloud machine for its role would hang for seconds on any other."""
+    named = (
+        "AWS_ACCESS_KEY_ID",
+        "AWS_PROFILE",
+        "AWS_WEB_IDENTITY_TOKEN_FILE",
+        "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
+    )
+    files = (
+        os.getenv("AWS_SHARED_CREDENTIALS_FILE", "~/.aws/credentials"),
+        os.getenv("AWS_CONFIG_FILE", "~/.aws/config"),
+    )
+    return any(map(os.getenv, named)) or any(Path(file).expanduser().is_file() for file in files)
 
 
 def has_lapsed(error: Exception) -> bool:

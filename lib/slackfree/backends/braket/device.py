@@ -33,6 +33,7 @@ class PaidDevice(PaidBackend):
         self.arn = description.get("deviceArn", "")
         self.name = description["deviceName"]
         self.status = description.get("deviceStatus")
+        self.queue = _queue(description.get("deviceQueueInfo") or [])
         self.least_shots, self.most_shots = capabilities["service"]["shotsRange"]
         self.reserved_shots = capabilities["service"].get("reservationShotsRange")
         self.price, self.qubits = Price.of(capabilities), int(capabilities["paradigm"]["qubitCount"])
@@ -92,6 +93,12 @@ class Device(PaidDevice):
     @staticmethod
     def decode(result: Any, measured: list[int], shots: int) -> tuple[Bits, dict[str, Any]]:
         return shots_from(result, measured, shots), {}
+
+
+def _queue(queues: list[dict[str, str]]) -> str | None:
+    """That of ordinary tasks."""
+    ordinary = (each for each in queues if each.get("queue") == "QUANTUM_TASKS_QUEUE")
+    return next((each.get("queueSize") for each in ordinary if each.get("queuePriority") != "Priority"), None)
 
 
 def describe(arn: str) -> Description:

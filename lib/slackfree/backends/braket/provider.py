@@ -11,6 +11,7 @@ from typing import Any
 
 from slackfree.backends.braket import results
 from slackfree.backends.braket.action import kind_of, program_set, wires_in
+from slackfree.backends.braket.credentials import are_given
 from slackfree.backends.braket.device import device_class, open_device, parsed
 from slackfree.backends.braket.price import Price, reservation_in_environment
 from slackfree.backends.braket.service import REGIONS, Service, service_for
@@ -39,6 +40,9 @@ MOST_BYTES = 4_900_000
 class Braket(Provider):
     name = "Braket"
     has_token = True
+
+    def has_account(self) -> bool:
+        return are_given()
 
     def devices(self) -> list[str]:
         """An account may be barred from some regions."""

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 from qiskit.exceptions import QiskitError
@@ -66,6 +67,11 @@ def _without_retries(service: Any, instance: str) -> Any:
 def _in_time(request: Callable[..., Any], *arguments: Any, timeout: Any = None, **options: Any) -> Any:
     """The session's own timeout is passed over by a call that names none, and by every call through a proxy."""
     return request(*arguments, timeout=timeout or TIMEOUTS, **options)
+
+
+def is_given() -> bool:
+    """Whether there is a key in the environment, or a saved account."""
+    return bool(os.environ.get("QISKIT_IBM_TOKEN")) or Path("~/.qiskit/qiskit-ibm.json").expanduser().is_file()
 
 
 def account_for(instance: str = "") -> Account:

@@ -1,14 +1,55 @@
-"""What IBM states of usage: in resource units, in seconds, or in both. Neither is ever worked out from the other."""
+"""What a job may cost, and what IBM states of usage: in resource units, in seconds, or in both.
 
+Neither is ever worked out from the other.
+"""
+
+import json
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
-from slackfree.backends.paid import AccountLimit, Charge, Entry, Usage
+from slackfree.backends.paid import AccountLimit, Charge, Entry, Tariff, Usage
 
+
+@dataclass(frozen=True)
+class Timing:
+    """A job is cancelled at its cap and billed all the same, so the cap is about twice what IBM's guide estimates."""
+
+    likely_job_seconds: float = 2.0
+    job_seconds: float = 5.0
+    """A cap is in whole seconds, and one of these may be lost in rounding down."""
+    margin: float = 2.0
+    circuit_seconds: float = 1e-4
+    """Of one shot, without the delay before the next."""
+    repetition_delay: float = 2.5e-4
+    """Where a device states none."""
+
+
+TIMING = Timing()
+MOST_EXECUTIONS = 10_000_000
+"""Circuits times shots, in one job."""
+MOST_CIRCUITS = 100
+"""IBM states no limit, but a job that fails takes all its circuits with it."""
 USED_UP = (
     "The IBM instance's allowance is used up, so no job would run; raise its limit or wait for it to renew, and give "
     "the same command again."
 )
+
+
+@dataclass(frozen=True)
+class TimePrice:
+    repetition_delay: float | None = None
+
+    def tariff(self, terms: Entry) -> Tariff:
+        price, asked = terms.billing.usd_a_minute or 0.0, json.loads(terms.billing.options or "{}").get("execution", {})
+        delay = asked.get("rep_delay") or self.repetition_delay or TIMING.repetition_delay
+        second, most = Charge(price / 60, 1.0), max(min(MOST_CIRCUITS, MOST_EXECUTIONS // terms.shots), 1)
+        likely = Tariff(
+            second * TIMING.likely_job_seconds, second * (terms.shots * (TIMING.circuit_seconds + delay)), most
+        )
+        room = terms.billing.headroom
+        job, circuit = second * room * TIMING.job_seconds, likely.circuit * (room * TIMING.margin)
+        return replace(likely, task=job, circuit=circuit, usd_a_minute=price, estimate=likely)
 
 
 def usage_in(metrics: dict[str, Any]) -> Usage | None:

@@ -9,7 +9,7 @@ from qiskit_ibm_runtime import SamplerV2, fake_provider
 
 from slackfree.backends.aer import aer_seed
 from slackfree.backends.sampler import Sampler
-from slackfree.basics import Bits, InputError
+from slackfree.basics import Bits, InputError, Settings
 from slackfree.basics.registry import unknown
 from slackfree.circuits import Circuit
 from slackfree.devices import Layout
@@ -22,6 +22,11 @@ class Emulation(Sampler):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Emulation, (self.name,)
+
+    def check(self, settings: Settings) -> None:
+        if settings.sampler_options:
+            raise InputError(f"ibm:{self.name} takes no --sampler-options; they are for one of IBM's devices.")
+        super().check(settings)
 
     def measure_all(
         self, circuits: Sequence[tuple[Circuit, Layout]], shots: int, seed: int

@@ -7,10 +7,11 @@ from typing import Any
 from qiskit_ibm_runtime import IBMBackend
 from qiskit_ibm_runtime.utils.backend_decoder import configuration_from_server_data
 
-from slackfree.backends.ibm.account import account_for, translated
-from slackfree.backends.ibm.billing import limit_in, usage_in
-from slackfree.backends.ibm.device import IbmDevice, tariff_for
+from slackfree.backends.ibm.account import account_for, is_given, translated
+from slackfree.backends.ibm.billing import TimePrice, limit_in, usage_in
+from slackfree.backends.ibm.device import IbmDevice
 from slackfree.backends.ibm.jobs import PROGRAM_ID, bits_in, parameters_of
+from slackfree.backends.ibm.options import sampler_options
 from slackfree.backends.paid import (
     AccountLimit,
     Action,
@@ -26,7 +27,7 @@ from slackfree.backends.paid import (
     Tariff,
     Usage,
 )
-from slackfree.basics import Bits
+from slackfree.basics import Bits, InputError
 from slackfree.basics.registry import unknown
 
 RAN_TOO_LONG = 1305
@@ -38,6 +39,13 @@ LONGEST_JOB = 3 * 3600
 class Ibm(Provider):
     name = "IBM"
     has_token = False
+
+    def __init__(self) -> None:
+        self.targets: dict[str, Any] = {}
+        """Of the devices that it has described. Decoupling needs their gates' durations."""
+
+    def has_account(self) -> bool:
+        return is_given()
 
     def devices(self) -> list[str]:
         with translated("list devices"):
@@ -57,6 +65,7 @@ class Ibm(Provider):
             is_mock = listed[name].get("class") == "mock"
             backend = IBMBackend(configuration, account.service, account.client, account.instance, is_mock=is_mock)
             backend.options.use_fractional_gates = True
+            self.targets[device] = backend.target
             return IbmDevice(backend, account.instance, account.is_free)
 
     def allowance(self, terms: Entry) -> AccountLimit | None:
@@ -73,11 +82,18 @@ class Ibm(Provider):
         if limit and limit.used_up:
             raise Declined(limit.sentence)
         configuration = _configuration(_client(entry), _name(entry.device))
+        if entry.billing.decoupled and entry.device not in self.targets:
+            self.describe(entry.device, entry)
         # On the wire it is in microseconds.
-        return entry, tariff_for(entry, 1e-6 * (configuration.get("default_rep_delay") or 0))
+        return entry, TimePrice(1e-6 * (configuration.get("default_rep_delay") or 0)).tariff(entry)
 
     def create(self, entry: Entry, actions: list[Action]) -> str:
-        parameters, client = parameters_of(actions, entry.shots), _client(entry)
+        try:
+            options = sampler_options(entry.billing.options, entry.billing.decoupled)
+            parameters = parameters_of(actions, entry.shots, options, self.targets.get(entry.device))
+        except InputError as error:
+            raise Declined(str(error)) from None
+        client = _client(entry)
         limits = {"job_tags": ["slackfree", _tag(entry)], "max_execution_time": min(int(entry.seconds), LONGEST_JOB)}
         with translated("create the job"):
             return str(
@@ -116,11 +132,15 @@ class Ibm(Provider):
                 raise
             return None
         place = entry.sharing.place or 0
-        if place >= len(circuits) or circuits[place].shape != (entry.shots, len(action["measured"])):
+        bits = circuits[place] if place < len(circuits) else None
+        if bits is not None and entry.billing.options and len(bits) > entry.shots:
+            # Twirling rounds the shots up, and the controls get no more than were asked for.
+            bits = bits[: entry.shots]
+        if bits is None or bits.shape != (entry.shots, len(action["measured"])):
             return Fetched(
                 failure=f"The result of {entry.task.arn} is for another circuit or number of shots than was sent"
             )
-        return Fetched(circuits[place])
+        return Fetched(bits)
 
     def cancel(self, entry: Entry) -> None:
         try:

@@ -1,7 +1,8 @@
 """Moving a store's purchases along: enter, send, poll, fetch and cancel."""
 
 import time
-from collections.abc import Collection, Iterator
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from typing import Any
@@ -41,15 +42,19 @@ class Buyer:
 
         One that may share a task waits for `advance`, so that others can join it.
         """
-        with self.lock(new.device):
-            entry = self.ledger.find(new.key)
-            if entry is None:
-                entry = self._enter(new, action)
-            elif entry.paid_from.name != new.paid_from.name and not entry.stands(new.paid_from.retry):
-                entry = self._found_after_all(entry) or self._enter(_successor(entry, new), action)
-            if send and entry.state == UNSENT and entry.sharing.together == 1 and self._room(entry.device) > 0:
-                entry = sending.send(self.ledger, entry, self.limits)
-            return entry
+        return self.buy_all([(new, action)], send)[0]
+
+    def buy_all(self, wanted: Sequence[tuple[Entry, Action]], send: bool = True) -> list[Entry]:
+        """The same for the circuits of a round. No other process sees some of them without the rest."""
+        device = wanted[0][0].device
+        with self.lock(device):
+            entries = [self._entered(new, action) for new, action in wanted]
+            for place, entry in enumerate(entries):
+                if send and entry.state == UNSENT and entry.sharing.together == 1 and self._room(device) > 0:
+                    entries[place] = sending.send(self.ledger, entry, self.limits)
+                    # While the service turns one task away, it is no use to offer it the rest.
+                    send = entries[place].state in ("sent", "refused")
+            return entries
 
     def ask_again(self, found: Entry) -> None:
         """Allow one more create of a task in doubt whose last was turned down."""
@@ -126,6 +131,14 @@ class Buyer:
                     return state == "failed"
             return False
 
+    def _entered(self, new: Entry, action: Action) -> Entry:
+        entry = self.ledger.find(new.key)
+        if entry is None:
+            return self._enter(new, action)
+        if entry.paid_from.name != new.paid_from.name and not entry.stands(new.paid_from.retry):
+            return self._found_after_all(entry) or self._enter(_successor(entry, new), action)
+        return entry
+
     def _enter(self, entry: Entry, action: Action) -> Entry:
         self.ledger.keep_action(entry.key, action)
         if fault := provider_of(entry.device).fault_in(entry, action):
@@ -154,17 +167,21 @@ class Buyer:
         return self.limits.in_flight(device) - busy
 
     def _gathered(self, unsent: list[Entry]) -> Iterator[Entry]:
-        """As tasks. A command's purchases with the same shots and headroom share one, which is made when it is due."""
-        groups: dict[tuple[str, int, float], list[Entry]] = {}
+        """As tasks. A command's purchases of one kind share one, which is made when it is due."""
+        groups: dict[object, list[Entry]] = {}
         for entry in unsent:
             if entry.sharing.members or entry.sharing.together == 1:
                 yield entry
             else:
-                groups.setdefault((entry.paid_from.name, entry.shots, entry.billing.headroom), []).append(entry)
+                groups.setdefault((entry.paid_from.name, entry.kind_of_task), []).append(entry)
         for waiting in groups.values():
+            waiting.sort(key=lambda entry: entry.run_id)
             while waiting:
                 actions = [self.ledger.action(entry) for entry in waiting[: waiting[0].sharing.together]]
                 count = max(provider_of(waiting[0].device).how_many_fit(actions), 1)
+                if count < len(waiting):
+                    # A run's round is split only if no task could hold it.
+                    count = bisect_left(waiting, waiting[count].run_id, key=lambda entry: entry.run_id) or count
                 members, waiting = waiting[:count], waiting[count:]
                 yield members[0] if count == 1 else self._open_set(members)
 

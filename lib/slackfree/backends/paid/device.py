@@ -26,6 +26,8 @@ class PaidBackend(Backend):
     """As stated, usable or not."""
     least_shots: int
     most_shots: int
+    queue: str | None = None
+    """How many tasks wait for it, as its provider puts it."""
 
     @abstractmethod
     def compile(self, circuit: Circuit, layout: Layout, compiler: str) -> Program:

@@ -1,5 +1,6 @@
 """The ledger's records: a purchase, the task that carries it, and the budget that pays for it."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
@@ -71,6 +72,10 @@ class Billing:
     """For usage that is stated in resource units. By default a unit costs what a minute does."""
     headroom: float = 1.0
     """A factor on a job's own cap."""
+    options: str = ""
+    """The user's own for IBM's sampler, as JSON."""
+    decoupled: bool = False
+    """Whether IBM's job has dynamical decoupling. What an earlier release has stored is sent as it was bought."""
 
 
 @dataclass(frozen=True)
@@ -173,6 +178,11 @@ class Entry:
         return len(self.sharing.members) or 1
 
     @property
+    def kind_of_task(self) -> tuple[str, int, float, str]:
+        """Purchases of one command may share a task if they agree in this."""
+        return self.device, self.shots, self.billing.headroom, self.billing.options
+
+    @property
     def charge(self) -> Charge:
         return Charge(self.cost, self.seconds)
 
@@ -203,3 +213,9 @@ class Entry:
     def stands(self, retry_failed: bool) -> bool:
         """Whether it answers a request for the same purchase, so that nothing is bought."""
         return self.state != "refused" and not (self.state == "failed" and retry_failed)
+
+
+def leading(entries: Iterable[Entry]) -> Entry:
+    """The one of a round's purchases that says how the round stands: it waits for any, and fails only with all."""
+    order: tuple[State, ...] = (*OPEN, "completed", "failed", "refused")
+    return min(entries, key=lambda entry: (entry.state not in OPEN, entry.task.stuck, order.index(entry.state)))

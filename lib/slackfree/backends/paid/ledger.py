@@ -1,6 +1,7 @@
 """The store's record of every purchase: first the intent, then the task's id, then the outcome."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from slackfree.backends.paid import sets
@@ -32,6 +33,11 @@ class Ledger:
         earlier = {content["run_id"]: content["cost"] * len(content["earlier_arns"])}
         entry = Entry.from_json({"key": key, "earlier_costs": earlier} | content)
         return sets.as_member(entry, self.find(entry.sharing.within)) if entry.sharing.within else entry
+
+    def find_all(self, keys: Iterable[str]) -> list[Entry] | None:
+        """None if any is missing."""
+        entries = [self.find(key) for key in keys]
+        return list(filter(None, entries)) if all(entries) else None
 
     def task_of(self, entry: Entry) -> Entry:
         """The set that it is in, or else the entry itself."""

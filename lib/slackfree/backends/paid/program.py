@@ -23,6 +23,6 @@ class Program:
         return str(self.action["source"])
 
 
-def purchase_key(device: str, action: Action, shots: int, repetition: tuple[int, ...]) -> str:
+def purchase_key(device: str, action: Action, shots: int, repetition: tuple[int | str, ...]) -> str:
     """`repetition` tells apart purchases of one program that are meant to be drawn independently."""
     return digest("purchase", device, action, shots, repetition)

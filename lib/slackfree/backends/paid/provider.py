@@ -120,6 +120,10 @@ class Provider(ABC):
     has_token: ClassVar[bool]
     """Whether the service itself takes a repeated create for the same task."""
 
+    def has_account(self) -> bool:
+        """Whether this machine has credentials in one of the usual places. Nobody is asked if they are valid."""
+        return True
+
     @abstractmethod
     def devices(self) -> list[str]:
         """Those that are for sale, by their names in the ledger."""

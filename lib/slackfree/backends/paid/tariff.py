@@ -26,6 +26,12 @@ class Tariff:
     most_circuits: int = 1
     """In one task."""
     usd_a_minute: float | None = None
+    estimate: "Tariff | None" = None
+    """Where these are limits: what the provider expects."""
+
+    @property
+    def likely(self) -> "Tariff":
+        return self.estimate or self
 
     def of(self, circuits: int, tasks: int = 1) -> Charge:
         return self.task * tasks + self.circuit * circuits

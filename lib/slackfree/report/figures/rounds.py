@@ -22,7 +22,7 @@ LINES["dive_raw_gap"] = (PURPLE, ":", 1.4)
 def runs_in_rounds(standing: Standing) -> list[str]:
     """Of the leading method, if any took several rounds. Every instance gives a run before any gives a second."""
     cells = standing.leader.cells
-    if not any(cell.all_shots > cell.shots for cell in cells):
+    if not any(cell.rounds > 1 for cell in cells):
         return []
     runs = [(k, run) for c in cells for k, run in enumerate(c.run_ids) if not isnan(c.gaps[k])]
     return [run for _, run in sorted(runs)[:MAX_RUNS]]

@@ -131,7 +131,7 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
     # Earlier releases stored shots for a run that had no qubits.
     for column in ("shots", "feasible_share", "optimum_share"):
         frame[column] = frame[column].astype(float).mask(frame.qubits == 0)
-    frame["all_shots"] = frame.shots * frame.rounds.fillna(1).clip(lower=1)
+    frame["all_shots"] = frame.shots * frame.rounds.fillna(1).clip(lower=1) * frame.circuits.fillna(1)
     frame["unproved"] = frame.scored & ~frame.reference_proven
     frame["mixed"] = frame.continuous.fillna(0) + frame.implied_integers.fillna(0) > 0
     return frame

@@ -24,8 +24,6 @@ NAMES = {
     "training_raw_gap": "classical training",
     "dive_raw_gap": "the dives that chose the cores",
 }
-TASK_USD, SHOT_USD = 0.30, 0.000425
-"""The list prices of Rigetti's Cepheus on Braket, by which a free run's rounds are priced."""
 
 
 def search_chapter(stores: Sequence[Store], standings: list[Standing]) -> Chapter | None:
@@ -46,7 +44,7 @@ def search_chapter(stores: Sequence[Store], standings: list[Standing]) -> Chapte
     sentence = f"After {counted(max(map(len, runs)), 'round')}, {names['raw_gap']}'s mean gap is {ends['raw_gap']}%"
     sentence += f", against {listed(rivals)}." if rivals else "."
 
-    usd, axis = _dollars_a_round(runs)
+    usd, axis = _dollars_a_round(runs, stores, run_ids)
     caption = (
         "Each round samples a few variables anew, around the best answer so far, and the controls get the same rounds. "
         f"This is the mean of {counted(len(runs), 'run')}. {_chance(leader, names)}{standing.comparison.title}."
@@ -74,12 +72,14 @@ def _interest(standing: Standing) -> tuple[bool, bool, int]:
     return any(cell.cost_usd for cell in leader.cells), not isnan(leader.controls["twin"]), standing.instances
 
 
-def _dollars_a_round(runs: list[list[Any]]) -> tuple[float, str]:
+def _dollars_a_round(runs: list[list[Any]], stores: Sequence[Store], run_ids: list[str]) -> tuple[float, str]:
+    """On a device, or on the one that was emulated. No device would deliver what any other backend does."""
     rows = [row for run in runs for row in run]
     if spent := sum(row["cost_usd"] or 0 for row in rows):
         return spent / len(rows), "USD spent on a run"
-    shots = float(np.mean([row["shots"] for row in rows]))
-    return TASK_USD + SHOT_USD * shots, "USD it would cost on Rigetti's Cepheus"
+    stored = [row for store in stores for row in store.runs.read(["rounds", "device_cost_usd"], run_ids).to_pylist()]
+    priced = [row["device_cost_usd"] / row["rounds"] for row in stored if row["device_cost_usd"]]
+    return float(np.mean(priced)) if priced else 0.0, "USD that a run would cost on the emulated device"
 
 
 def draw_gaps(curves: dict[str, Any], names: dict[str, str], usd: float, dollars: str) -> Any:

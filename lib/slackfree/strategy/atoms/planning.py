@@ -21,7 +21,7 @@ from slackfree.strategy.start import Rounded
 from slackfree.strategy.walk import Walk
 from slackfree.strategy.weights import FixedWeights
 from slackfree.train import Trained
-from slackfree.train.schedules.budget import BUDGET
+from slackfree.train.schedules.budget import RULES
 from slackfree.train.schedules.core_model import CoreModel
 from slackfree.train.schedules.ramp import twin_for
 from slackfree.train.schedules.twin import Twin
@@ -85,7 +85,7 @@ def _twin(context: Context, walk: Walk, core: Core) -> Twin:
     energy = landscape.energy(walk.point, core.variables, FixedWeights(landscape.model.stakes.max()).first(landscape))
     nothing = np.zeros(len(core.variables))
     model = CoreModel(energy, "packing", np.zeros(len(energy.hinges)), nothing, landscape.unit)
-    return twin_for(model, BUDGET.most_layers)
+    return twin_for(model, RULES.most_layers)
 
 
 def _undecided(context: Context, graph: IndependentSet, walk: Walk) -> Mask:

@@ -10,7 +10,7 @@ from slackfree.strategy.neighbourhoods.request import Core, Request
 
 @dataclass(frozen=True)
 class EjectionChain:
-    """Free any variable, then the one that is cheapest to flip once that has flipped, and so on, as Kernighan and Lin do.
+    """Free any variable, then the one that is cheapest to flip once that has flipped, and so on (Kernighan and Lin).
 
     So a core holds variables that would move together. The best feasible point on the way is a control, as a dive is.
     """

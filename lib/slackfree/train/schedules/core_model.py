@@ -94,7 +94,7 @@ class CoreModel:
     @property
     def couplings(self) -> int | None:
         """The most in each layer."""
-        return self.budget and self.budget.couplings(self.groups)
+        return self.budget.couplings(self.groups) if self.budget else None
 
     @cached_property
     def held(self) -> Rows | None:

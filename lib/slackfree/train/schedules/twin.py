@@ -30,7 +30,7 @@ class Twin:
         literals = np.ascontiguousarray(Conserving.of(self.chances, groups).sample(shots, random) ^ groups.flipped)
         linear = (self.qubo.linear + couplings @ groups.flipped) * groups.signs
         starts, partners, strengths = compressed(couplings)
-        strengths *= np.repeat(groups.signs, np.diff(starts.astype(np.int64))) * groups.signs[partners]
+        strengths *= np.repeat(groups.signs, np.diff(couplings.indptr)) * groups.signs[partners]
         couplings = starts, partners, strengths
         log_odds = logit(self.chances) * groups.signs
         # A group of `k` ones is visited `k` times in a sweep, since a visit moves one.
