@@ -24,7 +24,11 @@ def holding(qubits, count):
 
 @pytest.fixture
 def snapshot(tmp_path):
-    (tmp_path / "device.json").write_text(json.dumps(grid_device()))
+    """Without decay, which has a test of its own."""
+    device = grid_device()
+    for figures in device["standardized"]["oneQubitProperties"].values():
+        del figures["T1"], figures["T2"]
+    (tmp_path / "device.json").write_text(json.dumps(device))
     return f"noisy:{tmp_path}/device.json"
 
 

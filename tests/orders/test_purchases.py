@@ -144,6 +144,8 @@ def test_a_ramp_is_not_bought_again_when_a_better_calibration_would_give_it_more
     first = solve(solver="ramp")
     for coupler in braket.capabilities["standardized"]["twoQubitProperties"].values():
         coupler["twoQubitGateFidelity"][0]["fidelity"] = 0.9999
+    for qubit in braket.capabilities["standardized"]["oneQubitProperties"].values():
+        qubit["T1"]["value"] = qubit["T2"]["value"] = 1.0
     assert solve(solver="ramp") == first and len(braket.tasks) == 1
     assert solve(solver="ramp", seed=1, dry_run=True).depth > first.depth
 

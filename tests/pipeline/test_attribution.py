@@ -125,7 +125,9 @@ def test_a_dive_that_finds_the_optimum_while_it_chooses_a_core_is_credited(solve
     matrix = np.vstack([np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))])
     problem = slackfree.BinaryProgram(objective=costs, matrix=matrix, row_lower=np.ones(10), row_upper=np.ones(10))
     start = dict(zip(problem.names, np.eye(size).ravel(), strict=True))
-    result = slackfree.solve(problem, solver=solver, start=start, qubits=12, rounds=30, shots=100)
+    # The ramp frees only what the exact reductions leave, and asks for no dive if all of that fits.
+    qubits = 12 if solver == "vqe" else 6
+    result = slackfree.solve(problem, solver=solver, start=start, qubits=qubits, rounds=30, shots=100)
     assert result.start_gap > result.raw_gap == result.dive_raw_gap == 0
     assert "a dive that chose a core" in finder(result)
 

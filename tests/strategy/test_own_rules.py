@@ -112,8 +112,9 @@ def several_circuits(problem, cores):
     return search, first.progress, first.planned
 
 
-def test_circuits_are_merged_as_moves_the_best_first_and_each_whole_or_not_at_all():
+def test_circuits_are_merged_as_moves_the_best_first_and_each_whole_or_not_at_all(monkeypatch):
     """The second shot leaves vertex 0 as it was, and the third would clash with vertex 2."""
+    monkeypatch.setattr("slackfree.strategy.landscape.proofs", lambda problem, dual: np.full(problem.variables, -1))
     graph = slackfree.IndependentSet([1, 1, 5, 1, 1, 1], [(2, 3)])
     search, progress, planned = several_circuits(graph, [[0, 5], [0, 1], [3, 4], [2, 5]])
     first, *further = (np.array([shot], dtype=np.uint8) for shot in ([1, 0], [0, 1], [1, 1], [1, 0]))

@@ -67,6 +67,25 @@ def instructions(circuit):
     return [(step.name, step.params, tuple(circuit.find_bit(q).index for q in step.qubits)) for step in circuit.data]
 
 
+def measure(circuit, shots):
+    """Cores side by side are too wide for one state vector."""
+    busy = {qubit for step in circuit.data if step.name != "delay" for qubit in step.qubits}
+    method = "automatic" if len(busy) <= 16 else "matrix_product_state"
+    simulator = AerSimulator(method=method, seed_simulator=1, max_parallel_threads=1)
+    memory = simulator.run(circuit, shots=shots, memory=True).result().get_memory()
+    return np.array([[bit == "1" for bit in shot[::-1]] for shot in memory])
+
+
+def run(item, shots):
+    """A twirled circuit is a template, with a recipe for its random angles and flips."""
+    register = item.circuit.cregs[0].name
+    if not hasattr(item, "samplex"):
+        return {register: measure(item.circuit, shots)}
+    drawn = dict(item.samplex.sample(item.samplex_arguments, num_randomizations=item.shape[0], rng=1))
+    bits = [measure(item.circuit.assign_parameters(angles), shots) for angles in drawn.pop("parameter_values")]
+    return drawn | {register: np.array(bits)}
+
+
 class IbmStandIn(Loopback):
     device = backend = "ibm:ibm_guadalupe"
 
@@ -123,9 +142,11 @@ class IbmStandIn(Loopback):
         circuits = [item.circuit for item in program.items]
         require(len(circuits) * program.shots <= 10_000_000, "too many executions")
         for name, angles, qubits in (step for circuit in circuits for step in instructions(circuit)):
-            require(target(request["backend"]).instruction_supported(name, qubits), f"{name} {qubits} is not native")
+            is_native = name == "barrier" or target(request["backend"]).instruction_supported(name, qubits)
+            require(is_native, f"{name} {qubits} is not native")
             require(name != "rzz" or 0 <= angles[0] <= np.pi / 2, "1517: an rzz angle is out of range")
-        job = {"id": uuid.uuid4().hex[:20], "circuits": circuits, "shots": program.shots, "instance": instance}
+        job = {"id": uuid.uuid4().hex[:20]}
+        job |= {"circuits": circuits, "items": program.items, "shots": program.shots, "instance": instance}
         return self.queue(job["id"], request | job)
 
     def state(self, task):
@@ -142,11 +163,9 @@ class IbmStandIn(Loopback):
         return facts | {"state": state}
 
     def result(self, task):
-        simulator, items = AerSimulator(seed_simulator=1, max_parallel_threads=1), []
-        for circuit in task["circuits"]:
-            memory = simulator.run(circuit, shots=task["shots"], memory=True).result().get_memory()
-            bits = CompressedTensorModel.from_numpy(np.array([[bit == "1" for bit in shot[::-1]] for shot in memory]))
-            results = {circuit.cregs[0].name: bits}
+        items = []
+        for item in task["items"]:
+            results = {name: CompressedTensorModel.from_numpy(bits) for name, bits in run(item, task["shots"]).items()}
             items.append(schema.QuantumProgramResultItemModel(results=results, metadata=schema.ItemMetadataModel()))
         sent = task["params"]["quantum_program"]
         return schema.QuantumProgramResultModel(

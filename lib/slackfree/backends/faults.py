@@ -25,17 +25,17 @@ Simulator = Callable[[Gates, Matrix, int, np.random.Generator], Bits]
 
 def faulty_shots(
     gates: Gates, rates: Vector, shots: int, random: np.random.Generator, simulator: Simulator = simulate,
-    while_idle: tuple[Matrix, Matrix] | None = None,
+    while_idle: Matrix | None = None,
 ) -> Bits:  # fmt: skip
     """The chances of errors are as a `Noise` has them. Column `i` is the qubit that started on wire `i`."""
-    flips, dephasing = while_idle or (np.zeros(gates.wires.shape),) * 2
+    decay = np.zeros((len(rates), 2, 3)) if while_idle is None else while_idle.cumsum(axis=2)
     qubits, kept = _qubits_at(gates.kinds, gates.wires, gates.qubits), gates.kinds != SWAP
     ideal = Gates(gates.qubits, gates.kinds[kept], qubits[kept], gates.turns[kept])
     most = max(1, BATCH // max(len(rates), 1))
     batches = []
     for size in np.diff([*range(0, shots, most), shots]).tolist():
         turns, frames = np.tile(ideal.turns, (size, 1)), np.zeros((size, gates.qubits), dtype=np.uint8)
-        _push(gates.kinds, qubits, rates, flips, dephasing, random, turns, frames)
+        _push(gates.kinds, qubits, rates, decay, random, turns, frames)
         batches.append(simulator(ideal, turns, size, random) ^ (frames & np.uint8(X)))
     return np.concatenate(batches)
 
@@ -54,7 +54,7 @@ def _qubits_at(kinds: Indices, wires: Indices, count: int) -> Indices:
 
 @kernel
 def _push(
-    kinds: Indices, qubits: Indices, rates: Vector, flips: Matrix, dephasing: Matrix, random: np.random.Generator,
+    kinds: Indices, qubits: Indices, rates: Vector, decay: Matrix, random: np.random.Generator,
     turns: Matrix, frames: Bits,
 ) -> None:  # fmt: skip
     """Negate `turns` `(shot, gate but SWAP)`, and leave in `frames` `(shot, qubit)` the error that reaches the end."""
@@ -75,9 +75,8 @@ def _push(
                 frame[u] ^= error & (X | Z)
                 frame[v] ^= error >> 2
             for end in range(2):
-                flip, chance = flips[gate, end], flips[gate, end] + dephasing[gate, end]
-                drawn = random.random() if chance else 1.0
-                if drawn < flip:
-                    frame[qubits[gate, end]] ^= X if drawn < flip / 2 else X | Z
-                elif drawn < chance:
+                drawn = random.random() if decay[gate, end, 2] else 1.0
+                if drawn < decay[gate, end, 1]:
+                    frame[qubits[gate, end]] ^= X if drawn < decay[gate, end, 0] else X | Z
+                elif drawn < decay[gate, end, 2]:
                     frame[qubits[gate, end]] ^= Z

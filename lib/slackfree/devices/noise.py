@@ -11,9 +11,9 @@ from math import inf
 
 import numpy as np
 
-from slackfree.basics import Indices, Matrix, Vector
+from slackfree.basics import Indices, Mask, Matrix, Vector
 from slackfree.basics.jit import kernel
-from slackfree.circuits.gates import CZ, RY
+from slackfree.circuits.gates import RY, SWAP, ZZ
 from slackfree.devices.chip import Errors
 from slackfree.devices.routing import Routed
 
@@ -58,24 +58,33 @@ class Noise:
         routed, gates, durations = self.routed, self.routed.gates, self.routed.chip.durations
         if durations is None:
             return np.zeros(gates.wires.shape)
-        # A ZZ or a SWAP that is made of several gates has a pulse beside each.
-        is_native = (gates.kinds == CZ) | (routed.on_zz & (routed.natives == 1))
-        seconds = routed.natives * (durations.two_qubit + np.where(is_native, 0.0, durations.pulse))
+        seconds = routed.natives * (durations.two_qubit + self._is_composite * durations.pulse)
         seconds = np.where(gates.kinds == RY, PULSES * durations.pulse, seconds)
-        return _waits(gates.wires, seconds, gates.qubits, durations.one_at_a_time)
+        waits = _waits(gates.wires, seconds, gates.qubits, durations.one_at_a_time)
+        # While one of its qubits has such a pulse, the other waits.
+        return np.asarray(waits + (self._is_composite * routed.natives * durations.pulse / 2)[:, None])
 
     @cached_property
-    def while_idle(self) -> tuple[Matrix, Matrix]:
-        """`(gate, 2)` twice: the chance that such a wait ends in an X or a Y, and that it ends in a Z."""
+    def while_idle(self) -> Matrix:
+        """`(gate, 2, 3)`: the chances that such a wait ends in an X, in a Y, and in a Z."""
         times = np.array([(qubit.t1 or inf, qubit.t2 or inf) for qubit in self._qubits])[self.routed.gates.wires]
         t1, t2 = times[..., 0], np.minimum(times[..., 1], 2 * times[..., 0])
-        flips = -np.expm1(-self.factor * self.idle_seconds / t1) / 2
-        return flips, -np.expm1(-self.factor * self.idle_seconds / t2) / 2 - flips / 2
+        flip = -np.expm1(-self.factor * self.idle_seconds / t1) / 4
+        chances = np.stack([flip, flip, -np.expm1(-self.factor * self.idle_seconds / t2) / 2 - flip], axis=-1)
+        # A composite gate ends with a quarter turn of its second qubit. That comes after the wait, and trades X for Z.
+        chances[self._is_composite, 1] = chances[self._is_composite, 1, ::-1]
+        return chances
 
     def errors_by_wire(self) -> Vector:
         """How many a shot may expect before it is read. Each wire has half of a two-qubit gate's."""
-        wires, each = self.routed.gates.wires, self.after_gates[:, None] / 2 + sum(self.while_idle)
+        wires, each = self.routed.gates.wires, self.after_gates[:, None] / 2 + self.while_idle.sum(axis=2)
         return np.asarray(np.bincount(wires.ravel(), each.ravel(), self.routed.gates.qubits))
+
+    @cached_property
+    def _is_composite(self) -> Mask:
+        """For each gate, whether it is a ZZ or a SWAP that is made of several, with a pulse beside each."""
+        kinds = self.routed.gates.kinds
+        return np.asarray((kinds == SWAP) | ((kinds == ZZ) & ~self.routed.on_zz))
 
     @property
     def _qubits(self) -> list[Errors]:

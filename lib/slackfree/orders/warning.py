@@ -35,7 +35,7 @@ def noise_warning(run: Run, trained: Trained) -> str | None:
     errors, gates = np.median(cores, axis=0)
     if errors <= max(MOST_ERRORS, ERRORS_A_QUBIT * trained.qubits):
         return None
-    way_out = "fewer --qubits" if run.settings.solver == "ramp" and not run.settings.is_baseline else "--solver ramp"
+    way_out = "--solver ramp" if run.solver.trains else "fewer --qubits"
     return (
         f"{run.problem.name}: with {gates:,.0f} two-qubit gates a shot may expect {errors:,.0f} errors on this device, "
         f"so the shots will be mostly noise; try {way_out}."

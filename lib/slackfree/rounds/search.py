@@ -64,8 +64,8 @@ class Search(Rounds[SearchProgress]):
 
         budget = backend.width(settings) if settings.qubits == "device" else settings.qubits
         reduction = Reduction.none(problem) if budget is None else self.cores.reduce(problem, dual, budget)
+        landscape = landscape_of(problem, dual, reduced=budget is not None)
         budget = budget or max(problem.variables, 1)
-        landscape = landscape_of(problem, dual)
         strategy = self.cores.tailor(strategy_for(landscape, reduction, budget, settings, backend.paid), landscape)
         strategy = replace(strategy, circuits=circuits or settings.circuits_a_round)
         if tailor := tailor or (STRATEGIES.load(settings.strategy) if settings.strategy else None):

@@ -30,8 +30,8 @@ AT_BEST = 0.35
 """On a linear program the weights lead the walk far from its best shot, whose neighbours would then go unseen."""
 
 
-def landscape_of(problem: Problem, dual: Dual, further: Rows | None = None) -> Landscape:
-    return (MixedLandscape if problem.completion else Landscape)(problem, dual, further)
+def landscape_of(problem: Problem, dual: Dual, further: Rows | None = None, reduced: bool = False) -> Landscape:
+    return (MixedLandscape if problem.completion else Landscape)(problem, dual, further, reduced)
 
 
 def strategy_for(landscape: Landscape, reduction: Reduction, budget: int, settings: Settings, paid: bool) -> Strategy:

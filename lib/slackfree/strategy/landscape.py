@@ -50,8 +50,9 @@ class Landscape:
     roundings = 1.0
     """A value may be off by so many times the rounding of a sum."""
 
-    def __init__(self, problem: Problem, dual: Dual, further: Rows | None = None) -> None:
-        """`further` rows follow the problem's own, and have no multipliers."""
+    def __init__(self, problem: Problem, dual: Dual, further: Rows | None = None, reduced: bool = False) -> None:
+        """`further` rows follow the problem's own, and have no multipliers. A run with a qubit budget is `reduced`."""
+        self.reduced = reduced
         self.problem, self.dual, self.rows = problem, dual, problem.model.rows.tightened()
         if further:
             self.rows += further
@@ -76,9 +77,8 @@ class Landscape:
 
     @cached_property
     def proved(self) -> Fixing:
-        """What the exact reductions fix. That holds for an optimum alone, which further rows may have ruled out."""
-        has_further_rows = len(self.rows) > len(self.problem.model.rows)
-        return Reduction.none(self.problem).fixing if has_further_rows else proofs(self.problem, self.dual)
+        """What the exact reductions fix."""
+        return proofs(self.problem, self.dual) if self.reduced else Reduction.none(self.problem).fixing
 
     def settled(self, point: Bits) -> Mask:
         """The variables that have their proved values, and so need no qubit."""

@@ -8,9 +8,10 @@ from slackfree import BinaryProgram, Settings, stages
 from slackfree.backends import open_backend
 from slackfree.circuits import simulation_kernels
 from slackfree.circuits.subspace import count_states
-from slackfree.devices import gate_counts, route
+from slackfree.devices import Noise, gate_counts, route
 from slackfree.pipeline import deserialise, serialise
 from slackfree.rounds import Search
+from slackfree.train.schedules.budget import RULES
 from support.devices import QPU, grid_device
 from support.openqasm import check
 
@@ -42,7 +43,7 @@ def test_held_rows_let_a_simulated_core_have_48_qubits_within_its_states():
     assert trained.qubits > 26 and count_states(circuit.groups) <= 2**18
     assert trained.held.kept_share(circuit.sample(50, np.random.default_rng(0))) == 1
     rows = np.array([np.isin(np.arange(48), line) for line in np.arange(48).reshape(4, 12)], dtype=float)
-    wide = BinaryProgram(np.arange(48) % 7, rows, 1, 1, np.eye(48, k=13))
+    wide = BinaryProgram(np.zeros(48), rows, 1, 1, np.eye(48, k=13))
     assert first_round(wide, open_backend("local"), qubits=48).qubits == 48
 
 
@@ -61,11 +62,40 @@ def test_cores_lie_on_their_own_patches_and_nothing_is_simulated_before_the_shot
     noisy = open_backend(f"noisy:{tmp_path}/device.json")
     monkeypatch.delattr(simulation_kernels, "run")
     trained = deserialise(serialise(first_round(slackfree.read("1tc.64"), noisy, qubits=6, depth=2)))
-    routed = route(trained.fit.circuit, trained.layout, noisy.chip)
-    assert len(trained.parts) == 3 and trained.qubits == 6 and len(set(routed.physical)) == trained.fit.circuit.qubits
-    assert [len(set(trained.layout.patches[part])) for part in trained.parts] == [1, 1, 1]
-    assert (np.diff(trained.layout.patches[routed.lowered.wires]) == 0).all()
-    assert routed.lowered.two_qubit_gates >= 4 * trained.fit.circuit.qubo.pairs.nnz > 0
+    circuit, layout = trained.sent
+    routed = route(circuit, layout, noisy.chip)
+    assert len(trained.cores) == 3 and trained.qubits == 6 and len(set(routed.physical)) == circuit.qubits
+    assert (np.diff(layout.patches[routed.lowered.wires]) == 0).all()
+    assert routed.lowered.two_qubit_gates >= 4 * sum(core.fit.circuit.qubo.pairs.nnz for core in trained.cores) > 0
+
+
+def test_a_knapsacks_cores_fill_the_chip_and_overlap_and_each_is_judged_by_its_own_columns():
+    problem, backend = slackfree.read("cb-20-3-1"), open_backend("noisy:garnet@0")
+    trained = first_round(problem, backend, qubits=5, depth=0)
+    freed = np.array([core.reduction.fixing == -1 for core in trained.cores])
+    assert len(freed) >= 3 and freed.sum(axis=0).max() > 1
+    for core, shots in zip(trained.cores, trained.split(backend.sample(*trained.sent, 2000, 0)), strict=True):
+        assert shots.mean(axis=0) == pytest.approx(core.warm, abs=0.05)
+
+
+def test_what_the_exact_reductions_settle_gets_no_qubit():
+    """A path hangs from a ring of five, which no rule reduces."""
+    edges = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (4, 5), *((vertex, vertex + 1) for vertex in range(5, 34))]
+    result = slackfree.solve(slackfree.IndependentSet(np.ones(35), edges), solver="ramp", qubits=18, rounds=1)
+    assert (result.raw_objective, result.optimum_kept) == (
+        17,
+        True,
+    ) and result.fixed_by_proof >= 30 > 5 >= result.qubits
+
+
+@pytest.mark.parametrize("name", ["bisection-40-1", "gap-20-1", "qap-7-1", "cb-50-5-1"])
+@pytest.mark.parametrize("device", ["fez", "cepheus", "forte"])
+def test_every_gate_counts_against_the_budget_and_a_row_that_is_too_dear_is_priced(name, device):
+    backend = open_backend(f"noisy:{device}")
+    trained = first_round(slackfree.read(name), backend, qubits=18, dual_calls=20)
+    errors = [Noise(route(*core.sent, backend.chip)).errors_by_wire().sum() for core in trained.cores]
+    assert 0 < np.median(errors) < 1.5 * RULES.errors
+    assert not name.startswith("bisection") or not any(core.held for core in trained.cores)
 
 
 def test_its_mixers_keep_an_assignments_rows_and_noise_is_seen_to_break_them():
@@ -91,7 +121,7 @@ def test_a_real_device_takes_a_full_chip_in_one_task_with_the_gates_that_were_co
     braket.capabilities = json.loads((data / f"devices/{name}.json").read_text())
     device = open_backend(QPU)
     trained = first_round(slackfree.read(data / "mis/C125-9.gph"), device, qubits=18, depth=1, dual_calls=20)
-    program = device.compile(trained.fit.circuit, trained.layout, "native")
+    program = device.compile(*trained.sent, "native")
     check(program.action, braket.capabilities)
-    assert len(trained.parts) == len(device.chip.qubits) // 18
-    assert program.two_qubit_gates == gate_counts(trained.fit.circuit, trained.layout, device.chip)[1]
+    assert len(trained.cores) == len(device.chip.qubits) // 18
+    assert program.two_qubit_gates == gate_counts(*trained.sent, device.chip)[1]

@@ -6,11 +6,12 @@ from scipy import sparse
 
 import slackfree
 from slackfree import Settings, stages
+from slackfree.circuits import Groups
 from slackfree.devices import Chip, Errors
 from slackfree.encode import Energy
 from slackfree.problems import Model, Rows, to_bits
 from slackfree.train.schedules import phase
-from slackfree.train.schedules.budget import affordable_couplings, layers_for
+from slackfree.train.schedules.budget import GateBudget, gates_to_hold, layers_for
 from slackfree.train.schedules.constants import constants_for, table
 from slackfree.train.schedules.core_model import CoreModel, kind_of
 from slackfree.train.schedules.ramp import ramp_for
@@ -87,17 +88,28 @@ def test_a_budget_keeps_so_many_couplings_and_the_others_act_by_their_mean(budge
     assert thin.pairs.nnz == budget < whole.pairs.nnz and fields[0] == pytest.approx(fields[1])
 
 
-def test_conflicts_are_kept_whatever_the_budget():
-    model = slackfree.read("1tc.16").model
-    circuit = ramp_for(core_of(Energy.of(model, hinges=np.ones(len(model.rows)))), 1, couplings=0)
-    assert circuit.qubo.pairs.nnz == len(model.rows)
+def test_conflicts_come_first_and_count_against_the_budget():
+    conflicts = slackfree.read("1tc.16").model
+    model = replace(conflicts, pairs=sparse.csr_array(9 * np.eye(16, k=15)))
+    core = core_of(Energy.of(model, hinges=np.ones(len(model.rows))))
+    pairs = ramp_for(core, 1, couplings=len(model.rows)).qubo.pairs
+    assert (pairs.nnz, pairs[0, 15]) == (len(model.rows), 0) and ramp_for(core, 1, couplings=3).qubo.pairs.nnz == 3
 
 
 def test_fewer_errors_and_no_routing_buy_more_couplings_and_then_more_layers():
     ions = Chip(dict.fromkeys(range(3), Errors()), dict.fromkeys([(0, 1), (0, 2), (1, 2)], 0.005), ("zz",))
-    budgets = [affordable_couplings(None, 0.012), affordable_couplings(None, 0.005), affordable_couplings(ions, 0.005)]
-    assert budgets == sorted(set(budgets)) and affordable_couplings(ions, 0) is None
-    assert [layers_for("knapsack", budget) for budget in (*budgets, 300, None)] == [1, 1, 1, 2, 6]
+    budgets = [GateBudget.of(chip, rate, 18) for chip, rate in [(None, 0.012), (None, 0.005), (ions, 0.005)]]
+    couplings = [budget.couplings() for budget in budgets]
+    assert couplings == sorted(set(couplings)) and GateBudget.of(ions, 0, 18) is None
+    assert [layers_for("knapsack", budget) for budget in (*budgets, None)] == [1, 1, 2, 6]
+
+
+def test_decay_and_held_rows_take_their_share_of_the_couplings():
+    rows = Rows(sparse.csr_array(np.kron(np.eye(2), np.ones(8))), np.array([1.0, 4.0]), np.array([True, True]))
+    budget = GateBudget(16, 0.006)
+    held = budget.affordable(Groups.of(rows))
+    assert held.held(rows).tolist() == [True, False] and held.bound.sum() == 8 and gates_to_hold(8, 1, 1) == 6 * 7
+    assert budget.couplings() > max(budget.couplings(held), replace(budget, decay=0.004).couplings())
 
 
 def test_each_kind_has_constants_for_its_warm_start_its_circuit_and_its_twin():
