@@ -48,6 +48,7 @@ nav:
       - python.md
       - strategy.md
       - report.md
+      - devices.md
       - spending.md
       - braket.md
       - ibm.md

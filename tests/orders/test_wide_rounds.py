@@ -8,6 +8,7 @@ import slackfree
 from slackfree import InputError, Store
 from slackfree.backends import Backend, open_backend
 from slackfree.backends.braket import FixedLimits
+from slackfree.backends.paid import provider_of
 from slackfree.basics import Notice
 from slackfree.orders import Orders
 from slackfree.orders.processor import OrderProcessor
@@ -181,3 +182,22 @@ def test_a_circuit_that_would_be_noise_is_not_sold_without_a_warning(braket):
         assert "mostly noise" in solve(braket, **dense).note
     assert any("mostly noise" in str(each.message) for each in caught)
     assert "noise" not in solve(braket, problem="bisection-16-1", qubits=16, dry_run=True).note
+
+
+@pytest.mark.slow
+def test_five_rounds_of_twenty_circuits_are_five_tasks_with_a_kill_as_each_is_created(provider, monkeypatch):
+    provider.take_sets()
+    kind = type(provider_of(provider.device))
+    create, options = kind.create, {"rounds": 5, "circuits": 20, "qubits": 7, "controls": False}
+
+    def create_and_die(*arguments):
+        create(*arguments)
+        raise Killed
+
+    monkeypatch.setattr(kind, "create", create_and_die)
+    for number in range(1, 6):
+        with pytest.raises(Killed):
+            solve(provider, **options)
+        assert sizes(provider) == [20] * number
+    result = solve(provider, **options)
+    assert (result.status, result.rounds, sizes(provider)) == ("ok", 5, [20] * 5)

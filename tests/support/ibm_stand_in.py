@@ -81,6 +81,7 @@ def run(item, shots):
     register = item.circuit.cregs[0].name
     if not hasattr(item, "samplex"):
         return {register: measure(item.circuit, shots)}
+    item.samplex.finalize()
     drawn = dict(item.samplex.sample(item.samplex_arguments, num_randomizations=item.shape[0], rng=1))
     bits = [measure(item.circuit.assign_parameters(angles), shots) for angles in drawn.pop("parameter_values")]
     return drawn | {register: np.array(bits)}

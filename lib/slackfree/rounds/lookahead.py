@@ -31,6 +31,8 @@ class Lookahead:
         settings, solver = search.settings, search.solver
         processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         is_safe = solver.thread_safe and solver.from_point(settings) and settings.strategy is None
+        # A wide round's moves are all told from the one point at which it was planned.
+        is_safe = is_safe and settings.circuits == 1
         return is_safe and settings.time_limit is not None and processors > 1
 
     def plan(self, progress: SearchProgress) -> Round:

@@ -48,8 +48,10 @@ class Allowance:
     def why_spent(self, progress: Progress) -> str | None:
         if self.rounds is not None and progress.number >= self.rounds:
             return "The rounds were cancelled." if self.cancelled else "The budget ended the rounds."
-        # A simulation cannot be cut short, so none starts that would end too late.
-        too_late = seconds_left() <= progress.history[-1].seconds_sample
+        # A simulation cannot be cut short, nor can a round of many circuits, so none starts that would end too late.
+        last = progress.history[-1]
+        beside_shots = last.seconds_train + last.seconds_score if last.circuits > 1 else 0.0
+        too_late = seconds_left() <= last.seconds_sample + beside_shots
         if too_late or (self.deadline is not None and time.time() > self.deadline):
             return "The time limit ended the rounds."
         return None
