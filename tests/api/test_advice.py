@@ -66,3 +66,11 @@ def test_a_dry_run_on_an_emulation_gives_the_devices_price_and_the_run_itself_sp
     assert slackfree.solve("cb-30-5-1", **options | {"backend": "noisy", "rounds": 1}).device_cost_usd is None
     listing = cli("bench", "cb-30-5-1", "--backend", "noisy:garnet", "--qubits", 9, "--seeds", 2, "--dry-run").out
     assert "would buy 1 new task holding 2 circuits, 2,000 shots, USD 3.20" in listing
+
+
+def test_a_dry_run_on_an_emulation_says_what_its_device_would_refuse_and_a_misspelt_name_is_explained(cli):
+    assert (
+        "would refuse: IonQ Forte Enterprise 1 takes 100 to"
+        in cli("solve", "1tc.8", "--backend", "noisy:forte", "--shots", 5, "--dry-run").success()
+    )
+    assert "fez" in cli("solve", "1tc.8", "--backend", "noisy:fes").refusal()

@@ -102,3 +102,14 @@ def test_the_typical_figures_are_those_of_the_devices_own_descriptions(name, fil
     for figure in (lambda chip: chip.error_rate, lambda chip: chip.decay, lambda chip: len(chip.couplers)):
         assert figure(typical) == pytest.approx(figure(real), rel=0.12)
     assert typical.durations.two_qubit == pytest.approx(real.durations.two_qubit)
+
+
+@pytest.mark.parametrize(
+    ("stated", "t1"),
+    [({"value": 20, "unit": "us"}, 2e-5), ({"value": 2e-5}, 2e-5), ({"value": 0, "unit": "S"}, None), (None, None),
+     ({"value": "soon"}, None), ({"value": 1, "unit": "days"}, None), ({"value": float("nan")}, None), (3, None)],
+)  # fmt: skip
+def test_a_coherence_time_is_read_in_its_unit_and_one_that_cannot_be_is_left_out(stated, t1):
+    device = grid_device()
+    device["standardized"]["oneQubitProperties"]["1"]["T1"] = stated
+    assert Chip.from_capabilities(device, "").qubits[1].t1 == pytest.approx(t1)

@@ -135,7 +135,7 @@ def _sized(run: Run, dual: Dual) -> Run:
 
 def _priced(offer: Offer, run: Run, dual: Dual, words: Sequence[str]) -> Advice:
     settings, quote = run.settings, quote_on_devices([run], Spending())
-    assert quote is not None and isinstance(settings.rounds, int)
+    assert isinstance(settings.rounds, int)
     charge, likely, circuit = quote.charge, quote.likely_charge, _typical_circuit(run, dual)
     errors, gates = np.array(errors_by_core(circuit, offer.device) or [(0.0, 0)]).T
 

@@ -19,6 +19,7 @@ from slackfree.backends.ibm.billing import TimePrice
 from slackfree.backends.paid.listed import ListedDevice
 from slackfree.backends.typical import typical_devices
 from slackfree.basics import Bits, InputError
+from slackfree.basics.registry import unknown
 from slackfree.circuits import Circuit, simulate, traits_of
 from slackfree.circuits.one_layer import simulate_layer
 from slackfree.devices import (
@@ -50,6 +51,8 @@ class Noisy(NoisyAtoms):
             self._emulate(ListedDevice(path, TimePrice(), open_backend(path).chip))
         elif path in typical_devices() and not file.is_file():
             self._emulate(typical_devices()[path].device)
+        elif path.isalpha() and not file.exists():
+            raise InputError(unknown("typical device or file", path, typical_devices()))
         elif path:
             self._read(file)
 

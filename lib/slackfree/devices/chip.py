@@ -178,9 +178,12 @@ def _stated_seconds(capabilities: Any, name: str, providers_name: str) -> float 
 
 
 def _seconds(entry: Any) -> float | None:
-    """A time of 0 stands for one that was not measured."""
-    value = float((entry or {}).get("value") or 0)
-    return value * _SECONDS[(entry.get("unit") or "s").lower()] if value > 0 else None
+    """A time of 0 stands for one that was not measured. One that cannot be read is no reason to refuse a device."""
+    try:
+        seconds = float(entry["value"]) * _SECONDS[(entry.get("unit") or "s").lower()]
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return None
+    return seconds if 0 < seconds < inf else None
 
 
 def _device_wide(capabilities: Any, name: str, providers_name: str, typical: float) -> float:

@@ -5,7 +5,7 @@ import warnings
 from dataclasses import replace
 
 from slackfree.backends.paid import FixedLimits, Ledger, PaidBackend
-from slackfree.basics import Notice, Spending
+from slackfree.basics import InputError, Notice, Spending
 from slackfree.orders.approval import Quote
 from slackfree.orders.order import Order
 from slackfree.orders.paid_loop import first_order
@@ -58,9 +58,12 @@ def buy(run: Run, spending: Spending, location: str | os.PathLike[str], show: Sh
 
 def dry_run_on_emulation(run: Run, spending: Spending) -> Result:
     """It is free, and says what its device would charge."""
-    quote = quote_on_devices([run], spending)
     device = run.backend.stands_for
-    assert quote is not None and isinstance(device, PaidBackend)
+    assert isinstance(device, PaidBackend)
+    try:
+        quote = quote_on_devices([run], spending)
+    except InputError as refusal:
+        return run.result("pending", note=f"Dry run: this emulation is free; its device would refuse: {refusal}")
     price = f"Dry run: this emulation is free; on {device.name} it would buy {quote.describe()}."
     note, seconds = " ".join([price, *quote.advice]), quote.charge.seconds or None
     result = quote.settled(run).result("pending", note=note, cost_usd=quote.cost, qpu_seconds=seconds)

@@ -39,11 +39,9 @@ def quote_for(runs: Iterable[Run], store: Store, spending: Spending) -> Quote:
     return pricing.quote
 
 
-def quote_on_devices(runs: Iterable[Run], spending: Spending) -> Quote | None:
-    """What the runs on emulations would cost on their devices, if there are such. No store is asked."""
+def quote_on_devices(runs: Iterable[Run], spending: Spending) -> Quote:
+    """What the runs on emulations would cost on their devices. No store is asked."""
     on_devices = [replace(run, backend=run.backend.stands_for) for run in runs if run.backend.stands_for]
-    if not on_devices:
-        return None
     with TemporaryDirectory() as empty:
         return quote_for(on_devices, Store(empty), spending)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from slackfree.basics import Spending
+from slackfree.basics import InputError, Spending
 from slackfree.orders import quote_for
 from slackfree.orders.quote import quote_on_devices
 from slackfree.pipeline import Run
@@ -43,8 +43,13 @@ class Work:
         quote, over = self.quote, self.quote.excess(self.spending)
         stored = len(self.suites) - len(self.unfinished)
         total = f"{len(self.suites):,} runs, {stored:,} already stored. Would buy {quote.describe()}{over}."
-        lines = [*quote.lines(), *quote.allowances(), total]
-        has_emulation = any(backend.stands_for for backend in self.plan.backends.values())
-        if has_emulation and (rehearsed := quote_on_devices(self.plan.only(self.suites), self.spending)):
-            lines += [*rehearsed.advice, f"On their devices, the emulated runs would buy {rehearsed.describe()}."]
-        return "\n".join(lines)
+        return "\n".join([*quote.lines(), *quote.allowances(), total, *self._on_devices()])
+
+    def _on_devices(self) -> list[str]:
+        if not any(backend.stands_for for backend in self.plan.backends.values()):
+            return []
+        try:
+            quote = quote_on_devices(self.plan.only(self.suites), self.spending)
+        except InputError as refusal:
+            return [f"Their devices would refuse the emulated runs: {refusal}"]
+        return [*quote.advice, f"On their devices, the emulated runs would buy {quote.describe()}."]

@@ -51,7 +51,13 @@ def test_the_users_options_reach_the_job_and_a_longer_delay_its_price(ibm):
 def test_twirled_shots_are_flipped_back(ibm):
     graph = slackfree.IndependentSet(np.ones(4), np.empty((0, 2)))
     twirled = {"twirling": {"enable_measure": True, "num_randomizations": 7}}
-    options = {"problem": replace(graph, name="apart"), "solver": "vqe", "steps": 20, "depth": 0, "reference_seconds": 1}
+    options = {
+        "problem": replace(graph, name="apart"),
+        "solver": "vqe",
+        "steps": 20,
+        "depth": 0,
+        "reference_seconds": 1,
+    }
     result = solve(ibm, **options, sampler_options=twirled)
     assert ibm.finish()["shots"] == 15 and result.optimum_share > 0.8
 

@@ -4,7 +4,7 @@ Neither is ever worked out from the other.
 """
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 from typing import Any
 
@@ -41,15 +41,16 @@ class TimePrice:
     repetition_delay: float | None = None
 
     def tariff(self, terms: Entry) -> Tariff:
-        price, asked = terms.billing.usd_a_minute or 0.0, json.loads(terms.billing.options or "{}").get("execution", {})
-        delay = asked.get("rep_delay") or self.repetition_delay or TIMING.repetition_delay
-        second, most = Charge(price / 60, 1.0), max(min(MOST_CIRCUITS, MOST_EXECUTIONS // terms.shots), 1)
-        likely = Tariff(
-            second * TIMING.likely_job_seconds, second * (terms.shots * (TIMING.circuit_seconds + delay)), most
-        )
-        room = terms.billing.headroom
-        job, circuit = second * room * TIMING.job_seconds, likely.circuit * (room * TIMING.margin)
-        return replace(likely, task=job, circuit=circuit, usd_a_minute=price, estimate=likely)
+        asked = json.loads(terms.billing.options or "{}").get("execution", {}).get("rep_delay")
+        shot_seconds = TIMING.circuit_seconds + (asked or self.repetition_delay or TIMING.repetition_delay)
+        price = terms.billing.usd_a_minute or 0.0
+        second = Charge(price / 60, 1.0)
+        most = max(min(MOST_CIRCUITS, MOST_EXECUTIONS // terms.shots), 1)
+        likely = Tariff(second * TIMING.likely_job_seconds, second * (terms.shots * shot_seconds), most)
+
+        headroom = terms.billing.headroom
+        job, circuit = second * (headroom * TIMING.job_seconds), likely.circuit * (headroom * TIMING.margin)
+        return Tariff(job, circuit, most, price, estimate=likely)
 
 
 def usage_in(metrics: dict[str, Any]) -> Usage | None:
