@@ -33,7 +33,7 @@ from slackfree.pipeline import dual_of, run_of
 from slackfree.rounds import Search
 from slackfree.rounds.lookahead import Lookahead
 from slackfree.solvers import vqe
-from slackfree.strategy import Connected, Descent, Destroy, RebuiltDisagreement, RebuiltNearby
+from slackfree.strategy import Connected, Descent, Destroy, EjectionChain, RebuiltDisagreement, RebuiltNearby
 from slackfree.train.annealing import nearby
 
 SHOTS = 100
@@ -66,6 +66,7 @@ PARTS = {
     "both rebuilt": only(Connected(), Destroy()),
     "connected": without(Connected),
     "destroy": only(Connected()),
+    "ejection chain": without(EjectionChain),
     "own neighbourhood": only(RebuiltNearby(), RebuiltDisagreement()),
     "rounds at best": Part(lambda default: replace(default, at_best=0.0)),
     "escapes": Part(lambda default: replace(default, accept=Descent())),
@@ -98,6 +99,7 @@ SETS = {
     "no LP": Set("vqe", 32, 50, "st70 eil51 tsp-40-1 qap-10-1 qap", "destroy"),
     "ramp": Set("ramp", 14, 40, "assignment partition jobshop mtz gap-30-1 cover-60-1 lseu p0201", "both rebuilt"),
     "graphs": Set("ramp", 14, 20, "1dc.128 keller4 graph-150-1", "own neighbourhood"),
+    "quadratic": Set("ramp", 14, 30, "bisection-40-1 bisection-50-2 qap-8-1 qap-9-2", "ejection chain"),
     "knapsacks": Set("ramp", 14, 20, "cb-100-5-2 cb-100-5-3 cb-100-10-3 cb-100-10-4", "own neighbourhood", scale=10),
 }  # fmt: skip
 TIMED = ("fixnet6", "qnet1", "blend2", "p0548")

@@ -73,7 +73,7 @@ def test_a_run_that_died_while_it_ordered_a_later_round_buys_no_earlier_one_agai
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Buyer, "buy", die)
+        patch.setattr(Buyer, "buy_all", die)
         collect(queue)
     if upgraded:
         upgrade()
