@@ -74,3 +74,9 @@ def test_a_dry_run_on_an_emulation_says_what_its_device_would_refuse_and_a_missp
         in cli("solve", "1tc.8", "--backend", "noisy:forte", "--shots", 5, "--dry-run").success()
     )
     assert "fez" in cli("solve", "1tc.8", "--backend", "noisy:fes").refusal()
+
+
+def test_no_round_is_quoted_as_one_task_whose_programs_could_be_too_large_for_one():
+    options = {"solver": "ramp", "backend": "noisy:cepheus", "qubits": 4, "shots": 100, "dry_run": True}
+    assert slackfree.solve("cb-30-5-1", circuits="auto", **options).circuits == 65
+    assert "2 new tasks holding 100 circuits" in slackfree.solve("cb-30-5-1", circuits=100, **options).note

@@ -66,7 +66,8 @@ def dry_run_on_emulation(run: Run, spending: Spending) -> Result:
         return run.result("pending", note=f"Dry run: this emulation is free; its device would refuse: {refusal}")
     price = f"Dry run: this emulation is free; on {device.name} it would buy {quote.describe()}."
     note, seconds = " ".join([price, *quote.advice]), quote.charge.seconds or None
-    result = quote.settled(run).result("pending", note=note, cost_usd=quote.cost, qpu_seconds=seconds)
+    run = replace(run, circuits=quote.settled(replace(run, backend=device)).circuits)
+    result = run.result("pending", note=note, cost_usd=quote.cost, qpu_seconds=seconds)
     return replace(result, device_cost_usd=round(quote.likely_charge.usd, 9))
 
 

@@ -136,6 +136,8 @@ class _Pricing:
         terms = device.terms(Entry(run.id, device.arn, settings.shots, billing=billing), spending)
         terms = terms.with_billing(headroom=self._headroom(run, fingerprint))
         tariff = device.require_tariff(terms)
+        if circuits > 1 or settings.circuits == "auto":
+            tariff = tariff.for_full_chips(device.qubits)
         if self._is_shared(run, fingerprint):
             tasks = 0
         else:

@@ -26,6 +26,8 @@ class Simulation:
 
 
 SIMULATION = Simulation()
+MOST_BYTES = 4_900_000
+"""An action may have 5 MB."""
 
 
 def minutes_at_most(qubits: int) -> float:
@@ -68,8 +70,9 @@ class Price:
         # Any two circuits must make a set that the device takes.
         most = most if 2 * terms.shots >= self.least_total_shots else 1
         if terms.billing.reservation:
-            return Tariff(Charge(), Charge(), most)
-        return Tariff(Charge(terms.billing.fee), Charge(self.usd * (terms.shots if self.unit == "shot" else 1)), most)
+            return Tariff(Charge(), Charge(), most, most_bytes=MOST_BYTES)
+        circuit = Charge(self.usd * (terms.shots if self.unit == "shot" else 1))
+        return Tariff(Charge(terms.billing.fee), circuit, most, most_bytes=MOST_BYTES)
 
 
 def reservation_in_environment(device: str) -> str:

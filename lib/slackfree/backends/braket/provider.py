@@ -13,7 +13,7 @@ from slackfree.backends.braket import results
 from slackfree.backends.braket.action import kind_of, program_set, wires_in
 from slackfree.backends.braket.credentials import are_given
 from slackfree.backends.braket.device import device_class, open_device, parsed
-from slackfree.backends.braket.price import Price, reservation_in_environment
+from slackfree.backends.braket.price import MOST_BYTES, Price, reservation_in_environment
 from slackfree.backends.braket.service import REGIONS, Service, service_for
 from slackfree.backends.paid import (
     AccountLimit,
@@ -33,8 +33,6 @@ from slackfree.basics import Notice
 
 IONQ_GATES, IONQ_RESERVED_GATES = 2000, 5000
 """The most in a circuit. The device's description does not state them."""
-MOST_BYTES = 4_900_000
-"""An action may have 5 MB."""
 
 
 class Braket(Provider):
