@@ -58,8 +58,8 @@ class Noise:
         routed, gates, durations = self.routed, self.routed.gates, self.routed.chip.durations
         if durations is None:
             return np.zeros(gates.wires.shape)
-        seconds = routed.natives * (durations.two_qubit + self._is_composite * durations.pulse)
-        seconds = np.where(gates.kinds == RY, PULSES * durations.pulse, seconds)
+        coupled = routed.natives * (durations.two_qubit + self._is_composite * durations.pulse)
+        seconds = np.where(gates.kinds == RY, PULSES * durations.pulse, coupled)
         waits = _waits(gates.wires, seconds, gates.qubits, durations.one_at_a_time)
         # While one of its qubits has such a pulse, the other waits.
         return np.asarray(waits + (self._is_composite * routed.natives * durations.pulse / 2)[:, None])
