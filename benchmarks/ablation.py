@@ -132,12 +132,13 @@ def score_of(problem, value, scale=1):
 
 def scores(problem, chosen, part, seed, duals, deadline):
     """After each round. A run ends once it has the reference, or at the deadline."""
-    settings = Settings(solver=chosen.solver, qubits=chosen.qubits, rounds=chosen.rounds, seed=seed, controls=False)
+    options = {"solver": chosen.solver, "qubits": chosen.qubits, "rounds": chosen.rounds, "controls": False}
+    settings = Settings(**options, seed=seed, strategy=part.tailor)
     with part.patched():
         run = run_of(problem, settings, stages.open_backend("local"))
         if run.dual_id not in duals:
             duals[run.dual_id] = dual_of(run)
-        search = Search(run.problem, duals[run.dual_id], run.settings, run.backend, part.tailor)
+        search = Search(run.problem, duals[run.dual_id], run.settings, run.backend)
         progress, found = search.begin(), [np.inf]
         while progress.number < chosen.rounds and found[-1] > 1e-6:
             planned = search.plan(progress)

@@ -26,7 +26,9 @@ def publish(report: reporting.Report, page: str | None = None) -> None:
     ]
     lines += [f"The whole store's report is {page}"] if page else []
     create_markdown_artifact("\n\n".join(map(reporting.markdown_text, lines)), key="summary", description="Summary")
-    tables = report.general + [group[0] for section in report.sections for group in section.tables]
+    tables = report.general + [
+        group[0] for section in report.sections for group in section.tables if not group[0].detail
+    ]
     for table in tables[:MAX_TABLES]:
         rows = [
             {heading: e.text + e.marks for heading, e in zip(plain_headings(table), row, strict=True)}

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -31,7 +32,7 @@ def check_dask(dask: str | None) -> None:
 def open_runner(dask: str | None, workers: int | None) -> Iterator[tuple[Any, int]]:
     """A started task runner, and how many tasks it runs at once."""
     count = workers or cores()
-    with threads_for(count):
+    with threads_for(count), _without_main():
         if dask:
             with _dask_runner(dask, count) as runner:
                 yield runner, max(count, sum(_connect(runner, dask).nthreads().values()))
@@ -40,6 +41,18 @@ def open_runner(dask: str | None, workers: int | None) -> Iterator[tuple[Any, in
 
         with process_pool(count) as runner:
             yield runner, count
+
+
+@contextmanager
+def _without_main() -> Iterator[None]:
+    """A new process would run the user's script again, to find its functions. Those travel by value instead."""
+    main = vars(sys.modules["__main__"])
+    hidden: dict[str, Any] = {name: main[name] for name in ("__file__", "__spec__") if name in main}
+    main.update(dict.fromkeys(hidden))
+    try:
+        yield
+    finally:
+        main.update(hidden)
 
 
 def _dask_runner(dask: str, count: int) -> Any:

@@ -18,20 +18,29 @@ if TYPE_CHECKING:
     from slackfree.pipeline import Result
     from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, Tsp
     from slackfree.solvers import Solver
-    from slackfree.store import Store
+    from slackfree.store import Store, load
 
 __all__ = [
     "BinaryProgram", "Export", "IndependentSet", "InputError", "Knapsack", "Problem", "Result", "RunError", "Settings",
-    "Solver", "Store", "Tsp", "read", "read_all", "solve",
+    "Solver", "Store", "Tsp", "load", "read", "read_all", "solve",
 ]  # fmt: skip
+_LAYERS = {
+    "api": ("Export", "solve"),
+    "basics": ("InputError", "RunError", "Settings"),
+    "formats": ("read", "read_all"),
+    "pipeline": ("Result",),
+    "problems": ("BinaryProgram", "IndependentSet", "Knapsack", "Problem", "Tsp"),
+    "solvers": ("Solver",),
+    "store": ("Store", "load"),
+}
 
 
 def __getattr__(name: str) -> Any:
     if is_former_module(f"slackfree.{name}"):
         return import_module(f"slackfree.{name}")
-    for layer in ("basics", "problems", "formats", "solvers", "pipeline", "api", "store") if name in __all__ else ():
-        if hasattr(module := import_module(f"slackfree.{layer}"), name):
-            return getattr(module, name)
+    for layer, names in _LAYERS.items():
+        if name in names:
+            return getattr(import_module(f"slackfree.{layer}"), name)
     raise AttributeError(f"module 'slackfree' has no attribute {name!r}")
 
 

@@ -32,7 +32,7 @@ class TaskExecutor(Executor):
     def cache(self) -> StoreCache:
         return StoreCache.registered(self.location)
 
-    def plan(self, run: Run, dual: Dual, progress: SearchProgress) -> Round:
+    def plan(self, run: Run, dual: Dual | None, progress: SearchProgress) -> Round:
         job = Job(run)
         job.dual, job.progress = dual, progress
         planned: Round = kept_in(self.cache, train_round)(job).planned

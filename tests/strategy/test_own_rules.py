@@ -82,10 +82,8 @@ def test_what_is_no_strategy_gets_one_sentence(strategy):
         slackfree.solve("cb-20-2-1", strategy=strategy, **QUICK)
 
 
-def test_a_paid_search_keeps_its_rules_memory_in_the_store_and_refuses_what_it_could_not_take_up(braket):
+def test_a_paid_search_keeps_its_rules_memory_in_the_store(braket):
     options = {"backend": QPU, "qubits": 4, "rounds": 3, "shots": 20, "steps": 2, "max_cost": 2, "rate": 20}
-    with pytest.raises(InputError, match="top level of a module"):
-        slackfree.solve("cb-20-2-1", strategy=changed(at_best=0), **options)
     result = slackfree.solve("cb-20-2-1", strategy=counting, **options | {"rounds": 5})
     assert (result.rounds, len(braket.tasks)) == (3, 3)
     assert Store().results()[0].settings["strategy"] == "support.own_solvers:counting"

@@ -23,6 +23,7 @@ _METAVARS = {
     "time_limit": "SECONDS",
     "radius": "R",
     "start": "FILE",
+    "angles": "A,B,...",
 }
 
 store = click.option(

@@ -5,7 +5,7 @@ import click
 from slackfree.basics import Reading, Settings, Spending
 
 _COMMON = ("qubits", "rounds", "circuits", "time_limit", "backend", "shots", "seed")
-_METHOD = ("method", "encoding", "solver", "ansatz", "depth")
+_METHOD = ("method", "encoding", "solver", "ansatz", "depth", "mixer", "angles", "train_on", "optimizer", "steps")
 _SECTIONS = {
     "Reading the file": tuple(Reading.model_fields),
     "Method and circuit": _METHOD,

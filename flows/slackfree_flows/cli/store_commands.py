@@ -13,6 +13,7 @@ from slackfree_flows.cli import options
 from slackfree_flows.cli.compiling import announce_if_none_is_kept
 from slackfree_flows.cli.device_command import devices as devices
 from slackfree_flows.prefect_server import configured_url, head_start, prefect_server, quieten
+from slackfree_flows.refusals import raise_if_stopped
 
 _DAY = click.DateTime(["%Y-%m-%d"])
 
@@ -55,10 +56,10 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
     idle = not (work.unfinished or work.adopted or os.environ.get("PREFECT_API_URL")) and is_current(work.store)
     parameters = {"sources": list(sources or ["quick"]), "grid": grid, "store": store, "spending": spending, **reading}
     message = None if idle else _run_flow(work, dask, workers, parameters)
-    from slackfree.report import census, load
+    from slackfree.report import census, load, show_report
 
     frame = load([work.store], run_ids=list(work.suites))
-    show_tables(frame)
+    show_report([work.store], frame)
     message = message or f"{census(frame)}; {len(frame):,} were already stored."
     click.echo(f"\n{message}\nReport: {work.store.report_location}/index.html")
     _conclude(frame)
@@ -81,7 +82,7 @@ def _run_flow(work: Any, dask: str | None, workers: int | None, parameters: dict
 
         CALLER.set(Caller(work, show))
         state = flow.bench(dask=dask, workers=workers, return_state=True, **parameters)
-    _raise_if_stopped(state)
+    raise_if_stopped(state)
     return str(state.message)
 
 
@@ -102,7 +103,7 @@ def collect(store: str, wait: bool) -> None:
         from slackfree_flows import collect as flow
 
         state = flow.collect(store, wait, return_state=True)
-    _raise_if_stopped(state)
+    raise_if_stopped(state)
     click.echo(state.message)
     _conclude(load([opened], run_ids=run_ids))
 
@@ -152,7 +153,7 @@ def report(
     **names: tuple[str, ...],
 ) -> None:
     """Turn stored runs into tables, figures and one HTML page."""
-    from slackfree.report import Filters, assemble, load, write_report
+    from slackfree.report import Filters, assemble, load, show_report, write_report
     from slackfree.store import open_folder
 
     stores = [existing_store(location) for location in locations or ["results"]]
@@ -164,24 +165,21 @@ def report(
         return
     whole = assemble(stores, frame)
     page = write_report(whole, folder)
-    show_tables(frame)
+    show_report(stores, frame)
     click.echo(f"\n{whole.census}\nReport: {page}")
 
 
 def existing_store(location: str) -> Any:
     from slackfree.store import Store
 
-    store = Store(location)
-    if not store.folder.exists():
-        raise InputError(f"{location}: there is no such store; slackfree bench makes one.")
-    return store
+    return Store.existing(location)
 
 
 def show_tables(frame: Any) -> None:
-    from slackfree.report import comparisons, show, summarise
+    """Released. With no store, there is no sentence on the duals, the rounds or the answer."""
+    from slackfree.report import show_report
 
-    if not frame.empty:
-        show(comparison.table() for comparison in comparisons(summarise(frame)))
+    show_report([], frame)
 
 
 @contextmanager
@@ -194,13 +192,6 @@ def _progress(total: int) -> Iterator[Callable[[int, int], None]]:
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Runs", total=total)
         yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-def _raise_if_stopped(state: Any) -> None:
-    if state.name == "Refused":
-        raise InputError(state.message)
-    if not (state.is_completed() or state.name == "RunsFailed"):
-        raise RunError(state.message)
 
 
 def _conclude(frame: Any) -> None:

@@ -37,6 +37,8 @@ class Export:
         run = prepare(problem, **options)
         if run.settings.start or run.settings.strategy:
             raise InputError("An export is one circuit and no search, so it takes no start or strategy.")
+        if run.settings.trains_on_device:
+            raise InputError("An export takes no shots, so it cannot train on a device.")
         method = pipeline.method_for(run.problem, run.settings)
         self._run = run = replace(
             # Other tools cannot complete a shot, so every integer gets qubits.
@@ -159,8 +161,9 @@ class Export:
             ),
             Measurement(shots),
         )
-        result = record_of(run, self._dual, checkpoint, pipeline.reference_for(run)).result
-        return replace(result, run_id=digest(result.run_id, shots), platform="external", cost_usd=None)
+        record = record_of(run, self._dual, checkpoint, pipeline.reference_for(run))
+        result = replace(record.result, run_id=digest(run.id, shots), platform="external", cost_usd=None)
+        return result.with_details(record.details)
 
     @cached_property
     def _held(self) -> Rows | None:

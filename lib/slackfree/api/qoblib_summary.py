@@ -65,7 +65,8 @@ def summary(instance: Instance, rows: list[Result], values: list[float], day: da
 
 
 def paradigm(rows: list[Result]) -> str:
-    if stored_solver(rows[0].solver).machine == "classical" or not any(row.qubits for row in rows):
+    is_classical = rows[0].platform == "classical" or stored_solver(rows[0].solver).machine == "classical"
+    if is_classical or not any(row.qubits for row in rows):
         return "Classical"
     return "Quantum Hardware" if rows[0].platform == "hardware" else "Quantum Simulator"
 

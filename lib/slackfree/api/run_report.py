@@ -16,7 +16,7 @@ from slackfree.train import Trained
 
 
 def report_free_run(path: Path, problem: Problem, record: Record, trained: Trained) -> None:
-    circuit, wires = trained.fit.circuit if trained.fit else None, []
+    circuit, wires = trained.sent[0] if trained.fit else None, []
     if circuit and traits_of(circuit).has_gates:
         gates = gates_of(circuit)
         wires = gates.wires[gates.kinds != FORGET].tolist()

@@ -1,15 +1,13 @@
 """`solve`: one problem through every stage, with no server."""
 
 import os
-import pkgutil
 import time
 import warnings
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from slackfree.backends import Backend, open_backend
+from slackfree.backends import as_backend, backend_for
 from slackfree.basics import InputError, Notice, Reading, Settings, Spending, within
 from slackfree.formats import read
 from slackfree.formats.answers import check_place
@@ -33,35 +31,15 @@ def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run
             problem = read(problem, **reading)
     if "start" in options:
         options["start"] = as_setting(options["start"])
-    tailor = None if isinstance(options.get("strategy"), str) else options.pop("strategy", None)
     if isinstance(backend, str):
         settings = Settings(backend=backend, **options)
-        opened = open_backend(backend)
+        opened = backend_for(settings)
     else:
-        from slackfree.backends.sampler import Sampler
-
-        opened = backend if isinstance(backend, Backend) else Sampler(backend)
+        opened = as_backend(backend)
         settings = Settings(**options).model_copy(update={"backend": opened.identity or type(opened).__name__})
         settings.check_solver_fits_backend()
     opened.check(settings)
-    if tailor is not None:
-        settings = settings.model_copy(update={"strategy": _name_of(tailor, settings, opened)})
-    return Run(problem, settings, opened, tailor=tailor)
-
-
-def _name_of(tailor: Any, settings: Settings, backend: Backend) -> str:
-    """A paid search may go on in another process, which has only this name."""
-    if not callable(tailor):
-        raise InputError("The option strategy must be a function that is given the default Strategy, and returns one.")
-    if settings.is_baseline:
-        raise InputError(f"The {settings.method} baseline has no rounds, and so takes no strategy.")
-    name = f"{tailor.__module__}:{getattr(tailor, '__qualname__', type(tailor).__name__)}"
-    with suppress(ImportError, AttributeError, ValueError):
-        if pkgutil.resolve_name(name) is tailor:
-            return name
-    if backend.paid:
-        raise InputError("On a paid device the strategy must be a function at the top level of a module.")
-    return name
+    return Run(problem, settings, opened)
 
 
 def solve(
@@ -81,8 +59,9 @@ def solve(
         output: A `.sol`, `.csv` or `.json` file for the answer.
         report: An `.html` file for a page with the run's pictures.
         repair: Show first, and save, the repaired answer where that is better than the best shot.
-        **options: The fields of `Settings`, `Spending` and `Reading`. `backend` may also be a Qiskit sampler,
-            `start` a result, values by name, or a list of names, and `strategy` the function itself.
+        **options: The fields of `Settings`, `Spending` and `Reading`. Any part may be the object itself: `backend`
+            a Qiskit sampler, `solver` a dimod sampler, `ansatz` a Qiskit circuit, and the others your functions.
+            `start` may be a result, values by name, or a list of names.
 
     Returns:
         The best measured shot, with the bound, the controls and who found it. Its `status` says if none was feasible.
@@ -134,8 +113,7 @@ def solve_run(
     # A device's price is that of the same command on it, where rounds are bought only if they are asked for.
     prices_device = spending.dry_run and run.backend.stands_for is not None
     with within(limit and limit - (time.monotonic() - started), at_least=LEAST_TO_READ):
-        completed = run_of(run.problem, run.settings, run.backend, run.suites, alone=not prices_device)
-    run = replace(completed, tailor=run.tailor)
+        run = run_of(run.problem, run.settings, run.backend, run.suites, alone=not prices_device)
     if prices_device:
         from slackfree.orders.buying import dry_run_on_emulation
 
@@ -153,7 +131,7 @@ def solve_run(
         from slackfree.api.run_report import report_free_run
 
         report_free_run(report, run.problem, record, trained)
-    return record.result
+    return record.result.with_details(record.details)
 
 
 def _buy(
@@ -164,7 +142,7 @@ def _buy(
 
     result = buy(run, spending, store, show)
     if repair:
-        result = with_repair_first(result, run.problem)
+        result = with_repair_first(result, run.problem).with_details(result)
     if report and not spending.dry_run:
         from slackfree.api.run_report import report_paid_run
 

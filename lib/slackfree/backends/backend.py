@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Literal
 
-from slackfree.basics import BACKENDS, Bits, InputError, Settings, Spending, split_backend
+from slackfree.basics import Bits, InputError, Settings, Spending
 from slackfree.circuits import Circuit
 from slackfree.devices import AtomDevice, Chip, Layout, gate_counts
 
-Platform = Literal["simulator", "emulated", "hardware", "mock", "external"]
+Platform = Literal["simulator", "emulated", "hardware", "mock", "external", "classical"]
 
 
 class Backend(ABC):
@@ -71,17 +71,3 @@ class Backend(ABC):
     ) -> list[tuple[Bits, float | None]]:
         """A round's circuits. A backend that has jobs sends them as one."""
         return [self.measure(circuit, layout, shots, seed + place) for place, (circuit, layout) in enumerate(circuits)]
-
-
-def open_backend(name: str) -> Backend:
-    """Read whatever the backend needs, once. The result can be sent to a worker.
-
-    Args:
-        name: As the setting `backend` takes it.
-
-    Raises:
-        InputError: The name is unknown, or its device cannot be read.
-    """
-    kind, argument = split_backend(name)
-    backend: Backend = BACKENDS.load(kind)(argument)
-    return backend

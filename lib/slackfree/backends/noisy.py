@@ -12,16 +12,19 @@ from pathlib import Path
 import numpy as np
 
 from slackfree.backends.atom_noise import NoisyAtoms
-from slackfree.backends.backend import Backend, open_backend
+from slackfree.backends.backend import Backend
 from slackfree.backends.braket.price import Price
 from slackfree.backends.faults import Simulator, faulty_shots
 from slackfree.backends.ibm.billing import TimePrice
+from slackfree.backends.opening import open_backend
 from slackfree.backends.paid.listed import ListedDevice
 from slackfree.backends.typical import typical_devices
 from slackfree.basics import Bits, InputError
 from slackfree.basics.registry import unknown
 from slackfree.circuits import Circuit, simulate, traits_of
+from slackfree.circuits.on_aer import simulate_any
 from slackfree.circuits.one_layer import simulate_layer
+from slackfree.circuits.own import OwnCircuit
 from slackfree.devices import (
     TYPICAL_COUPLER_ERROR,
     Chip,
@@ -97,6 +100,8 @@ class Noisy(NoisyAtoms):
 
 def _simulator(circuit: Circuit, routed: Routed) -> Simulator:
     """A circuit may have a quicker one for its own gates, if routing has left those as they were."""
+    if isinstance(circuit, OwnCircuit):
+        return simulate_any
     if traits_of(circuit).needs_routing:
         return simulate_layer
     return getattr(circuit, "simulate", simulate) if routed.gates is getattr(circuit, "gates", None) else simulate

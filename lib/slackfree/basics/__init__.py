@@ -5,10 +5,11 @@ from slackfree.basics.clock import seconds_left, time_is_up, unlimited, within
 from slackfree.basics.errors import InputError, Notice, OutOfTime, QubitLimit, RunError, counted, printable, sentence
 from slackfree.basics.folder import Folder
 from slackfree.basics.hashing import ALGORITHMS, digest
+from slackfree.basics.options import Options
 from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, FORMATS, METHODS, SOLVERS, STRATEGIES, split_backend
 from slackfree.basics.reading import Reading
 from slackfree.basics.registry import Registry, unknown
-from slackfree.basics.settings import DualSettings, Options, Settings
+from slackfree.basics.settings import DualSettings, Settings
 from slackfree.basics.spending import Spending
 
 __all__ = [

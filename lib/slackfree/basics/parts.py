@@ -85,7 +85,32 @@ BACKENDS: Registry[Any] = Registry(
     },
 )
 
+DIMOD = "dimod:"
+"""A row names its backend so where a dimod sampler gave the shots."""
+
 STRATEGIES: Registry[Any] = Registry("strategy", {}, plural="strategies")
+
+ANSATZES: Registry[Any] = Registry(
+    "ansatz",
+    {
+        "efficient_su2": "qiskit.circuit.library.n_local.efficient_su2:efficient_su2",
+        "real_amplitudes": "qiskit.circuit.library.n_local.real_amplitudes:real_amplitudes",
+    },
+    plural="ansatzes",
+)
+ENGINE_ANSATZES = ("auto", "chain", "conserving")
+"""Those that have an engine of their own, with gradients. Any other is a Qiskit circuit."""
+
+MIXERS: Registry[Any] = Registry("mixer", {})
+
+OPTIMIZERS: Registry[Any] = Registry("optimizer", {})
+GRADIENT_FREE = ("spsa", "cobyla", "cobyqa", "nelder-mead", "powell")
+
+PARTS = {
+    registry.kind: registry
+    for registry in (FORMATS, METHODS, ENCODINGS, SOLVERS, BACKENDS, STRATEGIES, ANSATZES, MIXERS, OPTIMIZERS)
+}
+"""By the option that names one."""
 
 UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented", "lp"})
 """Methods that draw no random numbers, so that one dual serves every seed."""
@@ -93,5 +118,7 @@ UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane"
 
 def split_backend(name: str) -> tuple[str, str]:
     """`KIND:ARGUMENT`, unless the whole is a user's `module:attribute`."""
+    if name.startswith("noisy@"):
+        return "noisy", name.removeprefix("noisy")
     kind, _, argument = name.partition(":")
     return (kind, argument) if kind in BACKENDS.built_in or kind in BACKENDS.targets else (name, "")

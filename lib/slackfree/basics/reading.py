@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from slackfree.basics.settings import Options
+from slackfree.basics.options import Options
 
 
 class Reading(Options):

@@ -6,11 +6,23 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal, Protocol, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+import numpy as np
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from slackfree.basics.arrays import Vector
 from slackfree.basics.errors import InputError
-from slackfree.basics.parts import BACKENDS, BASELINES, ENCODINGS, METHODS, SOLVERS, STRATEGIES, UNSEEDED, split_backend
-from slackfree.basics.registry import unknown
+from slackfree.basics.fingerprint import fingerprint
+from slackfree.basics.options import Options
+from slackfree.basics.own_parts import (
+    check_own_parts,
+    is_dimod_sampler,
+    is_penalty,
+    own_parts,
+    penalty_name,
+    with_their_defaults,
+)
+from slackfree.basics.parts import BASELINES, ENCODINGS, ENGINE_ANSATZES, SOLVERS, UNSEEDED
+from slackfree.basics.registry import GIVEN
 
 _ALWAYS_NAMED = frozenset({
     "method", "encoding", "solver", "backend", "qubits", "depth", "shots", "seed", "optimizer", "steps", "restarts",
@@ -21,28 +33,6 @@ FREE_CIRCUITS = 20
 """What `circuits="auto"` takes where no cap decides. The published figures are for this many."""
 DUAL_SHARE = 0.25
 """The most of a time limit that the dual may take."""
-
-
-class Options(BaseModel):
-    """Frozen, validated options whose errors are one sentence."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False)
-
-    def __init__(self, /, **values: Any) -> None:
-        try:
-            super().__init__(**values)
-        except ValidationError as error:
-            raise InputError(self._explain(error)) from None
-
-    @classmethod
-    def _explain(cls, error: ValidationError) -> str:
-        first = error.errors()[0]
-        if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
-            return str(cause)
-        name = str(first["loc"][0])
-        if first["type"] == "extra_forbidden":
-            return unknown("setting", name, cls.model_fields)
-        return f"{first['input']!r} is no value for {name}: {first['msg'].replace('Input', 'it', 1)}."
 
 
 class Settings(Options):
@@ -56,10 +46,11 @@ class Settings(Options):
     """A dual method (subgradient, stochastic, dual-averaging, bundle, cutting-plane, augmented, lp) or a
     baseline (slack, penalty, unbalanced). A general program takes lp unless one is named."""
     encoding: str = "hinge"
-    """How multipliers become an energy: hinge, quadratic or lagrangian. A baseline is its own encoding."""
+    """How multipliers become an energy: hinge, quadratic, lagrangian, or a penalty of your own. A baseline is its
+    own encoding."""
     solver: str = "vqe"
-    """vqe, qaoa, ramp (untrained QAOA, in rounds), adiabatic (neutral atoms, for independent sets), or a classical
-    yardstick: anneal or exact."""
+    """vqe, qaoa, ramp (untrained QAOA, in rounds), adiabatic (neutral atoms, for independent sets), a classical
+    yardstick (anneal or exact), or a dimod sampler as module:name."""
     backend: str = "local"
     """Where the final shots come from: local, aer, noisy[:DEVICE@FACTOR], braket:local, braket:ARN, ibm:NAME or
     ibm:fake_NAME."""
@@ -71,10 +62,11 @@ class Settings(Options):
     """Final shots, for the circuit and for each control."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     """Seeds every random choice."""
-    optimizer: Literal["gradient", "cobyla"] = "gradient"
-    """gradient: analytic gradients from the warm start. cobyla: the conventional loop, from a cold start."""
+    optimizer: str = "gradient"
+    """gradient (analytic), spsa, cobyla, cobyqa, nelder-mead, powell, or your own as module:function. cobyla is the
+    conventional loop, from a cold start. Where there is no analytic gradient, the default is spsa."""
     steps: Annotated[int, Field(ge=0, le=10_000_000)] | None = None
-    """Optimiser steps in each phase. By default they follow the problem's type and size."""
+    """Optimiser steps in each phase. By default they follow the problem's type and size, and are 50 on a device."""
     restarts: Annotated[int, Field(ge=1, le=1024)] | None = None
     """Circuits trained side by side; the one with the lowest trained energy is sampled."""
     cvar: Annotated[float, Field(gt=0, le=1)] | None = None
@@ -96,8 +88,9 @@ class Settings(Options):
     progress stalls. It is the default of solve on a free backend; elsewhere that is 1."""
     time_limit: Annotated[float, Field(gt=0)] | None = None
     """Search for this long, or until a proof, and return the best shot so far."""
-    ansatz: Literal["auto", "chain", "conserving"] = "auto"
-    """vqe's circuit. conserving cannot break the one-hot and exactly-k rows that it holds."""
+    ansatz: str = "auto"
+    """vqe's circuit: auto, chain, conserving (which cannot break the one-hot and exactly-k rows that it holds),
+    efficient_su2, real_amplitudes, or your own Qiskit circuit as module:name."""
     pretrain: Literal["anneal", "none"] = "anneal"
     """Whether classical annealing comes before vqe. With none, only optimiser steps on its own shots move an angle."""
     controls: bool = True
@@ -112,8 +105,27 @@ class Settings(Options):
     circuits: Annotated[int, Field(ge=1, le=10_000)] | Literal["auto"] = 1
     """In each round, and sent as one task. auto takes what the cap and the device allow, and 20 where it is free."""
     sampler_options: Annotated[str, Field(min_length=1)] | None = None
-    """For IBM's sampler, as JSON, such as {"twirling": {"enable_measure": true}}. Dynamical decoupling is on unless
-    they turn it off."""
+    """For IBM's sampler or a dimod sampler, as JSON, such as {"twirling": {"enable_measure": true}}. IBM's dynamical
+    decoupling is on unless they turn it off."""
+    train_on: Literal["simulator", "device"] = "simulator"
+    """Where the optimiser's shots come from. With device they are the backend's own, and each step is a round."""
+    mixer: Annotated[str, Field(min_length=1)] | None = None
+    """For qaoa and ramp, as module:name: a Qiskit operator, a circuit with one parameter, or a function from a number
+    of qubits to either."""
+    angles: Annotated[str, Field(min_length=1)] | None = None
+    """The ramp's angles, or where vqe and qaoa start. For qaoa and ramp they are gamma and beta of each layer in
+    turn, such as 0.4,-0.3."""
+
+    _code: dict[str, str] = PrivateAttr(default_factory=dict)
+
+    @classmethod
+    def _as_text(cls, values: dict[str, Any]) -> dict[str, Any]:
+        if callable(values.get("penalty")):
+            if "encoding" in values:
+                raise InputError("A penalty of your own is the run's encoding, so give only one of the two.")
+            values = dict(values)
+            values["encoding"] = penalty_name(values.pop("penalty"))
+        return with_their_defaults(super()._as_text(values))
 
     @model_validator(mode="before")
     @classmethod
@@ -130,46 +142,68 @@ class Settings(Options):
         """A random one would buy a paid run again at each retry."""
         return 0 if seed is None else seed
 
-    @field_validator("sampler_options", mode="before")
-    @classmethod
-    def _options_in_one_spelling(cls, given: Any) -> Any:
-        """A dictionary serves too. The same options must name the same purchase, however they are written."""
-        if given is None:
-            return None
-        try:
-            options = json.loads(given) if isinstance(given, str) else given
-            if isinstance(options, dict):
-                return json.dumps(options, sort_keys=True, allow_nan=False) if options else None
-        except (TypeError, ValueError):
-            pass
-        raise InputError(f'--sampler-options takes a JSON object, such as {{"twirling": {{}}}}, not {given!r}.')
-
     @model_validator(mode="after")
     def _known_and_compatible(self) -> Settings:
-        METHODS.check(self.method, also=BASELINES.built_in)
-        if not self.is_baseline:
-            ENCODINGS.check(self.encoding)
-        elif self.start or self.strategy:
+        if self.is_baseline and (self.start or self.strategy):
             option = "start" if self.start else "strategy"
             raise InputError(f"The {self.method} baseline has no rounds, and so takes no {option}.")
-        if self.strategy:
-            STRATEGIES.check(self.strategy)
+        check_own_parts(dict(self))
         if check := getattr(SOLVERS.load(self.solver), "check_settings", None):
             check(self)
-        BACKENDS.check(split_backend(self.backend)[0])
-        if self.sampler_options and not self.backend.startswith("ibm:"):
+        if self.sampler_options and not self.backend.startswith("ibm:") and self.machine != "annealer":
             raise InputError(f"--sampler-options is for a device of IBM's, and the backend is {self.backend}.")
         self.check_solver_fits_backend()
+        # It is taken once, since a part may change its own state as it runs.
+        named = {name: part for name, part in own_parts(dict(self)).items() if name not in GIVEN}
+        self._code = self._code or {name: fingerprint(part) for name, part in named.items()}
         return self
 
     def check_solver_fits_backend(self) -> None:
-        if self.machine == "classical" and self.backend != "local":
+        if self.machine in ("classical", "annealer") and self.backend != "local":
             raise InputError(f"The {self.solver} solver has no circuit to send to {self.backend}.")
+
+    def __getstate__(self) -> dict[Any, Any]:
+        """Parts that a worker could not import travel with their names."""
+        names = {option: name for option, name in self if isinstance(name, str)}
+        carried = own_parts({key: name for key, name in names.items() if name in GIVEN or name.startswith("__main__:")})
+        return super().__getstate__() | {"given": carried}
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        GIVEN.update(state.get("given", {}))
+        super().__setstate__(state)
+
+    def defaulting_to(self, **values: Any) -> Self:
+        """With these values, which do not count as named by the user."""
+        changed = self.model_copy(update=values)
+        changed.model_fields_set.intersection_update(self.model_fields_set)
+        return changed
+
+    @property
+    def code(self) -> dict[str, str]:
+        """The fingerprint of each part of the user's that is named as `module:attribute`. Any other's name has it."""
+        return self._code
 
     @property
     def machine(self) -> str:
         """What the solver's circuit runs on. A solver that is a bare function has gates."""
-        return str(getattr(SOLVERS.load(self.solver), "machine", "gates"))
+        solver = SOLVERS.load(self.solver)
+        return "annealer" if is_dimod_sampler(solver) else str(getattr(solver, "machine", "gates"))
+
+    @property
+    def has_own_ansatz(self) -> bool:
+        return self.ansatz not in ENGINE_ANSATZES
+
+    @property
+    def has_own_penalty(self) -> bool:
+        return is_penalty(self.encoding)
+
+    @property
+    def trains_on_device(self) -> bool:
+        return self.train_on == "device"
+
+    @property
+    def given_angles(self) -> Vector | None:
+        return None if self.angles is None else np.array(json.loads(self.angles))
 
     @property
     def is_baseline(self) -> bool:
@@ -192,15 +226,16 @@ class Settings(Options):
     @property
     def dual(self) -> DualSettings:
         seed = 0 if self.method in UNSEEDED else self.seed
-        return DualSettings(
-            self.method, self.rows, self.dual_calls, seed, self.time_limit and DUAL_SHARE * self.time_limit
-        )
+        seconds = self.time_limit and DUAL_SHARE * self.time_limit
+        return DualSettings(self.method, self.rows, self.dual_calls, seed, seconds, self.code.get(self.method))
 
     @property
     def identity(self) -> dict[str, Any]:
         """What names a run. A later setting counts only away from its default, so adding one changes no id."""
         fields = type(self).model_fields
         named = {name: value for name, value in self if name in _ALWAYS_NAMED or value != fields[name].default}
+        if self.code:
+            named["code"] = self.code
         return named | {"dual_calls": self.dual.identity["calls"]}
 
     @property
@@ -226,11 +261,13 @@ class DualSettings:
     calls: int | None = None
     seed: int = 0
     seconds: float | None = None
+    code: str | None = None
+    """The fingerprint of a user's own method."""
 
     @property
     def identity(self) -> dict[str, Any]:
         """The first release's ids write the default number of calls as 1000, so that number itself is set apart."""
-        named = {name: value for name, value in asdict(self).items() if name != "seconds" or value}
+        named = {name: value for name, value in asdict(self).items() if name not in ("seconds", "code") or value}
         return named | {"calls": {None: 1000, 1000: "1000"}.get(self.calls, self.calls)}
 
     def formulate(self, problem: P) -> P:

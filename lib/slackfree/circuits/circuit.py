@@ -7,8 +7,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from slackfree.basics import Bits, Indices, Matrix, Vector
-from slackfree.circuits.gates import NAMES, Builder, Gates
+from slackfree.circuits.gates import Gates
 from slackfree.circuits.groups import Groups
+from slackfree.circuits.template import Template
 
 
 class Circuit(Protocol):
@@ -57,14 +58,4 @@ def gates_of(circuit: Circuit) -> Gates:
     """A user's own kind of circuit goes through Qiskit."""
     if isinstance(gates := getattr(circuit, "gates", None), Gates):
         return gates
-    from qiskit import transpile
-
-    plain, builder = (
-        transpile(circuit.to_qiskit(), basis_gates=list(NAMES[:4]), optimization_level=0),
-        Builder(circuit.qubits),
-    )
-    for gate in plain.data:
-        if gate.name in NAMES:
-            wires = [plain.find_bit(qubit).index for qubit in gate.qubits]
-            builder.add(NAMES.index(gate.name), wires[0], wires[-1], *map(float, gate.params))
-    return builder.build()
+    return Template(circuit.to_qiskit(), "The solver's circuit").gates()

@@ -8,12 +8,12 @@ from slackfree.devices.layout import Layout, lay_out
 from slackfree.devices.noise import Noise
 from slackfree.devices.patches import on_patches, patches
 from slackfree.devices.register import GAP, Field, Register, chart, longest_edge
-from slackfree.devices.routing import Routed, gate_counts, route, with_small_zz
+from slackfree.devices.routing import Routed, best_layout, gate_counts, route, with_small_zz
 from slackfree.devices.sweep import reach, sweep
 
 __all__ = [
     "ANALOG", "GAP", "TYPICAL_COUPLER_ERROR", "AtomDevice", "Chip", "Durations", "Embedding", "Errors", "Field",
-    "GivenSites", "KingsLattice", "Layout", "Neighbours", "Noise", "Register", "Routed", "chart", "faults",
-    "gate_counts", "lay_out", "longest_edge", "on_patches", "patches", "reach", "read_chip", "read_description",
-    "route", "sweep", "with_small_zz",
+    "GivenSites", "KingsLattice", "Layout", "Neighbours", "Noise", "Register", "Routed", "best_layout", "chart",
+    "faults", "gate_counts", "lay_out", "longest_edge", "on_patches", "patches", "reach", "read_chip",
+    "read_description", "route", "sweep", "with_small_zz",
 ]  # fmt: skip

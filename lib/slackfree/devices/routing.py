@@ -1,6 +1,6 @@
 """Routing: the SWAP gates that bring the two qubits of each gate to the ends of a live coupler."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import pi, remainder
 
@@ -9,6 +9,8 @@ import numpy as np
 from slackfree.basics import Indices, Mask, QubitLimit, RunError
 from slackfree.circuits import Circuit, Gates, gates_of
 from slackfree.circuits.gates import CZ, RY, SWAP, ZZ, Builder
+from slackfree.circuits.own import OwnCircuit
+from slackfree.devices import sabre
 from slackfree.devices.chip import Chip
 from slackfree.devices.layout import Layout
 from slackfree.devices.patches import lengths, on_patches, paths
@@ -77,10 +79,9 @@ def route(circuit: Circuit, layout: Layout, chip: Chip) -> Routed:
         return Routed(gates, layout.physical, np.arange(gates.qubits), chip)
     if layout.patches is None:
         try:
-            layout = on_patches(chip, gates, [np.arange(gates.qubits)])
+            return route(circuit, best_layout(circuit, chip), chip)
         except QubitLimit as error:
             raise RunError(str(error)) from None
-    assert layout.patches is not None
     physical, ends, steps = np.array(layout.physical), np.arange(gates.qubits), []
     for patch in np.unique(layout.patches):
         wires, own = np.flatnonzero(layout.patches == patch), np.flatnonzero(layout.patches[gates.wires[:, 0]] == patch)
@@ -88,7 +89,24 @@ def route(circuit: Circuit, layout: Layout, chip: Chip) -> Routed:
         found, last = routed(gates.kinds[own], qubits, *paths(chip, physical[wires].tolist()))
         ends[wires] = wires[last]
         steps.append(np.column_stack([np.append(own, INSERTED)[found[:, 0]], wires[found[:, 1:]]]))
-    listed = np.concatenate(steps)
+    ours = _as_routed(gates, np.concatenate(steps), ends, layout, chip)
+    if not isinstance(circuit, OwnCircuit):
+        return ours
+    theirs = _as_routed(gates, *sabre.routed(sabre.wires_of(gates), chip, layout.physical), layout, chip)
+    return min(ours, theirs, key=lambda each: each.natives.sum())
+
+
+def best_layout(circuit: Circuit, chip: Chip) -> Layout:
+    """On one patch. A user's own circuit takes Qiskit's, where that needs fewer gates."""
+    gates = gates_of(circuit)
+    ours = on_patches(chip, gates, [np.arange(gates.qubits)])
+    if not isinstance(circuit, OwnCircuit):
+        return ours
+    theirs = replace(ours, physical=sabre.placed(sabre.wires_of(gates), chip, ours.physical))
+    return min(ours, theirs, key=lambda layout: route(circuit, layout, chip).natives.sum())
+
+
+def _as_routed(gates: Gates, listed: Indices, ends: Indices, layout: Layout, chip: Chip) -> Routed:
     kinds, turns = np.append(gates.kinds, SWAP)[listed[:, 0]], np.append(gates.turns, 0.0)[listed[:, 0]]
     return Routed(Gates(gates.qubits, kinds, listed[:, 1:].copy(), turns), layout.physical, ends, chip)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from slackfree.basics import METHODS, DualSettings, Vector, seconds_left, time_is_up, within
+from slackfree.basics import METHODS, DualSettings, Indices, Matrix, Vector, seconds_left, time_is_up, within
 from slackfree.duals.oracle import Oracle
 from slackfree.duals.quadratic import relaxations
 from slackfree.problems import Problem
@@ -33,6 +33,9 @@ class Dual:
     seconds: float
     times: Vector = field(default_factory=lambda: np.empty(0))
     """The seconds at which each call of the trace ended."""
+    path_calls: Indices | None = None
+    path: Matrix | None = None
+    """The multipliers that the method tried at those calls. The last row is the ones that were kept."""
 
 
 def optimise(problem: Problem, settings: DualSettings) -> Dual:
@@ -81,8 +84,12 @@ def _optimise(problem: Problem, settings: DualSettings) -> Dual:
         trace = trace[:0]
     bound = float(trace[-1]) if len(trace) else None
     incumbent = None if heuristic.solution is None else heuristic.value
+    path_calls, tried = oracle.path.ending_in(oracle.best_at)
+    path = np.array([problem.centred(row[: len(model.rows)]) for row in oracle.scale * tried / rows.norms])
     return Dual(
-        multipliers=problem.centred(multipliers[: len(model.rows)]),
+        multipliers=path[-1],
+        path_calls=path_calls,
+        path=path,
         augmentation=(oracle.augmentation / 2 * oracle.scale / rows.norms**2)[: len(model.rows)],
         gains=gains,
         bound=bound,
@@ -98,6 +105,8 @@ def _optimise(problem: Problem, settings: DualSettings) -> Dual:
 def _run(oracle: Oracle, settings: DualSettings) -> Oracle:
     if oracle.size:
         METHODS.load(settings.method)(oracle)
+        if not oracle.trace and settings.method not in METHODS.built_in:
+            raise METHODS.broken(settings.method, "never called oracle.evaluate, which is how it gives its multipliers")
     if not oracle.trace:
         oracle.evaluate(oracle.best_at)
     return oracle

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Bits, Indices, Vector, time_is_up
+from slackfree.basics import Bits, Indices, InputError, Vector, counted, time_is_up
 from slackfree.duals.incumbent import Incumbent
+from slackfree.duals.path import Path
 from slackfree.duals.quadratic import relaxations
 from slackfree.duals.relaxation import Relaxation
 from slackfree.problems import Problem
@@ -62,6 +63,7 @@ class Oracle:
         self._latest = np.inf
         self.trace: list[float] = []
         self.times: list[float] = []
+        self.path = Path(self.size)
         self.heuristic = Incumbent(problem)
         self.augmentation: float | Vector = 0.0
         """`μ`, for a method whose Lagrangian has a squared term."""
@@ -116,7 +118,11 @@ class Oracle:
 
     def evaluate(self, multipliers: Vector, rows: Indices | None = None) -> Cut:
         """The cut at these multipliers, first made valid. With `rows`, it has only those slopes."""
+        if np.shape(multipliers) != (self.size,):
+            wanted = counted(self.size, "multiplier")
+            raise InputError(f"A dual method must evaluate {wanted}, and gave the shape {np.shape(multipliers)}.")
         multipliers = self.project(multipliers)
+        self.path.add(multipliers)
         x, most = self.relaxation.maximise(self.profits(multipliers))
         value = float(most / self.scale + multipliers @ self.limits)
         self._latest = value

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slackfree.basics import BASELINES, ENCODINGS, FREE, Bits, Fixing, Mask, Settings, Vector
+from slackfree.basics.registry import kind_of
 from slackfree.duals import Dual
+from slackfree.encode.encodings import with_own_penalty
 from slackfree.encode.energy import Energy
 from slackfree.encode.priced import Priced
 from slackfree.problems import Cuts, Model, Problem, Rows
@@ -100,8 +102,19 @@ def encode(
     if hidden := problem.hidden_rows(dual.multipliers, fixing):
         rows, multipliers = hidden
         priced = replace(priced, complete=price(model.rows + rows, multipliers, np.zeros(len(multipliers))))
-    energy = ENCODINGS.load(settings.encoding)(priced)
-    return Encoded(energy, QubitMap(fixing), warm_chances(gains, unit, recipe), unit, whole=whole)
+    return Encoded(_energy(priced, settings), QubitMap(fixing), warm_chances(gains, unit, recipe), unit, whole=whole)
+
+
+def _energy(priced: Priced, settings: Settings) -> Energy:
+    name, variables = settings.encoding, len(priced.model.profits)
+    if settings.has_own_penalty:
+        return with_own_penalty(name, priced)
+    energy = ENCODINGS.load(name)(priced)
+    if not isinstance(energy, Energy):
+        raise ENCODINGS.broken(name, f"must return an Energy, and what it returned is {kind_of(energy)}")
+    if energy.qubits != variables:
+        raise ENCODINGS.broken(name, f"returned an energy of {energy.qubits:,} qubits for {variables:,} variables")
+    return energy
 
 
 def warm_chances(gains: Vector, unit: float, recipe: Recipe) -> Vector:

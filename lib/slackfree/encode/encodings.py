@@ -6,7 +6,9 @@ import numpy as np
 
 from slackfree.encode.baselines import conflict_weights
 from slackfree.encode.energy import Energy
+from slackfree.encode.own_penalty import OwnPenalty
 from slackfree.encode.priced import Priced
+from slackfree.problems import Connectivity
 
 
 def hinge(priced: Priced) -> Energy:
@@ -20,8 +22,18 @@ def hinge(priced: Priced) -> Energy:
     priced = priced.complete or priced
     equal, recipe = priced.model.rows.equal, priced.recipe
     hinges = priced.penalty * (recipe.markup * priced.multipliers * ~equal + recipe.floor * priced.floors)
-    joins = priced.connectivity and replace(priced.connectivity, weight=priced.penalty * priced.unit)
-    return Energy.of(priced.model, prices=priced.multipliers * equal, hinges=hinges, connectivity=joins)
+    return Energy.of(priced.model, prices=priced.multipliers * equal, hinges=hinges, connectivity=_joins(priced))
+
+
+def with_own_penalty(name: str, priced: Priced) -> Energy:
+    """`-f(x)` and the user's function of the residuals. A tour's connectivity has no row, so it costs as in `hinge`."""
+    priced = priced.complete or priced
+    penalty = OwnPenalty.on(name, priced.model.rows, priced.multipliers, priced.penalty)
+    return replace(Energy.of(priced.model, connectivity=_joins(priced)), penalty=penalty)
+
+
+def _joins(priced: Priced) -> Connectivity | None:
+    return priced.connectivity and replace(priced.connectivity, weight=priced.penalty * priced.unit)
 
 
 def quadratic(priced: Priced) -> Energy:

@@ -12,13 +12,16 @@ from slackfree.basics import Bits, Mask, Matrix, Sparse, Vector
 from slackfree.encode import energy_kernels
 from slackfree.encode.blocks import from_blocks, to_blocks
 from slackfree.encode.continuous import ContinuousCost
+from slackfree.encode.own_penalty import OwnPenalty
 from slackfree.encode.qubo import Qubo
 from slackfree.problems import Connectivity, Model, Rows
 
 
 @dataclass(frozen=True, eq=False)
 class Energy:
-    """`-f(x) + Σ_j (prices_j r_j + hinges_j v_j + squares_j r_j²)`, plus any connectivity term and continuous cost.
+    """`-f(x) + Σ_j (prices_j r_j + hinges_j v_j + squares_j r_j²)`, plus any further terms.
+
+    Those are for connectivity, for the continuous variables' cost, and a user's own penalty.
 
     `f` and the rows are the model's. `r = Ax - b` is a row's residual, and `v` its violation: `max(0, r)`,
     or `|r|` for an equality.
@@ -30,6 +33,7 @@ class Energy:
     squares: Vector
     connectivity: Connectivity | None = None
     continuous: ContinuousCost | None = None
+    penalty: OwnPenalty | None = None
 
     @classmethod
     def of(
@@ -51,7 +55,7 @@ class Energy:
 
     @property
     def is_qubo(self) -> bool:
-        return self.connectivity is None and not self.hinges.any()
+        return self.connectivity is None and self.penalty is None and not self.hinges.any()
 
     @property
     def is_explicit(self) -> bool:
@@ -66,7 +70,7 @@ class Energy:
     def is_exact(self) -> bool:
         """Whether it is the negated objective on every feasible point."""
         loose = ~self.model.rows.equal
-        return not (self.prices[loose].any() or self.squares[loose].any())
+        return not (self.penalty or self.prices[loose].any() or self.squares[loose].any())
 
     def with_rows(self, keep: Mask) -> Energy:
         """Without the terms of the other rows."""
@@ -107,6 +111,8 @@ class Energy:
         energies, values = energy_kernels.evaluate(blocks, self.terms, self.weights)
         if (joins := self.connectivity) is not None:
             energies += joins.weight * energy_kernels.extra_components(blocks, joins.nodes, joins.ends)
+        if self.penalty:
+            energies += self.penalty(from_blocks(blocks))
         return energies, values
 
     @cached_property

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from slackfree.basics import FORMATS, InputError, Notice, Reading
+from slackfree.basics.registry import kind_of
 from slackfree.formats.detect import detect
 from slackfree.formats.generated.names import built_in
 from slackfree.formats.in_memory.models import from_memory
@@ -44,8 +45,8 @@ def read(path: Any, format: str | None = None, complement: bool = False, **more:
 def read_all(path: Any, format: str | None = None, complement: bool = False, **more: Any) -> list[Problem]:
     """Every problem that `path` names, in the order of its file. It takes and raises what `read` does."""
     reading = Reading(format=format, complement=complement, **more)
-    if format:
-        FORMATS.check(format)
+    if reading.format:
+        FORMATS.check_function(reading.format, "the source")
     if isinstance(path, str | os.PathLike):
         problems = _named(os.fspath(path), reading)
     elif reading.text_encoding or (format and isinstance(path, Problem)):
@@ -81,6 +82,8 @@ def _parse(path: Path, reading: Reading) -> list[Problem]:
         text = str(error if placed else source.error(source.last, decapitalised(str(error))))
         hint = " The file is not UTF-8; --text-encoding names its encoding."
         raise InputError(text + hint * source.guessed_encoding) from None
+    if not isinstance(problems, list | tuple) or not problems or not all(isinstance(p, Problem) for p in problems):
+        raise FORMATS.broken(format, f"must return a list of problems, and what it returned is {kind_of(problems)}")
     _warn(source, problems[0])
     encoding = "Windows-1252, a guess" if source.guessed_encoding else reading.text_encoding
     return [

@@ -36,7 +36,8 @@ class Serialised(Generic[T]):
 class Course:
     """What stays of a search between its rounds, beside its progress."""
 
-    dual: Dual
+    dual: Dual | None
+    """A baseline has none, and has rounds only where it trains on the device."""
     reference: Reference
     deadline: float | None
     paid: tuple[tuple[str | None, float], ...] = ()

@@ -37,7 +37,7 @@ def first_order(
     record = record_of(run, dual, checkpoint, reference)
     if not checkpoint.waiting:
         return record
-    if dual is None or most is None:
+    if most is None:
         return write_order(run, checkpoint.trained, record)
     course = Course(dual, reference, deadline_of(run), algorithms=versions()["algorithms"])
     return waiting_order(run, course, checkpoint, record, most)

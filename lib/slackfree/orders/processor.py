@@ -33,7 +33,7 @@ MAX_PAUSE = 60.0
 class Executor:
     """Does the two slow steps of each round after the first. The flows make tasks of them."""
 
-    def plan(self, run: Run, dual: Dual, progress: SearchProgress) -> Round:
+    def plan(self, run: Run, dual: Dual | None, progress: SearchProgress) -> Round:
         return rounds_of(run, dual).plan(progress)
 
     def submit(self, order: Order, submit: Callable[[], Record]) -> Record:
@@ -267,7 +267,7 @@ class OrderProcessor:
             self.orders.put(replace(order, continuation=replace(waiting, most=waiting.number + 1, cancelled=True)))
 
 
-def _no_further_round(run: Run, dual: Dual, progress: SearchProgress) -> Round:
+def _no_further_round(run: Run, dual: Dual | None, progress: SearchProgress) -> Round:
     raise RunError("Its paid rounds are scored, and the command that began it buys the rest.")
 
 

@@ -17,7 +17,7 @@ from slackfree.orders.recognition import EarlierRuns, fingerprint_of
 from slackfree.orders.storage import Orders
 from slackfree.orders.warning import noise_warning, untrained_circuit
 from slackfree.pipeline import Run, dual_of, rounds_of
-from slackfree.rounds import Search
+from slackfree.rounds import DeviceTraining, Search
 from slackfree.store import Store
 from slackfree.train import narrow
 
@@ -131,6 +131,9 @@ class _Pricing:
                 quote.too_wide.add(run.id)
             if limit or not qubits:
                 return
+        if isinstance(search, DeviceTraining):
+            quote.rounds[run.id], circuits = search.most_rounds, search.rehearse()
+            tasks = search.most_rounds - (stored.number if stored else 0)
         fingerprint = fingerprint_of(run, reduction.fixing)
         billing = Billing(qubits=qubits, options=settings.sampler_options or "")
         terms = device.terms(Entry(run.id, device.arn, settings.shots, billing=billing), spending)
@@ -150,9 +153,9 @@ class _Pricing:
             # Where a device takes no sets, a round has as many tasks as may be under way at once.
             is_set = tariff.most_circuits > 1
             quote.widest[run.id] = tariff.most_circuits if is_set else spending.in_flight or IN_FLIGHT
-        if run.solver.trains and settings.steps != 0:
+        if run.solver.trains and settings.steps != 0 and not settings.trains_on_device:
             quote.trained.add(run.id)
-        if settings.rounds == "auto" and run.id in quote.rounds:
+        if settings.rounds == "auto" and isinstance(search, Search):
             quote.open_ended.add(run.id)
         terms = terms.costing(tariff.of(1)).with_billing(usd_a_minute=tariff.usd_a_minute)
         terms = replace(terms, paid_from=Budget(retry=spending.retry_failed))

@@ -12,12 +12,12 @@ from slackfree.duals import Dual, optimise
 from slackfree.orders.earlier_rounds import refitted
 from slackfree.orders.order import Course, Order
 from slackfree.orders.paid_loop import after_error, deadline_of, unscored, waiting_order
-from slackfree.pipeline import Record, Run, completed, record_of
+from slackfree.pipeline import Record, Run, completed, record_of, rounds_of
 from slackfree.pipeline.run import versions
 from slackfree.problems import Problem
-from slackfree.rounds import Allowance, Checkpoint, Measurement, Round, Search, SearchProgress, take_rounds
+from slackfree.rounds import Allowance, Checkpoint, Measurement, Round, Rounds, Search, SearchProgress, take_rounds
 
-Plan = Callable[[Run, Dual, SearchProgress], Round]
+Plan = Callable[[Run, Dual | None, SearchProgress], Round]
 
 KEPT = ("settings", "versions", "read_as", "circuit_depth", "two_qubit_gates")
 """What a row takes from its order. With today's versions, an upgrade would not know it for a run that is paid for."""
@@ -37,7 +37,11 @@ class StoredSearch:
             dual = optimise(problem, settings.dual)
             self.course = replace(self.course, dual=dual, algorithms=versions()["algorithms"])
             self.dual_id = self.sent.dual_id
-        self.search = Search(problem, self.course.dual, settings, self.sent.backend, circuits=self.waiting.circuits)
+        self.search: Rounds[Any]
+        if settings.trains_on_device or self.course.dual is None:
+            self.search = rounds_of(self.sent, self.course.dual)
+            return
+        self.search = Search(problem, self.course.dual, settings, self.sent.backend, self.waiting.circuits)
         if is_outdated:
             same_model = order.record.result.model_id == problem.model_id
             self.progress, self.planned = refitted(self.search, self.progress, self.planned, same_model)
@@ -71,6 +75,9 @@ class StoredSearch:
 
     def _is_outdated(self) -> bool:
         """Its dual may be another release's. And a mixed model's cuts are rows, which another HiGHS finds otherwise."""
+        if self.course.dual is None or self.sent.settings.trains_on_device:
+            # Another dual would give a training another core.
+            return False
         rows = self.sent.settings.dual.formulate(self.problem).model.rows
         return self.course.algorithms != versions()["algorithms"] or len(self.course.dual.multipliers) != len(rows)
 

@@ -46,5 +46,5 @@ def untrained_circuit(run: Run, dual: Dual | None) -> Trained | None:
     """One with the gates of the run's first, at next to no cost. A user's own solver cannot be asked for that."""
     if run.settings.solver not in SOLVERS.built_in or not run.has_gates or run.backend.chip is None:
         return None
-    quick = run.settings.model_copy(update={"steps": 0, "restarts": 1, "pretrain": "none", "optimizer": "gradient"})
+    quick = run.settings.model_copy(update={"steps": 0, "restarts": 1, "pretrain": "none"})
     return plan_round(rounds_of(replace(run, settings=quick, circuits=1), dual)).trained

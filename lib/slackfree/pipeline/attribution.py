@@ -81,6 +81,8 @@ def finder(result: Fields) -> str | None:
         return None
     controls = controls_of(result)
     level = [name for name, control in controls.items() if control.did_as_well]
+    if result.platform == "classical":
+        return f"a classical sampler{_as_well(result, level)}"
     if "annealing" in level:
         return f"classical annealing, before any shot{_as_well(result, level)}"
     if "solver" in level:

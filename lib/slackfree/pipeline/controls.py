@@ -35,7 +35,8 @@ def classical_objectives(problem: Problem, progress: Progress, before: Result) -
     """As the rounds counted them, with what the row held before."""
     assert progress.best_round is not None
     objectives = _kept_in(before, problem) | objectives_of(problem, progress.history[-1].control_values, before.solver)
-    if (own := _own_value(problem, progress.best_round, before.solver)) is not None:
+    # Shots that have trained a circuit are not robbed of their answer by making it sure.
+    if not before.trained_on_device and (own := _own_value(problem, progress.best_round, before.solver)) is not None:
         objectives["solver"] = objective_of(problem, own)
     return objectives
 

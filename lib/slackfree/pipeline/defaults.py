@@ -19,19 +19,22 @@ def completed(settings: Settings, problem: Problem, backend: Backend, alone: boo
     solver, named = solver_of(settings.solver), settings.model_fields_set
     solver.check_problem(problem, backend)
 
-    values: dict[str, Any] = dict(settings)
-    values["method"] = method_for(problem, settings)
+    values: dict[str, Any] = {"method": method_for(problem, settings)}
     values["qubits"] = _budget(settings, problem, backend, solver)
     if solver.depth and "depth" not in named:
         values["depth"] = solver.depth(problem, backend)
+    if solver.machine == "annealer" and settings.encoding == "hinge":
+        values["encoding"] = "quadratic"
+        if "encoding" in named:
+            _say(f"{settings.solver} takes a QUBO, so it gets the quadratic encoding in place of hinge.")
     is_search = values["qubits"] or solver.cores or settings.shapes_rounds
     wants_rounds = settings.time_limit or (alone and is_search)
     # A trained circuit is sure of one answer, so each runner-up may take a round. A bench's one core stays as it is.
     wants_rounds = wants_rounds or ((settings.solutions or 1) > 1 and (alone or not values["qubits"]))
-    if wants_rounds and "rounds" not in named and _is_free(settings, backend):
+    if wants_rounds and "rounds" not in named and not settings.trains_on_device and _is_free(settings, backend):
         values["rounds"] = "auto"
     # They stay unnamed, so that a stored run of the same command is recognised whatever it defaulted to.
-    return Settings.model_construct(named, **values)
+    return settings.defaulting_to(**values)
 
 
 def run_of(
@@ -42,7 +45,7 @@ def run_of(
     if settings.is_baseline:
         return replace(run, problem=problem.in_bits())
     budget = run.width if run.settings.qubits == "device" else run.settings.qubits
-    if run.in_rounds and isinstance(budget, int) and budget < problem.variables:
+    if run.may_search and isinstance(budget, int) and budget < problem.variables:
         problem = problem.with_windows()
     return replace(run, problem=problem, settings=with_start_as_bits(run.settings, problem))
 
@@ -75,7 +78,7 @@ def _is_too_large(problem: Problem, backend: Backend, width: int | None, solver:
 def _is_free(settings: Settings, backend: Backend) -> bool:
     """A sampler or a backend of the user's own may cost money that we cannot see."""
     kind, _ = split_backend(settings.backend)
-    return not backend.paid and kind in BACKENDS.built_in
+    return not backend.paid and not backend.cost_is_unknown and kind in BACKENDS.built_in
 
 
 def _say(text: str) -> None:

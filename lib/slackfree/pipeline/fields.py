@@ -114,6 +114,7 @@ class Fields:
     repaired_first: bool | None = None
     circuits: int | None = None
     device_cost_usd: float | None = None
+    all_shots: int | None = None
 
     @property
     def answer(self) -> Answer | None:
@@ -121,6 +122,10 @@ class Fields:
         if self.repaired_first and self.repaired_objective is not None:
             return Answer(self.repaired_objective, self.repaired_gap, self.repaired_solution)
         return None if self.raw_objective is None else Answer(self.raw_objective, self.raw_gap, self.raw_solution)
+
+    @property
+    def trained_on_device(self) -> bool:
+        return bool(self.settings.get("train_on") == "device")
 
     def is_better(self, objective: float | None, other: float | None) -> bool:
         """In the model's sense. Any objective is better than none."""

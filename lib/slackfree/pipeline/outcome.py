@@ -64,6 +64,7 @@ def _with_rounds(result: Result, history: Sequence[RoundSummary]) -> Result:
         result,
         rounds=len(history),
         circuits=max(summary.circuits for summary in history),
+        all_shots=sum(summary.shots for summary in history),
         held_share=_mean([summary.held_share for summary in history]),
         unloaded_share=_mean([summary.unloaded_share for summary in history]),
         seconds_sample=sum(summary.seconds_sample for summary in history),
@@ -101,7 +102,7 @@ def _without_shots(result: Result) -> Result:
     """Every bit is fixed, so the one point that was scored is also any start."""
     if result.settings.get("start"):
         result = replace(result, start_objective=result.raw_objective, start_gap=result.raw_gap)
-    return replace(result, shots=0, feasible_share=None, optimum_share=None, p_value=None)
+    return replace(result, shots=0, all_shots=0, feasible_share=None, optimum_share=None, p_value=None)
 
 
 def _on_stages_cut_short() -> str | None:
@@ -124,6 +125,7 @@ def _row_of(problem: Problem, result: Result, number: int, summary: RoundSummary
         "raw_objective": objective_of(problem, summary.value),
         "raw_gap": gap_of(summary.value),
         **{gap_field(name): gap_of(value) for name, value in controls.items()},
+        "loss": summary.loss,
         "training_samples": summary.training_samples,
         "seconds": summary.seconds_train + summary.seconds_sample,
         "cost_usd": 0.0,

@@ -10,9 +10,10 @@ import numpy as np
 
 from slackfree.backends.paid import Entry, PaidBackend
 from slackfree.basics import FREE, Spending
-from slackfree.circuits import traits_of
+from slackfree.circuits import gates_of, traits_of
 from slackfree.duals import Dual
 from slackfree.pipeline.controls import objectives_of, with_controls
+from slackfree.pipeline.details import gates_as_columns
 from slackfree.pipeline.outcome import with_outcome
 from slackfree.pipeline.proofs import NO_FEASIBLE_POINT
 from slackfree.pipeline.result import Record, Result
@@ -49,6 +50,8 @@ def record_of(
 def _with_device_cost(record: Record, device: PaidBackend, history: Sequence[RoundSummary]) -> Record:
     """What the rounds of an emulation would have cost by themselves on its device, at the list prices."""
     tariff = device.require_tariff(device.terms(Entry("", device.arn, record.result.shots), Spending())).likely
+    if any(each.circuits > 1 for each in history):
+        tariff = tariff.for_full_chips(device.qubits)
     usd = sum(tariff.of(each.circuits, ceil(each.circuits / tariff.most_circuits)).usd for each in history)
     return replace(record, result=replace(record.result, device_cost_usd=round(usd, 9) or None))
 
@@ -97,7 +100,7 @@ def _with_training(result: Result, problem: Problem, trained: Trained) -> Result
     result = replace(
         result,
         rounds=0,
-        qubits=trained.qubits,
+        qubits=trained.width,
         fixed_by_proof=reduction.by_proof,
         fixed_by_guess=reduction.by_guess,
         optimum_kept=reduction.by_guess == 0,
@@ -133,6 +136,8 @@ def _trace(problem: Problem, dual: Dual | None) -> dict[str, Any]:
         "bounds": bounds.tolist(),
         "multipliers": dual.multipliers.tolist(),
         "seconds": seconds,
+        "path_calls": None if dual.path_calls is None else dual.path_calls.tolist(),
+        "path": None if dual.path is None else dual.path.tolist(),
     }
 
 
@@ -140,7 +145,8 @@ def _parameters(trained: Trained) -> dict[str, Any]:
     if (fit := trained.fit) is None:
         return {}
     energy, fixing = fit.energy, trained.reduction.fixing
-    return {
+    gates = gates_as_columns(gates_of(fit.circuit)) if traits_of(fit.circuit).has_gates else {}
+    return gates | {
         "angles": fit.circuit.angles.tolist(),
         "links": trained.layout.links.tolist(),
         "physical_qubits": list(trained.layout.physical),

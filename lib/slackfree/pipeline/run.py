@@ -11,7 +11,6 @@ from slackfree.backends import Backend
 from slackfree.basics import ALGORITHMS, Settings, digest
 from slackfree.pipeline.result import Result
 from slackfree.problems import Problem
-from slackfree.rounds.search import Tailor
 from slackfree.solvers import Solver, solver_of
 
 _PACKAGES = ("slackfree", "numpy", "scipy", "numba", "highspy", "clarabel", "qiskit", "qiskit-aer", "amazon-braket-sdk")
@@ -36,8 +35,6 @@ class Run:
     suites: tuple[str, ...] = ()
     stored_id: str | None = None
     """A paid run keeps the id that it began with, in whichever version it goes on."""
-    tailor: Tailor | None = None
-    """The function that `settings.strategy` stands for, where it was given as it is and not by name."""
     circuits: int | None = None
     """What a quote has made of `circuits="auto"`. The run's id stays the same, whatever the cap allowed."""
 
@@ -87,15 +84,19 @@ class Run:
         return solver_of(self.settings.solver)
 
     @property
-    def in_rounds(self) -> bool:
-        """Whether it may be a search. `Search.needed` then says whether it is."""
+    def may_search(self) -> bool:
+        """`Search.needed` then says whether it does."""
         settings = self.settings
         has_rules = self.solver.cores is not None or settings.shapes_rounds
-        return not settings.is_baseline and (settings.rounds != 1 or has_rules)
+        return not settings.is_baseline and not settings.trains_on_device and (settings.rounds != 1 or has_rules)
+
+    @property
+    def in_rounds(self) -> bool:
+        return self.may_search or self.settings.trains_on_device
 
     @property
     def has_gates(self) -> bool:
-        return self.solver.machine != "atoms"
+        return self.solver.machine not in ("atoms", "annealer")
 
     @property
     def title(self) -> str:
@@ -115,7 +116,7 @@ class Run:
             method=settings.method,
             encoding=settings.encoding,
             solver=settings.solver,
-            backend=settings.backend,
+            backend=str(backend.identity) if settings.machine == "annealer" else settings.backend,
             depth=settings.depth,
             shots=settings.shots,
             circuits=self.circuits or (settings.circuits_a_round if self.in_rounds else 1),
@@ -125,7 +126,7 @@ class Run:
             error_rate=getattr(backend, "error_rate", None) if self.has_gates else None,
             status=status,
             created=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
-            versions=dict(versions()),
+            versions=versions() | settings.code,
         )
         result = replace(result, implied_integers=result.implied_integers or 0)
         if backend.cost_is_unknown:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
@@ -10,13 +11,26 @@ from typing import Any
 
 import numpy as np
 
+from slackfree.basics import Bits, InputError
 from slackfree.basics.clock import heeding_ctrl_c, interrupted, note_cut_short, seconds_left, time_is_up, within
+from slackfree.basics.registry import kind_of
+from slackfree.circuits import Circuit
 from slackfree.duals import Dual, optimise
 from slackfree.pipeline.record import record_of
 from slackfree.pipeline.result import Record
 from slackfree.pipeline.run import Run
 from slackfree.reference import Reference, find_reference
-from slackfree.rounds import Allowance, Checkpoint, Measurement, Round, Rounds, Search, SingleRound, take_rounds
+from slackfree.rounds import (
+    Allowance,
+    Checkpoint,
+    DeviceTraining,
+    Measurement,
+    Round,
+    Rounds,
+    Search,
+    SingleRound,
+    take_rounds,
+)
 from slackfree.rounds.lookahead import Lookahead
 from slackfree.rounds.progress import P, Progress
 from slackfree.solvers import train
@@ -80,8 +94,11 @@ def trained_for(run: Run, dual: Dual | None) -> Trained:
 
 
 def rounds_of(run: Run, dual: Dual | None) -> Rounds[Any]:
-    if dual is not None and run.in_rounds:
-        search = Search(run.problem, dual, run.settings, run.backend, run.tailor, run.circuits)
+    if run.settings.trains_on_device:
+        untrained, circuits = partial(trained_for, run, dual), run.circuits or run.settings.circuits_a_round
+        return DeviceTraining(run.problem, run.settings, untrained, run.backend.paid, circuits)
+    if dual is not None and run.may_search:
+        search = Search(run.problem, dual, run.settings, run.backend, run.circuits)
         if search.needed:
             return search
     return SingleRound(
@@ -110,18 +127,19 @@ def sample_rounds(
     """
     if time_is_up() and first.planned and first.planned.trained.fit:
         note_cut_short("the first round's training")
-    planner: Rounds[Any] | Lookahead = rounds
+    planning = rounds.planning()
     if pool and isinstance(rounds, Search) and Lookahead.suits(rounds):
-        planner = Lookahead(rounds, pool)
+        planning = nullcontext(Lookahead(rounds, pool).plan)
 
     def plan(progress: Any) -> Round:
         show(_standing(run, dual, f"Round {progress.number + 1:,}", progress))
-        return planner.plan(progress)
+        return planner(progress)
 
     checkpoint = first
     try:
-        for latest in take_rounds(rounds, first, partial(_sample, run), Allowance(), plan):
-            checkpoint = latest
+        with planning as planner:
+            for latest in take_rounds(rounds, first, partial(_sample, run), Allowance(), plan):
+                checkpoint = latest
     except KeyboardInterrupt:
         if not checkpoint.progress.history:
             raise
@@ -135,8 +153,20 @@ def _sample(run: Run, planned: Round) -> Measurement | None:
         return None
     started, sent = time.perf_counter(), [trained.sent for trained in planned.circuits]
     measured = run.backend.measure_all(sent, run.settings.shots, planned.seed)
-    (shots, unloaded), *further = measured
-    return Measurement(shots, time.perf_counter() - started, unloaded, tuple(shots for shots, _ in further))
+    shots, *further = (_as_shots(run, bits, circuit) for (bits, _), (circuit, _) in zip(measured, sent, strict=True))
+    return Measurement(shots, time.perf_counter() - started, measured[0][1], tuple(further))
+
+
+def _as_shots(run: Run, given: Any, circuit: Circuit) -> Bits:
+    """A user's own backend or circuit may give anything."""
+    shots = np.asarray(given)
+    if shots.shape[1:] != (circuit.qubits,) or not len(shots):
+        fault = f"must give an array of shots by {circuit.qubits:,} qubits, and what it gave is {kind_of(given)}"
+    elif ((shots != 0) & (shots != 1)).any():
+        fault = "gave shots with other values than 0 and 1"
+    else:
+        return shots.astype(np.uint8, copy=False)
+    raise InputError(f"The circuit of {run.settings.solver} on {run.settings.backend} {fault}.")
 
 
 def _standing(run: Run, dual: Dual | None, stage: str, progress: Progress | None = None) -> str:

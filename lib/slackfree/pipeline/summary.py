@@ -6,10 +6,11 @@ from textwrap import shorten
 from typing import Any
 
 from slackfree.basics import counted, printable
+from slackfree.basics.parts import DIMOD, ENGINE_ANSATZES
 from slackfree.pipeline.attribution import NAMES, controls_of, finder
 from slackfree.pipeline.fields import Fields
 from slackfree.pipeline.quality import bound_in_words, distance, figure, is_beaten, quality
-from slackfree.solvers import stored_solver
+from slackfree.solvers import machine_of
 
 Line = tuple[str, str]
 COUNTS_OWN_SLACK = 3
@@ -29,6 +30,7 @@ _SOURCES = {
 _PLATFORMS = {
     "simulator": " (a simulator)",
     "emulated": " (emulated noise, not hardware)",
+    "classical": " (a classical sampler)",
     "mock": " (a mock device's random bits, not hardware)",
 }
 _UNFINISHED = {
@@ -201,13 +203,28 @@ def _run(r: Fields) -> Iterator[Line]:
     rounds = f" in each of {r.rounds:,} rounds," if (r.rounds or 1) > 1 else ""
     if (r.circuits or 1) > 1:
         rounds = f" for each of {r.circuits:,} circuits{rounds or ','}"
+    if r.trained_on_device and r.all_shots:
+        rounds = f" for each circuit, and {r.all_shots:,} in {counted(r.rounds or 0, 'round')} of training,"
+    elif r.all_shots and r.all_shots < r.shots * (r.rounds or 1) and r.backend.startswith(DIMOD):
+        rounds = f" asked for, and {r.all_shots:,} given in {counted(r.rounds or 0, 'round')},"
     share = "" if r.feasible_share is None else f"; {r.feasible_share:.1%} were feasible"
     yield "Shots", "none" if r.qubits == 0 else f"{r.shots:,}{rounds} on {where}{share}"
     if r.unloaded_share:
         yield "Loading", f"{r.unloaded_share:.1%} of shots had an empty site, which counts as not chosen"
     how = f"the {r.method} baseline" if r.method == r.encoding else f"{r.method} multipliers, the {r.encoding} encoding"
-    solver = r.solver if stored_solver(r.solver).machine != "gates" else f"{r.solver} at depth {r.depth}"
-    yield "Method", f"{how}, {solver}, seed {r.seed}"
+    yield "Method", f"{how}, {_solver(r)}, seed {r.seed}"
+
+
+def _solver(r: Fields) -> str:
+    if machine_of(r.solver, r.backend) != "gates":
+        return r.solver
+    ansatz, optimizer = r.settings.get("ansatz", "auto"), r.settings.get("optimizer", "gradient")
+    words = f"{r.solver} at depth {r.depth}" if ansatz in ENGINE_ANSATZES else f"{r.solver} with the ansatz {ansatz}"
+    if mixer := r.settings.get("mixer"):
+        words += f" with the mixer {mixer}"
+    if r.trained_on_device:
+        return f"{words}, trained on the device by {optimizer}"
+    return f"{words}, trained by {optimizer}" if optimizer != "gradient" and r.training_samples else words
 
 
 def _controls(r: Fields) -> Iterator[Line]:

@@ -3,11 +3,15 @@
 from collections.abc import Iterator
 from itertools import product
 from math import prod
+from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Field, create_model, field_validator
+import numpy as np
+from pydantic import Field, create_model
 
 from slackfree.basics import BASELINES, ENCODINGS, METHODS, SOLVERS, InputError, Options, Registry, Settings
+from slackfree.basics.options import as_text
+from slackfree.basics.own_parts import penalty_name
 
 MAX_VARIANTS = 1_000_000
 """All are built before the first run, and a few short lists multiply to more than any memory holds."""
@@ -17,10 +21,14 @@ class _Grid(Options):
     seeds: Annotated[int, Field(ge=1, le=10_000_000)] | None = None
     """Run this many consecutive seeds, from each given seed."""
 
-    @field_validator("*", mode="before")
     @classmethod
-    def _one_value_is_a_list(cls, value: Any, info: Any) -> Any:
-        return value if info.field_name == "seeds" or isinstance(value, list | tuple) else [value]
+    def _as_text(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """One value stands for a list of one. A penalty of the user's own joins the encodings."""
+        axes = {name: _as_list(name, value) for name, value in values.items() if name != "seeds"}
+        if own := list(filter(callable, axes.get("penalty", ()))):
+            axes["encoding"] = [*axes.get("encoding", ()), *map(penalty_name, own)]
+            axes["penalty"] = [factor for factor in axes["penalty"] if not callable(factor)]
+        return values | {name: [as_text(name, value) for value in axis] for name, axis in axes.items()}
 
     def over(self, defaults: Self) -> Self:
         """This grid, with `defaults` for the settings that it leaves empty."""
@@ -33,11 +41,19 @@ class _Grid(Options):
             raise InputError(f"The grid has {count:,} combinations of settings, past the limit of {MAX_VARIANTS:,}.")
         return list(dict.fromkeys(Settings(**dict(zip(axes, point, strict=True))) for point in product(*axes.values())))
 
-    def expand(self) -> Iterator[Settings]:
-        variants = self.variants()
+    def expand(self, variants: list[Settings] | None = None) -> Iterator[Settings]:
+        variants = variants or self.variants()
         for offset in range(self.seeds or 1):
             for settings in variants:
                 yield settings.model_copy(update={"seed": settings.seed + offset})
+
+
+def _as_list(name: str, value: Any) -> list[Any]:
+    if not isinstance(value, list | tuple | range | np.ndarray):
+        return [value]
+    if name == "angles" and len(value) and isinstance(value[0], Real):
+        return [value]
+    return value.tolist() if isinstance(value, np.ndarray) else list(value)
 
 
 def _axis(name: str) -> tuple[Any, Any]:

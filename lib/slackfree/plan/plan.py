@@ -7,9 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from slackfree.backends import Backend, open_backend
-from slackfree.basics import InputError, Notice
-from slackfree.formats import built_in, read_all
+from slackfree.backends import Backend, backend_for
+from slackfree.basics import InputError, Notice, Settings
+from slackfree.basics.fingerprint import DIGITS
+from slackfree.basics.registry import GIVEN
+from slackfree.formats import built_in, read, read_all
 from slackfree.pipeline import Run, run_of
 from slackfree.plan.grid import Grid
 from slackfree.plan.suite_file import ENDINGS, read_suite
@@ -33,13 +35,16 @@ class Plan:
     ) -> None:
         self.entries: list[tuple[Problem, Grid, tuple[str, ...]]] = []
         self.backends: dict[str, Backend] = {}
+        self._variants: dict[int, list[Settings]] = {}
+        """By each grid's id. They are made once, since a part's fingerprint may change as it runs."""
         self.kinds: dict[str, str] = {}
         """Each run's kind of problem, once `suites_by_run` has gone through them."""
         for source in sources or ["quick"]:
             for part in _parts(source, Path(data).expanduser() if data else None):
                 released = {"format": part.format or format, "complement": part.complement or complement}
                 reading: dict[str, Any] = more | part.reading | released
-                problems = [p for entry in part.instances for file in _files(entry) for p in read_all(file, **reading)]
+                files = [GIVEN.get(file, file) for entry in part.instances for file in _files(entry)]
+                problems = [problem for file in files for problem in read_all(file, **reading)]
                 self._add(problems, grid.over(part.grid), part.suite)
         names: dict[tuple[str, float | None], str] = {}
         for problem, _, _ in self.entries:
@@ -51,17 +56,17 @@ class Plan:
                 )
 
     def _add(self, problems: list[Problem], grid: Grid, suite: str | None) -> None:
-        for settings in grid.variants():
-            if settings.backend not in self.backends:
-                self.backends[settings.backend] = open_backend(settings.backend)
-            self.backends[settings.backend].check(settings)
+        self._variants[id(grid)] = variants = grid.variants()
+        for settings in variants:
+            if _source_of(settings) not in self.backends:
+                self.backends[_source_of(settings)] = backend_for(settings)
+            self.backends[_source_of(settings)].check(settings)
         self.entries += [(problem, grid, (suite,) if suite else ()) for problem in problems]
 
     def __iter__(self) -> Iterator[Run]:
         for problem, grid, suites in self.entries:
-            for settings in grid.expand():
-                backend = self.backends[settings.backend]
-                yield run_of(problem, settings, backend, suites)
+            for settings in grid.expand(self._variants[id(grid)]):
+                yield run_of(problem, settings, self.backends[_source_of(settings)], suites)
 
     def suites_by_run(self) -> dict[str, tuple[str, ...]]:
         """Each distinct run's id, with every suite that asks for it."""
@@ -77,6 +82,23 @@ class Plan:
         for run in self:
             if run.id in left:
                 yield replace(run, suites=left.pop(run.id))
+
+
+def as_sources(given: Any) -> list[str]:
+    """Names for a flow's parameters. Only this process knows that of a problem in memory."""
+    names = []
+    for source in given if isinstance(given, list | tuple) else [given]:
+        if not isinstance(source, str | os.PathLike):
+            problem = read(source)
+            source = f"{problem.name}#{problem.fingerprint[:DIGITS]}"
+            GIVEN[source] = problem
+        names.append(os.fspath(source))
+    return names
+
+
+def _source_of(settings: Settings) -> str:
+    """Runs with the same one share a backend."""
+    return f"{settings.solver} {settings.sampler_options}" if settings.machine == "annealer" else settings.backend
 
 
 def _parts(source: str, data: Path | None) -> list[Part]:

@@ -42,7 +42,7 @@ def quick(data: Path | None) -> list[Part]:
         Part(["cb-40-5-3", "cb-25-5-2", "cb-15-3-1"], whole, "quick"),
         Part([f"cb-50-3-{number}" for number in range(1, 5)], ramp, "quick"),
         Part(["cover-30-1", "gap-25-2"], few_steps, "quick"),
-        Part(["gap-10-1", "tsp-10-1", "TSP-4"], whole, "quick"),
+        Part(["gap-10-1", "tsp-10-1", "TSP-4", "1tc.16"], whole, "quick"),
     ]
 
 

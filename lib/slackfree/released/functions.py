@@ -1,6 +1,7 @@
 """Small functions of earlier releases, each in terms of what replaced it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import isnan
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from slackfree.backends import Backend
 from slackfree.backends.noisy import Noisy
 from slackfree.basics import BACKENDS, Bits, Fixing, Mask, Matrix, Settings, Vector, split_backend
+from slackfree.circuits import Circuit
 from slackfree.devices import TYPICAL_COUPLER_ERROR, Chip, Errors, Layout
 from slackfree.devices.noise import qubit_rates
 from slackfree.duals import Dual
@@ -21,7 +23,9 @@ from slackfree.report.statistics.intervals import tries_for_99
 from slackfree.solvers import solver_of
 from slackfree.train import Fit, Task, Trained, build_circuit, rows_held_in
 from slackfree.train.annealing.feedback import MAX_BOOST, Feedback
-from slackfree.train.variational.cobyla import cold_start
+from slackfree.train.contract import Ansatz
+from slackfree.train.variational.ansatz import engine_ansatz
+from slackfree.train.variational.gradient_free import train_ansatz
 
 Opener = Callable[[str], Backend]
 RECIPES = {"mixed": MIXED} | {kind.kind: kind.recipe for kind in (Knapsack, IndependentSet, Tsp)}
@@ -60,8 +64,16 @@ def train_encoded(
     return build_circuit(solver_of(settings.solver), problem, dual, reduction, encoded, settings, chip, recipe)
 
 
+def cobyla(task: Task, shape: tuple[int, int], build: Callable[[Matrix], Circuit]) -> Fit:
+    return _by_cobyla(task, Ansatz(lambda angles: build(angles.reshape(shape)), shape[0] * shape[1]))
+
+
 def cold_chain(task: Task) -> Fit:
-    return cold_start(task, None)
+    return _by_cobyla(task, engine_ansatz(task, None))
+
+
+def _by_cobyla(task: Task, ansatz: Ansatz) -> Fit:
+    return train_ansatz(replace(task, settings=task.settings.model_copy(update={"optimizer": "cobyla"})), ansatz)
 
 
 def energies_of(energy: Energy, bits: Bits) -> Matrix:

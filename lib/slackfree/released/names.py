@@ -19,7 +19,7 @@ MOVED = _table(
     hashing                     basics.hashing
     jit                         basics.jit
     registry                    basics.registry
-    settings                    basics.settings
+    settings                    basics.settings basics.options
     result                      pipeline.result
     run                         pipeline.run
     api.held                    api.inspection
@@ -105,8 +105,8 @@ MOVED = _table(
     rounds.neighbourhoods       strategy.neighbourhoods
     rounds.planning             released.planners
     sample                      backends
-    sample.aer                  backends.aer
-    sample.backend              backends.backend
+    sample.aer                  backends.aer circuits.on_aer
+    sample.backend              backends.backend backends.opening
     sample.braket               backends.braket.local
     sample.chip                 devices.chip
     sample.layout               devices.layout
@@ -118,7 +118,7 @@ MOVED = _table(
     score.reference             reference.lookup
     train.adam                  train.variational.qaoa_training
     train.anneal                solvers.anneal
-    train.cobyla                train.variational.cobyla
+    train.cobyla                train.variational.gradient_free
     train.exact                 solvers.exact
     train.feedback              train.annealing.feedback
     train.mean_field            train.annealing.kernels
@@ -208,6 +208,7 @@ RENAMED = _pairs(
     train.trained:train                         solvers:train
     train:Seen                                  train:BestSample
     train.anneal:STAGES                         solvers.anneal:SCHEDULE.looks
+    train.cobyla:cobyla                         released.functions:cobyla
     train.cobyla:cold_chain                     released.functions:cold_chain
     train.exact:MAX_ROUNDS                      solvers.exact:SMALL_PACE.enumerations
     train.mean_field:SHOTS                      train.annealing.annealer:SWEEPS

@@ -15,11 +15,11 @@ if TYPE_CHECKING:
     from slackfree.report.statistics.frame import Filters, load
     from slackfree.report.table import Frame, census
     from slackfree.report.tables.comparison import comparisons
-    from slackfree.report.terminal import show
+    from slackfree.report.terminal import show, show_report
 
 __all__ = [
     "Filters", "Frame", "Report", "assemble", "census", "comparisons", "data_url", "is_current", "load",
-    "markdown_text", "show", "shows", "summarise", "write_report",
+    "markdown_text", "show", "show_report", "shows", "summarise", "write_report",
 ]  # fmt: skip
 _LIGHTEST_FIRST = (
     "table", "markup", "statistics.frame", "stamp", "statistics.cells", "tables.comparison", "terminal", "assembly",

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from slackfree.basics import digest
 from slackfree.report.figures import canvas, progress, runs
@@ -12,12 +12,10 @@ from slackfree.report.findings import circuit_finding, finding
 from slackfree.report.stamp import stamp_of
 from slackfree.report.statistics.cells import summarise
 from slackfree.report.statistics.frame import PROBLEMS
-from slackfree.report.story.answer import answer_chapter
+from slackfree.report.statistics.sweeps import sweeps
 from slackfree.report.story.chapter import Chapter
-from slackfree.report.story.duals import duals_chapter
-from slackfree.report.story.quality import quality_chapter
-from slackfree.report.story.qubits import qubits_chapter
-from slackfree.report.story.search import search_chapter
+from slackfree.report.story.opening import story_of
+from slackfree.report.story.sweep import sweep_table
 from slackfree.report.table import Frame, Table, census
 from slackfree.report.tables import ranking, spread
 from slackfree.report.tables.atoms import atoms_table
@@ -84,18 +82,15 @@ def assemble(stores: Sequence[Store], frame: Frame, brief: bool = False, drawn: 
     parts = [part_on(problem, stores, frame, brief, drawn) for problem in problems]
     compared = [comparison for part in parts for comparison in part.compared]
     standings = [entry for part in parts for entry in part.standings]
-    circuits = trials(frame)
-    general = [overview_table(standings), circuit_table(circuits), atoms_table(summarise(frame))]
+    circuits, swept = trials(frame), list(sweeps(frame))
+    general = [
+        *map(sweep_table, swept),
+        overview_table(standings),
+        circuit_table(circuits),
+        atoms_table(summarise(frame)),
+    ]
     general += [spread.spending_table(frame), spread.failures_table(frame)]
     findings = [*(each for part in parts for each in part.findings), ("Circuits", circuit_finding(circuits))]
-    with canvas.styled():
-        story = [
-            qubits_chapter(compared),
-            quality_chapter(standings),
-            duals_chapter(stores, compared),
-            search_chapter(stores, standings),
-            answer_chapter(stores, frame),
-        ]
     days = " to ".join(dict.fromkeys([frame.created.min()[:10], frame.created.max()[:10]]))
     return Report(
         census=f"{census(frame)}. Made {days}; USD {frame.cost_usd.sum():,.2f} spent.",
@@ -105,7 +100,7 @@ def assemble(stores: Sequence[Store], frame: Frame, brief: bool = False, drawn: 
         versions=[", ".join(map(" ".join, json.loads(text).items())) for text in frame.versions.unique()],
         stamp=stamp_of(frame),
         findings=[(heading, text) for heading, text in findings if text],
-        story=[chapter for chapter in story if chapter],
+        story=story_of(stores, frame, compared, standings, swept),
     )
 
 
@@ -140,6 +135,10 @@ def _part(problem: str, stores: Sequence[Store], frame: Frame, brief: bool) -> P
                 pictures += [rounds_figure(entry, histories) for entry in in_rounds]
                 pictures += _details(main, platforms, histories, races[main.comparison.name])
     tables = [_tables(c, standings.get(c.name), races.get(c.name, [])) for c in compared]
+    swept = list(sweeps(frame))
+    for comparison, its in zip(compared, tables, strict=True):
+        if any(sweep.covers(comparison) for sweep in swept):
+            its[:] = [replace(table, detail=True) for table in its]
     findings = [(entry.heading, finding(entry, every, races.get(entry.comparison.name, []))) for entry in first]
     section = Section(PROBLEMS.get(problem, problem), tables, [picture for picture in pictures if picture])
     return Part(section, compared, every, findings)

@@ -8,7 +8,7 @@ from slackfree.basics import counted
 from slackfree.basics.errors import listed
 from slackfree.report.table import cautions, number
 from slackfree.report.tables.circuits import Trial
-from slackfree.report.tables.overview import Standing
+from slackfree.report.tables.overview import Standing, rivals_of
 from slackfree.report.tables.ranking import Race, place
 
 
@@ -18,6 +18,8 @@ def finding(standing: Standing, others: list[Standing], races: list[Race]) -> st
     if len(standing.methods) == len(standing.contenders) > 1:
         apart = (s for s in others if s.heading == standing.heading and place(s.contenders[-1], s.leader) == "behind")
         said += [_outcome(other) for other in islice(apart, 1)]
+    if rivals := rivals_of(standing, others):
+        said.append(f"The overview has {counted(len(rivals), 'other set')} of settings for these instances.")
     return " ".join(filter(None, [*said, _bounds(races), *cautions(standing.leader.cells)]))
 
 

@@ -1,13 +1,19 @@
 """A table of text, ready for any output format."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import inf, isnan
 from typing import Any, NamedTuple
 
+from slackfree.basics import digest
+
 Frame = Any
 """A `pandas.DataFrame`."""
 
+_SETTING = r"[a-z_]+=([a-z0-9_.-]+|True|False)"
+_SIMPLE = re.compile(rf"[a-z0-9_]+|{_SETTING}(, {_SETTING})*")
+LONGEST_PART = 80
 _FLAGS = {
     "unproved": ("unproved", "the reference is only the best value known, so the true gap may be larger."),
     "mixed": ("bits + LP", "raw is the measured bits with their LP completion, for the controls too."),
@@ -53,6 +59,17 @@ def cautions(cells: Sequence[Any]) -> list[str]:
     return said + ["For mixed models, raw means the measured bits with their LP completion."] * any(
         cell.mixed for cell in cells
     )
+
+
+def file_name(*parts: str) -> str:
+    """Letters, digits and dashes. `penalty=0.25` becomes `penalty-0p25`, and any other text its hash."""
+
+    def safe(part: str) -> str:
+        if not _SIMPLE.fullmatch(part) or len(part) > LONGEST_PART:
+            return digest(part)[:6]
+        return re.sub(r", |[=_]", "-", part.lower().replace(".", "p"))
+
+    return "-".join(map(safe, filter(None, parts)))
 
 
 def entries(*texts: object) -> list[TableCell]:

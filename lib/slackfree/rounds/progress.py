@@ -1,14 +1,15 @@
 """What the loop asks of a run's rounds, and what it carries between them. All of that can wait in a store."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from slackfree.basics import Bits, Indices
+from slackfree.basics import Bits, Indices, Matrix
 from slackfree.problems import Problem
 from slackfree.score import Scores, shot_values
 from slackfree.strategy import RoundSummary, Walk
@@ -29,6 +30,8 @@ class Round:
     """The best value that a dive found while it chose the cores, if any ran."""
     seeks_runners_up: bool | None = None
     further: tuple[Trained, ...] = ()
+    angles: Matrix | None = None
+    """In a step of training on a device: the optimiser's, a row for each circuit."""
 
     @property
     def circuits(self) -> tuple[Trained, ...]:
@@ -95,6 +98,10 @@ class Rounds(ABC, Generic[P]):
     def plan(self, progress: P) -> Round:
         """Choose the next cores, and build their circuits."""
 
+    def planning(self) -> AbstractContextManager[Callable[[P], Round]]:
+        """`plan` for one round after another, with whatever it helps to keep at hand between them."""
+        return nullcontext(self.plan)
+
     @abstractmethod
     def advance(
         self, progress: P, planned: Round, shots: Bits, seconds: float = 0.0, unloaded: float | None = None,
@@ -116,9 +123,10 @@ class Rounds(ABC, Generic[P]):
         fits = [trained.fit for trained in planned.circuits if trained.fit]
         held_shares = [core.held.kept_share(its) for core, its in cores if core.held]
         summary = RoundSummary(
-            qubits=max(core.qubits for core, _ in cores),
+            qubits=max(core.width for core, _ in cores),
             cores=sum(len(core.parts) or 1 for core, _ in cores),
-            shots=self.shots * len(measured),
+            # A dimod sampler may give fewer, and atoms give a row for each copy of a shot.
+            shots=sum(min(len(its), self.shots) for _, its in measured),
             circuits=len(planned.circuits),
             whole=not planned.trained.reduction.by_guess,
             control_values=best_by_name(*(seen_in_training(self.problem, trained) for trained in planned.circuits)),

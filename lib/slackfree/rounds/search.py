@@ -1,7 +1,7 @@
 """Large-neighbourhood search: each round frees cores around the current point, and the shots repair them."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,6 +10,7 @@ import numpy as np
 from slackfree.backends import Backend
 from slackfree.basics import FREE, STRATEGIES, Bits, InputError, Settings, seconds_left, tally, time_is_up, within
 from slackfree.basics.clock import note_cut_short
+from slackfree.basics.registry import kind_of
 from slackfree.duals import Dual
 from slackfree.problems import Problem
 from slackfree.reduce import Reduction
@@ -23,8 +24,6 @@ from slackfree.strategy.cores.contract import draw_seed
 from slackfree.strategy.defaults import landscape_of, strategy_for
 from slackfree.train import CONTROLS, TWIN, control_shots
 
-Tailor = Callable[[Strategy], Strategy]
-"""From the default strategy to the user's own."""
 PLANNING, ACCEPTING = 5, 6
 """These set a round's random numbers apart from the other streams of the same seed."""
 START_SHARE = 0.5
@@ -52,10 +51,9 @@ class SearchProgress(Progress):
 
 class Search(Rounds[SearchProgress]):
     def __init__(
-        self, problem: Problem, dual: Dual, settings: Settings, backend: Backend, tailor: Tailor | None = None,
-        circuits: int | None = None,
-    ) -> None:  # fmt: skip
-        """Without a `tailor`, the settings may name one. `circuits` takes the place of the settings' own."""
+        self, problem: Problem, dual: Dual, settings: Settings, backend: Backend, circuits: int | None = None
+    ) -> None:
+        """`circuits` takes the place of the settings' own."""
         self.problem = problem = settings.dual.formulate(problem)
         self.settings, self.seed, self.shots = settings, settings.seed, settings.shots
         self.solutions, self.runners_up = settings.solutions, RunnersUp(settings.solutions or 1)
@@ -68,8 +66,8 @@ class Search(Rounds[SearchProgress]):
         budget = budget or max(problem.variables, 1)
         strategy = self.cores.tailor(strategy_for(landscape, reduction, budget, settings, backend.paid), landscape)
         strategy = replace(strategy, circuits=circuits or settings.circuits_a_round)
-        if tailor := tailor or (STRATEGIES.load(settings.strategy) if settings.strategy else None):
-            strategy = _tailored(strategy, tailor)
+        if settings.strategy:
+            strategy = _tailored(strategy, settings.strategy)
         self.context = Context(landscape, settings, backend, budget, reduction, strategy, self.solver)
 
     @cached_property
@@ -239,10 +237,10 @@ class Search(Rounds[SearchProgress]):
         return self._has_its_answer(progress) or (takes_turns and progress.number % 2 == 1)
 
 
-def _tailored(default: Strategy, tailor: Tailor) -> Strategy:
-    strategy = tailor(default) if callable(tailor) else None
+def _tailored(default: Strategy, name: str) -> Strategy:
+    strategy = STRATEGIES.load(name)(default)
     if not isinstance(strategy, Strategy):
-        raise InputError("The option strategy must be a function that is given the default Strategy, and returns one.")
+        raise STRATEGIES.broken(name, f"must return a Strategy, and what it returned is {kind_of(strategy)}")
     return strategy
 
 

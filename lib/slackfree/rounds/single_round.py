@@ -54,6 +54,7 @@ class SingleRound(Rounds[Sample]):
         further: Sequence[Bits] = (),
     ) -> Sample:  # fmt: skip
         started, trained = time.perf_counter(), planned.trained
+        (shots,) = trained.split(shots)
         theirs = self.control_shots(trained, len(shots)) if self.controls else {}
         summary = replace(
             self.summary(planned, [shots], seconds, unloaded), seconds_score=time.perf_counter() - started

@@ -57,6 +57,7 @@ ADIABATIC = Solver(
     cores=AtomCores(),
     machine="atoms",
     has_twin=True,
+    takes=(),
     whole=lambda backend: backend.atoms.sites if backend.atoms else 0,
     budget=CORE,
     check_settings=_check_settings,

@@ -94,5 +94,11 @@ def _simplified(task: Task) -> Task:
 
 
 ANNEAL = Solver(
-    anneal, machine="classical", from_point=allows_compound_moves, budget=100, reports_seen=True, thread_safe=True
+    anneal,
+    machine="classical",
+    from_point=allows_compound_moves,
+    budget=100,
+    reports_seen=True,
+    thread_safe=True,
+    takes=(),
 )

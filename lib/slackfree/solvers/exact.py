@@ -76,4 +76,4 @@ def _breaks(task: Task, energy: Energy, shot: Bits) -> bool:
     return bool(energy.model.rows.violations(shot[None]).any()) or task.cuts(shot) is not None
 
 
-EXACT = Solver(exact, machine="classical", widest=lambda: MAX_QUBITS, reports_seen=True)
+EXACT = Solver(exact, machine="classical", widest=lambda: MAX_QUBITS, reports_seen=True, takes=("penalty",))

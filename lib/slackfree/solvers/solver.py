@@ -2,17 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from slackfree.backends import Backend
 from slackfree.basics import SOLVERS, Mask, Settings
+from slackfree.basics.fingerprint import is_qiskit_circuit
+from slackfree.basics.own_parts import is_dimod_sampler
+from slackfree.basics.parts import DIMOD
+from slackfree.basics.registry import kind_of
 from slackfree.circuits import Groups
+from slackfree.circuits.annealing import Annealing
 from slackfree.devices import Chip
 from slackfree.duals import Dual
 from slackfree.encode import Energy
 from slackfree.problems import Problem
 from slackfree.strategy import Cores
 from slackfree.train import Fit, Task, Trained, train_whole
+from slackfree.train.variational.own_circuits import own_fit
 
 FIRST_WITH_TWINS = 3
 """A version of the algorithms."""
@@ -22,15 +28,16 @@ FIRST_WITH_TWINS = 3
 class Solver:
     """A way to make circuits, with all that the other stages need to know of it.
 
-    Only `build` is required, and a bare function may stand for a solver that has nothing else to say. Name one as
-    `solver="module:attribute"`.
+    Only `build` is required, and a bare function may stand for a solver that has nothing else to say. Give it as
+    `solver=`, itself or as `"module:attribute"`.
     """
 
-    build: Callable[[Task], Fit]
-    """Makes a core's circuit. It sees the energy and the warm start, and never the reference."""
+    build: Callable[[Task], Any]
+    """Makes a core's circuit: a `Fit`, or any Qiskit circuit, whose parameters are then trained. It sees the energy
+    and the warm start, and never the reference."""
     cores: Cores | None = None
     """How cores are laid on its circuit. By default it holds one, from the strategy's neighbourhoods."""
-    machine: Literal["gates", "atoms", "classical"] = "gates"
+    machine: Literal["gates", "atoms", "annealer", "classical"] = "gates"
     """What its circuit runs on. A classical solver returns a point in place of a circuit."""
     groups: Callable[[Energy, Settings, Mask | None], Groups | None] = lambda energy, settings, links: None
     """The rows that its circuit keeps by construction, on a line with these links. The controls keep them too."""
@@ -62,13 +69,37 @@ class Solver:
     """Whether its `Fit` has the best feasible point that it evaluated, so that None means that there was none."""
     thread_safe: bool = False
     """Whether two threads may build at once, as they then do against the clock where it anneals `from_point`."""
+    takes: tuple[str, ...] | None = None
+    """Which it can follow of "ansatz", "mixer", "angles", "penalty" and "train_on". By default none is refused."""
 
     def __call__(self, task: Task) -> Fit:
-        return self.build(task)
+        name, fit = task.settings.solver, self.build(task)
+        if is_qiskit_circuit(fit):
+            fit = Fit(fit, task.energy, 0)
+        if not isinstance(fit, Fit):
+            raise SOLVERS.broken(name, f"must return a Qiskit circuit or a Fit, and what it returned is {kind_of(fit)}")
+        if is_qiskit_circuit(fit.circuit):
+            return own_fit(task, fit)
+        if not (hasattr(fit.circuit, "qubits") and hasattr(fit.circuit, "angles")):
+            raise SOLVERS.broken(name, f"returned a Fit whose circuit is {kind_of(fit.circuit)}, and no circuit")
+        if fit.circuit.qubits < task.energy.qubits:
+            raise SOLVERS.broken(name, f"returned {fit.circuit.qubits} qubits for a core of {task.energy.qubits}")
+        return fit
+
+
+def _as_qubo(task: Task) -> Fit:
+    energy = task.qubo()
+    return Fit(Annealing(energy.to_qubo()), energy, 0)
+
+
+FOR_DIMOD = Solver(_as_qubo, machine="annealer", quick_to_sample=False, budget=100)
+"""Stands for any dimod sampler, which is then the run's backend."""
 
 
 def solver_of(name: str) -> Solver:
     found = SOLVERS.load(name)
+    if is_dimod_sampler(found):
+        return FOR_DIMOD
     return found if isinstance(found, Solver) else Solver(found)
 
 
@@ -93,6 +124,11 @@ def train(
 def stored_solver(name: str) -> Solver:
     """For a name from a store, which may not decide what is imported. Any but a built-in one gets the defaults."""
     return solver_of(name) if name in SOLVERS.built_in else Solver(_not_at_hand)
+
+
+def machine_of(solver: str, backend: str) -> str:
+    """Of a stored row."""
+    return FOR_DIMOD.machine if backend.startswith(DIMOD) else stored_solver(solver).machine
 
 
 def has_twin(name: str, algorithms: int) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from slackfree.basics import Bits, InputError, Settings, time_is_up
+from slackfree.basics.parts import ANSATZES
 from slackfree.circuits import Chain, Conserving, Groups
 from slackfree.encode import LANES, Phase, Recipe
 from slackfree.solvers.solver import Solver
@@ -13,8 +14,10 @@ from slackfree.train.annealing.annealer import FOR_ANGLES, SWEEPS
 from slackfree.train.annealing.feedback import Feedback
 from slackfree.train.annealing.nearby import Nearby, allows_compound_moves, anneal_by_moves
 from slackfree.train.contract import Annealed, Fit, Task
-from slackfree.train.variational.ansatz import ansatz_groups
+from slackfree.train.variational.ansatz import ansatz_groups, engine_ansatz
+from slackfree.train.variational.gradient_free import train_ansatz
 from slackfree.train.variational.joint import JOINT, train_jointly
+from slackfree.train.variational.own_circuits import own_ansatz, takes_depth
 from slackfree.train.variational.population import STEPPING, Population, independent_angles
 from slackfree.train.variational.pretraining import pretrain
 from slackfree.train.variational.settling import SETTLING, settle
@@ -48,11 +51,11 @@ RETRIES, WITH_HELD_ROWS = Retries(), WithHeldRows()
 
 
 def vqe(task: Task) -> Fit:
+    if task.settings.has_own_ansatz:
+        return train_ansatz(task, own_ansatz(task))
     groups = ansatz_groups(task.energy, task.settings, task.links)
-    if task.settings.optimizer == "cobyla":
-        from slackfree.train.variational.cobyla import cold_start
-
-        return cold_start(task, groups)
+    if task.settings.optimizer != "gradient":
+        return train_ansatz(task, engine_ansatz(task, groups))
 
     if _anneals_by_moves(task.settings) and (found := anneal_by_moves(task)):
         return _read_back(task, groups, found)
@@ -188,7 +191,12 @@ def planned_evaluations(task: Task) -> int:
 
 
 def _check_depth(settings: Settings) -> None:
-    if settings.depth > MAX_DEPTH:
+    if settings.has_own_ansatz:
+        if settings.depth != 1 and not takes_depth(ANSATZES.load(settings.ansatz)):
+            raise ANSATZES.broken(
+                settings.ansatz, "cannot follow --depth; give a function with a parameter named depth"
+            )
+    elif settings.depth > MAX_DEPTH:
         raise InputError(f"The vqe solver takes a depth of 0 to {MAX_DEPTH}, not {settings.depth}.")
 
 
@@ -197,6 +205,7 @@ VQE = Solver(
     trains=True,
     groups=ansatz_groups,
     has_ansatz=True,
+    takes=("ansatz", "angles", "penalty", "train_on"),
     from_point=_anneals_by_moves,
     budget=100,
     check_settings=_check_depth,

@@ -3,12 +3,14 @@
 import json
 import os
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from slackfree.basics import InputError, RunError
 from slackfree.pipeline import Record, Result
+from slackfree.pipeline.details import Details
 from slackfree.store import schemas
 from slackfree.store.folder import open_folder
 from slackfree.store.problems import Problems
@@ -51,6 +53,13 @@ class Store:
                 self.exists = False
             else:
                 schemas.check_format(self.format, folder.location)
+
+    @classmethod
+    def existing(cls, location: str | os.PathLike[str]) -> "Store":
+        store = cls(location)
+        if not store.folder.exists():
+            raise InputError(f"{os.fspath(location)}: there is no such store; slackfree bench makes one.")
+        return store
 
     @property
     def report_location(self) -> str:
@@ -101,8 +110,9 @@ class Store:
         self.runs.put(self.runs.read(keys=[run_id]).to_pylist(), lambda stored, _: stored | fields)
 
     def results(self, run_ids: list[str] | None = None) -> list[Result]:
-        """The stored runs with these ids, or else all of them."""
-        return [schemas.from_row(row) for row in self.runs.read(keys=run_ids).to_pylist()]
+        """The stored runs with these ids, or else all of them. Each reads its counts and histories on request."""
+        results, location = map(schemas.from_row, self.runs.read(keys=run_ids).to_pylist()), self.folder.location
+        return [result.with_details(partial(_details_in, location, result)) for result in results]
 
     def record(self, result: Result) -> Record:
         """A stored run with its details."""
@@ -123,6 +133,10 @@ class Store:
     @staticmethod
     def _keys(table: Table) -> set[str | None]:
         return set(table.read([table.key])[table.key].to_pylist())
+
+
+def _details_in(location: str, result: Result) -> Details:
+    return Store(location).record(result).details
 
 
 def _filled(row: Row) -> bool:

@@ -80,3 +80,5 @@ class RoundSummary:
     seconds_sample: float
     seconds_score: float = 0.0
     """Accepting the shots, and the controls' round."""
+    loss: float | None = None
+    """In training on a device: the mean of its circuits' losses."""

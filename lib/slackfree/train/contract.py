@@ -76,10 +76,10 @@ class Task:
     def judge(self) -> Energy | None:
         """What ranks circuits from different steps, whatever weights feedback had reached there.
 
-        A hinge energy equals the objective on feasible points, so its steepest form serves. A QUBO without
-        feedback is never checked against the rows, so it has no judge, and only its last circuits compete.
+        A hinge energy equals the objective on feasible points, so its steepest form serves. Without feedback, a QUBO
+        or a user's penalty is never checked against the rows, so it has no judge, and only its last circuits compete.
         """
-        if self.energy.is_qubo and not self.settings.uses_feedback:
+        if (self.energy.is_qubo or self.energy.penalty) and not self.settings.uses_feedback:
             return None
         return self.ranking or self.stiff
 
@@ -107,11 +107,37 @@ class Annealed:
 
 
 @dataclass(frozen=True, eq=False)
+class Ansatz:
+    """A circuit for each value of its angles."""
+
+    build: Callable[[Vector], Circuit]
+    size: int
+    warm: Vector | None = None
+    """The angles at which it begins from the warm start, if those are known."""
+    units: Vector | float = 1.0
+    """What each angle is multiplied by to give the user's own."""
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """All that an optimiser needs but the shots."""
+
+    build: Callable[[Vector], Circuit]
+    start: Vector
+    energy: Energy
+    cvar: float
+
+    def loss(self, shots: Bits) -> float:
+        """The mean of the lowest energies."""
+        return float(np.sort(self.energy(shots))[: max(1, round(self.cvar * len(shots)))].mean())
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
     """What a solver returns."""
 
     circuit: Circuit
-    """To be sampled. A classical solver gives a `Point`."""
+    """To be sampled. It may be a Qiskit circuit. A classical solver gives a `Point`."""
     energy: Energy
     """With the weights and cuts that feedback arrived at."""
     evaluations: int
@@ -125,6 +151,8 @@ class Fit:
     cuts: Cuts | None = None
     """Those that a search may keep for its later rounds."""
     note: str | None = None
+    training: Training | None = None
+    """For a circuit that is yet to be trained, on the device."""
 
 
 class Builder(Protocol):

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from slackfree.basics import FREE, Bits, Indices, QubitLimit, Settings, Vector
-from slackfree.circuits import Circuit, SideBySide, gates_of, traits_of
-from slackfree.devices import Chip, Layout, lay_out, on_patches
+from slackfree.circuits import Circuit, SideBySide, traits_of
+from slackfree.devices import Chip, Layout, best_layout, lay_out
 from slackfree.devices.layout import joined
 from slackfree.duals import Dual
 from slackfree.encode import Benders, Encoded, Energy, QubitMap, Recipe, encode, recipe_for
@@ -50,6 +50,11 @@ class Trained:
         return (replace(self, beside=()), *self.beside) if self.beside else (self,)
 
     @property
+    def width(self) -> int:
+        """The qubits of its first core's circuit. A user's own may have spare ones."""
+        return self.fit.circuit.qubits if self.fit and not self.parts else self.qubits
+
+    @property
     def sent(self) -> tuple[Circuit, Layout]:
         """What a backend runs."""
         circuits = tuple(core.fit.circuit for core in self.cores if core.fit)
@@ -58,8 +63,9 @@ class Trained:
         return SideBySide(circuits), joined([core.layout for core in self.cores])
 
     def split(self, shots: Bits) -> list[Bits]:
-        """The columns of each of its `cores`."""
-        return np.split(shots, np.cumsum([core.qubits for core in self.cores[:-1]], dtype=np.int64), axis=1)
+        """The columns of each of its `cores`, without those of any spare qubits."""
+        starts = np.cumsum([0, *(core.width for core in self.cores[:-1])])
+        return [shots[:, start : start + core.qubits] for core, start in zip(self.cores, starts, strict=True)]
 
     @classmethod
     def without_circuit(
@@ -138,15 +144,23 @@ def _fit(solver: Builder, problem: Problem, task: Task, qubit_map: QubitMap) -> 
         if fit.seen is not None:
             benders.explore(fit.seen[None, : len(benders.model.profits)], None)
         fit = replace(fit, seen=benders.best)
-    # Without the cuts, the cached arrays and most of the curve, the value is small enough to pass around.
+    # Without the cuts, the user's code, the cached arrays and most of the curve, the value can be passed around.
+    energy = replace(fit.energy, continuous=None, penalty=None)
     stride = len(fit.curve) // CURVE_POINTS + 1
-    return replace(fit, energy=replace(fit.energy, continuous=None), curve=fit.curve[:-1:stride] + fit.curve[-1:])
+    return replace(fit, energy=energy, curve=fit.curve[:-1:stride] + fit.curve[-1:])
 
 
 def _with_circuit(trained: Trained, fit: Fit, energy: Energy, chip: Chip | None) -> Trained:
     traits, layout, held = traits_of(fit.circuit), trained.layout, None
+    width = fit.circuit.qubits
+    if chip and width > len(chip.qubits):
+        raise QubitLimit(
+            f"The circuit needs {width:,} qubits with its spare ones, and the chip has {len(chip.qubits)}."
+        )
     if chip and traits.needs_routing:
-        layout = on_patches(chip, gates_of(fit.circuit), [np.arange(trained.qubits)])
+        layout = best_layout(fit.circuit, chip)
+    elif width > trained.qubits:
+        layout = lay_out(chip, width)
     if traits.groups is not None:
         held = rows_held_by(traits.groups, energy)
         if layout.patches is None:

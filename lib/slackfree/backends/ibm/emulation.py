@@ -7,11 +7,11 @@ from typing import Any
 
 from qiskit_ibm_runtime import SamplerV2, fake_provider
 
-from slackfree.backends.aer import aer_seed
 from slackfree.backends.sampler import Sampler
 from slackfree.basics import Bits, InputError, Settings
 from slackfree.basics.registry import unknown
 from slackfree.circuits import Circuit
+from slackfree.circuits.on_aer import aer_seed
 from slackfree.devices import Layout
 
 

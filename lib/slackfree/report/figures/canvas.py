@@ -1,19 +1,21 @@
-"""The look that every figure shares, and saving one."""
+"""The look that every figure shares, and saving one.
+
+Matplotlib is imported when a figure is drawn, so that the report's sentences can be had without it.
+"""
 
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-import matplotlib.ticker
-from matplotlib.figure import Figure
-
 from slackfree.basics import printable
-from slackfree.report.figures.font import families
 from slackfree.report.statistics.cells import method_order
 from slackfree.report.table import cautions
+
+Figure = Any
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Shapes and dashes repeat the colours.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -33,13 +35,28 @@ _STYLE: Any = {
 class Picture:
     name: str
     caption: str
-    svg: bytes
-    pdf: bytes
+    draw: Callable[[], tuple[bytes, bytes]]
+
+    @cached_property
+    def _files(self) -> tuple[bytes, bytes]:
+        return self.draw()
+
+    @property
+    def svg(self) -> bytes:
+        return self._files[0]
+
+    @property
+    def pdf(self) -> bytes:
+        return self._files[1]
 
 
 @contextmanager
 def styled() -> Iterator[None]:
     """Formulas are off, so that a `$` in a name stays text. Warnings about missing glyphs are dropped."""
+    import matplotlib
+
+    from slackfree.report.figures.font import families
+
     with matplotlib.rc_context(_STYLE | {"font.family": families()}), warnings.catch_warnings(action="ignore"):
         yield
 
@@ -47,12 +64,16 @@ def styled() -> Iterator[None]:
 def new_figure(
     height: float, rows: int = 1, columns: int = 1, width: float = WIDE, **sharing: Any
 ) -> tuple[Figure, list[Any]]:
-    figure = Figure(figsize=(width, height), layout="constrained")
+    import matplotlib.figure
+
+    figure = matplotlib.figure.Figure(figsize=(width, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).ravel())
 
 
 def logarithmic(axis: Any) -> None:
     """Plain tick labels, since the usual ones are formulas."""
+    import matplotlib.ticker
+
     getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
     axis.set_major_formatter(lambda value, _: f"{value:g}")
     axis.set_minor_locator(matplotlib.ticker.NullLocator())
@@ -61,6 +82,17 @@ def logarithmic(axis: Any) -> None:
         axis.set_major_locator(matplotlib.ticker.LogLocator(subs=(1, 2, 5)))
     else:
         axis.set_major_locator(matplotlib.ticker.LogLocator(numticks=5))
+
+
+def gap_scale(axes: Any) -> None:
+    """Logarithmic where large gaps would hide the small ones."""
+    low, high = axes.dataLim.intervaly
+    if low > 0 and high > 10 * low:
+        logarithmic(axes.yaxis)
+    elif high > 10:
+        axes.set_yscale("symlog", linthresh=1)
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+        axes.set_ylim(bottom=min(low, 0) - 0.05)
 
 
 def line_style(method: str) -> dict[str, Any]:
@@ -85,6 +117,21 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
 
 
 def picture(name: str, caption: str, figure: Figure) -> Picture:
+    files = _saved(figure)
+    return Picture(name, caption, lambda: files)
+
+
+def on_request(name: str, caption: str, draw: Callable[[], Figure]) -> Picture:
+    """It is drawn when its files are first asked for."""
+
+    def files() -> tuple[bytes, bytes]:
+        with styled():
+            return _saved(draw())
+
+    return Picture(name, caption, files)
+
+
+def _saved(figure: Figure) -> tuple[bytes, bytes]:
     svg, pdf = io.BytesIO(), io.BytesIO()
     # A figure that still has a layout engine is drawn twice for each file.
     if engine := figure.get_layout_engine():
@@ -92,4 +139,4 @@ def picture(name: str, caption: str, figure: Figure) -> Picture:
     figure.set_layout_engine(None)
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return Picture(name, caption, svg.getvalue(), pdf.getvalue())
+    return svg.getvalue(), pdf.getvalue()

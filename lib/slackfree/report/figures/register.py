@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
 
 from slackfree.circuits import distances
 from slackfree.report.figures.canvas import BLUE, GREEN, GREY, ORANGE, RED
@@ -14,6 +13,8 @@ def draw_register(register: Any, chosen: Any, axes: Any) -> None:
     sites = np.array(register["sites"])
     members = np.asarray(chosen)[register["variables"]]
     edges = sites[np.argwhere(np.triu(distances(sites) < register["radius"]))]
+    from matplotlib.collections import LineCollection
+
     axes.add_collection(LineCollection(list(edges), color="#bbbbbb", linewidth=0.8, zorder=1))
     axes.plot(*sites[~members].T, "o", color=GREY, markerfacecolor="white", markersize=4, label="left out")
     axes.plot(*sites[members].T, "s", color=ORANGE, markersize=5, label="in the set")

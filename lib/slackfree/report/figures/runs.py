@@ -14,6 +14,7 @@ from slackfree.report.tables.comparison import Comparison, slack_free_qubits
 
 MAX_BARS = 30
 _PLATFORMS = {"simulator": (BLUE, "o"), "emulated": (ORANGE, "^"), "hardware": (RED, "s")}
+_SAMPLED_BY = {"hardware": "quantum, queue included", "classical": "classical", "external": "an unknown sampler"}
 
 
 def qubits_figure(comparison: Comparison) -> Picture:
@@ -52,7 +53,9 @@ def gap_figure(comparisons: list[Comparison]) -> Picture:
             axes.plot(*points, marker, color=colour, markerfacecolor="none", markersize=5, label=label)
             if missed := [cell.qubits for cell in cells if not isfinite(cell.raw_gap)]:
                 height = [top * (1.12 + 0.09 * order)] * len(missed)
-                axes.plot(missed, height, "x+*"[order], color=colour, markersize=5, label=f"{label}, nothing feasible")
+                axes.plot(
+                    missed, height, "x+*123"[order], color=colour, markersize=5, label=f"{label}, nothing feasible"
+                )
         axes.set_title(short(method))
         axes.tick_params(labelbottom=True)
         axes.locator_params(axis="x", nbins=4, integer=True, min_n_ticks=1)
@@ -79,7 +82,7 @@ def _by_method(comparison: Comparison, columns: int) -> tuple[Any, list[Any], di
 
 def time_figure(comparison: Comparison) -> Picture:
     figure, (axes,), scored = _by_method(comparison, 1)
-    quantum = "quantum, queue included" if comparison.platform == "hardware" else "quantum, simulated"
+    quantum = _SAMPLED_BY.get(comparison.platform, "quantum, simulated")
     stages = (
         ("dual", "dual (classical)", BLUE, "o"),
         ("train", "training (classical)", GREEN, "s"),
@@ -92,7 +95,7 @@ def time_figure(comparison: Comparison) -> Picture:
         canvas.logarithmic(axes.xaxis)
     axes.set_xlabel("seconds, median over instances")
     canvas.legend_above(figure, 3)
-    return canvas.picture(f"{comparison.name}-time", f"Classical and quantum time. {comparison.title}.", figure)
+    return canvas.picture(f"{comparison.name}-time", f"The time of each stage. {comparison.title}.", figure)
 
 
 def shots_figure(comparison: Comparison) -> Picture:

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
 
 from slackfree.basics import InputError
 from slackfree.pipeline import Result
@@ -110,6 +109,8 @@ def _both_ways(problem: Tsp) -> Any:
 
 @_draw.register
 def _graph(problem: IndependentSet, solution: Any, axes: Any) -> None:
+    from matplotlib.collections import LineCollection
+
     points, members = _spread(problem) if problem.sites is None else problem.sites, set(solution)
     chosen = np.array([label in members for label in problem.labels])
     axes.add_collection(LineCollection(list(points[problem.edges]), color="#cccccc", linewidth=0.5, zorder=1))

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from slackfree.basics import BASELINES, InputError, Settings, unknown
+from slackfree.basics.fingerprint import is_fingerprint
 from slackfree.report.statistics.intervals import LEVEL
 from slackfree.report.table import Frame
-from slackfree.solvers import has_twin, stored_solver
+from slackfree.solvers import has_twin, machine_of, stored_solver
 from slackfree.store import RUNS, Store
 
 GAPS = (
@@ -52,6 +53,7 @@ PLATFORMS = {
     "hardware": "hardware",
     "mock": "a mock device's random bits",
     "external": "an unknown sampler",
+    "classical": "a classical sampler",
 }
 
 
@@ -98,14 +100,16 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
     algorithms = _mapped(frame.versions, lambda text: int(json.loads(text)["algorithms"]))
     # Rows of older algorithms are named as such only beside newer ones.
     older = _mapped(algorithms, lambda version: f"algorithms={version}").where(algorithms < algorithms.max(), "")
+    frame["older"] = (older + ", " + _earlier_code(frame)).str.strip(", ")
     settings = frame.settings.str.replace(r'"seed": \d+', '"seed": 0', regex=True)
     # The first release wrote its default number of calls out.
     settings = settings.where(
         algorithms > 1, settings.str.replace(r'"dual_calls": 1000\b', '"dual_calls": null', regex=True)
     )
+    frame["unseeded"] = settings
     for column, hidden in (("variant", ()), ("design", ("backend", "solver", "ansatz"))):
         changed = _mapped(settings, partial(_changed, hidden=hidden))
-        frame[column] = (changed + ", " + older).str.strip(", ")
+        frame[column] = (changed + ", " + frame.older).str.strip(", ")
     # Two different instances may share a name, and must not share a row of a table.
     shared = frame.groupby("instance").model_id.transform("nunique") > 1
     frame["label"] = frame.instance.where(~shared, frame.instance + " (" + frame.model_id.str[:6] + ")")
@@ -131,10 +135,23 @@ def load(stores: Sequence[Store], filters: Filters | None = None, run_ids: list[
     # Earlier releases stored shots for a run that had no qubits.
     for column in ("shots", "feasible_share", "optimum_share"):
         frame[column] = frame[column].astype(float).mask(frame.qubits == 0)
-    frame["all_shots"] = frame.shots * frame.rounds.fillna(1).clip(lower=1) * frame.circuits.fillna(1)
+    at_most = frame.shots * frame.rounds.fillna(1).clip(lower=1) * frame.circuits.fillna(1)
+    frame["all_shots"] = frame.all_shots.astype(float).fillna(at_most).mask(frame.qubits == 0)
     frame["unproved"] = frame.scored & ~frame.reference_proven
     frame["mixed"] = frame.continuous.fillna(0) + frame.implied_integers.fillna(0) > 0
     return frame
+
+
+def _earlier_code(frame: Frame) -> Any:
+    """A user's part that has changed under one name is two parts. The one that ran last keeps the name alone."""
+    by_age = frame.sort_values("created", kind="stable").versions.drop_duplicates(keep="last")
+    latest = {name: version for text in by_age for name, version in json.loads(text).items()}
+
+    def words(text: str) -> str:
+        codes = [code for name, code in json.loads(text).items() if is_fingerprint(code) and code != latest[name]]
+        return ", ".join(f"earlier_code={code}" for code in codes)
+
+    return _mapped(frame.versions, words)
 
 
 def _mapped(column: Any, function: Callable[[Any], Any]) -> Any:
@@ -170,8 +187,10 @@ def setting_title(problem: str, platform: str, variant: str, encoding: str = "")
 
 
 def machines(frame: Frame) -> Frame:
-    """For each row: gates, atoms or classical."""
-    return frame.solver.map(lambda name: stored_solver(name).machine)
+    """For each row: gates, atoms, annealer or classical."""
+    pairs = list(zip(frame.solver, frame.backend, strict=True))
+    found = {pair: machine_of(*pair) for pair in set(pairs)}
+    return pd.Series([found[pair] for pair in pairs], frame.index, dtype=object)
 
 
 def chooses_depth(frame: Frame) -> Frame:

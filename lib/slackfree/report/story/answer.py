@@ -1,6 +1,7 @@
 """One of the answers, as a picture."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from slackfree.pipeline import Result
 from slackfree.pipeline.summary import headline
@@ -28,5 +29,5 @@ def answer_chapter(stores: Sequence[Store], frame: Frame) -> Chapter | None:
 
 
 def chapter_of(problem: Problem, result: Result) -> Chapter:
-    picture = canvas.picture("story-answer", caption_for(problem), answer_figure(problem, result, canvas.NARROW))
-    return Chapter("The answer", headline(result), picture)
+    draw = partial(answer_figure, problem, result, canvas.NARROW)
+    return Chapter("The answer", headline(result), canvas.on_request("story-answer", caption_for(problem), draw))

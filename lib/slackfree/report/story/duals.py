@@ -30,19 +30,12 @@ def duals_chapter(stores: Sequence[Store], compared: list[Comparison]) -> Chapte
     if len(cells) < 2:
         return None
 
-    figure, (axes,) = canvas.new_figure(3.3, width=canvas.NARROW)
-    steps, last = {}, {}
-    for cell, away in zip(cells, distances(cells, histories), strict=True):
-        calls, _ = histories.effort(cell)
-        steps[cell.method], last[cell.method] = min(calls[away <= CLOSE], default=inf), float(away[-1])
-        style = canvas.line_style(cell.method) | {"marker": "o", "markersize": 3, "markevery": [-1]}
-        axes.step(calls, np.maximum(away, FLOOR), where="post", **style)
-    axes.set(xlabel="steps", ylabel="distance from the best bound (%)")
-    canvas.logarithmic(axes.yaxis)
-    if axes.dataLim.x1 > 200:
-        canvas.logarithmic(axes.xaxis)
-    canvas.legend_above(figure, 3)
-
+    curves = {
+        cell.method: (histories.effort(cell)[0], away)
+        for cell, away in zip(cells, distances(cells, histories), strict=True)
+    }
+    steps = {method: min(calls[away <= CLOSE], default=inf) for method, (calls, away) in curves.items()}
+    last = {method: float(away[-1]) for method, (_, away) in curves.items()}
     caption = (
         "A dual method prices the constraints step by step. Its prices give a bound that no answer can beat, and "
         "choose which variables get a qubit. Some methods' steps take longer than others'."
@@ -50,7 +43,21 @@ def duals_chapter(stores: Sequence[Store], compared: list[Comparison]) -> Chapte
     headings = ["method", f"steps to come within {CLOSE}%", "distance at the end (%)"]
     rows = [entries(method, number(steps[method], ".0f"), number(last[method])) for method in steps]
     table = Table("story-duals", f"Dual methods on {label}", headings, rows, f"{comparison.title}, at the lowest seed.")
-    return Chapter("Prices", _sentence(label, steps, last), canvas.picture(table.name, caption, figure), table)
+    picture = canvas.on_request(table.name, caption, lambda: _figure(curves))
+    return Chapter("Prices", _sentence(label, steps, last), picture, table)
+
+
+def _figure(curves: dict[str, tuple[Any, Any]]) -> canvas.Figure:
+    figure, (axes,) = canvas.new_figure(3.3, width=canvas.NARROW)
+    for method, (calls, away) in curves.items():
+        style = canvas.line_style(method) | {"marker": "o", "markersize": 3, "markevery": [-1]}
+        axes.step(calls, np.maximum(away, FLOOR), where="post", **style)
+    axes.set(xlabel="steps", ylabel="distance from the best bound (%)")
+    canvas.logarithmic(axes.yaxis)
+    if axes.dataLim.x1 > 200:
+        canvas.logarithmic(axes.xaxis)
+    canvas.legend_above(figure, 3)
+    return figure
 
 
 def _spread(cells: list[Any]) -> float:

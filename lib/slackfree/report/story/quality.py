@@ -1,5 +1,6 @@
 """How good the best shots were, with and without slack, and by random sampling."""
 
+from functools import partial
 from math import isnan, nan
 from statistics import fmean
 from textwrap import fill
@@ -11,7 +12,7 @@ from slackfree.report.figures.canvas import BLUE, GREY, ORANGE
 from slackfree.report.statistics.frame import PROBLEMS
 from slackfree.report.story.chapter import Chapter
 from slackfree.report.table import Table, entries, number
-from slackfree.report.tables.overview import MEANS, Entrant, Standing, leaders
+from slackfree.report.tables.overview import MEANS, Entrant, Standing, leaders, which_settings
 
 
 def quality_chapter(standings: list[Standing]) -> Chapter | None:
@@ -35,12 +36,12 @@ def quality_chapter(standings: list[Standing]) -> Chapter | None:
     mean = number(fmean(ours, weights))
     sentence = f"Over {counted(sum(weights), 'instance')}, the best shot's mean gap is {mean}% without slack"
     sentence += f", against {' and '.join(rivals)}." if rivals else "."
+    sentence += which_settings(chosen, free)
 
     series = [("without slack", BLUE, ours), ("with slack", ORANGE, slack), ("random sampling", GREY, coins)]
     names = [fill(canvas.short(PROBLEMS.get(each.comparison.problem, each.comparison.problem)), 12) for each in chosen]
-    figure = paired_bars(
-        names, [each for each in series if not all(map(isnan, each[2]))], "gap (%): lower is better", ".2f"
-    )
+    series = [each for each in series if not all(map(isnan, each[2]))]
+    draw = partial(paired_bars, names, series, "gap (%): lower is better", ".2f")
     caption = "A gap is the distance from the best known answer, and no feasible shot counts as 100%."
     caption += _training(chosen) + canvas.caveats([cell for entry in chosen for cell in entry.leader.cells])
 
@@ -51,7 +52,7 @@ def quality_chapter(standings: list[Standing]) -> Chapter | None:
     ]
     table = Table("story-gaps", "Mean gaps", [*headings, "random sampling's gap (%)"], rows, MEANS, text_columns=2)
     table = table.flagged(entry.leader.cells for entry in chosen)
-    return Chapter("Quality of the answers", sentence, canvas.picture(table.name, caption, figure), table)
+    return Chapter("Quality of the answers", sentence, canvas.on_request(table.name, caption, draw), table)
 
 
 def _slack(standing: Standing) -> Entrant | None:

@@ -1,5 +1,7 @@
 """How many qubits the runs took, against those that slack variables would."""
 
+from functools import partial
+
 from slackfree.basics import counted
 from slackfree.report.figures import canvas
 from slackfree.report.figures.bars import paired_bars
@@ -31,12 +33,12 @@ def qubits_chapter(compared: list[Comparison]) -> Chapter | None:
 
     shown = labels[:MOST_BARS]
     bars = [("with slack", ORANGE, [counts[x][0] for x in shown]), ("without", BLUE, [counts[x][1] for x in shown])]
-    figure = paired_bars([canvas.short(label) for label in shown], bars, "qubits", ".0f")
+    draw = partial(paired_bars, [canvas.short(label) for label in shown], bars, "qubits", ".0f")
     caption = "A slack variable turns an inequality into an equation, and takes qubits of its own."
     caption += f" These are the {MOST_BARS} largest instances." if len(labels) > MOST_BARS else ""
     rows = [entries(label, *counts[label]) for label in labels]
     table = Table("story-qubits", "Qubits of each instance", ["instance", "qubits with slack", "qubits without"], rows)
-    return Chapter("Qubits", sentence, canvas.picture(table.name, caption, figure), table)
+    return Chapter("Qubits", sentence, canvas.on_request(table.name, caption, draw), table)
 
 
 def _has_budget(comparison: Comparison) -> bool:

@@ -14,7 +14,7 @@ from slackfree.report.statistics.frame import CONTROLS
 from slackfree.report.story.chapter import Chapter
 from slackfree.report.table import Table, entries, number
 from slackfree.report.tables.histories import Histories
-from slackfree.report.tables.overview import MEANS, Entrant, Standing
+from slackfree.report.tables.overview import MEANS, Entrant, Standing, which_settings
 from slackfree.store import Store
 
 NAMES = {
@@ -43,6 +43,7 @@ def search_chapter(stores: Sequence[Store], standings: list[Standing]) -> Chapte
     rivals = [f"{ends[column]}% for {name}" for column, name in names.items() if column != "raw_gap"]
     sentence = f"After {counted(max(map(len, runs)), 'round')}, {names['raw_gap']}'s mean gap is {ends['raw_gap']}%"
     sentence += f", against {listed(rivals)}." if rivals else "."
+    sentence += which_settings([standing], searches)
 
     usd, axis = _dollars_a_round(runs, stores, run_ids)
     caption = (
@@ -54,7 +55,7 @@ def search_chapter(stores: Sequence[Store], standings: list[Standing]) -> Chapte
     caption += canvas.caveats(leader.cells)
     rows = [entries(name, len(runs), ends[column]) for column, name in names.items()]
     table = Table("story-rounds", "The gap after the last round", ["shots from", "runs", "mean gap (%)"], rows, MEANS)
-    picture = canvas.picture(table.name, caption, draw_gaps(curves, names, usd, axis))
+    picture = canvas.on_request(table.name, caption, lambda: draw_gaps(curves, names, usd, axis))
     return Chapter("Search", sentence, picture, table.flagged([leader.cells] * len(rows)))
 
 
@@ -89,13 +90,7 @@ def draw_gaps(curves: dict[str, Any], names: dict[str, str], usd: float, dollars
         axes.plot(rounds, gaps, dashes, color=colour, linewidth=width, label=names[column].removeprefix("the "))
     axes.set(xlabel="rounds", ylabel="gap (%): lower is better")
     axes.locator_params(axis="x", integer=True)
-    low, high = axes.dataLim.intervaly
-    if low > 0 and high > 10 * low:
-        canvas.logarithmic(axes.yaxis)
-    elif high > 10:
-        axes.set_yscale("symlog", linthresh=1)
-        axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
-        axes.set_ylim(bottom=min(low, 0) - 0.05)
+    canvas.gap_scale(axes)
     canvas.legend_above(figure, 2)
     if usd:
         axes.secondary_xaxis("top", (lambda rounds: usd * rounds, lambda cost: cost / usd)).set_xlabel(dollars)

@@ -9,7 +9,7 @@ from slackfree.report.tables.overview import MEANS, Entrant
 def atoms_table(cells: Frame) -> Table | None:
     """A row for each graph that both kinds ran, and each set of settings, with its best method."""
     cells = cells.assign(machine=machines(cells))
-    cells = cells[(cells.scored > 0) & (cells.machine != "classical")]
+    cells = cells[(cells.scored > 0) & cells.machine.isin(["gates", "atoms"])]
     cells = cells[cells.groupby("model_id").machine.transform("nunique") == 2]
     best = cells.sort_values(["mean_raw_gap", "baseline"], kind="stable").drop_duplicates(
         ["model_id", "platform", "variant"]

@@ -1,5 +1,6 @@
 """Which circuit beats its own control at equal shots, by how much, and at what error rate it stops."""
 
+import json
 from dataclasses import dataclass
 from math import isnan
 from types import SimpleNamespace
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from slackfree.basics import counted
+from slackfree.basics.parts import ENGINE_ANSATZES
 from slackfree.report.statistics.frame import CONTROLS, chooses_depth, for_means, has_ansatz, machines, setting_title
 from slackfree.report.statistics.intervals import Lead
 from slackfree.report.table import Frame, Table, entries, number
@@ -49,8 +51,10 @@ class Trial:
 
 def trials(frame: Frame) -> dict[tuple[str, str], list[Trial]]:
     """By circuit and settings, from the least noise to the most."""
-    frame = frame[frame.uniform_raw_gap.notna() & (frame.qubits > 0) & (machines(frame) != "classical")]
+    frame = frame[frame.uniform_raw_gap.notna() & (frame.qubits > 0) & machines(frame).isin(["gates", "atoms"])]
     ansatz = np.where(frame.held_rows.fillna(0) > 0, "conserving", "chain")
+    own = frame.unseeded.map({text: json.loads(text).get("ansatz", "auto") for text in frame.unseeded.unique()})
+    ansatz = np.where(own.isin(ENGINE_ANSATZES), ansatz, own)
     error = frame.error_rate.astype(float).where(frame.platform != "simulator", 0.0)
     frame = frame.assign(circuit=frame.solver.where(~has_ansatz(frame), ansatz), error=error)
     # Layers that follow the error rate do not make another circuit, so they are named beside the backend.

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from math import inf, isfinite, isnan
 from typing import Any
 
-from slackfree.basics import digest
 from slackfree.report.statistics.cells import method_order, natural_order
 from slackfree.report.statistics.frame import PLATFORMS, PROBLEMS, setting_title
-from slackfree.report.table import Frame, Table, TableCell
+from slackfree.report.table import Frame, Table, TableCell, file_name
 
 LEGEND = (
     "Median over seeds; a seed with no feasible shot ranks last. --: no feasible shot. Q.L: over the qubit "
@@ -36,9 +35,7 @@ class Comparison:
 
     @property
     def name(self) -> str:
-        parts = [self.problem, self.platform, self.encoding or "baselines"]
-        safe = [part if part.isascii() and part.isalnum() else digest(part)[:6] for part in parts]
-        return "-".join(safe + ([digest(self.variant)[:6]] if self.variant else []))
+        return file_name(self.problem, self.platform, self.encoding or "baselines", self.variant)
 
     @property
     def metric(self) -> str:

@@ -33,7 +33,7 @@ class Histories:
         self.curves: dict[str, Any] = {}
         self.rounds: dict[str, dict[int, Any]] = defaultdict(dict)
         for store in stores if comparisons else ():
-            rows = store.traces.read([n for n in store.traces.schema.names if n != "multipliers"], duals).to_pylist()
+            rows = store.traces.read(["dual_id", "calls", "bounds", "seconds"], duals).to_pylist()
             self.traces |= {row["dual_id"]: row for row in rows if row["calls"]}
             rows = store.parameters.read(["run_id", "curve_samples", "curve_losses"], runs).to_pylist()
             self.curves |= {row["run_id"]: row for row in rows if row["curve_samples"]}

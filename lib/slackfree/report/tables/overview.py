@@ -7,11 +7,11 @@ from statistics import fmean
 from typing import Any
 
 from slackfree.basics.errors import listed
-from slackfree.report.statistics.frame import CONTROLS, INFEASIBLE_GAP, setting_title
+from slackfree.report.statistics.frame import CONTROLS, INFEASIBLE_GAP, PROBLEMS, setting_title
 from slackfree.report.statistics.intervals import Lead
 from slackfree.report.table import Table, entries, number
 from slackfree.report.tables.comparison import Comparison, without_training
-from slackfree.solvers import stored_solver
+from slackfree.solvers import machine_of
 
 MEANS = "Mean gaps in percent. A run with no feasible shot counts as 100."
 _NAMES = {
@@ -162,12 +162,46 @@ def leaders(standings: list[Standing]) -> list[Standing]:
 
     def rank(entry: Standing) -> tuple[Any, ...]:
         cell = entry.leader.cells[0]
-        classical = stored_solver(cell.solver).machine == "classical"
+        classical = machine_of(cell.solver, cell.backend) == "classical"
         return classical, cell.baseline, -entry.instances, round(entry.gap, 2)
 
     ranked = sorted(standings, key=rank)
     first = {entry.heading: entry for entry in reversed(ranked)}
     return [first[heading] for heading in dict.fromkeys(entry.heading for entry in standings)]
+
+
+def rivals_of(standing: Standing, standings: list[Standing]) -> list[Standing]:
+    """Those that ran some of its instances on its platform, under other settings."""
+    others = [entry for entry in standings if entry is not standing and entry.heading == standing.heading]
+    return [entry for entry in others if entry.comparison.rows.keys() & standing.comparison.rows.keys()]
+
+
+def which_settings(chosen: list[Standing], standings: list[Standing]) -> str:
+    """What must follow a sentence that speaks of these alone, where their instances ran under other settings too."""
+    said = []
+    for entry in chosen:
+        if rivals := rivals_of(entry, standings):
+            comparison, best = entry.comparison, all(round(entry.gap, 2) <= round(each.gap, 2) for each in rivals)
+            settings = f"the {comparison.encoding} encoding and {comparison.variant or 'the default settings'}"
+            which = f"{'the best' if best else 'one'} of {len(rivals) + 1:,} sets of settings"
+            said.append(f"{PROBLEMS.get(comparison.problem, comparison.problem).lower()} runs with {settings}, {which}")
+    return f" This covers only the {'; and the '.join(said)}." if said else ""
+
+
+def short_overview(standings: list[Standing]) -> Table:
+    """For a terminal. A column that no row fills is left out."""
+    gaps = {
+        "raw gap": [entry.gap for entry in standings],
+        "best baseline": [entry.baselines[0].gap if entry.baselines else nan for entry in standings],
+        **{name: [entry.leader.controls[name] for entry in standings] for name in CONTROLS.values()},
+    }
+    gaps = {heading: column for heading, column in gaps.items() if not all(map(isnan, column))}
+    rows = [
+        entries(entry.comparison.title, entry.best, *map(number, own))
+        for entry, *own in zip(standings, *gaps.values(), strict=True)
+    ]
+    table = Table("overview", "Mean gaps (%), lower is better", ["settings", "best method", *gaps], rows, MEANS, 2)
+    return table.flagged(entry.leader.cells for entry in standings)
 
 
 def overview_table(standings: list[Standing]) -> Table:

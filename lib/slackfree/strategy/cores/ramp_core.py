@@ -50,7 +50,8 @@ class RampCore:
             multipliers = energy.prices
         budget = budget_on(context.backend, len(point))
         budget = budget and replace(budget, layers=settings.depth)
-        return CoreModel(energy, landscape.kind, multipliers, core.gains, landscape.unit, point, budget)
+        holds_rows = not settings.mixer
+        return CoreModel(energy, landscape.kind, multipliers, core.gains, landscape.unit, point, budget, holds_rows)
 
     @cached_property
     def placed(self) -> Trained:
@@ -76,4 +77,4 @@ class RampCore:
 
     def twin(self) -> Twin:
         """It holds every row and has every coupling, since gates cost it nothing."""
-        return twin_for(replace(self.model, budget=None), self.context.settings.depth)
+        return twin_for(replace(self.model, budget=None, holds_rows=True), self.context.settings.depth)

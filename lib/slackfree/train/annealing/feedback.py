@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from slackfree.basics import Bits, Mask, Matrix, Vector, digest
-from slackfree.encode import Energy, Phase, energy_kernels, row_weights, to_blocks
+from slackfree.encode import Energy, Phase, energy_kernels, from_blocks, row_weights, to_blocks
 from slackfree.problems import Rows
 from slackfree.train.annealing.kernels import boost_all
 from slackfree.train.best_sample import BestSample
@@ -40,6 +40,8 @@ class Feedback:
         if (joins := self.base.connectivity) is not None:
             extra = energy_kernels.extra_components(blocks, joins.nodes, joins.ends).reshape(len(bits), -1)
             energies += joins.weight * self.join_boosts[:, None] * extra
+        if self.base.penalty:
+            energies += self.base.penalty(from_blocks(blocks)).reshape(energies.shape)
         self.seen.sift(blocks, self.base, flat, values)
         if not self.base.is_explicit:
             energies += np.reshape(self.base.beyond_terms(blocks), energies.shape)

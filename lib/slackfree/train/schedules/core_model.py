@@ -85,10 +85,12 @@ class CoreModel:
     """In a round, the current one."""
     budget: GateBudget | None = None
     """On a device with errors."""
+    holds_rows: bool = True
+    """Nothing says that a user's own mixer keeps any row, so with one they are all priced."""
 
     @cached_property
     def groups(self) -> Groups:
-        groups = held_equalities(self.energy)
+        groups = held_equalities(self.energy) if self.holds_rows else Groups.loose(self.energy.qubits)
         return self.budget.affordable(groups) if self.budget and groups.bound.any() else groups
 
     @property
