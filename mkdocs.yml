@@ -20,7 +20,7 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
-          paths: [lib]
+          paths: [lib, flows]
           options:
             heading_level: 3
             show_root_heading: true
@@ -42,10 +42,13 @@ nav:
       - examples/facilities.md
       - examples/delivery.md
       - examples/encodings.md
+      - examples/ansatz.md
   - Using it:
       - formats.md
       - answers.md
       - python.md
+      - ideas.md
+      - qiskit-optimization.md
       - strategy.md
       - report.md
       - devices.md

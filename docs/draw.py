@@ -3,6 +3,7 @@
 ./run python docs/draw.py
 """
 
+import re
 import runpy
 import shutil
 import tempfile
@@ -121,6 +122,9 @@ def main():
             for name in EXAMPLES:
                 runpy.run_module(f"slackfree.examples.{name}", run_name="__main__")
                 shutil.copy(f"{name}.svg", PICTURES)
+        page = (PICTURES.parent / "examples/ansatz.md").read_text(encoding="utf-8")
+        exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {"__name__": "__main__"})
+        shutil.copy("results/report/figures/mdkp-simulator-by-depth.svg", PICTURES / "ansatz.svg")
         plot(
             lattice := slackfree.read("king-5-1"), slackfree.solve(lattice, solver="adiabatic"), PICTURES / "atoms.svg"
         )

@@ -38,7 +38,7 @@ def publish(report: reporting.Report, page: str | None = None) -> None:
             rows, key=table.name.lower(), description=reporting.markdown_text(f"{table.title}. {table.note}")
         )
     of_sections = [picture for section in report.sections for picture in section.pictures[:2]]
-    for picture in [chapter.picture for chapter in report.story] + of_sections:
+    for picture in (*(chapter.picture for chapter in report.story), *of_sections):
         create_image_artifact(
             reporting.data_url(picture), key=picture.name.lower(), description=reporting.markdown_text(picture.caption)
         )

@@ -13,7 +13,7 @@ from qiskit.circuit.library import efficient_su2
 import slackfree
 from slackfree import InputError, Settings
 from slackfree.api import prepare
-from slackfree.basics.fingerprint import fingerprint
+from slackfree.basics.fingerprint import _Description, fingerprint
 from slackfree.basics.registry import GIVEN
 from support import plug_ins
 from support.problems import points
@@ -47,6 +47,12 @@ def test_comments_and_another_process_change_nothing():
     script = CELL + "# A remark.\nfrom slackfree.basics.fingerprint import fingerprint\nprint(fingerprint(penalty))"
     printed = subprocess.run([sys.executable, "-c", "\n\n" + script], capture_output=True, text=True, check=True).stdout
     assert printed.strip() == fingerprint(defined(CELL))
+
+
+def test_qiskits_compiled_classes_count_by_their_names():
+    """Their members come in another order in each process."""
+    source = "from qiskit.circuit import ParameterVector\ndef penalty(): return ParameterVector"
+    assert "resize" not in str(_Description().of(defined(source)))
 
 
 def test_closures_partials_and_circuits_count_by_their_content():

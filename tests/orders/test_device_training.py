@@ -10,6 +10,7 @@ from slackfree.backends import Backend, open_backend
 from slackfree.backends.braket import FixedLimits
 from slackfree.orders.processor import OrderProcessor
 from slackfree.rounds import DeviceTraining
+from support import plug_ins
 
 OPTIONS = {"problem": "cb-5-1-1", "train_on": "device", "steps": 3, "shots": 20, "rate": 20, "max_cost": 100}
 OPTIONS |= {"reference_seconds": 0, "dual_calls": 50}
@@ -100,6 +101,17 @@ def test_a_run_with_a_part_that_no_import_finds_waits_for_the_program_that_has_i
     assert "only the program that has it can go on" in f"{waiting.error} {waiting.note}"
     braket.queue_seconds = 0
     assert solve(braket, **options).status == "ok" and sizes(braket) == [2, 1]
+
+
+def test_a_part_that_changes_while_its_run_waits_is_named_in_the_row(braket, monkeypatch):
+    braket.take_sets()
+    braket.queue_seconds = 999
+    solve(braket, wait=False, method=plug_ins.harmonic, steps=1)
+    monkeypatch.setattr(plug_ins, "harmonic", plug_ins.broken)
+    for _ in range(2):
+        braket.finish()
+        OrderProcessor(Store(), FixedLimits(20)).advance()
+    assert "support.plug_ins:harmonic changed while this run waited" in Store().results()[0].note
 
 
 def test_a_search_sends_a_users_ansatz_in_each_round(provider):

@@ -135,7 +135,7 @@ def test_the_interval_has_its_stated_confidence(count):
 def test_different_settings_and_namesakes_are_never_pooled(cli):
     Store().add([record(gap=1.0), record(gap=3.0, depth=2), record("cb-6-1-1", 5.0, name="cb-5-1-1")])
     out = cli("report").out
-    assert "depth=2" in out and all(gap in out for gap in ("1.00", "3.00", "5.00")) and "2.00" not in out
+    assert "by depth" in out and all(gap in out for gap in ("1.00", "3.00", "5.00")) and "2.00" not in out
 
 
 def test_filters_and_several_stores(cli):

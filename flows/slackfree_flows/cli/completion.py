@@ -6,15 +6,7 @@ from functools import partial
 import click
 from click.shell_completion import CompletionItem
 
-from slackfree.basics import BACKENDS, BASELINES, ENCODINGS, FORMATS, METHODS, SOLVERS
-
-_REGISTRIES = {
-    "method": (METHODS, BASELINES),
-    "encoding": (ENCODINGS,),
-    "solver": (SOLVERS,),
-    "backend": (BACKENDS,),
-    "format": (FORMATS,),
-}
+from slackfree.basics.parts import BESIDE_PARTS, PARTS
 
 
 def completing(command: click.Command) -> click.Command:
@@ -28,8 +20,8 @@ def completing(command: click.Command) -> click.Command:
 def _offers(parameter: click.Parameter, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
     shape = parameter.make_metavar(ctx)
     words: Iterable[str] = [word for word in shape.split("|") if word.islower()]
-    if registries := _REGISTRIES.get(parameter.name or ""):
-        words = [name for registry in registries for name in registry.built_in]
+    if registry := PARTS.get(parameter.name or ""):
+        words = [*registry.built_in, *BESIDE_PARTS.get(registry.kind, ())]
     elif (parameter.name == "suite" or "SUITE" in shape) and (incomplete.isalpha() or "FILE" not in shape):
         from slackfree.plan.suites import SUITES
 

@@ -9,6 +9,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import accumulate
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -113,7 +114,7 @@ def _names_in(code: CodeType) -> Iterator[str]:
 def _of_class(kind: type) -> list[Any]:
     if not _is_own(kind.__module__):
         return [_name(kind)]
-    members = vars(kind).items()
+    members = sorted(vars(kind).items())
     written = {name: each for name, each in members if isinstance(each, FunctionType) or not name.startswith("__")}
     written.pop("_abc_impl", None)
     return [kind.__bases__, written]
@@ -153,7 +154,9 @@ def _is_standard(module: str | None) -> bool:
 
 
 def _is_installed(module: str | None) -> bool:
-    file = getattr(sys.modules.get(module or ""), "__file__", None) or ""
+    """A compiled submodule has no file, so the packages above it are asked too."""
+    names = accumulate((module or "").split("."), "{}.{}".format)
+    file = "".join(getattr(sys.modules.get(name), "__file__", None) or "" for name in names)
     return module != "__main__" and ("site-packages" in file or "dist-packages" in file)
 
 

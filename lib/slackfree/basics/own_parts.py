@@ -6,9 +6,9 @@ from typing import Any
 from slackfree.basics.errors import InputError, listed
 from slackfree.basics.parts import (
     BASELINES,
+    BESIDE_PARTS,
     ENCODINGS,
     ENGINE_ANSATZES,
-    GRADIENT_FREE,
     METHODS,
     OPTIMIZERS,
     PARTS,
@@ -21,13 +21,8 @@ from slackfree.basics.registry import can_take
 Values = dict[str, Any]
 """Settings by their names."""
 
-_NO_PARTS = {
-    "method": tuple(BASELINES.built_in),
-    "encoding": tuple(BASELINES.built_in),
-    "ansatz": ENGINE_ANSATZES,
-    "optimizer": ("gradient", *GRADIENT_FREE),
-}
-"""Valid names that no registry has."""
+_NO_PARTS = BESIDE_PARTS | {"encoding": tuple(BASELINES.built_in)}
+"""A baseline is its own encoding."""
 _IN_WORDS = {
     "ansatz": "an ansatz of your own",
     "mixer": "a mixer",

@@ -112,6 +112,13 @@ PARTS = {
 }
 """By the option that names one."""
 
+BESIDE_PARTS = {
+    "method": tuple(BASELINES.built_in),
+    "ansatz": ENGINE_ANSATZES,
+    "optimizer": ("gradient", *GRADIENT_FREE),
+}
+"""Valid names that the option's registry does not have."""
+
 UNSEEDED = frozenset({"subgradient", "dual-averaging", "bundle", "cutting-plane", "augmented", "lp"})
 """Methods that draw no random numbers, so that one dual serves every seed."""
 

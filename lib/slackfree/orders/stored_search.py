@@ -8,6 +8,7 @@ from typing import Any, cast
 from slackfree.backends.backend import Backend, Platform
 from slackfree.backends.paid import AsSent, Entry, Gone, Lapsed, provider_of
 from slackfree.basics import Settings, counted
+from slackfree.basics.errors import listed
 from slackfree.duals import Dual, optimise
 from slackfree.orders.earlier_rounds import refitted
 from slackfree.orders.order import Course, Order
@@ -107,6 +108,10 @@ class StoredSearch:
         record = record_of(self.sent, self.course.dual, checkpoint, self.course.reference)
         kept = {name: getattr(self.order.record.result, name) for name in KEPT}
         result = replace(record.result, dual_id=self.dual_id, **kept)
+        code = self.sent.settings.code
+        if changed := [name for name in code if result.versions.get(name, code[name]) != code[name]]:
+            note = f"{listed(changed)} changed while this run waited, so its later rounds took other code."
+            result = replace(result, note=" ".join(filter(None, [result.note, note])))
         return _with_costs(replace(record, result=result), self.course)
 
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 import numpy as np
 from pydantic import Field, create_model
 
-from slackfree.basics import BASELINES, ENCODINGS, METHODS, SOLVERS, InputError, Options, Registry, Settings
+from slackfree.basics import InputError, Options, Settings
 from slackfree.basics.options import as_text
 from slackfree.basics.own_parts import penalty_name
+from slackfree.basics.parts import BESIDE_PARTS, PARTS
 
 MAX_VARIANTS = 1_000_000
 """All are built before the first run, and a few short lists multiply to more than any memory holds."""
@@ -59,12 +60,8 @@ def _as_list(name: str, value: Any) -> list[Any]:
 def _axis(name: str) -> tuple[Any, Any]:
     """A list of the setting's own type. The choices are for forms; the registries do the checking."""
     field = Settings.model_fields[name]
-    registries: dict[str, list[Registry[Any]]] = {
-        "method": [METHODS, BASELINES],
-        "encoding": [ENCODINGS],
-        "solver": [SOLVERS],
-    }
-    names: list[Any] = [choice for registry in registries.get(name, []) for choice in registry.targets]
+    has_choices = name in ("method", "encoding", "solver", "ansatz", "optimizer")
+    names: list[Any] = [*PARTS[name].targets, *BESIDE_PARTS.get(name, ())] if has_choices else []
     item: Any = Annotated[
         (field.annotation, *field.metadata, Field(json_schema_extra={"enum": names} if names else None))
     ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from slackfree.basics import digest
 from slackfree.report.figures import canvas, progress, runs
-from slackfree.report.figures.canvas import Picture
+from slackfree.report.figures.canvas import AnyPicture, Picture
 from slackfree.report.figures.rounds import rounds_figure, runs_in_rounds
 from slackfree.report.findings import circuit_finding, finding
 from slackfree.report.stamp import stamp_of
@@ -57,9 +57,9 @@ class Report:
         return self.general + of_sections + [chapter.table for chapter in self.story if chapter.table]
 
     @property
-    def pictures(self) -> list[Picture]:
+    def pictures(self) -> list[AnyPicture]:
         of_sections = [picture for section in self.sections for picture in section.pictures]
-        return of_sections + [chapter.picture for chapter in self.story]
+        return [*of_sections, *(chapter.picture for chapter in self.story)]
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from typing import Any
 import jinja2
 
 from slackfree.report import headings
-from slackfree.report.figures.canvas import Picture
+from slackfree.report.figures.canvas import AnyPicture
 
 MAX_ROWS = 200
 """A page shows this many rows of a table."""
 
 
-def data_url(picture: Picture) -> str:
+def data_url(picture: AnyPicture) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(picture.svg).decode()
 
 

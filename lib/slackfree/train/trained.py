@@ -64,8 +64,9 @@ class Trained:
 
     def split(self, shots: Bits) -> list[Bits]:
         """The columns of each of its `cores`, without those of any spare qubits."""
-        starts = np.cumsum([0, *(core.width for core in self.cores[:-1])])
-        return [shots[:, start : start + core.qubits] for core, start in zip(self.cores, starts, strict=True)]
+        ends = np.cumsum([core.width for core in self.cores[:-1]], dtype=np.int64)
+        pieces = zip(self.cores, np.split(shots, ends, axis=1), strict=True)
+        return [its if core.parts else its[:, : core.qubits] for core, its in pieces]
 
     @classmethod
     def without_circuit(

@@ -35,19 +35,33 @@ _STYLE: Any = {
 class Picture:
     name: str
     caption: str
-    draw: Callable[[], tuple[bytes, bytes]]
+    svg: bytes
+    pdf: bytes
+
+
+@dataclass(frozen=True)
+class OnRequest:
+    """A picture that is drawn when its files are first asked for."""
+
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
 
     @cached_property
-    def _files(self) -> tuple[bytes, bytes]:
-        return self.draw()
+    def _drawn(self) -> Picture:
+        with styled():
+            return picture(self.name, self.caption, self.draw())
 
     @property
     def svg(self) -> bytes:
-        return self._files[0]
+        return self._drawn.svg
 
     @property
     def pdf(self) -> bytes:
-        return self._files[1]
+        return self._drawn.pdf
+
+
+AnyPicture = Picture | OnRequest
 
 
 @contextmanager
@@ -117,21 +131,6 @@ def legend_above(figure: Figure, columns: int = 4) -> None:
 
 
 def picture(name: str, caption: str, figure: Figure) -> Picture:
-    files = _saved(figure)
-    return Picture(name, caption, lambda: files)
-
-
-def on_request(name: str, caption: str, draw: Callable[[], Figure]) -> Picture:
-    """It is drawn when its files are first asked for."""
-
-    def files() -> tuple[bytes, bytes]:
-        with styled():
-            return _saved(draw())
-
-    return Picture(name, caption, files)
-
-
-def _saved(figure: Figure) -> tuple[bytes, bytes]:
     svg, pdf = io.BytesIO(), io.BytesIO()
     # A figure that still has a layout engine is drawn twice for each file.
     if engine := figure.get_layout_engine():
@@ -139,4 +138,4 @@ def _saved(figure: Figure) -> tuple[bytes, bytes]:
     figure.set_layout_engine(None)
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return svg.getvalue(), pdf.getvalue()
+    return Picture(name, caption, svg.getvalue(), pdf.getvalue())

@@ -61,7 +61,8 @@ class Sweep:
     """The other settings that all its series have, where they are not the default."""
     series: list[Series]
     """The best comes first."""
-    variants: set[str]
+    cells: set[tuple[str, str]]
+    """The variant and the instance of each of its runs."""
 
     @property
     def title(self) -> str:
@@ -73,7 +74,7 @@ class Sweep:
 
     def covers(self, comparison: Any) -> bool:
         is_ours = (comparison.problem, comparison.platform) == (self.problem, self.platform)
-        return is_ours and comparison.variant in self.variants
+        return is_ours and all((comparison.variant, label) in self.cells for label in comparison.rows)
 
 
 def sweeps(frame: Frame) -> Iterator[Sweep]:
@@ -86,9 +87,10 @@ def sweeps(frame: Frame) -> Iterator[Sweep]:
                 continue
             shared = set.intersection(*map(set, lines))
             series = [_series([each for each in rest if each not in shared], runs) for rest, runs in lines.items()]
-            variants = {each for runs in lines.values() for its in runs.values() for each in its.variant.unique()}
+            rows_used = [its for runs in lines.values() for its in runs.values()]
+            cells = {pair for its in rows_used for pair in zip(its.variant, its.label, strict=True)}
             words = _in_words([each for each in next(iter(lines)) if each in shared], defaults=False)
-            yield Sweep(problem, platform, setting, words, sorted(series, key=lambda each: each.gap), variants)
+            yield Sweep(problem, platform, setting, words, sorted(series, key=lambda each: each.gap), cells)
 
 
 def _by_choice(rows: Frame) -> dict[Choice, Frame]:

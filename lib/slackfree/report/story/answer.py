@@ -30,4 +30,4 @@ def answer_chapter(stores: Sequence[Store], frame: Frame) -> Chapter | None:
 
 def chapter_of(problem: Problem, result: Result) -> Chapter:
     draw = partial(answer_figure, problem, result, canvas.NARROW)
-    return Chapter("The answer", headline(result), canvas.on_request("story-answer", caption_for(problem), draw))
+    return Chapter("The answer", headline(result), canvas.OnRequest("story-answer", caption_for(problem), draw))

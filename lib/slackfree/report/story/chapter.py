@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from slackfree.report.figures.canvas import Picture
+from slackfree.report.figures.canvas import AnyPicture
 from slackfree.report.table import Table
 
 
@@ -10,6 +10,6 @@ from slackfree.report.table import Table
 class Chapter:
     heading: str
     sentence: str
-    picture: Picture
+    picture: AnyPicture
     table: Table | None = None
     """The figures that are drawn."""

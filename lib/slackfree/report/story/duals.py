@@ -43,7 +43,7 @@ def duals_chapter(stores: Sequence[Store], compared: list[Comparison]) -> Chapte
     headings = ["method", f"steps to come within {CLOSE}%", "distance at the end (%)"]
     rows = [entries(method, number(steps[method], ".0f"), number(last[method])) for method in steps]
     table = Table("story-duals", f"Dual methods on {label}", headings, rows, f"{comparison.title}, at the lowest seed.")
-    picture = canvas.on_request(table.name, caption, lambda: _figure(curves))
+    picture = canvas.OnRequest(table.name, caption, lambda: _figure(curves))
     return Chapter("Prices", _sentence(label, steps, last), picture, table)
 
 

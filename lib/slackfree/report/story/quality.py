@@ -52,7 +52,7 @@ def quality_chapter(standings: list[Standing]) -> Chapter | None:
     ]
     table = Table("story-gaps", "Mean gaps", [*headings, "random sampling's gap (%)"], rows, MEANS, text_columns=2)
     table = table.flagged(entry.leader.cells for entry in chosen)
-    return Chapter("Quality of the answers", sentence, canvas.on_request(table.name, caption, draw), table)
+    return Chapter("Quality of the answers", sentence, canvas.OnRequest(table.name, caption, draw), table)
 
 
 def _slack(standing: Standing) -> Entrant | None:

@@ -38,7 +38,7 @@ def qubits_chapter(compared: list[Comparison]) -> Chapter | None:
     caption += f" These are the {MOST_BARS} largest instances." if len(labels) > MOST_BARS else ""
     rows = [entries(label, *counts[label]) for label in labels]
     table = Table("story-qubits", "Qubits of each instance", ["instance", "qubits with slack", "qubits without"], rows)
-    return Chapter("Qubits", sentence, canvas.on_request(table.name, caption, draw), table)
+    return Chapter("Qubits", sentence, canvas.OnRequest(table.name, caption, draw), table)
 
 
 def _has_budget(comparison: Comparison) -> bool:

@@ -55,7 +55,7 @@ def search_chapter(stores: Sequence[Store], standings: list[Standing]) -> Chapte
     caption += canvas.caveats(leader.cells)
     rows = [entries(name, len(runs), ends[column]) for column, name in names.items()]
     table = Table("story-rounds", "The gap after the last round", ["shots from", "runs", "mean gap (%)"], rows, MEANS)
-    picture = canvas.on_request(table.name, caption, lambda: draw_gaps(curves, names, usd, axis))
+    picture = canvas.OnRequest(table.name, caption, lambda: draw_gaps(curves, names, usd, axis))
     return Chapter("Search", sentence, picture, table.flagged([leader.cells] * len(rows)))
 
 

@@ -37,7 +37,7 @@ def sweep_chapter(sweep: Sweep) -> Chapter:
         caption += " A mixed model's shots count with their LP completion."
     if any(point.unproved for point in best.points):
         caption += " Not every reference is proved optimal."
-    picture = canvas.on_request(sweep.name, caption, lambda: _figure(sweep))
+    picture = canvas.OnRequest(sweep.name, caption, lambda: _figure(sweep))
     return Chapter(f"{PROBLEMS.get(sweep.problem, sweep.problem)} by {sweep.setting}", _sentence(sweep), picture)
 
 
@@ -77,11 +77,13 @@ def _sentence(sweep: Sweep) -> str:
 def _figure(sweep: Sweep) -> canvas.Figure:
     shown = sweep.series[: len(STYLES)]
     figure, (axes,) = canvas.new_figure(3.1 + 0.1 * len(shown), width=canvas.NARROW)
-    for series, (colour, marker) in zip(shown, STYLES, strict=False):
+    for place, (series, (colour, marker)) in enumerate(zip(shown, STYLES, strict=False)):
         values, means, lows, highs = np.array([[p.value, p.gap.mean, p.gap.low, p.gap.high] for p in series.points]).T
         label = canvas.short(series.name) or "best shot"
         axes.plot(values, means, marker=marker, color=colour, markersize=4, linewidth=2, label=label)
-        axes.errorbar(values, means, np.abs([means - lows, highs - means]), fmt="none", color=colour, capsize=3)
+        # A wider bar lies under a narrower one, so that none is hidden.
+        bars = {"fmt": "none", "color": colour, "elinewidth": 1 + 1.5 * (len(shown) - 1 - place), "alpha": 0.5}
+        axes.errorbar(values, means, np.abs([means - lows, highs - means]), **bars)
     for column in CONTROLS:
         values, gaps = np.array([[point.value, point.controls[column]] for point in shown[0].points]).T
         if not np.isnan(gaps).all():

@@ -21,8 +21,8 @@ PERTURBING = 7
 class Spsa:
     """After Spall (1998), whose exponents these are. Differences are over their own size, so units do not matter."""
 
-    stride: float = 0.2
-    """How far the first step moves each angle, in radians."""
+    stride: float = 0.1
+    """How far the first step moves each angle, in radians. It and `probe` were fitted on generated knapsacks."""
     probe: float = 0.2
     """How far from the angles its first circuits are."""
     stride_decay: float = 0.602
