@@ -38,6 +38,18 @@ deployments:
     concurrency_limit: *alone
     work_pool: *pool
 
+  - name: inbox
+    description: Answers each new or changed model. Set folder and answers, then switch the schedule on.
+    entrypoint: slackfree_flows.inbox.inbox
+    parameters:
+      folder: inbox
+      answers: answers
+      store: results
+      spending: {wait: false}
+    schedules: [{cron: "*/5 * * * *", timezone: UTC, active: false}]
+    concurrency_limit: *alone
+    work_pool: *pool
+
   - name: collect
     description: Completes pending QPU runs.
     entrypoint: slackfree_flows.collect.collect

@@ -10,11 +10,11 @@ from slackfree.basics import Spending
 from slackfree.plan import Grid, Plan, Work
 from slackfree.store import Store
 from slackfree_flows.naming import bench_name
-from slackfree_flows.refusals import as_failed_state
-from slackfree_flows.sweep import run_benchmark
+from slackfree_flows.refusals import announce_failure, as_failed_state
+from slackfree_flows.sweep import benchmark_state
 
 
-@flow(name="slackfree-bench", flow_run_name=bench_name, persist_result=False)
+@flow(name="slackfree-bench", flow_run_name=bench_name, persist_result=False, on_failure=[announce_failure])
 @as_failed_state
 def bench(
     sources: list[str] = ["quick"],
@@ -48,10 +48,12 @@ def bench(
         sense: Maximise or minimise each program, whatever its file says.
         text_encoding: The files' encoding, where it is not UTF-8.
         radius: Read tables of sites as graphs, which join those that are at most this far apart.
+
+    Returns:
+        An `Outcome`, with the runs as `rows` and the page as `report`.
     """
     if fresh_seeds:
         grid = grid.model_copy(update={"seed": [1000 * int(runtime.flow_run.scheduled_start_time.timestamp())]})
     more = {"sense": sense, "text_encoding": text_encoding, "radius": radius}
-    return run_benchmark(
-        lambda: Work(Plan(sources, grid, data, format, complement, **more), Store(store), spending), dask, workers
-    )
+    work = Work(Plan(sources, grid, data, format, complement, **more), Store(store), spending)
+    return benchmark_state(work, dask, workers)

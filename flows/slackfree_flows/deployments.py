@@ -11,19 +11,22 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 
+def shipped(name: str) -> Any:
+    """A YAML file of `deployments/`, which a wheel has beside this module."""
+    packaged, in_clone = Path(__file__).with_name(name), Path(__file__).parents[2] / "deployments" / name
+    return yaml.safe_load((packaged if packaged.exists() else in_clone).read_text(encoding="utf-8"))
+
+
 def definitions() -> list[dict[str, Any]]:
     """The same file that `prefect deploy --all` reads."""
-    packaged, in_clone = (
-        Path(__file__).with_name("prefect.yaml"),
-        Path(__file__).parents[2] / "deployments/prefect.yaml",
-    )
-    text = (packaged if packaged.exists() else in_clone).read_text(encoding="utf-8")
-    return list(yaml.safe_load(text)["deployments"])
+    return list(shipped("prefect.yaml")["deployments"])
 
 
-def deployments(store: str, data: str | None) -> list[RunnerDeployment]:
-    """Each definition, pointed at this store and data folder."""
+def deployments(store: str, data: str | None, inbox: tuple[str, str] | None = None) -> list[RunnerDeployment]:
+    """Each definition, pointed at this store and data folder. An inbox and its answers switch that schedule on."""
     chosen = {"store": store, "stores": [store], "data": data}
+    if inbox:
+        chosen["folder"], chosen["answers"] = inbox
     built = []
     for definition in definitions():
         parameters = {name: chosen.get(name, value) for name, value in definition["parameters"].items()}
@@ -37,7 +40,10 @@ def deployments(store: str, data: str | None) -> list[RunnerDeployment]:
             concurrency_limit=ConcurrencyLimitConfig(**definition["concurrency_limit"]),
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        built.append(_keeping_edits(deployment, set(chosen)))
+        built.append(deployment := _keeping_edits(deployment, set(chosen)))
+        if inbox and "folder" in parameters:
+            for schedule in deployment.schedules or ():
+                schedule.active = True
     return built
 
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from slackfree import report as reporting
 from slackfree.pipeline import Record
 from slackfree.plan import Work
-from slackfree_flows.recorder import Recorder
 
 if TYPE_CHECKING:
     from slackfree.report.assembly import Drawn
@@ -18,22 +17,20 @@ MOST_KEPT = 50
 
 
 class Drawing:
-    def __init__(self, work: Work, recorder: Recorder) -> None:
-        self.store, self.recorder = work.store, recorder
+    def __init__(self, work: Work) -> None:
+        self.store = work.store
         self.left = Counter(work.plan.kinds.get(run_id) for run_id in work.unfinished)
         self.drawn: Drawn = {}
         if work.unfinished:
-            for problem in dict.fromkeys(problem for problem, _, _ in work.plan.entries[:MOST_KEPT]):
+            for problem in dict.fromkeys(each.problem for each in work.plan.instances[:MOST_KEPT]):
                 self.store.problems.keep(problem)
 
-    def note(self, record: Record) -> None:
-        """The last problem waits for the whole report."""
-        kind = record.result.problem
-        if record.result.status == "pending":
-            return
-        self.left[kind] -= 1
-        if self.left[kind] == 0 and self.left.total() > 0:
-            from slackfree.report.assembly import part_on
+    def note(self, records: list[Record]) -> None:
+        """They are stored. The last problem waits for the whole report."""
+        ended = Counter(record.result.problem for record in records if record.result.status != "pending")
+        self.left.subtract(ended)
+        for kind in ended:
+            if self.left[kind] == 0 and self.left.total() > 0:
+                from slackfree.report.assembly import part_on
 
-            self.recorder.flush()
-            part_on(kind, [self.store], reporting.load([self.store]), drawn=self.drawn)
+                part_on(kind, [self.store], reporting.load([self.store]), drawn=self.drawn)

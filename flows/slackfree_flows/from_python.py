@@ -8,7 +8,7 @@ from typing import Any
 
 from slackfree.basics import InputError, Reading, Spending
 from slackfree_flows.prefect_server import prefect_server, quieten
-from slackfree_flows.refusals import raise_if_stopped
+from slackfree_flows.refusals import outcome_of
 
 
 def benchmark(
@@ -40,26 +40,21 @@ def benchmark(
     """
     quieten()
     from slackfree.plan import Grid, Plan, Work, as_sources
-    from slackfree.store import Store, load
+    from slackfree.store import Store
 
     reading, spending = Reading(**_taken(Reading, options)), Spending(**_taken(Spending, options))
     if spending.dry_run:
         raise InputError("A dry run has no rows to return; use slackfree bench --dry-run, or solve with dry_run=True.")
     parameters: dict[str, Any] = reading.model_dump()
     parameters |= {"sources": as_sources(sources), "grid": Grid(**options), "data": data and os.fspath(data)}
-    work = Work(Plan(**parameters), Store(store), spending)
+    # Bad input need not wait for a server.
+    Work(Plan(**parameters), Store(store), spending)
 
     _lasting_server()
     from slackfree_flows.bench import bench
-    from slackfree_flows.sweep import CALLER, Caller
 
-    token = CALLER.set(Caller(work, lambda done, total: None))
-    try:
-        where = {"store": os.fspath(store), "dask": dask, "workers": workers}
-        raise_if_stopped(bench(**parameters, **where, spending=spending, return_state=True))
-    finally:
-        CALLER.reset(token)
-    return load(work.store, list(work.suites))
+    where = {"store": os.fspath(store), "dask": dask, "workers": workers}
+    return outcome_of(bench(**parameters, **where, spending=spending, return_state=True)).rows
 
 
 def _taken(kind: Any, options: dict[str, Any]) -> dict[str, Any]:

@@ -22,6 +22,10 @@ def collect_name() -> str:
     return f"collect {_listed([runtime.flow_run.parameters.get('store') or 'results'])}"
 
 
+def inbox_name() -> str:
+    return f"inbox {_listed([str(runtime.flow_run.parameters.get('folder'))])}"
+
+
 def report_name() -> str:
     return f"report {_listed(runtime.flow_run.parameters.get('stores') or ['results'])}"
 

@@ -1,16 +1,23 @@
 """The Prefect server that a command runs against: the configured one, or one of its own."""
 
 import os
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from slackfree.basics import InputError, RunError
+from slackfree.basics import InputError, Notice, RunError
+from slackfree_flows.environment import bypass_proxies, check_server, prefect_settings
 from slackfree_flows.server_process import ServerProcess
 
 START_SECONDS = 180
+_DATABASE_URLS = ("PREFECT_SERVER_DATABASE_CONNECTION_URL", "PREFECT_API_DATABASE_CONNECTION_URL")
 
 _standing_by: list[ServerProcess] = []
+_LIGHT = "SLACKFREE_LIGHT_SERVER"
+"""Set while flows report to a server of our own that keeps no events."""
 
 
 def quieten() -> None:
@@ -27,9 +34,12 @@ def quieten() -> None:
 
 
 def configured_url() -> str | None:
-    from prefect.settings import get_current_settings
+    url: str | None = prefect_settings().api.url
+    return url
 
-    return get_current_settings().api.url
+
+def has_automations() -> bool:
+    return _LIGHT not in os.environ
 
 
 @contextmanager
@@ -54,40 +64,53 @@ def prefect_server(port: int | None = None, preload: str | None = None) -> Itera
 
     The module `preload` is imported while the server starts, as both take seconds.
     """
+    bypass_proxies()
     # Even asking for the configured address imports Prefect.
-    with head_start(not port):
+    with head_start(not port), ExitStack() as stack:
         if url := configured_url():
             _stop_unused()
-            _check(url)
-            yield url
         else:
-            with _own_server(port, preload) as url, _pointed_at(url):
-                yield url
+            url = _start_own(stack, port, preload)
+        check_server(url)
+        yield url
+
+
+def _start_own(stack: ExitStack, port: int | None, preload: str | None) -> str:
+    """A command does not need Prefect's history, so it goes without where that cannot be had. `serve` does need it."""
+    settings = prefect_settings()
+    # The server takes its password from the same settings.
+    password = settings.server.api.auth_string
+    variables = {"PREFECT_API_AUTH_STRING": password.get_secret_value()} if password else {}
+    try:
+        url = stack.enter_context(_own_server(settings.home, port, preload))
+    except RunError as error:
+        if port:
+            raise
+        home = stack.enter_context(TemporaryDirectory(prefix="prefect-", ignore_cleanup_errors=True))
+        database = f"sqlite+aiosqlite:///{home}/prefect.db"
+        stack.enter_context(_with_variables({"PREFECT_HOME": home} | dict.fromkeys(_DATABASE_URLS, database)))
+        url = stack.enter_context(_own_server(Path(home), port, preload))
+        warnings.warn(f"{error} So Prefect keeps no history of this command.", Notice, stacklevel=2)
+    stack.enter_context(_with_variables(variables | {"PREFECT_API_URL": url} | ({} if port else {_LIGHT: "1"})))
+    stack.callback(_drain)
+    return url
 
 
 @contextmanager
-def _pointed_at(url: str) -> Iterator[None]:
-    """Prefect's background threads read the global settings, and would each start a server otherwise."""
+def _with_variables(variables: dict[str, str]) -> Iterator[None]:
+    """Prefect's background threads read the global settings, and would each start a server without an address."""
     from prefect.context import refresh_global_settings_context
 
-    os.environ["PREFECT_API_URL"] = url
+    before = {name: os.environ[name] for name in variables if name in os.environ}
+    os.environ.update(variables)
     refresh_global_settings_context()
     try:
         yield
     finally:
-        _drain()
-        del os.environ["PREFECT_API_URL"]
+        for name in variables:
+            del os.environ[name]
+        os.environ.update(before)
         refresh_global_settings_context()
-
-
-def _check(url: str) -> None:
-    from prefect import get_client
-
-    with get_client(sync_client=True) as client:
-        if error := client.api_healthcheck():
-            raise InputError(
-                f"No Prefect server answers at PREFECT_API_URL ({type(error).__name__}); start it, or unset that."
-            )
 
 
 def _drain() -> None:
@@ -100,29 +123,30 @@ def _drain() -> None:
 
 
 @contextmanager
-def _own_server(port: int | None, preload: str | None) -> Iterator[str]:
+def _own_server(home: Path, port: int | None, preload: str | None) -> Iterator[str]:
     import httpx
     from filelock import FileLock
-    from prefect.settings import get_current_settings
 
-    home = get_current_settings().home
-    home.mkdir(parents=True, exist_ok=True)
-    log = home / "slackfree-server.log"
     try:
         server = _standing_by.pop() if _standing_by and not port else ServerProcess(port)
     except OSError as error:
         raise InputError(f"Port {port} cannot be used ({error.strerror}); choose another with --port.") from None
+    log = home / "slackfree-server.log"
     try:
-        # Two servers must not migrate a new database at once.
-        with FileLock(home / "slackfree-server.lock"):
-            server.serve(log)
-            if preload:
-                import_module(preload)
-            try:
+        try:
+            home.mkdir(parents=True, exist_ok=True)
+            log.open("a").close()
+            # Two servers must not migrate a new database at once.
+            with FileLock(home / "slackfree-server.lock"):
+                server.serve(log)
+                if preload:
+                    import_module(preload)
                 # The socket is already listening, so this waits for the server, or fails if it dies.
                 httpx.get(f"{server.url}/health", timeout=START_SECONDS, trust_env=False).raise_for_status()
-            except httpx.HTTPError:
-                raise RunError(f"The Prefect server did not start; {log} says why.") from None
+        except OSError as error:
+            raise RunError(f"Prefect cannot write to {home} ({error.strerror}); PREFECT_HOME moves that.") from None
+        except httpx.HTTPError:
+            raise RunError(f"The Prefect server in {home} did not start; {log.name} there says why.") from None
         yield server.url
     finally:
         server.stop()

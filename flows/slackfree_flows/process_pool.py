@@ -1,17 +1,20 @@
-"""Prefect's process pool, with workers that are cheap to start and to call, and that never outlive the flow."""
+"""Prefect's process pool, with workers that are cheap to call, and that never outlive the flow."""
 
 import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
-from prefect.context import SettingsContext, get_settings_context, refresh_global_settings_context
+from prefect.client.schemas.objects import TaskRunResult
+from prefect.context import SettingsContext, get_settings_context
+from prefect.futures import PrefectTaskRunFuture
 from prefect.task_runners import ProcessPoolTaskRunner
 
-from slackfree_flows.fork_server import fork_context
+from slackfree.basics import METHODS
 from slackfree_flows.gc_tuning import collect_rarely
 
 
@@ -22,17 +25,22 @@ class _AlreadySent(SettingsContext):
         return {}
 
 
+class _Pool(ProcessPoolTaskRunner):
+    def submit(self, task: Any, parameters: dict[str, Any], wait_for: Any = None, dependencies: Any = None) -> Any:
+        """Prefect's own resolves the futures before it notes them as inputs, which leaves the graph without edges."""
+        futures = {name: value for name, value in parameters.items() if isinstance(value, PrefectTaskRunFuture)}
+        inputs: dict[str, Any] = {name: {TaskRunResult(id=future.task_run_id)} for name, future in futures.items()}
+        return super().submit(task, parameters, wait_for, inputs | (dependencies or {}))
+
+
 @contextmanager
 def process_pool(workers: int) -> Iterator[Any]:
     context, others = get_settings_context(), set(multiprocessing.active_children())
-    inherited = (context.serialize(), dict(os.environ))
+    inherited = (context.serialize(),)
     with (
-        ProcessPoolTaskRunner(workers, initializer=_start_worker, initargs=inherited) as runner,
+        _Pool(workers, initializer=_start_worker, initargs=inherited) as runner,
         _AlreadySent(profile=context.profile, settings=context.settings),
     ):
-        # Prefect has no option for this. Should it rename its executor, each worker imports for itself again.
-        with suppress(AttributeError):
-            runner._executor._mp_context = fork_context()  # type: ignore[union-attr]
         try:
             yield runner
         except BaseException:
@@ -42,16 +50,16 @@ def process_pool(workers: int) -> Iterator[Any]:
             raise
 
 
-def _start_worker(settings: dict[str, Any], environment: dict[str, str]) -> None:
+def _start_worker(settings: dict[str, Any]) -> None:
     """A worker keeps the flow's settings for life, and leaves Ctrl-C to the flow."""
     collect_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow_parent, daemon=True).start()
-    # The fork server may be older than the flow, and Prefect's background threads read the global settings.
-    os.environ.clear()
-    os.environ.update(environment)
-    refresh_global_settings_context()
     SettingsContext(**settings).__enter__()
+    # A dual method's seconds are ranked, so they must not hold its imports.
+    for name in METHODS.built_in:
+        METHODS.load(name)
+    import_module("highspy")
 
 
 def _follow_parent() -> None:

@@ -9,6 +9,7 @@ from prefect.artifacts import create_image_artifact, create_markdown_artifact, c
 from slackfree import report as reporting
 from slackfree.report.headings import plain_headings
 from slackfree.store import Store, open_folder
+from slackfree_flows.outcome import Outcome
 
 if TYPE_CHECKING:
     from slackfree.report.assembly import Drawn
@@ -59,11 +60,12 @@ def report_on(store: Store, run_ids: list[str], drawn: Drawn | None = None) -> r
     return frame
 
 
-def report_to(locations: list[str], out: str | None, filters: reporting.Filters) -> str:
+def report_outcome(locations: list[str], out: str | None, filters: reporting.Filters) -> Outcome:
     stores = [Store(location) for location in locations]
+    locations = [store.folder.location for store in stores]
     if (frame := reporting.load(stores, filters)).empty:
-        return "There are no runs to report."
+        return Outcome("There are no runs to report.", locations, [])
     report = reporting.assemble(stores, frame)
     page = reporting.write_report(report, open_folder(out or stores[0].report_location))
     publish(report, page)
-    return f"{report.census} Report: {page}"
+    return Outcome(f"{report.census} Report: {page}", locations, frame.run_id.tolist(), page)

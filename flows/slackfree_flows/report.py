@@ -5,16 +5,15 @@ from typing import Annotated, Any
 
 from prefect import flow
 from prefect.client.schemas.objects import State
-from prefect.states import Completed
 from pydantic import Field
 
 from slackfree.report import Filters
 from slackfree_flows.naming import report_name
-from slackfree_flows.publishing import report_to
-from slackfree_flows.refusals import as_failed_state
+from slackfree_flows.publishing import report_outcome
+from slackfree_flows.refusals import announce_failure, as_failed_state
 
 
-@flow(name="slackfree-report", flow_run_name=report_name, persist_result=False)
+@flow(name="slackfree-report", flow_run_name=report_name, persist_result=False, on_failure=[announce_failure])
 @as_failed_state
 def report(
     stores: Annotated[list[str], Field(min_length=1)] = ["results"],
@@ -35,5 +34,8 @@ def report(
         backend: Only these backends, such as local or noisy.
         since: Only runs from this day on (UTC).
         until: Only runs up to this day.
+
+    Returns:
+        An `Outcome`, with the runs as `rows` and the page as `report`.
     """
-    return Completed(message=report_to(stores, out, Filters(suite, problem, backend, since, until)))
+    return report_outcome(stores, out, Filters(suite, problem, backend, since, until)).as_state()

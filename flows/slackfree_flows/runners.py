@@ -10,7 +10,10 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from slackfree.basics import InputError
-from slackfree_flows.fork_server import threads_for
+from slackfree_flows.environment import LOOPBACK
+
+# A worker for each core leaves no core for a library's own threads.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
 
 def cores() -> int:
@@ -20,7 +23,7 @@ def cores() -> int:
 def is_this_machine(address: str | None) -> bool:
     if address is None or address == "local":
         return True
-    return urlsplit(address if "://" in address else f"//{address}").hostname in ("127.0.0.1", "localhost", "::1")
+    return urlsplit(address if "://" in address else f"//{address}").hostname in LOOPBACK
 
 
 def check_dask(dask: str | None) -> None:
@@ -29,10 +32,19 @@ def check_dask(dask: str | None) -> None:
 
 
 @contextmanager
+def on_workers(dask: str | None, workers: int | None) -> Iterator[int]:
+    """Inside, `submit` sends a task to them. A flow's own runner is fixed before it can read its parameters."""
+    from prefect.context import get_run_context
+
+    with open_runner(dask, workers) as (runner, slots), get_run_context().model_copy(update={"task_runner": runner}):
+        yield slots
+
+
+@contextmanager
 def open_runner(dask: str | None, workers: int | None) -> Iterator[tuple[Any, int]]:
     """A started task runner, and how many tasks it runs at once."""
     count = workers or cores()
-    with threads_for(count), _without_main():
+    with _threads_for(count), _without_main():
         if dask:
             with _dask_runner(dask, count) as runner:
                 yield runner, max(count, sum(_connect(runner, dask).nthreads().values()))
@@ -41,6 +53,18 @@ def open_runner(dask: str | None, workers: int | None) -> Iterator[tuple[Any, in
 
         with process_pool(count) as runner:
             yield runner, count
+
+
+@contextmanager
+def _threads_for(workers: int) -> Iterator[None]:
+    """Libraries count their threads as they load, so this surrounds the start of any process that runs tasks."""
+    added = {name: value for name, value in _ONE_THREAD.items() if workers > 1 and name not in os.environ}
+    os.environ.update(added)
+    try:
+        yield
+    finally:
+        for name in added:
+            os.environ.pop(name, None)
 
 
 @contextmanager

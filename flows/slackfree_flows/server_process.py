@@ -44,6 +44,7 @@ class ServerProcess:
             self.url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
             environment = dict(os.environ) if port else _IN_BATCHES | os.environ | _WITHOUT_UI
             environment |= {"PREFECT_SERVER_UI_ENABLED": str(bool(port)), "PREFECT_SERVER_UI_API_URL": self.url}
+            environment["PREFECT_SERVER_API_BASE_PATH"] = "/api"
             self.process = subprocess.Popen(
                 [sys.executable, "-m", __name__, str(listener.fileno()), "full" if port else "ephemeral"],
                 env=environment,

@@ -1,77 +1,112 @@
-"""The body of the benchmark flow.
+"""For each instance and method, a cached dual feeds training, then sampling or a submission, and then the store.
 
 Prefect sends a flow's function to the workers by value with every task, so the work is kept out of it.
 """
 
-from collections.abc import Callable
-from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import Any
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any, TypeVar
 
+from prefect import Task, runtime
 from prefect.client.schemas.objects import State
-from prefect.states import Completed, Failed
+from prefect.futures import PrefectFuture
 
-from slackfree.plan import Work
+from slackfree.pipeline import Run, staged
+from slackfree.plan import Work, by_instance_and_method
 from slackfree.report import census
-from slackfree_flows.drawing import Drawing
-from slackfree_flows.fan_out import FanOut
+from slackfree_flows.outcome import Outcome
 from slackfree_flows.publishing import report_on
 from slackfree_flows.recorder import Recorder
-from slackfree_flows.runners import check_dask, is_this_machine, open_runner
-from slackfree_tasks.cache import StoreCache
+from slackfree_flows.runners import check_dask, is_this_machine, on_workers
+from slackfree_flows.under_way import UnderWay
+from slackfree_tasks import computing
+from slackfree_tasks.cache import StoreCache, kept_in
 
-RUNS_PER_WORKER = 8
-
-
-@dataclass(frozen=True)
-class Caller:
-    """The command line checks the work before it starts a server, and draws its own progress bar."""
-
-    work: Work
-    show_progress: Callable[[int, int], None]
+T = TypeVar("T")
+MOST_SHARED = 64
+"""Futures that are kept at hand for further runs. Later runs find the result in the cache."""
 
 
-CALLER: ContextVar[Caller | None] = ContextVar("caller", default=None)
-
-
-def run_benchmark(plan_work: Callable[[], Work], dask: str | None, workers: int | None) -> State[Any]:
-    check_dask(dask)
-    caller = CALLER.get()
-    work, show_progress = (caller.work, caller.show_progress) if caller else (plan_work(), None)
+def benchmark_state(work: Work, dask: str | None, workers: int | None) -> State[Any]:
+    """Do the work, and bring the store's report up to date."""
+    location = work.store.folder.location
     if work.spending.dry_run:
-        return Completed(message=work.listing())
+        return Outcome(work.listing(), [location], []).as_state()
+    drawn = work_through(work, dask, workers, draws=True)
+    frame = report_on(work.store, list(work.suites), drawn)
+    message = f"{census(frame)}; {len(work.suites) - len(work.unfinished):,} were already stored."
+    outcome = Outcome(message, [location], list(work.suites), f"{work.store.report_location}/index.html")
+    return outcome.as_state(failed=(frame.status == "failed").any())
+
+
+def work_through(work: Work, dask: str | None, workers: int | None, draws: bool = False) -> Any:
+    """Until every run is stored, or waits on a QPU. It returns the parts of the report that it `draws` meanwhile."""
+    check_dask(dask)
     work.store.create()
     work.store.add_suites(work.adopted)
-    recorder = Recorder(work.store, len(work.unfinished), show_progress)
-    drawing = Drawing(work, recorder)
-    _work_through(work, recorder, drawing, dask, workers)
-    frame = report_on(work.store, list(work.suites), drawing.drawn)
-    message = f"{census(frame)}; {len(work.suites) - len(work.unfinished):,} were already stored."
-    return (
-        Failed(name="RunsFailed", message=message) if (frame.status == "failed").any() else Completed(message=message)
-    )
-
-
-def _work_through(work: Work, recorder: Recorder, drawing: Drawing, dask: str | None, workers: int | None) -> None:
-    purchasing = None
-    if work.paid:
-        from slackfree_flows.purchasing import Purchasing
-
-        purchasing = Purchasing(work)
+    under_way = UnderWay(work, Recorder(work.store, len(work.unfinished)), draws)
     if len(work.unfinished) > len(work.quote.bought):
         location = work.store.folder.location
         # Workers on other machines share a bucket, but not this machine's disk.
         cache = StoreCache.registered(location) if is_this_machine(dask) or "://" in location else None
-        with open_runner(dask, workers) as (runner, slots):
-            try:
-                for record in FanOut(runner, RUNS_PER_WORKER * slots, cache, purchasing).records(work.to_compute()):
-                    if record and purchasing and record.result.run_id in purchasing.stored:
-                        recorder.count([record])
-                    else:
-                        recorder.add(record)
-                    if record:
-                        drawing.note(record)
-            finally:
-                recorder.flush()
-    if purchasing:
-        purchasing.finish(recorder)
+        with on_workers(dask, workers) as slots:
+            runs = (replace(run, flow_run_id=runtime.flow_run.id) for run in work.to_compute())
+            _fan_out(runs, cache, under_way, slots)
+    under_way.wait_for_devices()
+    return under_way.drawn
+
+
+def _fan_out(runs: Iterable[Run], cache: StoreCache | None, under_way: UnderWay, slots: int) -> None:
+    find_reference = _Shared(kept_in(cache, computing.find_reference), lambda run: run.reference_id)
+    optimise_dual = _Shared(kept_in(cache, computing.optimise_dual), lambda run: run.dual_id)
+    train = _Shared(kept_in(cache, computing.train_round), staged.round_id)
+
+    def begun() -> Iterator[Any]:
+        for series in by_instance_and_method(runs):
+            optimise_dual.submit(series.first)
+            find_reference.submit(series.first)
+            yield series
+
+    # Duals are begun early, so that no worker stands idle while the next runs wait for theirs.
+    for series in _ahead(begun(), min(2 * slots, MOST_SHARED // 2)):
+        for batch in under_way.costs.split(series):
+            run = batch.first
+            reference, dual = find_reference.submit(run), optimise_dual.submit(run)
+            if len(batch.seeds) > 1:
+                records = computing.run_seeds.submit(run, batch.seeds, dual, reference)
+                under_way.store_when_done(batch, records, after=[dual, reference])
+            elif run.backend.paid:
+                under_way.submit_when_trained(batch, dual, train.submit(run, dual), reference)
+            else:
+                trained = train.submit(run, dual)
+                records = computing.finish_run.submit(run, dual, trained, reference)
+                under_way.store_when_done(batch, records, after=[dual, trained, reference])
+            under_way.make_room(slots)
+    under_way.make_room(0)
+
+
+class _Shared:
+    """A cached task that runs once for all the runs with the same key. A run whose key is None does not need it."""
+
+    def __init__(self, task: Task[Any, Any], key: Callable[[Run], str | None]) -> None:
+        self.task, self.key, self.futures = task, key, dict[str, PrefectFuture[Any]]()
+
+    def submit(self, run: Run, *upstream: Any) -> Any:
+        if (key := self.key(run)) is None:
+            return None
+        # The one that was used last stands last.
+        self.futures[key] = self.futures.pop(key) if key in self.futures else self.task.submit(run, *upstream)
+        if len(self.futures) > MOST_SHARED:
+            del self.futures[next(iter(self.futures))]
+        return self.futures[key]
+
+
+def _ahead(items: Iterable[T], count: int) -> Iterator[T]:
+    """Each item, once so many more have been made."""
+    made: deque[T] = deque()
+    for item in items:
+        made.append(item)
+        if len(made) > count:
+            yield made.popleft()
+    yield from made

@@ -71,6 +71,7 @@ def by_content(prefix: str, key: Callable[[Run], str | None]) -> CachePolicy:
     """Prefect's default key holds the flow run's id, so nothing would be reused between flow runs."""
 
     def compute(context: Any, parameters: dict[str, Any]) -> str:
-        return f"{prefix}-{key(parameters['job'].run)}"
+        run = parameters["job"].run if "job" in parameters else parameters["run"]
+        return f"{prefix}-{key(run)}"
 
     return CachePolicy.from_cache_key_fn(compute)

@@ -25,7 +25,7 @@ def undisturbed():
 @pytest.mark.slow
 def test_tasks_are_named_and_cached_by_content_and_a_rerun_recomputes_nothing(api, cli):
     assert "25/10" in cli("bench", "TSP-1", "--method", "slack", "--method", "bundle", "--workers", 1).success()
-    assert set(api.task_states(api.last_flow_run(), 4).values()) == {"Completed"}
+    assert set(api.task_states(api.last_flow_run(), 6).values()) == {"Completed"}
     flow_run, first = api.last_flow_run(), rows()
     assert flow_run["name"] == "TSP-1 on local"
     gave = [f"TSP-1: the best answer found is {row['raw_objective']:.0f}" for row in first]

@@ -13,7 +13,7 @@ from support.stores import rows
 
 pytestmark = pytest.mark.slow
 
-DEPLOYMENTS = {"nightly-sweep": True, "weekly-qpu": False, "collect": True, "daily-report": True}
+DEPLOYMENTS = {"nightly-sweep": True, "weekly-qpu": False, "collect": True, "daily-report": True, "inbox": False}
 
 
 def by_name(api):
@@ -98,7 +98,7 @@ def test_serve_starts_its_own_server_and_runs_the_same_definitions():
     with started("slackfree", "serve", "--port", port, "--store", "mine") as process:
         api = Api(f"http://127.0.0.1:{port}/api")
         assert re.search(rf"UI: http://127.0.0.1:{port}\n", process.stdout.readline() + process.stdout.readline())
-        check_definitions(deployments := until(lambda: len(by_name(api)) == 4 and by_name(api)))
+        check_definitions(deployments := until(lambda: len(by_name(api)) == len(DEPLOYMENTS) and by_name(api)))
         assert deployments["daily-report"]["parameters"]["stores"] == [str(Path("mine").absolute())]
         api.call("POST", f"deployments/{deployments['daily-report']['id']}/create_flow_run", name="now")
         (run,) = until(lambda: completed(api, deployments["daily-report"]))

@@ -1,15 +1,13 @@
-import os
-
 from prefect import flow, task
 from prefect.settings import PREFECT_API_REQUEST_TIMEOUT, get_current_settings, temporary_settings
 
 from slackfree_flows.process_pool import process_pool
 
 
-def test_workers_keep_settings_that_are_in_no_environment_variable_and_share_their_imports(api):
+def test_workers_keep_settings_that_are_in_no_environment_variable(api):
     @task
     def timeout():
-        return get_current_settings().api.request_timeout, os.getppid()
+        return get_current_settings().api.request_timeout
 
     @flow
     def twice():
@@ -17,6 +15,4 @@ def test_workers_keep_settings_that_are_in_no_environment_variable_and_share_the
             return [runner.submit(timeout, {}).result() for _ in range(2)]
 
     with temporary_settings({PREFECT_API_REQUEST_TIMEOUT: 77}):
-        timeouts, parents = zip(*twice(), strict=True)
-    assert timeouts == (77, 77)
-    assert os.getpid() not in parents or os.uname().sysname != "Linux"
+        assert twice() == [77, 77]

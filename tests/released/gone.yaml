@@ -14,5 +14,11 @@ Only creating a task still goes through the SDK's session: >-
 A paid run is ordered before it has a record, so a function of that record cannot buy it: >-
   slackfree_flows.fan_out:Buy
   slackfree_flows.fan_out:FanOut
+Tasks take each other's futures and one of them stores the rows, so there is no scheduler, hand-over or buffer: >-
+  slackfree_flows.fan_out:Steps
+  slackfree_flows.benchmark:CALLER
+  slackfree_flows.benchmark:Caller
+  slackfree_flows.recorder:FLUSH_SECONDS
+  slackfree_flows.recorder:Recorder
 A command's options now come from the Reading model, with more of them than the old command would take: >-
   slackfree_flows.cli.options:reading

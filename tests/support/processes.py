@@ -84,10 +84,10 @@ class Api:
         return self.find(what, flow_runs={"id": {"any_": [flow_run["id"]]}})
 
     def task_states(self, flow_run, count):
-        """Task runs reach the database a moment after the flow ends."""
+        """Task runs reach the database a moment after the flow ends. Those that store are as many as timing has it."""
 
         def settled():
-            tasks = self.parts("task_runs", flow_run)
+            tasks = [each for each in self.parts("task_runs", flow_run) if not each["name"].startswith("store")]
             return len(tasks) == count and all(t["state_type"] in ("COMPLETED", "FAILED") for t in tasks) and tasks
 
         return {task["name"]: task["state_name"] for task in until(settled, 60)}

@@ -35,8 +35,8 @@ def restored(name, braket):
 
 
 def outcomes(found):
-    """Rows without their clocks, in a fixed order."""
-    kept = [{k: v for k, v in row.items() if not k.startswith(("seconds", "created"))} for row in found]
+    """Rows without their clocks and their flow run, in a fixed order."""
+    kept = [{k: v for k, v in row.items() if not k.startswith(("seconds", "created", "flow_run_id"))} for row in found]
     return sorted(kept, key=lambda row: row["run_id"])
 
 

@@ -3,12 +3,13 @@
 import os
 import sys
 import warnings
+from functools import partial
 from typing import Any
 
 import click
 
 from slackfree.basics import InputError, Notice, sentence
-from slackfree_flows.cli import advise_command, problem_commands, serve_command, store_commands
+from slackfree_flows.cli import advise_command, inbox_command, problem_commands, serve_command, store_commands
 from slackfree_flows.cli.completion import completing
 from slackfree_flows.cli.sections import Sectioned
 from slackfree_flows.gc_tuning import collect_rarely
@@ -20,7 +21,7 @@ def slackfree() -> None:
     """Constrained binary optimisation on quantum circuits, without slack qubits."""
 
 
-for _module in (problem_commands, advise_command, store_commands, serve_command):
+for _module in (problem_commands, advise_command, store_commands, inbox_command, serve_command):
     for _command in (member for member in vars(_module).values() if isinstance(member, click.Command)):
         slackfree.add_command(
             completing(Sectioned(_command.name, callback=_command.callback, params=_command.params, help=_command.help))
@@ -30,7 +31,7 @@ for _module in (problem_commands, advise_command, store_commands, serve_command)
 def main() -> None:
     """Exit status: 0 when the work ran, 2 for bad input or a refusal, 1 when a run failed."""
     collect_rarely()
-    warnings.showwarning = _show_warning
+    warnings.showwarning = partial(_show_warning, set())
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
@@ -54,7 +55,8 @@ def _stop(text: str, status: int) -> None:
     sys.exit(status)
 
 
-def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
-    """Our own notices, without their place in the code. Other packages' warnings mean nothing to a user."""
-    if issubclass(category, Notice):
+def _show_warning(said: set[str], message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    """Our own notices, once each, without their place in the code. Other packages' warnings mean nothing to a user."""
+    if issubclass(category, Notice) and str(message) not in said:
+        said.add(str(message))
         click.echo(str(message), err=True)

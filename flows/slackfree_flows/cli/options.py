@@ -29,6 +29,11 @@ _METAVARS = {
 store = click.option(
     "--store", default="results", show_default=True, metavar="DIR", help="A folder, or s3://BUCKET/PREFIX."
 )
+seeds = click.option("--seeds", metavar="N", help="Run this many consecutive seeds.")
+workers = click.option(
+    "--workers", type=click.IntRange(1, 4096), metavar="N", help="Worker processes. By default, one a core."
+)
+dask = click.option("--dask", metavar="local|ADDRESS", help="Start a Dask cluster, or join one.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 
 

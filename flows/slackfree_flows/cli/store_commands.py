@@ -1,19 +1,18 @@
 """Commands on a store."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
 
 import click
 
 from slackfree.basics import InputError, Reading, RunError, Settings, Spending
+from slackfree.basics.errors import OverBudget
 from slackfree_flows.cli import options
 from slackfree_flows.cli.compiling import announce_if_none_is_kept
 from slackfree_flows.cli.device_command import devices as devices
-from slackfree_flows.prefect_server import configured_url, head_start, prefect_server, quieten
-from slackfree_flows.refusals import raise_if_stopped
+from slackfree_flows.cli.running import raise_for_files, run_flow
+from slackfree_flows.prefect_server import configured_url, head_start, quieten
 
 _DAY = click.DateTime(["%Y-%m-%d"])
 
@@ -21,12 +20,12 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 @click.command()
 @click.argument("sources", nargs=-1, metavar="[SUITE|FILE|FOLDER]...")
 @options.fields_of(Settings, multiple=True)
-@click.option("--seeds", metavar="N", help="Run this many consecutive seeds.")
+@options.seeds
 @click.option("--data", metavar="DIR", help="The folder that holds a suite's instance files.")
 @options.store
 @options.fields_of(Reading)
-@click.option("--workers", type=click.IntRange(1, 4096), metavar="N", help="Worker processes. By default, one a core.")
-@click.option("--dask", metavar="local|ADDRESS", help="Start a Dask cluster, or join one.")
+@options.workers
+@options.dask
 @options.fields_of(Spending)
 def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int | None, **chosen: Any) -> None:
     """Run a grid of settings on many instances, as a Prefect flow.
@@ -44,7 +43,15 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
 
     grid, spending = Grid(**options.given(Grid, chosen)), Spending(**options.given(Spending, chosen))
     reading = {"data": chosen["data"], **Reading(**options.given(Reading, chosen)).model_dump()}
-    work = Work(Plan(sources, grid, **reading), Store(store), spending)
+    parameters = {"sources": list(sources or ["quick"]), "grid": grid, "store": store, "spending": spending, **reading}
+    try:
+        # Bad input, a dry run and a rerun need no server.
+        work = Work(Plan(sources, grid, **reading), Store(store), spending)
+    except OverBudget:
+        if configured_url():
+            # The server's automations should hear of it, so the flow refuses it again.
+            run_flow("bench", dask=dask, workers=workers, **parameters)
+        raise
     if spending.dry_run:
         click.echo(work.listing())
         return
@@ -54,58 +61,35 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
         announce_if_none_is_kept()
     # Where a server is named, even a rerun that computes nothing is recorded there.
     idle = not (work.unfinished or work.adopted or os.environ.get("PREFECT_API_URL")) and is_current(work.store)
-    parameters = {"sources": list(sources or ["quick"]), "grid": grid, "store": store, "spending": spending, **reading}
-    message = None if idle else _run_flow(work, dask, workers, parameters)
+    outcome = None if idle else run_flow("bench", dask=dask, workers=workers, **parameters)
     from slackfree.report import census, load, show_report
 
-    frame = load([work.store], run_ids=list(work.suites))
+    frame = load([work.store], run_ids=outcome.run_ids if outcome else list(work.suites))
     show_report([work.store], frame)
-    message = message or f"{census(frame)}; {len(frame):,} were already stored."
+    message = outcome.message if outcome else f"{census(frame)}; {len(frame):,} were already stored."
     click.echo(f"\n{message}\nReport: {work.store.report_location}/index.html")
     _conclude(frame)
-
-
-def _run_flow(work: Any, dask: str | None, workers: int | None, parameters: dict[str, Any]) -> str:
-    from slackfree_flows.fork_server import start_early
-    from slackfree_flows.runners import check_dask, cores, is_this_machine
-
-    check_dask(dask)
-    if not is_this_machine(dask) and not configured_url():
-        raise InputError(
-            "Workers on other machines report to Prefect, so PREFECT_API_URL must name a server they reach."
-        )
-    if work.unfinished and not dask:
-        start_early(workers or cores())
-    with _progress(len(work.unfinished)) as show, prefect_server(preload="slackfree_flows.bench"):
-        from slackfree_flows import bench as flow
-        from slackfree_flows.sweep import CALLER, Caller
-
-        CALLER.set(Caller(work, show))
-        state = flow.bench(dask=dask, workers=workers, return_state=True, **parameters)
-    raise_if_stopped(state)
-    return str(state.message)
 
 
 @click.command()
 @options.store
 @click.option("--wait", is_flag=True, help="Keep polling until nothing is pending.")
 def collect(store: str, wait: bool) -> None:
-    """Complete pending QPU runs."""
+    """Complete pending QPU runs, and write an inbox's answers that have come."""
     quieten()
+    from slackfree.inbox import has_answers_due
     from slackfree.orders import to_collect
     from slackfree.report import load
 
     opened = existing_store(store)
-    if not (run_ids := to_collect(opened)):
+    if not to_collect(opened) and not has_answers_due(opened):
         click.echo("Nothing is pending.")
         return
-    with prefect_server(preload="slackfree_flows.collect"):
-        from slackfree_flows import collect as flow
-
-        state = flow.collect(store, wait, return_state=True)
-    raise_if_stopped(state)
-    click.echo(state.message)
-    _conclude(load([opened], run_ids=run_ids))
+    outcome = run_flow("collect", store=store, wait=wait)
+    click.echo(outcome.message)
+    if outcome.run_ids:
+        _conclude(load([opened], run_ids=outcome.run_ids))
+    raise_for_files(outcome)
 
 
 @click.command()
@@ -180,18 +164,6 @@ def show_tables(frame: Any) -> None:
     from slackfree.report import show_report
 
     show_report([], frame)
-
-
-@contextmanager
-def _progress(total: int) -> Iterator[Callable[[int, int], None]]:
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
-
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Runs", total=total)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def _conclude(frame: Any) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from slackfree.backends import as_backend, backend_for
 from slackfree.basics import InputError, Notice, Reading, Settings, Spending, within
-from slackfree.formats import read
+from slackfree.formats import read, source_of
 from slackfree.formats.answers import check_place
 from slackfree.pipeline import Result, Run, Show, compute, run_of, silent
 from slackfree.pipeline.answers import with_repair_first
@@ -26,6 +26,7 @@ LEAST_TO_READ = 2.0
 def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run:
     """Check the options and open the backend: a name, a `Backend`, or any Qiskit `SamplerV2`."""
     reading = {name: options.pop(name) for name in Reading.model_fields if name in options}
+    source = source_of(problem)
     if reading or not isinstance(problem, Problem):
         with within(Settings(time_limit=options.get("time_limit")).time_limit, at_least=LEAST_TO_READ):
             problem = read(problem, **reading)
@@ -39,7 +40,7 @@ def prepare(problem: ProblemLike, backend: Any = "local", **options: Any) -> Run
         settings = Settings(**options).model_copy(update={"backend": opened.identity or type(opened).__name__})
         settings.check_solver_fits_backend()
     opened.check(settings)
-    return Run(problem, settings, opened)
+    return Run(problem, settings, opened, source=source)
 
 
 def solve(
@@ -113,7 +114,8 @@ def solve_run(
     # A device's price is that of the same command on it, where rounds are bought only if they are asked for.
     prices_device = spending.dry_run and run.backend.stands_for is not None
     with within(limit and limit - (time.monotonic() - started), at_least=LEAST_TO_READ):
-        run = run_of(run.problem, run.settings, run.backend, run.suites, alone=not prices_device)
+        completed = run_of(run.problem, run.settings, run.backend, run.suites, alone=not prices_device)
+    run = replace(completed, source=run.source)
     if prices_device:
         from slackfree.orders.buying import dry_run_on_emulation
 

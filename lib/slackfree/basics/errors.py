@@ -7,6 +7,10 @@ class InputError(ValueError):
     """Bad input or a refusal. The command line prints the sentence and exits with status 2."""
 
 
+class OverBudget(InputError):
+    """A purchase that no cap allows."""
+
+
 class RunError(RuntimeError):
     """Work that started and could not finish. The command line exits with status 1."""
 

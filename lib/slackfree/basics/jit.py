@@ -9,22 +9,30 @@ import numba
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Reordering sums lets loops vectorise. Full fastmath would also assume that nothing is infinite.
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
 
 
 def kernel(function: F) -> F:
     """Compile on first use, and keep the machine code on disk."""
-    return cast(F, numba.njit(**_OPTIONS)(function))
+    return _compiled(function)
 
 
 def inlined_kernel(function: F) -> F:
     """For a short kernel in an inner loop, where passing it arrays would cost as much as its work."""
-    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+    return _compiled(function, inline="always")
 
 
 def threaded_kernel(function: F) -> F:
     """A kernel whose `numba.prange` loops run on several threads."""
-    return cast(F, numba.njit(parallel=True, **_OPTIONS)(function))
+    return _compiled(function, parallel=True)
+
+
+def _compiled(function: F, **options: Any) -> F:
+    try:
+        return cast(F, numba.njit(cache=True, **_OPTIONS, **options)(function))
+    except RuntimeError:
+        # Neither the package's folder nor the home can be written to, so each process compiles for itself.
+        return cast(F, numba.njit(**_OPTIONS, **options)(function))
 
 
 def any_is_kept() -> bool:

@@ -6,7 +6,7 @@ from copy import copy
 from pathlib import Path
 from typing import Any
 
-from slackfree.basics import FORMATS, InputError, Notice, Reading
+from slackfree.basics import FORMATS, InputError, Notice, Reading, printable
 from slackfree.basics.registry import kind_of
 from slackfree.formats.detect import detect
 from slackfree.formats.generated.names import built_in
@@ -54,6 +54,16 @@ def read_all(path: Any, format: str | None = None, complement: bool = False, **m
     else:
         problems = [path if isinstance(path, Problem) else from_memory(path, reading)]
     return [_as_asked(problem, reading) for problem in problems]
+
+
+def source_of(path: Any) -> str | None:
+    """The whole path of the file that `read` would open, if any."""
+    if not isinstance(path, str | os.PathLike):
+        return None
+    for text in (os.fspath(path), os.fspath(path).rpartition("#")[0]):
+        if os.path.isfile(file := os.path.expanduser(text)):  # noqa: PTH111, PTH113
+            return printable(str(Path(file).absolute()))
+    return None
 
 
 def _named(text: str, reading: Reading) -> list[Problem]:

@@ -11,6 +11,7 @@ from math import ceil
 
 from slackfree.backends.paid import AccountLimit, Budget, Charge, Entry, ServiceError, Tariff, provider_of
 from slackfree.basics import InputError, Notice, Spending, counted
+from slackfree.basics.errors import OverBudget
 from slackfree.orders.caps import Caps
 from slackfree.pipeline import Run
 
@@ -187,9 +188,9 @@ class Quote:
         if (caps := self.caps(spending)) is None:
             is_timed = all(self.tariffs[group[0]].circuit.seconds for group in self.groups)
             flags = "--max-seconds or --max-cost" if is_timed else "--max-cost"
-            raise InputError(f"This would buy {self.describe()}; allow it with {flags}, or list it with --dry-run.")
+            raise OverBudget(f"This would buy {self.describe()}; allow it with {flags}, or list it with --dry-run.")
         if excess := self.excess(spending):
-            raise InputError(f"This would buy {self.describe()}{excess}.")
+            raise OverBudget(f"This would buy {self.describe()}{excess}.")
         self._check_allowances()
 
         budget, buckets = uuid.uuid4().hex, self._buckets(spending)

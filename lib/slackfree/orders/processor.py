@@ -36,8 +36,11 @@ class Executor:
     def plan(self, run: Run, dual: Dual | None, progress: SearchProgress) -> Round:
         return rounds_of(run, dual).plan(progress)
 
-    def submit(self, order: Order, submit: Callable[[], Record]) -> Record:
-        return submit()
+    def submit(self, processor: "OrderProcessor", terms: Entry, order: Order) -> Record:
+        return processor.submit(terms, order)
+
+    def announce(self, entry: Entry) -> None:
+        """It is told of each task that has been bought, or turned down."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class OrderProcessor:
     def __init__(self, store: Store, limits: Limits, executor: Executor | None = None) -> None:
         self.store, self.orders, self.buyer = store, Orders(store.folder), Buyer(store.folder, limits)
         self.ledger, self.executor = self.buyer.ledger, executor or Executor()
+        self.ledger.announce = self.executor.announce
         self.runs, self.rounds_taken = WaitingRuns(store, self.buyer), 0
         migrate(store, self.buyer)
 
@@ -149,7 +153,7 @@ class OrderProcessor:
         except Exception as error:
             outcome = self.runs.unscored(order, replace(quote.bought[run_id], reason=sentence(error)))
         if isinstance(outcome, Order):
-            self.executor.submit(outcome, lambda: self.submit(terms, outcome))
+            self.executor.submit(self, terms, outcome)
         else:
             self.store.add([outcome])
 
@@ -245,7 +249,7 @@ class OrderProcessor:
     def _submit_next(self, last: Order, order: Order) -> Record:
         terms = last.terms
         assert terms is not None
-        return self.executor.submit(order, lambda: self.submit(terms, order))
+        return self.executor.submit(self, terms, order)
 
     def _store_endings(self, endings: list[_Ending]) -> None:
         """Except where a rival has since settled the run, or placed a further order."""

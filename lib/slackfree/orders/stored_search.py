@@ -20,7 +20,7 @@ from slackfree.rounds import Allowance, Checkpoint, Measurement, Round, Rounds, 
 
 Plan = Callable[[Run, Dual | None, SearchProgress], Round]
 
-KEPT = ("settings", "versions", "read_as", "circuit_depth", "two_qubit_gates")
+KEPT = ("settings", "versions", "read_as", "circuit_depth", "two_qubit_gates", "source", "flow_run_id")
 """What a row takes from its order. With today's versions, an upgrade would not know it for a run that is paid for."""
 
 

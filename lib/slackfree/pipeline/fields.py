@@ -115,6 +115,8 @@ class Fields:
     circuits: int | None = None
     device_cost_usd: float | None = None
     all_shots: int | None = None
+    source: str | None = None
+    flow_run_id: str | None = None
 
     @property
     def answer(self) -> Answer | None:

@@ -37,6 +37,12 @@ class Run:
     """A paid run keeps the id that it began with, in whichever version it goes on."""
     circuits: int | None = None
     """What a quote has made of `circuits="auto"`. The run's id stays the same, whatever the cap allowed."""
+    source: str | None = None
+    """The file that its problem came from."""
+    flow_run_id: str | None = None
+
+    def with_seed(self, seed: int) -> "Run":
+        return replace(self, settings=self.settings.model_copy(update={"seed": seed}))
 
     def _hash(self, *parts: Any) -> str:
         return digest(ALGORITHMS, self.problem.fingerprint, *parts)
@@ -127,6 +133,8 @@ class Run:
             status=status,
             created=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
             versions=versions() | settings.code,
+            source=self.source,
+            flow_run_id=self.flow_run_id,
         )
         result = replace(result, implied_integers=result.implied_integers or 0)
         if backend.cost_is_unknown:

@@ -42,10 +42,9 @@ class _Grid(Options):
             raise InputError(f"The grid has {count:,} combinations of settings, past the limit of {MAX_VARIANTS:,}.")
         return list(dict.fromkeys(Settings(**dict(zip(axes, point, strict=True))) for point in product(*axes.values())))
 
-    def expand(self, variants: list[Settings] | None = None) -> Iterator[Settings]:
-        variants = variants or self.variants()
-        for offset in range(self.seeds or 1):
-            for settings in variants:
+    def expand(self) -> Iterator[Settings]:
+        for settings in self.variants():
+            for offset in range(self.seeds or 1):
                 yield settings.model_copy(update={"seed": settings.seed + offset})
 
 

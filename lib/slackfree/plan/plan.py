@@ -2,18 +2,16 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from slackfree.backends import Backend, backend_for
-from slackfree.basics import InputError, Notice, Settings
+from slackfree.basics import InputError, Notice
 from slackfree.basics.fingerprint import DIGITS
 from slackfree.basics.registry import GIVEN
-from slackfree.formats import built_in, read, read_all
-from slackfree.pipeline import Run, run_of
+from slackfree.formats import built_in, read, read_all, source_of
 from slackfree.plan.grid import Grid
+from slackfree.plan.runs import Instance, Runs
 from slackfree.plan.suite_file import ENDINGS, read_suite
 from slackfree.plan.suites import SUITES, Part
 from slackfree.problems import Problem
@@ -21,9 +19,7 @@ from slackfree.problems import Problem
 _NOT_INSTANCES = (".md", ".rst", ".json", ".py", ".pdf", ".png", *ENDINGS)
 
 
-class Plan:
-    """Runs are made as they are asked for, so a large grid takes no memory."""
-
+class Plan(Runs):
     def __init__(
         self,
         sources: Sequence[str],
@@ -33,21 +29,14 @@ class Plan:
         complement: bool = False,
         **more: Any,
     ) -> None:
-        self.entries: list[tuple[Problem, Grid, tuple[str, ...]]] = []
-        self.backends: dict[str, Backend] = {}
-        self._variants: dict[int, list[Settings]] = {}
-        """By each grid's id. They are made once, since a part's fingerprint may change as it runs."""
-        self.kinds: dict[str, str] = {}
-        """Each run's kind of problem, once `suites_by_run` has gone through them."""
+        super().__init__()
         for source in sources or ["quick"]:
             for part in _parts(source, Path(data).expanduser() if data else None):
                 released = {"format": part.format or format, "complement": part.complement or complement}
                 reading: dict[str, Any] = more | part.reading | released
-                files = [GIVEN.get(file, file) for entry in part.instances for file in _files(entry)]
-                problems = [problem for file in files for problem in read_all(file, **reading)]
-                self._add(problems, grid.over(part.grid), part.suite)
+                self._add(part, grid.over(part.grid), reading)
         names: dict[tuple[str, float | None], str] = {}
-        for problem, _, _ in self.entries:
+        for problem in (instance.problem for instance in self.instances):
             if (first := names.setdefault((problem.fingerprint, problem.known), problem.name)) != problem.name:
                 warnings.warn(
                     f"{problem.name} has the same content as {first}, and shares its rows.",
@@ -55,33 +44,16 @@ class Plan:
                     stacklevel=2,
                 )
 
-    def _add(self, problems: list[Problem], grid: Grid, suite: str | None) -> None:
-        self._variants[id(grid)] = variants = grid.variants()
-        for settings in variants:
-            if _source_of(settings) not in self.backends:
-                self.backends[_source_of(settings)] = backend_for(settings)
-            self.backends[_source_of(settings)].check(settings)
-        self.entries += [(problem, grid, (suite,) if suite else ()) for problem in problems]
+    @property
+    def entries(self) -> list[tuple[Problem, Grid, tuple[str, ...]]]:
+        """Released."""
+        return [(instance.problem, instance.grid, instance.suites) for instance in self.instances]
 
-    def __iter__(self) -> Iterator[Run]:
-        for problem, grid, suites in self.entries:
-            for settings in grid.expand(self._variants[id(grid)]):
-                yield run_of(problem, settings, self.backends[_source_of(settings)], suites)
-
-    def suites_by_run(self) -> dict[str, tuple[str, ...]]:
-        """Each distinct run's id, with every suite that asks for it."""
-        suites: dict[str, tuple[str, ...]] = {}
-        for run in self:
-            self.kinds[run.id] = run.problem.kind
-            suites[run.id] = tuple(sorted({*suites.get(run.id, ()), *run.suites}))
-        return suites
-
-    def only(self, wanted: dict[str, tuple[str, ...]]) -> Iterator[Run]:
-        """These runs, once each, with these suites."""
-        left = dict(wanted)
-        for run in self:
-            if run.id in left:
-                yield replace(run, suites=left.pop(run.id))
+    def _add(self, part: Part, grid: Grid, reading: dict[str, Any]) -> None:
+        files = [GIVEN.get(file, file) for entry in part.instances for file in _files(entry)]
+        found = [(problem, source_of(file)) for file in files for problem in read_all(file, **reading)]
+        variants, suites = self.open(grid), (part.suite,) if part.suite else ()
+        self.instances += [Instance(problem, grid, variants, suites, source) for problem, source in found]
 
 
 def as_sources(given: Any) -> list[str]:
@@ -94,11 +66,6 @@ def as_sources(given: Any) -> list[str]:
             GIVEN[source] = problem
         names.append(os.fspath(source))
     return names
-
-
-def _source_of(settings: Settings) -> str:
-    """Runs with the same one share a backend."""
-    return f"{settings.solver} {settings.sampler_options}" if settings.machine == "annealer" else settings.backend
 
 
 def _parts(source: str, data: Path | None) -> list[Part]:

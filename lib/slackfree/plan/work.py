@@ -6,14 +6,14 @@ from slackfree.basics import InputError, Spending
 from slackfree.orders import quote_for
 from slackfree.orders.quote import quote_on_devices
 from slackfree.pipeline import Run
-from slackfree.plan.plan import Plan
+from slackfree.plan.runs import Runs
 from slackfree.store import Store
 
 
 class Work:
     """Building it changes nothing in the store, and refuses a grid that costs more than allowed."""
 
-    def __init__(self, plan: Plan, store: Store, spending: Spending) -> None:
+    def __init__(self, plan: Runs, store: Store, spending: Spending) -> None:
         self.plan, self.store, self.spending = plan, store, spending
         self.suites, finished = plan.suites_by_run(), store.finished()
         for backend in plan.backends.values():

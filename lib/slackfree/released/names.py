@@ -11,9 +11,10 @@ def _pairs(root: str, text: str) -> dict[str, str]:
     return {old: new for old, (new,) in _table(root, text).items()}
 
 
-MOVED = _table(
-    "slackfree",
-    """
+MOVED = (
+    _table(
+        "slackfree",
+        """
     arrays                      basics.arrays
     errors                      basics.errors
     hashing                     basics.hashing
@@ -127,20 +128,30 @@ MOVED = _table(
     train.qaoa                  solvers.qaoa train.variational.qaoa_training
     train.vqe                   solvers.vqe
     """,
-) | _table(
-    "slackfree_flows",
-    """
+    )
+    | _table(
+        "slackfree_flows",
+        """
     artifacts                   publishing
-    benchmark                   sweep
+    benchmark                   under_way
     cli.benching                cli.store_commands
     cli.reporting               cli.store_commands
     cli.serving                 cli.serve_command
     cli.solving                 cli.problem_commands
+    fan_out                     sweep
     garbage                     gc_tuning
     reporting                   publishing
     serve                       deployments
     server                      prefect_server
     """,
+    )
+    | _table(
+        "slackfree_tasks",
+        """
+    stages                      released
+    submission                  released buying
+    """,
+    )
 )
 """A released module, and the modules in which its names are looked for."""
 
@@ -223,11 +234,10 @@ RENAMED = _pairs(
     train.vqe:SETTLING_STEPS                    train.variational.settling:SETTLING.steps
     """,
 ) | _pairs(
-    "slackfree_tasks",
+    "slackfree_flows",
     """
-    stages:sample_and_score                     released:sample_and_score
-    stages:train_circuit                        released:train_circuit
-    submission:submit_to_qpu                    released:submit_to_qpu
+    benchmark:run_benchmark                     released:run_benchmark
+    reporting:report_to                         released:report_to
     """,
 )
 """A released name, and what serves it: today's name for the same thing, or an adapter."""

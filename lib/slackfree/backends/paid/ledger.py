@@ -1,7 +1,7 @@
 """The store's record of every purchase: first the intent, then the task's id, then the outcome."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from slackfree.backends.paid import sets
@@ -21,6 +21,8 @@ class Ledger:
 
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
+        self.announce: Callable[[Entry], None] = lambda entry: None
+        """It is told of each task that has been bought, or turned down."""
 
     def keys(self, directory: str = "ledger") -> list[str]:
         return [name.partition("/")[2].removesuffix(".json") for name in self.folder.names(directory)]

@@ -21,6 +21,7 @@ CLOCK_SKEW = 3600.0
 REST = 12
 """After a refusal in doubt, only searches are made for this many settling times. So they are after any doubt, where the
 service takes no token."""
+_OVER_BUDGET = "more than is left of its budget"
 _DOUBT = (
     "An earlier request may have created the task, so collect keeps looking; the same command tries again, and "
     "cancel gives up."
@@ -74,16 +75,19 @@ def turn_down(ledger: Ledger, entry: Entry, reason: str) -> Entry:
         return ledger.put(replace(entry.with_task(rebuffed=time.time(), asked_again=False), reason=doubt))
     entry = ledger.put(replace(entry, state="refused", reason=reason))
     ledger.charge(entry, 0.0)
+    ledger.announce(entry)
     return entry
 
 
 def over_budget(charge: Charge) -> str:
     if charge.seconds:
         price = f"may now take {charge.seconds:.1f} s and USD {charge.usd:.2f}"
-        return f"The job {price}, more than is left of its budget; give the command a new --max-seconds or --max-cost."
-    return (
-        f"The task now costs USD {charge.usd:.2f}, more than is left of its budget; give the command a new --max-cost."
-    )
+        return f"The job {price}, {_OVER_BUDGET}; give the command a new --max-seconds or --max-cost."
+    return f"The task now costs USD {charge.usd:.2f}, {_OVER_BUDGET}; give the command a new --max-cost."
+
+
+def is_over_budget(entry: Entry) -> bool:
+    return entry.state == "refused" and _OVER_BUDGET in (entry.reason or "")
 
 
 def _resting(entry: Entry) -> bool:
@@ -94,7 +98,9 @@ def _resting(entry: Entry) -> bool:
 
 
 def _sent(ledger: Ledger, entry: Entry, arn: str) -> Entry:
-    return ledger.open(replace(entry.with_task(arn=arn, rebuffed=None, stuck=False), state="sent", reason=None))
+    entry = ledger.open(replace(entry.with_task(arn=arn, rebuffed=None, stuck=False), state="sent", reason=None))
+    ledger.announce(entry)
+    return entry
 
 
 def _create(ledger: Ledger, entry: Entry, limits: Limits) -> Entry:

@@ -1,0 +1,55 @@
+"""Running a flow for a command: its server, its progress bar, and what it returns."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+from slackfree.basics import InputError, RunError, counted
+from slackfree_flows.prefect_server import configured_url, prefect_server
+from slackfree_flows.refusals import outcome_of
+from slackfree_flows.runners import check_dask, is_this_machine
+
+
+def run_flow(name: str, **parameters: Any) -> Any:
+    """The flow of that name, from the module of that name."""
+    check_dask(dask := parameters.get("dask"))
+    if not is_this_machine(dask) and not configured_url():
+        raise InputError(
+            "Workers on other machines report to Prefect, so PREFECT_API_URL must name a server they reach."
+        )
+    module = f"slackfree_flows.{name}"
+    with prefect_server(preload=module), _progress_bar():
+        return outcome_of(getattr(import_module(module), name)(**parameters, return_state=True))
+
+
+def raise_for_files(outcome: Any) -> None:
+    for source, error in outcome.errors.items():
+        raise RunError(f"{counted(len(outcome.errors), 'file')} got no answer, such as {source}: {error}")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[None]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    from slackfree_flows.recorder import PROGRESS
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Runs", total=None)
+
+        def show(record: Any) -> bool:
+            done, total = record.args
+            bar.update(task, completed=done, total=total)
+            return False
+
+        PROGRESS.setLevel(logging.DEBUG)
+        PROGRESS.addFilter(show)
+        try:
+            yield
+        finally:
+            PROGRESS.removeFilter(show)
+            PROGRESS.setLevel(logging.NOTSET)
