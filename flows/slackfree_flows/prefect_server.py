@@ -92,7 +92,7 @@ def _start_own(stack: ExitStack, port: int | None, preload: str | None) -> str:
         url = stack.enter_context(_own_server(Path(home), port, preload))
         warnings.warn(f"{error} So Prefect keeps no history of this command.", Notice, stacklevel=2)
     stack.enter_context(_with_variables(variables | {"PREFECT_API_URL": url} | ({} if port else {_LIGHT: "1"})))
-    stack.callback(_drain)
+    stack.callback(drain)
     return url
 
 
@@ -113,7 +113,7 @@ def _with_variables(variables: dict[str, str]) -> Iterator[None]:
         refresh_global_settings_context()
 
 
-def _drain() -> None:
+def drain() -> None:
     """Deliver the last logs and events while there is still a server to take them."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker

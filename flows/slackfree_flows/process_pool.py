@@ -1,65 +1,115 @@
-"""Prefect's process pool, with workers that are cheap to call, and that never outlive the flow."""
+"""A task runner with a process for each core.
+
+Prefect's own has every worker import everything again, sends all its settings with each task, and holds a thread for
+each task that waits for another. This one forks its workers, and starts a task when its inputs are there.
+"""
 
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import contextmanager
-from importlib import import_module
-from typing import Any
+from functools import cached_property
+from multiprocessing.util import Finalize
+from typing import Any, Self
+from uuid import uuid4
 
-from prefect.client.schemas.objects import TaskRunResult
-from prefect.context import SettingsContext, get_settings_context
-from prefect.futures import PrefectTaskRunFuture
-from prefect.task_runners import ProcessPoolTaskRunner
+import cloudpickle
+from prefect.context import SettingsContext, get_settings_context, refresh_global_settings_context, serialize_context
+from prefect.futures import PrefectConcurrentFuture
+from prefect.task_engine import run_task_sync
+from prefect.task_runners import TaskRunner
 
-from slackfree.basics import METHODS
+from slackfree_flows.fork_server import fork_context
 from slackfree_flows.gc_tuning import collect_rarely
+from slackfree_flows.prefect_server import drain
 
 
-class _AlreadySent(SettingsContext):
-    """Prefect would pack and unpack its settings for every task, which is most of what a task costs."""
+class ProcessPool(TaskRunner[PrefectConcurrentFuture[Any]]):
+    """A future may be an argument, but not a part of one."""
 
-    def serialize(self, include_secrets: bool = True) -> dict[str, Any]:
-        return {}
+    def __init__(self, workers: int) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self.workers = workers
 
+    @cached_property
+    def context(self) -> dict[str, Any]:
+        """The flow run's, which takes longer to pack than a small task does to run. Workers have the settings."""
+        return serialize_context() | {"settings_context": {}}
 
-class _Pool(ProcessPoolTaskRunner):
+    def duplicate(self) -> Self:
+        return type(self)(self.workers)
+
+    def __enter__(self) -> Self:
+        self.other_children = set(multiprocessing.active_children())
+        inherited = get_settings_context().serialize(), dict(os.environ)
+        self.executor = ProcessPoolExecutor(self.workers, fork_context(), _start_worker, inherited)
+        return super().__enter__()
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        if error:
+            # Leaving the pool would otherwise wait for every task that is running.
+            for worker in set(multiprocessing.active_children()) - self.other_children:
+                worker.kill()
+        self.executor.shutdown(cancel_futures=True)
+        super().__exit__(kind, error, traceback)
+
     def submit(self, task: Any, parameters: dict[str, Any], wait_for: Any = None, dependencies: Any = None) -> Any:
-        """Prefect's own resolves the futures before it notes them as inputs, which leaves the graph without edges."""
-        futures = {name: value for name, value in parameters.items() if isinstance(value, PrefectTaskRunFuture)}
-        inputs: dict[str, Any] = {name: {TaskRunResult(id=future.task_run_id)} for name, future in futures.items()}
-        return super().submit(task, parameters, wait_for, inputs | (dependencies or {}))
+        task_run_id, ended, waited_for = uuid4(), Future[Any](), list(wait_for or ())
+        call = {"task": task, "task_run_id": task_run_id, "dependencies": dependencies, "return_type": "state"}
+        call["context"] = self.context
+
+        def start() -> None:
+            call["parameters"] = {name: _state_or_value(value) for name, value in parameters.items()}
+            call["wait_for"] = list(map(_state_or_value, waited_for))
+            running = self.executor.submit(_run, cloudpickle.dumps(call))
+            _after([running], lambda: ended.set_result(cloudpickle.loads(running.result())), ended)
+
+        inputs = [each for each in (*parameters.values(), *waited_for) if isinstance(each, PrefectConcurrentFuture)]
+        _after([future.wrapped_future for future in inputs], start, ended)
+        return PrefectConcurrentFuture(task_run_id, ended)
 
 
 @contextmanager
-def process_pool(workers: int) -> Iterator[Any]:
-    context, others = get_settings_context(), set(multiprocessing.active_children())
-    inherited = (context.serialize(),)
-    with (
-        _Pool(workers, initializer=_start_worker, initargs=inherited) as runner,
-        _AlreadySent(profile=context.profile, settings=context.settings),
-    ):
-        try:
-            yield runner
-        except BaseException:
-            # Leaving the pool would otherwise wait for every task that is running.
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.kill()
-            raise
+def process_pool(workers: int) -> Iterator[ProcessPool]:
+    with ProcessPool(workers) as runner:
+        yield runner
 
 
-def _start_worker(settings: dict[str, Any]) -> None:
+def _after(futures: list[Future[Any]], step: Callable[[], None], ended: Future[Any]) -> None:
+    """Take the step once they are all done. Its error ends `ended`."""
+    if futures:
+        futures[0].add_done_callback(lambda _: _after(futures[1:], step, ended))
+        return
+    try:
+        step()
+    except BaseException as error:
+        ended.set_exception(error)
+
+
+def _state_or_value(given: Any) -> Any:
+    """Prefect takes a result from a task's state, and draws the edge from that task."""
+    return given.wrapped_future.result() if isinstance(given, PrefectConcurrentFuture) else given
+
+
+def _run(call: bytes) -> bytes:
+    return bytes(cloudpickle.dumps(run_task_sync(**cloudpickle.loads(call))))
+
+
+def _start_worker(settings: dict[str, Any], environment: dict[str, str]) -> None:
     """A worker keeps the flow's settings for life, and leaves Ctrl-C to the flow."""
     collect_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow_parent, daemon=True).start()
+    # The fork server may be older than the flow, and Prefect's background threads read the global settings.
+    os.environ.clear()
+    os.environ.update(environment)
+    refresh_global_settings_context()
     SettingsContext(**settings).__enter__()
-    # A dual method's seconds are ranked, so they must not hold its imports.
-    for name in METHODS.built_in:
-        METHODS.load(name)
-    import_module("highspy")
+    # A worker ends without Python's usual exit handlers.
+    Finalize(None, drain, exitpriority=0)
 
 
 def _follow_parent() -> None:

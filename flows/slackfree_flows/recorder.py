@@ -14,7 +14,7 @@ from slackfree.store import Store
 from slackfree_flows.prefect_server import has_automations
 from slackfree_tasks import events
 
-MOST_LOGGED = 1000
+MOST_LOGGED = 500
 """Runs that get a line in the log. After these, only failures do."""
 PROGRESS = logging.getLogger("slackfree.progress")
 """Its records' arguments are the runs that have ended, and all the runs."""

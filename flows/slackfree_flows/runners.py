@@ -11,9 +11,7 @@ from urllib.parse import urlsplit
 
 from slackfree.basics import InputError
 from slackfree_flows.environment import LOOPBACK
-
-# A worker for each core leaves no core for a library's own threads.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+from slackfree_flows.fork_server import threads_for
 
 
 def cores() -> int:
@@ -44,7 +42,7 @@ def on_workers(dask: str | None, workers: int | None) -> Iterator[int]:
 def open_runner(dask: str | None, workers: int | None) -> Iterator[tuple[Any, int]]:
     """A started task runner, and how many tasks it runs at once."""
     count = workers or cores()
-    with _threads_for(count), _without_main():
+    with threads_for(count), _without_main():
         if dask:
             with _dask_runner(dask, count) as runner:
                 yield runner, max(count, sum(_connect(runner, dask).nthreads().values()))
@@ -53,18 +51,6 @@ def open_runner(dask: str | None, workers: int | None) -> Iterator[tuple[Any, in
 
         with process_pool(count) as runner:
             yield runner, count
-
-
-@contextmanager
-def _threads_for(workers: int) -> Iterator[None]:
-    """Libraries count their threads as they load, so this surrounds the start of any process that runs tasks."""
-    added = {name: value for name, value in _ONE_THREAD.items() if workers > 1 and name not in os.environ}
-    os.environ.update(added)
-    try:
-        yield
-    finally:
-        for name in added:
-            os.environ.pop(name, None)
 
 
 @contextmanager

@@ -3,10 +3,9 @@
 Prefect sends a flow's function to the workers by value with every task, so the work is kept out of it.
 """
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from prefect import Task, runtime
 from prefect.client.schemas.objects import State
@@ -23,7 +22,6 @@ from slackfree_flows.under_way import UnderWay
 from slackfree_tasks import computing
 from slackfree_tasks.cache import StoreCache, kept_in
 
-T = TypeVar("T")
 MOST_SHARED = 64
 """Futures that are kept at hand for further runs. Later runs find the result in the cache."""
 
@@ -62,14 +60,7 @@ def _fan_out(runs: Iterable[Run], cache: StoreCache | None, under_way: UnderWay,
     optimise_dual = _Shared(kept_in(cache, computing.optimise_dual), lambda run: run.dual_id)
     train = _Shared(kept_in(cache, computing.train_round), staged.round_id)
 
-    def begun() -> Iterator[Any]:
-        for series in by_instance_and_method(runs):
-            optimise_dual.submit(series.first)
-            find_reference.submit(series.first)
-            yield series
-
-    # Duals are begun early, so that no worker stands idle while the next runs wait for theirs.
-    for series in _ahead(begun(), min(2 * slots, MOST_SHARED // 2)):
+    for series in by_instance_and_method(runs):
         for batch in under_way.costs.split(series):
             run = batch.first
             reference, dual = find_reference.submit(run), optimise_dual.submit(run)
@@ -100,13 +91,3 @@ class _Shared:
         if len(self.futures) > MOST_SHARED:
             del self.futures[next(iter(self.futures))]
         return self.futures[key]
-
-
-def _ahead(items: Iterable[T], count: int) -> Iterator[T]:
-    """Each item, once so many more have been made."""
-    made: deque[T] = deque()
-    for item in items:
-        made.append(item)
-        if len(made) > count:
-            yield made.popleft()
-    yield from made

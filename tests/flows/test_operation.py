@@ -91,7 +91,8 @@ def test_one_cap_covers_an_inbox_and_collect_writes_the_answers_that_come_later(
     first = cli(*command, "--max-cost", 0.64)
     assert first.status == 1 and "1 failed, 3 pending" in first.out and "bad.lp" in first.err.splitlines()[-1]
     assert cli(*command).status == 0 and len(braket.tasks) == 2
-    braket.finish()
+    for task in braket.tasks.values():
+        task["status"] = "COMPLETED"
     assert "3 files answered" in cli("collect").success()
     answers = {path.name: json.loads(path.read_text()) for path in Path("out").glob("*.json")}
     assert {name: each["objective"] for name, each in answers.items()} == {

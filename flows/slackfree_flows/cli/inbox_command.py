@@ -49,7 +49,9 @@ def inbox(folder: str, answers: str, from_last_answer: bool, store: str, **chose
         click.echo(f"{counted(len(box.stamps), 'file')}: nothing is new or changed.")
         return
     parameters |= {name: chosen[name] for name in ("settle_seconds", "dask", "workers") if chosen[name] is not None}
-    outcome = run_flow("inbox", folder=folder, answers=answers, store=store, spending=spending, **parameters)
+    outcome = run_flow(
+        "inbox", bool(box.to_do), folder=folder, answers=answers, store=store, spending=spending, **parameters
+    )
     for path in list(outcome.answers.values())[:MOST_LISTED]:
         click.echo(printable(f"Wrote {path}"))
     click.echo(outcome.message)

@@ -7,18 +7,21 @@ from importlib import import_module
 from typing import Any
 
 from slackfree.basics import InputError, RunError, counted
+from slackfree_flows.fork_server import start_early
 from slackfree_flows.prefect_server import configured_url, prefect_server
 from slackfree_flows.refusals import outcome_of
-from slackfree_flows.runners import check_dask, is_this_machine
+from slackfree_flows.runners import check_dask, cores, is_this_machine
 
 
-def run_flow(name: str, **parameters: Any) -> Any:
-    """The flow of that name, from the module of that name."""
+def run_flow(name: str, computes: bool = False, **parameters: Any) -> Any:
+    """The flow of that name, from the module of that name. If it `computes`, its workers get ready meanwhile."""
     check_dask(dask := parameters.get("dask"))
     if not is_this_machine(dask) and not configured_url():
         raise InputError(
             "Workers on other machines report to Prefect, so PREFECT_API_URL must name a server they reach."
         )
+    if computes and not dask:
+        start_early(parameters.get("workers") or cores())
     module = f"slackfree_flows.{name}"
     with prefect_server(preload=module), _progress_bar():
         return outcome_of(getattr(import_module(module), name)(**parameters, return_state=True))

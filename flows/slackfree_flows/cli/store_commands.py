@@ -61,7 +61,7 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
         announce_if_none_is_kept()
     # Where a server is named, even a rerun that computes nothing is recorded there.
     idle = not (work.unfinished or work.adopted or os.environ.get("PREFECT_API_URL")) and is_current(work.store)
-    outcome = None if idle else run_flow("bench", dask=dask, workers=workers, **parameters)
+    outcome = None if idle else run_flow("bench", bool(work.unfinished), dask=dask, workers=workers, **parameters)
     from slackfree.report import census, load, show_report
 
     frame = load([work.store], run_ids=outcome.run_ids if outcome else list(work.suites))

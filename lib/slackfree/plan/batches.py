@@ -64,4 +64,4 @@ class Costs:
 def _kind_of(run: Run) -> Hashable:
     """Instances of one size cost about the same under the same settings."""
     settings = tuple(value for name, value in run.settings if name != "seed")
-    return run.problem.kind, run.problem.variables, run.problem.constraints, settings
+    return run.problem.kind, run.problem.variables, settings

@@ -104,8 +104,13 @@ class Problem(Priceable, Reducible, Encodable, Explainable, SlackBaseline):
             "size": self.size,
             "constraints": self.constraints,
             "variables": self.variables,
-            "slack_qubits": self.slack_qubits,
+            "slack_qubits": self._slack_qubits,
         }
+
+    @cached_property
+    def _slack_qubits(self) -> int:
+        """Each row of a sweep asks."""
+        return self.slack_qubits
 
     def label(self, solution: Bits) -> Any:
         """The solution in the file's own terms, ready for JSON."""

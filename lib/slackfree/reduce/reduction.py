@@ -1,6 +1,7 @@
 """Choosing which variables get no qubit."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,6 +51,12 @@ def reduce(problem: Problem, dual: Dual, qubits: int) -> Reduction:
 
 def proofs(problem: Problem, dual: Dual) -> Fixing:
     """The exact reductions. Some optimum agrees with all of them."""
+    return _proved(problem, dual).copy()
+
+
+@lru_cache(maxsize=1)
+def _proved(problem: Problem, dual: Dual) -> Fixing:
+    """A search asks more than once, and so does each seed of a batch."""
     return _consequences(problem, _by_reduced_cost(problem, dual))
 
 
