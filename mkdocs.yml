@@ -55,6 +55,7 @@ nav:
       - spending.md
       - braket.md
       - ibm.md
+      - inbox.md
       - operation.md
       - qoblib.md
   - How it works:

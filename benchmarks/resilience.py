@@ -26,11 +26,13 @@ from support.stores import outcomes, rows
 
 
 def kills(folder):
-    """Half the kills come at any moment from the start, and half once new work has reached the cache."""
+    """Half the kills come at any moment from the start, and half once new work has reached the cache or the store."""
     command, moments = ("slackfree", "bench", "cb-14-2-1", "TSP-2", "--seeds", 75, "--store"), random.Random(0)
 
     def cached():
-        return len(list(folder.glob("killed/cache/*")))
+        return len(list(folder.glob("killed/cache/*"))) + sum(
+            file.stat().st_size for file in folder.glob("killed/runs/*")
+        )
 
     with prefect_server(folder) as url:
         os.environ["PREFECT_API_URL"] = url
@@ -41,7 +43,7 @@ def kills(folder):
                 if number % 2:
                     until(lambda before=before: cached() > before or process.poll() is not None)
                 time.sleep(moments.uniform(0, 2 if number % 2 else 8))
-                print(f"kill {number + 1}: running {process.poll() is None}, {cached()} cached", flush=True)
+                print(f"kill {number + 1}: running {process.poll() is None}", flush=True)
         finished(*command, folder / "killed")
     print("same results:", outcomes(rows(folder / "killed")) == outcomes(rows(folder / "calm")))
 

@@ -36,7 +36,7 @@ def bench(
     Args:
         sources: Suites (quick, everyday, paper, scale, hard, qoblib), suite files, instance files, folders or
             built-in names.
-        grid: The settings to combine.
+        grid: The settings to combine. The form has the common ones, and its JSON takes every setting.
         data: The folder that holds a suite's instance files.
         store: A folder, or s3://BUCKET/PREFIX.
         spending: What a paid backend may spend.

@@ -38,7 +38,7 @@ def inbox(
         answers: Where the answers go: a folder, or s3://BUCKET/PREFIX.
         store: A folder, or s3://BUCKET/PREFIX.
         from_last_answer: Start a changed model from the answer that its file last had.
-        grid: The settings. With several values or seeds, the best run gives the answer.
+        grid: The settings. With several values or seeds, the best run gives the answer. JSON takes every setting.
         spending: What a paid backend may spend on all the models together.
         reading: How the files are read.
         settle_seconds: A file that has changed within this time may still be being written.

@@ -1,7 +1,8 @@
 """A task runner with a process for each core.
 
 Prefect's own has every worker import everything again, sends all its settings with each task, and holds a thread for
-each task that waits for another. This one forks its workers, and starts a task when its inputs are there.
+each task that waits for another. This one forks its workers, and always starts the oldest task whose inputs are
+there, so that runs end in their order.
 """
 
 import multiprocessing
@@ -12,7 +13,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import count
 from multiprocessing.util import Finalize
+from queue import PriorityQueue
 from typing import Any, Self
 from uuid import uuid4
 
@@ -32,7 +35,8 @@ class ProcessPool(TaskRunner[PrefectConcurrentFuture[Any]]):
 
     def __init__(self, workers: int) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
-        self.workers = workers
+        self.workers, self.numbers = workers, count()
+        self.ready: PriorityQueue[tuple[int, bytes, Future[Any]]] = PriorityQueue()
 
     @cached_property
     def context(self) -> dict[str, Any]:
@@ -46,9 +50,13 @@ class ProcessPool(TaskRunner[PrefectConcurrentFuture[Any]]):
         self.other_children = set(multiprocessing.active_children())
         inherited = get_settings_context().serialize(), dict(os.environ)
         self.executor = ProcessPoolExecutor(self.workers, fork_context(), _start_worker, inherited)
+        for _ in range(self.workers):
+            threading.Thread(target=self._feed, daemon=True).start()
         return super().__enter__()
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        for place in range(self.workers):
+            self.ready.put((-1 - place, b"", Future()))
         if error:
             # Leaving the pool would otherwise wait for every task that is running.
             for worker in set(multiprocessing.active_children()) - self.other_children:
@@ -57,19 +65,32 @@ class ProcessPool(TaskRunner[PrefectConcurrentFuture[Any]]):
         super().__exit__(kind, error, traceback)
 
     def submit(self, task: Any, parameters: dict[str, Any], wait_for: Any = None, dependencies: Any = None) -> Any:
-        task_run_id, ended, waited_for = uuid4(), Future[Any](), list(wait_for or ())
+        task_run_id, number, ended, waited_for = uuid4(), next(self.numbers), Future[Any](), list(wait_for or ())
         call = {"task": task, "task_run_id": task_run_id, "dependencies": dependencies, "return_type": "state"}
         call["context"] = self.context
 
-        def start() -> None:
-            call["parameters"] = {name: _state_or_value(value) for name, value in parameters.items()}
-            call["wait_for"] = list(map(_state_or_value, waited_for))
-            running = self.executor.submit(_run, cloudpickle.dumps(call))
-            _after([running], lambda: ended.set_result(cloudpickle.loads(running.result())), ended)
+        def make_ready() -> None:
+            try:
+                call["parameters"] = {name: _state_or_value(value) for name, value in parameters.items()}
+                call["wait_for"] = list(map(_state_or_value, waited_for))
+                self.ready.put((number, cloudpickle.dumps(call), ended))
+            except Exception as error:
+                ended.set_exception(error)
 
         inputs = [each for each in (*parameters.values(), *waited_for) if isinstance(each, PrefectConcurrentFuture)]
-        _after([future.wrapped_future for future in inputs], start, ended)
+        _after([future.wrapped_future for future in inputs], make_ready)
         return PrefectConcurrentFuture(task_run_id, ended)
+
+    def _feed(self) -> None:
+        """Keep one worker busy, until an empty call comes."""
+        while True:
+            _, call, ended = self.ready.get()
+            if not call:
+                return
+            try:
+                ended.set_result(cloudpickle.loads(self.executor.submit(_run, call).result()))
+            except BaseException as error:
+                ended.set_exception(error)
 
 
 @contextmanager
@@ -78,15 +99,11 @@ def process_pool(workers: int) -> Iterator[ProcessPool]:
         yield runner
 
 
-def _after(futures: list[Future[Any]], step: Callable[[], None], ended: Future[Any]) -> None:
-    """Take the step once they are all done. Its error ends `ended`."""
+def _after(futures: list[Future[Any]], step: Callable[[], None]) -> None:
     if futures:
-        futures[0].add_done_callback(lambda _: _after(futures[1:], step, ended))
-        return
-    try:
+        futures[0].add_done_callback(lambda _: _after(futures[1:], step))
+    else:
         step()
-    except BaseException as error:
-        ended.set_exception(error)
 
 
 def _state_or_value(given: Any) -> Any:

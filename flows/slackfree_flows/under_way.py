@@ -1,5 +1,6 @@
 """The batches that workers have been given. Those that are over go to the store, or to a device."""
 
+import gc
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,8 @@ RUNS_PER_WORKER = 8
 """Batches under way for each, which keeps it busy between two writes. No more are, so memory stays flat."""
 STORE_SECONDS = 2.0
 """Each write rewrites a file of each table, so batches that end within this time share one."""
+MOST_UNCOLLECTED = 1000
+"""Records. Prefect's futures hold them in cycles, which Python by itself would seldom free."""
 
 Future = PrefectFuture[Any]
 
@@ -34,6 +37,7 @@ class UnderWay:
     def __init__(self, work: Work, recorder: Recorder, draws: bool) -> None:
         self.work, self.recorder, self.costs = work, recorder, Costs()
         self.drawing = Drawing(work) if draws else None
+        self.uncollected = 0
         self.free: list[_Waiting] = []
         self.paid: list[_Waiting] = []
         if work.paid:
@@ -91,6 +95,10 @@ class UnderWay:
             records += own
         store_records(self.work.store, batches)
         self._count(records)
+        self.uncollected += len(records)
+        if self.uncollected > MOST_UNCOLLECTED:
+            self.uncollected = 0
+            gc.collect()
 
     def _submit(self, waiting: _Waiting) -> None:
         from slackfree_tasks.buying import submit_run

@@ -37,6 +37,9 @@ def test_no_wait_leaves_rows_pending_and_collect_completes_them_under_an_edited_
     assert [row["status"] for row in rows()] == ["pending"] * 3 and len(braket.tasks) == 1
     flow_run = api.last_flow_run()
     assert "submit 1tc.8 subgradient/hinge seed 2" in api.task_states(flow_run, 8)
+    tasks = {each["name"]: each for each in api.parts("task_runs", flow_run)}
+    inputs = tasks["submit 1tc.8 subgradient/hinge seed 2"]["task_inputs"]
+    assert [up["id"] for up in inputs["dual"]] == [tasks["dual 1tc.8 subgradient"]["id"]]
     stored = [path.read_bytes() for path in Path("results").rglob("*") if path.is_file()]
     assert "secret-for-testing" not in str([flow_run, api.find("logs"), rows(), stored])
 

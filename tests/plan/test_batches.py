@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from jsonschema import Draft202012Validator
 
 from slackfree.pipeline import Record, compute, dual_of, reference_for, staged
 from slackfree.plan import Costs, Grid, Plan, by_instance_and_method
@@ -21,6 +22,13 @@ def test_batches_hold_every_run_once_and_grow_with_what_is_learnt():
         costs.note(batch, taking(0.09 if batch.first.settings.penalty == 1 else 5, batch.first))
     assert ids == [run.id for run in plan]
     assert sizes == [1, 33, 33, 3, *[1] * 70, 33, 33, 4, *[1] * 70]
+
+
+def test_a_form_shows_the_common_settings_and_its_schema_checks_them_all():
+    schema = Grid.model_json_schema()
+    is_valid = Draft202012Validator(schema).is_valid
+    assert list(schema["properties"])[:3] == ["seeds", "solver", "backend"] and "steps" not in schema["properties"]
+    assert is_valid({"steps": [3]}) and not is_valid({"steps": [-3]}) and not is_valid({"stepz": [3]})
 
 
 def test_paid_runs_are_never_batched(braket):

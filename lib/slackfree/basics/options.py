@@ -1,7 +1,7 @@
 """Checked options. Whatever Python is given for one becomes the text that a flag would take, and that a row keeps."""
 
 import json
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -15,6 +15,19 @@ class Options(BaseModel):
     """Frozen, validated options whose errors are one sentence."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False)
+    in_forms: ClassVar[tuple[str, ...]] = ()
+    """The fields that a form shows, in their order, if not all."""
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: Any) -> Any:
+        """A form draws a schema's `properties`. As patterns, the other fields are still allowed, and checked."""
+        schema = handler(core_schema)
+        if cls.in_forms:
+            whole = handler.resolve_ref_schema(schema)
+            fields = whole["properties"]
+            whole["properties"] = {name: fields.pop(name) for name in cls.in_forms}
+            whole["patternProperties"] = {f"^{name}$": field for name, field in fields.items()}
+        return schema
 
     def __init__(self, /, **values: Any) -> None:
         try:

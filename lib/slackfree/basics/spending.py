@@ -8,6 +8,8 @@ from slackfree.basics.options import Options
 
 
 class Spending(Options):
+    in_forms = ("max_cost", "max_seconds", "dry_run", "wait", "retry_failed")
+
     max_cost: Annotated[float, Field(ge=0)] | None = None
     """The most, in USD, that this command may spend on new tasks. A paid device takes nothing without a cap."""
     dry_run: bool = False

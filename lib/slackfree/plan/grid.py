@@ -19,6 +19,19 @@ MAX_VARIANTS = 1_000_000
 
 
 class _Grid(Options):
+    in_forms = (
+        "seeds",
+        "solver",
+        "backend",
+        "qubits",
+        "rounds",
+        "circuits",
+        "shots",
+        "time_limit",
+        "method",
+        "encoding",
+    )
+
     seeds: Annotated[int, Field(ge=1, le=10_000_000)] | None = None
     """Run this many consecutive seeds, from each given seed."""
 

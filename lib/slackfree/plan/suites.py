@@ -39,10 +39,10 @@ def quick(data: Path | None) -> list[Part]:
     ramp = Grid(solver="ramp", method="lp", qubits=16, rounds=20, shots=100, seeds=4)
     # One problem follows another, so that each one's figures can be drawn while the next is computed.
     return [
-        Part(["cb-40-5-3", "cb-25-5-2", "cb-15-3-1"], whole, "quick"),
+        Part(["1tc.16", "cb-40-5-3", "cb-25-5-2", "cb-15-3-1"], whole, "quick"),
         Part([f"cb-50-3-{number}" for number in range(1, 5)], ramp, "quick"),
         Part(["cover-30-1", "gap-25-2"], few_steps, "quick"),
-        Part(["gap-10-1", "tsp-10-1", "TSP-4", "1tc.16"], whole, "quick"),
+        Part(["gap-10-1", "tsp-10-1", "TSP-4"], whole, "quick"),
     ]
 
 
