@@ -17,7 +17,7 @@ _DATABASE_URLS = ("PREFECT_SERVER_DATABASE_CONNECTION_URL", "PREFECT_API_DATABAS
 
 _standing_by: list[ServerProcess] = []
 _LIGHT = "SLACKFREE_LIGHT_SERVER"
-"""Set while flows report to a server of our own that keeps no events."""
+"""The address of a server of our own that keeps no events."""
 
 
 def quieten() -> None:
@@ -39,7 +39,7 @@ def configured_url() -> str | None:
 
 
 def has_automations() -> bool:
-    return _LIGHT not in os.environ
+    return os.environ.get(_LIGHT) != configured_url()
 
 
 @contextmanager
@@ -91,7 +91,7 @@ def _start_own(stack: ExitStack, port: int | None, preload: str | None) -> str:
         stack.enter_context(_with_variables({"PREFECT_HOME": home} | dict.fromkeys(_DATABASE_URLS, database)))
         url = stack.enter_context(_own_server(Path(home), port, preload))
         warnings.warn(f"{error} So Prefect keeps no history of this command.", Notice, stacklevel=2)
-    stack.enter_context(_with_variables(variables | {"PREFECT_API_URL": url} | ({} if port else {_LIGHT: "1"})))
+    stack.enter_context(_with_variables(variables | {"PREFECT_API_URL": url} | ({} if port else {_LIGHT: url})))
     stack.callback(drain)
     return url
 

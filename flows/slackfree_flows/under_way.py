@@ -1,11 +1,14 @@
 """The batches that workers have been given. Those that are over go to the store, or to a device."""
 
 import gc
+import time
+from contextlib import suppress
 from dataclasses import dataclass
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from prefect import get_run_logger
-from prefect.futures import PrefectFuture, wait
+from prefect.futures import PrefectFuture
 from prefect.utilities.annotations import opaque
 
 from slackfree.pipeline import Record, staged
@@ -37,9 +40,8 @@ class UnderWay:
     def __init__(self, work: Work, recorder: Recorder, draws: bool) -> None:
         self.work, self.recorder, self.costs = work, recorder, Costs()
         self.drawing = Drawing(work) if draws else None
-        self.uncollected = 0
-        self.free: list[_Waiting] = []
-        self.paid: list[_Waiting] = []
+        self.count, self.uncollected = 0, 0
+        self.ended: SimpleQueue[_Waiting] = SimpleQueue()
         if work.paid:
             self._take_up_orders()
 
@@ -48,24 +50,38 @@ class UnderWay:
         return self.drawing.drawn if self.drawing else None
 
     def store_when_done(self, batch: Batch, records: Future, after: list[Future | None]) -> None:
-        self.free.append(_Waiting(batch, records, [*after, records]))
+        self._expect(_Waiting(batch, records, [*after, records]))
 
     def submit_when_trained(self, batch: Batch, dual: Future | None, trained: Future, reference: Future) -> None:
-        self.paid.append(_Waiting(batch, trained, [dual, trained, reference]))
+        self._expect(_Waiting(batch, trained, [dual, trained, reference]))
 
     def make_room(self, slots: int) -> None:
         """Wait until so many workers can be given more. With none, wait for everything."""
-        while len(self.free) + len(self.paid) >= max(RUNS_PER_WORKER * slots, 1):
-            done, _ = wait([each.last for each in (*self.free, *self.paid)], timeout=STORE_SECONDS)
-            self._store(_taken(self.free, done))
-            for waiting in _taken(self.paid, done):
-                self._submit(waiting)
+        while self.count >= max(RUNS_PER_WORKER * slots, 1):
+            over = self._ending_soon()
+            self._store([waiting for waiting in over if not waiting.batch.first.backend.paid])
+            for waiting in over:
+                if waiting.batch.first.backend.paid:
+                    self._submit(waiting)
 
     def wait_for_devices(self) -> None:
         if self.work.paid and self.work.spending.wait:
             self.processor.wait(self.work.suites, self.recorder.count)
         elif self.work.paid:
             self.recorder.count(self.processor.advance(self.work.suites))
+
+    def _expect(self, waiting: _Waiting) -> None:
+        self.count += 1
+        waiting.last.add_done_callback(lambda _: self.ended.put(waiting))
+
+    def _ending_soon(self) -> list[_Waiting]:
+        """Prefect's own `wait` times out by a signal, whose handler can deadlock."""
+        over, deadline = [], time.monotonic() + STORE_SECONDS
+        with suppress(Empty):
+            while self.count:
+                over.append(self.ended.get(timeout=max(deadline - time.monotonic(), 0)))
+                self.count -= 1
+        return over
 
     def _take_up_orders(self) -> None:
         from slackfree.orders.processor import OrderProcessor
@@ -94,7 +110,7 @@ class UnderWay:
             self.costs.note(waiting.batch, own)
             records += own
         store_records(self.work.store, batches)
-        self._count(records)
+        self._tell(records)
         self.uncollected += len(records)
         if self.uncollected > MOST_UNCOLLECTED:
             self.uncollected = 0
@@ -111,15 +127,9 @@ class UnderWay:
             record = submit_run(self.processor, quote.new.get(run.id), quote.rounds.get(run.id), run, *upstream)
         except Exception as error:
             store_records(self.work.store, [[record := staged.failure(run, error)]])
-        self._count([record])
+        self._tell([record])
 
-    def _count(self, records: list[Record]) -> None:
+    def _tell(self, records: list[Record]) -> None:
         self.recorder.count(records)
         if self.drawing:
             self.drawing.note(records)
-
-
-def _taken(waiting: list[_Waiting], done: set[Future]) -> list[_Waiting]:
-    over = [each for each in waiting if each.last in done]
-    waiting[:] = [each for each in waiting if each.last not in done]
-    return over

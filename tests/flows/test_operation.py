@@ -1,6 +1,7 @@
 """The flows as people operate them, against the real server."""
 
 import json
+import os
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -46,6 +47,7 @@ def events_of(api, flow_run, prefix):
     return sorted(event["event"] for event in found["events"])
 
 
+@pytest.mark.slow
 def test_a_users_flow_gets_what_each_of_ours_made(api):
     @flow
     def mine():
@@ -78,6 +80,14 @@ def test_cheap_seeds_share_tasks_and_the_graph_leads_from_the_dual_to_the_store(
     assert len(tasks) < 40
 
 
+@pytest.mark.slow
+def test_a_model_from_a_pipe_is_read_once(api, cli):
+    os.mkfifo("piped.lp")
+    threading.Thread(target=Path("piped.lp").write_text, args=[MODEL.format(5)], daemon=True).start()
+    assert "piped: the best answer found is 8" in cli("bench", "piped.lp", "--workers", 1).success()
+
+
+@pytest.mark.slow
 def test_one_cap_covers_an_inbox_and_collect_writes_the_answers_that_come_later(api, braket, cli):
     Path("in").mkdir()
     for name, worth in (("a.lp", 5), ("b.lp", 6), ("copy.lp", 6)):
@@ -114,8 +124,9 @@ def test_the_shipped_automations_post_failures_and_spending(api, braket, cli, we
         failed = api.last_flow_run()
         paid = ("bench", "1tc.8", "--backend", QPU, "--shots", 20, "--steps", 5, "--workers", 1, "--max-cost")
         assert "over --max-cost" in cli(*paid, 0.1).refusal()
+        assert bench(["1tc.8"], grid={"backend": QPU}, store="other", return_state=True).name == "Refused"
         cli(*paid, 1).success()
-        until(lambda: len(posts) >= 4, 90)
+        until(lambda: len(posts) >= 5, 90)
     finally:
         for automation in api.find("automations"):
             api.call("DELETE", f"automations/{automation['id']}")
@@ -124,9 +135,9 @@ def test_the_shipped_automations_post_failures_and_spending(api, braket, cli, we
     }
     first, second = (post["text"] for post in by_event.pop("prefect.flow-run.Failed"))
     assert first.startswith("slackfree: cb-6-1-1 on local ended as RunsFailed. 2 runs") and "as Refused" in second
-    (bought,), (refused,) = by_event["slackfree.task.bought"], by_event["slackfree.budget.refused"]
+    (bought,), refused = by_event["slackfree.task.bought"], by_event["slackfree.budget.refused"]
     assert (bought["details"]["task_arn"], bought["details"]["cost_usd"]) == (braket.ids()[0], pytest.approx(0.32))
-    assert "over --max-cost 0.1" in refused["text"]
+    assert "over --max-cost 0.1" in refused[0]["text"] and "allow it with" in refused[1]["text"]
 
     until(lambda: events_of(api, failed, "slackfree.") == ["slackfree.run.failed", "slackfree.run.finished"], 60)
     until(

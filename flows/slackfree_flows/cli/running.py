@@ -1,14 +1,16 @@
 """Running a flow for a command: its server, its progress bar, and what it returns."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from slackfree.basics import InputError, RunError, counted
 from slackfree_flows.fork_server import start_early
-from slackfree_flows.prefect_server import configured_url, prefect_server
+from slackfree_flows.prefect_server import configured_url, drain, prefect_server
 from slackfree_flows.refusals import outcome_of
 from slackfree_flows.runners import check_dask, cores, is_this_machine
 
@@ -25,6 +27,34 @@ def run_flow(name: str, computes: bool = False, **parameters: Any) -> Any:
     module = f"slackfree_flows.{name}"
     with prefect_server(preload=module), _progress_bar():
         return outcome_of(getattr(import_module(module), name)(**parameters, return_state=True))
+
+
+def tell_server_of(refusal: InputError, store: str) -> None:
+    """A command refuses what is over its cap before any flow begins. The automations should hear of it even so."""
+    with suppress(InputError):
+        if configured_url():
+            from slackfree_tasks.events import budget_refused
+
+            with prefect_server():
+                budget_refused(str(refusal), store)
+                drain()
+
+
+@contextmanager
+def rereadable(sources: Sequence[str]) -> Iterator[list[str]]:
+    """The command checks its sources and the flow reads them again, so a pipe's content goes into a file."""
+    from slackfree.formats.text.source import MAX_BYTES
+
+    with ExitStack() as stack:
+        names = list(sources)
+        for place, source in enumerate(sources):
+            with suppress(OSError):
+                if Path(source).is_fifo():
+                    copy = Path(stack.enter_context(TemporaryDirectory()), Path(source).name)
+                    with Path(source).open("rb") as pipe:
+                        copy.write_bytes(pipe.read(MAX_BYTES + 1))
+                    names[place] = str(copy)
+        yield names
 
 
 def raise_for_files(outcome: Any) -> None:

@@ -11,8 +11,8 @@ from slackfree.basics.errors import OverBudget
 from slackfree_flows.cli import options
 from slackfree_flows.cli.compiling import announce_if_none_is_kept
 from slackfree_flows.cli.device_command import devices as devices
-from slackfree_flows.cli.running import raise_for_files, run_flow
-from slackfree_flows.prefect_server import configured_url, head_start, quieten
+from slackfree_flows.cli.running import raise_for_files, rereadable, run_flow, tell_server_of
+from slackfree_flows.prefect_server import head_start, quieten
 
 _DAY = click.DateTime(["%Y-%m-%d"])
 
@@ -43,14 +43,13 @@ def bench(sources: tuple[str, ...], store: str, dask: str | None, workers: int |
 
     grid, spending = Grid(**options.given(Grid, chosen)), Spending(**options.given(Spending, chosen))
     reading = {"data": chosen["data"], **Reading(**options.given(Reading, chosen)).model_dump()}
-    parameters = {"sources": list(sources or ["quick"]), "grid": grid, "store": store, "spending": spending, **reading}
+    names = click.get_current_context().with_resource(rereadable(sources or ["quick"]))
+    parameters = {"sources": names, "grid": grid, "store": store, "spending": spending, **reading}
     try:
         # Bad input, a dry run and a rerun need no server.
-        work = Work(Plan(sources, grid, **reading), Store(store), spending)
-    except OverBudget:
-        if configured_url():
-            # The server's automations should hear of it, so the flow refuses it again.
-            run_flow("bench", dask=dask, workers=workers, **parameters)
+        work = Work(Plan(names, grid, **reading), Store(store), spending)
+    except OverBudget as refusal:
+        tell_server_of(refusal, store)
         raise
     if spending.dry_run:
         click.echo(work.listing())
