@@ -1,8 +1,12 @@
 """What a machine's own files and variables do to Prefect, and a sentence for each fault in them."""
 
+import io
 import os
 import re
+import sys
 import tomllib
+from contextlib import nullcontext, redirect_stderr
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -16,6 +20,9 @@ _PROXIES = ("http_proxy", "https_proxy", "all_proxy", "ws_proxy", "wss_proxy")
 def prefect_settings() -> Any:
     """Prefect reads several files as it is imported, some of them other tools'."""
     try:
+        # Before it raises, it prints the same fault in many lines.
+        with nullcontext() if "prefect" in sys.modules else redirect_stderr(io.StringIO()):
+            import_module("prefect")
         from prefect.settings import get_current_settings
 
         return get_current_settings()

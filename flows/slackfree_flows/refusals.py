@@ -51,8 +51,9 @@ def outcome_of(state: Any) -> Any:
     """The way back, for whoever called the flow. Runs that failed have their rows, and stop nothing."""
     if state.name == "Refused":
         raise InputError(state.message)
+    # Where an event loop runs, as in a notebook, `state.result` would give a coroutine.
     if state.name == "RunsFailed":
-        return state.result(raise_on_failure=False).outcome
+        return state.data.result.outcome
     if not state.is_completed():
         raise RunError(state.message)
-    return state.result()
+    return state.data.result

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from slackfree_flows.cli.compiling import COMPILING
 from support.processes import finished, started
 
 pytestmark = pytest.mark.slow
@@ -27,7 +28,7 @@ def environment(**more):
 
 def refusal(**more):
     said = finished(*BENCH, status=2, env=environment(PREFECT_HOME=str(Path("home").absolute()), **more)).err
-    assert said.count("\n") == 1 or "Compiling" in said
+    assert said.removeprefix(f"{COMPILING}\n").count("\n") == 1
     return said
 
 

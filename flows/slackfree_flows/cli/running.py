@@ -10,7 +10,7 @@ from typing import Any
 
 from slackfree.basics import InputError, RunError, counted
 from slackfree_flows.fork_server import start_early
-from slackfree_flows.prefect_server import configured_url, drain, prefect_server
+from slackfree_flows.prefect_server import configured_url, drain, head_start, prefect_server
 from slackfree_flows.refusals import outcome_of
 from slackfree_flows.runners import check_dask, cores, is_this_machine
 
@@ -18,14 +18,17 @@ from slackfree_flows.runners import check_dask, cores, is_this_machine
 def run_flow(name: str, computes: bool = False, **parameters: Any) -> Any:
     """The flow of that name, from the module of that name. If it `computes`, its workers get ready meanwhile."""
     check_dask(dask := parameters.get("dask"))
-    if not is_this_machine(dask) and not configured_url():
-        raise InputError(
-            "Workers on other machines report to Prefect, so PREFECT_API_URL must name a server they reach."
-        )
-    if computes and not dask:
-        start_early(parameters.get("workers") or cores())
     module = f"slackfree_flows.{name}"
-    with prefect_server(preload=module), _progress_bar():
+    with head_start(), ExitStack() as stack:
+        # Workers would trip over the same settings, so those are read first.
+        if not configured_url() and not is_this_machine(dask):
+            raise InputError(
+                "Workers on other machines report to Prefect, so PREFECT_API_URL must name a server they reach."
+            )
+        if computes and not dask:
+            start_early(parameters.get("workers") or cores())
+        stack.enter_context(prefect_server(preload=module))
+        stack.enter_context(_progress_bar())
         return outcome_of(getattr(import_module(module), name)(**parameters, return_state=True))
 
 
