@@ -50,6 +50,15 @@ def test_no_wait_leaves_rows_pending_and_collect_completes_them_under_an_edited_
     assert [row["status"] for row in rows()] == ["ok"] * 3 and braket.most_in_flight == 2 and len(braket.tasks) == 3
 
 
+@pytest.mark.slow
+def test_a_baseline_has_no_dual_and_trains_on_the_device_through_the_flow(api, braket, cli):
+    braket.take_sets()
+    cli(
+        *BENCH[:6], "--method", "penalty", "--train-on", "device", "--steps", 1, "--max-cost", 1, "--workers", 1
+    ).success()
+    assert [(row["status"], row["rounds"]) for row in rows()] == [("ok", 2)] and len(braket.tasks) == 2
+
+
 ROUNDS = ("bench", "cb-30-5-1", "--qubits", 5, "--rounds", 3, "--shots", 20, "--steps", 5, "--reference-seconds", 0)
 
 
