@@ -30,6 +30,7 @@ class Inbox:
     ) -> None:
         self.models, self.answers, self.store = open_tray(folder), open_tray(answers), store
         self.grid, self.reading, self.from_last_answer = grid, reading, from_last_answer
+        self._own_places = {"--answers": self.answers.location, "--store": open_tray(store.folder.location).location}
         self._check_places(folder)
         self.runs = Runs(alone=True)
         self.variants = self.runs.open(grid)
@@ -69,10 +70,6 @@ class Inbox:
                 raise InputError(f"{flag} must be another folder than the inbox, or its files would count as models.")
         if self.from_last_answer and dict(self.grid)["start"]:
             raise InputError("--from-last-answer gives each file its own start, so leave out --start.")
-
-    @property
-    def _own_places(self) -> dict[str, str]:
-        return {"--answers": self.answers.location, "--store": open_tray(self.store.folder.location).location}
 
     def _is_model(self, name: str) -> bool:
         parts, inbox = name.split("/"), f"{self.models.location}/"
