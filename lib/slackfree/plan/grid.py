@@ -56,8 +56,9 @@ class _Grid(Options):
         return list(dict.fromkeys(Settings(**dict(zip(axes, point, strict=True))) for point in product(*axes.values())))
 
     def expand(self) -> Iterator[Settings]:
-        for settings in self.variants():
-            for offset in range(self.seeds or 1):
+        variants = self.variants()
+        for offset in range(self.seeds or 1):
+            for settings in variants:
                 yield settings.model_copy(update={"seed": settings.seed + offset})
 
 
