@@ -16,20 +16,20 @@ if TYPE_CHECKING:
     from slackfree.basics import InputError, RunError, Settings
     from slackfree.formats import read, read_all
     from slackfree.pipeline import Result
-    from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, Tsp
+    from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, QuadraticAssignment, Routing, Tsp
     from slackfree.solvers import Solver
     from slackfree.store import Store, load
 
 __all__ = [
-    "BinaryProgram", "Export", "IndependentSet", "InputError", "Knapsack", "Problem", "Result", "RunError", "Settings",
-    "Solver", "Store", "Tsp", "load", "read", "read_all", "solve",
+    "BinaryProgram", "Export", "IndependentSet", "InputError", "Knapsack", "Problem", "QuadraticAssignment", "Result",
+    "Routing", "RunError", "Settings", "Solver", "Store", "Tsp", "load", "read", "read_all", "solve",
 ]  # fmt: skip
 _LAYERS = {
     "api": ("Export", "solve"),
     "basics": ("InputError", "RunError", "Settings"),
     "formats": ("read", "read_all"),
     "pipeline": ("Result",),
-    "problems": ("BinaryProgram", "IndependentSet", "Knapsack", "Problem", "Tsp"),
+    "problems": ("BinaryProgram", "IndependentSet", "Knapsack", "Problem", "QuadraticAssignment", "Routing", "Tsp"),
     "solvers": ("Solver",),
     "store": ("Store", "load"),
 }

@@ -101,15 +101,15 @@ def test_a_two_way_indicator_is_true_exactly_when_its_row_holds(equal, written):
     assert best_point(problem)[1] == {"flag": 0, "x": 1 if equal else 3}
 
 
-def test_docplexs_absolute_value_is_rewritten_and_its_piecewise_function_refused():
+def test_docplexs_absolute_value_and_piecewise_function_are_rewritten():
     model = Model()
     x = model.integer_var(0, 4, "x")
     model.minimize(model.abs(x - 3) + 0.25 * x)
     value, solution = best_point(slackfree.read(model))
     assert (value, solution["x"]) == (0.75, 3)
     model.minimize(model.piecewise(0, [(0, 3), (2, 0)], 1)(x))
-    with pytest.raises(slackfree.InputError, match="piecewise"):
-        slackfree.read(model)
+    value, solution = best_point(slackfree.read(model))
+    assert (value, solution["x"]) == (0, 2)
 
 
 def test_what_a_model_in_memory_cannot_give_is_named():

@@ -127,13 +127,13 @@ def test_a_cut_is_maximised(text):
     ("text", "message"),
     [
         (mps("QUADOBJ\n x y 3\n y x 3"), "line 21: QUADOBJ lists this product in both"),
-        (mps("SOS\n S2 s\n x 1"), "line 21: SOS2"),
+        (mps("SOS\n S3 s\n x 1"), "line 21: expected .S1., .S2. or"),
         (
             lp("Max\n a + y", "a + y >= 1\nr: b = 1 -> y - z <= 2"),
             "line 5: this indicator row .* variable 'y' has bounds",
         ),
         (lp("Min\n x", "x = 1 -> y <= 2", "x <= 3", WHOLE), "line 4: the indicator 'x' must be a binary"),
-        (LP.replace("End", "General Constraints\n g: a = AND ( b , c )\nEnd"), "line 13: .*general constraints"),
+        (LP.replace("End", "General Constraints\n g: a = AND ( b , c )\nEnd"), "line 13: .* no piecewise linear function"),
         (
             lp("Min\n a + y", "[ a * y ] >= 1"),
             "line 2: variable 'y' is multiplied by a binary variable, and so needs bounds",

@@ -1,15 +1,14 @@
 """The multipliers of the relaxation, solved directly."""
 
-import clarabel
 import numpy as np
-from scipy import sparse
 
-from slackfree.basics import Vector, seconds_left, within
+from slackfree.basics import Vector, within
 from slackfree.duals.bundle import bundle
 from slackfree.duals.concave import DENSE, Concave
 from slackfree.duals.oracle import Oracle
 from slackfree.duals.subgradient import subgradient
 from slackfree.problems import LinearProgram, Rows
+from slackfree.problems.quadratic_program import QuadraticProgram
 
 MAX_COEFFICIENTS, SECONDS = 1_000_000, 20.0
 """A linear program past this size, or unsolved after this long, is left to the subgradient method."""
@@ -46,21 +45,12 @@ def _linear(oracle: Oracle) -> Vector | None:
 
 
 def _quadratic(oracle: Oracle, concave: Concave) -> Vector | None:
-    count, equal = len(concave.point), oracle.model.rows.equal
+    count, rows = len(concave.point), Rows(oracle.matrix, oracle.limits, oracle.model.rows.equal)
     if count > DENSE:
         return None
-    order, unit = np.argsort(~equal, kind="stable"), sparse.eye_array(count)
-    matrix = sparse.vstack([oracle.matrix[order], unit, -unit], format="csc")
-    limits = np.concatenate([oracle.limits[order], np.ones(count), np.zeros(count)])
-    cones = [clarabel.ZeroConeT(int(equal.sum())), clarabel.NonnegativeConeT(int((~equal).sum()) + 2 * count)]
-    options = clarabel.DefaultSettings()
-    options.verbose, options.max_threads = False, 1
-    options.time_limit = seconds_left()
-    options.tol_gap_abs = options.tol_gap_rel = 1e-10
-    curvature = sparse.triu(concave.curvature / oracle.scale, format="csc")
     costs = -(oracle.model.profits + concave.extra) / oracle.scale
-    solution = clarabel.DefaultSolver(curvature, costs, matrix, limits, cones, options).solve()
-    if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
+    solution = QuadraticProgram(concave.curvature / oracle.scale, costs, rows).solve(np.zeros(count), np.ones(count))
+    if solution.status != "optimal":
         return None
-    concave.point[:] = np.clip(solution.x, 0, 1)
-    return np.array(solution.z[: oracle.size])[np.argsort(order)]
+    concave.point[:] = solution.point.clip(0, 1)
+    return solution.multipliers

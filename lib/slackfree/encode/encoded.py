@@ -11,6 +11,7 @@ from slackfree.encode.encodings import with_own_penalty
 from slackfree.encode.energy import Energy
 from slackfree.encode.priced import Priced
 from slackfree.problems import Cuts, Model, Problem, Rows
+from slackfree.problems.fleet import Fleet
 from slackfree.problems.recipe import GENERAL, MIXED, Recipe
 
 PROHIBITIVE = 10.0
@@ -50,6 +51,8 @@ class CurrentPoint:
     cuts: Cuts | None = None
     escaping: bool = False
     """Whether the search is stuck, and will take another point even if it is worse."""
+    fleet: tuple[Fleet, Fixing] | None = None
+    """With the other variables' values, since routes run on beyond the core."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,7 +82,7 @@ class Energy:
     def stiffened(self) -> Energy:
         """With hinges so steep that every feasible point lies below every other."""
         worth = float(self.model.stakes.sum()) or 1.0
-        joins = self.connectivity and replace(self.connectivity, weight=2 * worth)
+        joins = self.connectivity and replace(self.connectivity, weight=2 * worth / self.connectivity.least_fault)
         stiff = Energy.of(self.model, hinges=2 * worth / self.model.rows.steps, connectivity=joins)
         return replace(stiff, continuous=self.continuous and self.continuous.stiffened())
 
@@ -110,7 +110,7 @@ class Energy:
         """The sums of the terms, and the objective's values."""
         energies, values = energy_kernels.evaluate(blocks, self.terms, self.weights)
         if (joins := self.connectivity) is not None:
-            energies += joins.weight * energy_kernels.extra_components(blocks, joins.nodes, joins.ends)
+            energies += joins.weight * faults_in(blocks, joins)
         if self.penalty:
             energies += self.penalty(from_blocks(blocks))
         return energies, values
@@ -140,6 +140,13 @@ class Energy:
         pairs = sparse.csr_array(2 * sparse.triu(products, 1) - self.model.pairs)
         pairs.eliminate_zeros()
         return Qubo(constant + float(self.squares @ rows.limits**2), linear, pairs)
+
+
+def faults_in(blocks: Bits, joins: Connectivity) -> Vector:
+    """For each shot. A tour's are counted for a whole block at once."""
+    if joins.loads is None:
+        return energy_kernels.extra_components(blocks, joins.nodes, joins.ends)
+    return joins.faults(from_blocks(blocks))
 
 
 def row_weights(prices: Matrix, hinges: Matrix, squares: Matrix, equal: Mask) -> Matrix:

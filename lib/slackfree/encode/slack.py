@@ -4,12 +4,12 @@ from inspect import getattr_static, isfunction
 from typing import cast
 
 import numpy as np
-from scipy import sparse
 
 from slackfree.basics import Mask
 from slackfree.encode.baselines import conflict_weights
 from slackfree.encode.energy import Energy
-from slackfree.problems import Model, Problem, Rows, slack_sizes
+from slackfree.problems import Model, Problem
+from slackfree.problems.integers import with_slack
 
 
 def slack(problem: Problem, factor: float) -> Energy:
@@ -28,17 +28,14 @@ def squared_equalities(problem: Problem, penalty: float) -> Energy:
 
 def with_slack_bits(model: Model, wanted: Mask, factor: float) -> Energy:
     """The weight exceeds all that the objective can gain, so the ground state is the optimum."""
-    rows, sizes = model.rows, slack_sizes(model.rows, wanted)
-    row_of = np.repeat(np.flatnonzero(wanted), [len(bits) for bits in sizes])
-    added, qubits = len(row_of), len(model.profits) + len(row_of)
-    slack = sparse.csr_array((np.concatenate([[], *sizes]), (row_of, np.arange(added))), (len(rows), added))
+    rows, widened = model.rows, with_slack(model.rows, wanted)
+    qubits = widened.matrix.shape[1]
     pairs = model.pairs.copy()
     pairs.resize((qubits, qubits))
-    widened = Rows(sparse.hstack([rows.matrix, slack], format="csr"), rows.limits, rows.equal | wanted)
     squares = factor * (1 + model.stakes.sum()) / rows.steps**2
     # "At most one" needs no slack: Σ x_i x_j = (r + r²) / 2. Alone, such rows need only a small weight.
     pairwise = ~widened.equal
     if pairwise.all():
         squares = factor * conflict_weights(model) / 2
-    padded = Model(np.append(model.profits, np.zeros(added)), widened, pairs, model.constant)
+    padded = Model(np.pad(model.profits, (0, qubits - len(model.profits))), widened, pairs, model.constant)
     return Energy.of(padded, prices=squares * pairwise, squares=squares)

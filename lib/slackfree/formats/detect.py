@@ -7,6 +7,7 @@ from slackfree.basics import FORMATS
 from slackfree.formats.libraries import graphs, knapsacks, tsplib
 from slackfree.formats.logic import clauses, opb
 from slackfree.formats.lp import reader as lp
+from slackfree.formats.lp.sections import refuse_lp_solve
 from slackfree.formats.mps import reader as mps
 from slackfree.formats.quadratic import qubo
 from slackfree.formats.shapes import by_shape, of_table, reads
@@ -30,13 +31,13 @@ _ENDINGS = {
     "metis": (".graph", ".metis"),
     "edgelist": (".edgelist", ".edges", ".el"),
     "dimacs": (".gph", ".clq", ".col", ".gr", ".dimacs", ".mis"),
-    "tsplib": (".tsp", ".atsp"),
+    "tsplib": (".tsp", ".atsp", ".vrp"),
     "lp": (".lp",),
     "mps": (".mps",),
     "qubo": (".qubo",),
     "qs": (".qs",),
     "cnf": (".cnf", ".wcnf"),
-    "opb": (".opb",),
+    "opb": (".opb", ".wbo"),
 }
 
 
@@ -51,12 +52,16 @@ def detect(source: Source) -> str:
     constrained = any(re.match(r"\s*(subject\s+to|s\.t\.|st\b)", line, re.IGNORECASE) for line in start)
     if (ended or constrained) and any(lp.SENSE.match(line) for line in start):
         return "lp"
+    # Its objective may look like OPB's, which has neither such comments nor declarations.
+    if any(re.match(r"\s*(/[*/]|(int|bin|sec|free)\s)", line) for line in start):
+        refuse_lp_solve(source)
     for name, keyword in _KEYWORDS.items():
         if any(keyword.match(line) for line in start):
             return name
     hinted = next((name for name, endings in _ENDINGS.items() if source.suffix in endings), None)
     if hinted in ("qubo", "qs", "cnf", "opb"):
         return hinted
+    refuse_lp_solve(source)
     if _is_table(source):
         return _of_sheet(source)
     rows = list(below_title(source.words()))

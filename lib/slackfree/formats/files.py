@@ -16,7 +16,13 @@ from slackfree.formats.text.decoding import doubt_of_guess, doubt_of_twins
 from slackfree.formats.text.source import Source, load
 from slackfree.problems import BinaryProgram, IndependentSet, Problem
 
-_KINDS = {"mdkp": "a knapsack", "mis": "a graph, for an independent set", "tsp": "a TSP"}
+_KINDS = {
+    "mdkp": "a knapsack",
+    "mis": "a graph, for an independent set",
+    "tsp": "a TSP",
+    "cvrp": "vehicle routing",
+    "qap": "a quadratic assignment",
+}
 
 
 def read(path: Any, format: str | None = None, complement: bool = False, **more: Any) -> Problem:
@@ -109,9 +115,8 @@ def _parse(path: Path, reading: Reading) -> list[Problem]:
 
 
 def _kind(problem: Problem) -> str:
-    if getattr(problem, "one_way", False):
-        return "a TSP whose distances differ by direction"
-    return _KINDS.get(problem.kind, f"a {problem.kind} problem")
+    kind = _KINDS.get(problem.kind, f"a {problem.kind} problem")
+    return f"{kind} whose distances differ by direction" if getattr(problem, "one_way", False) else kind
 
 
 def _titled(problem: Problem, name: str, read_as: str) -> Problem:

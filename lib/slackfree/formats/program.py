@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from math import prod
 from typing import Any, Self
 
@@ -12,9 +13,12 @@ from scipy import sparse
 from slackfree.basics import InputError, Sparse
 from slackfree.formats.text.source import Source, quoted
 from slackfree.problems import MAX_MAGNITUDE, BinaryProgram, Unsuitable
+from slackfree.problems.program.curves import Curve
 
 MAX_NAMED = 1_000_000
 """The most variables that a header may announce, since each gets a name at once."""
+MAX_SPINS = 10
+"""A product of k spins is a sum of 2^k products of bits."""
 
 
 @dataclass
@@ -26,6 +30,12 @@ class Variable:
     integer: bool = False
     semi: bool = False
     """Whether it may also be zero."""
+    spin: bool = False
+    """Whether it is -1 or 1."""
+
+    @property
+    def is_bit(self) -> bool:
+        return self.integer and not self.spin and self.lower >= 0 and self.upper <= 1
 
 
 @dataclass
@@ -49,7 +59,9 @@ class Row:
 
 
 Literal = tuple[int, bool]
-"""A binary variable, and the value at which the literal is true."""
+"""A binary variable or a spin, and whether the literal is true at its upper value."""
+Sets = dict[int, list[list[int]]]
+"""For the levels 1 and 2, the members of each special ordered set, in their order."""
 
 
 class Program:
@@ -57,7 +69,9 @@ class Program:
         self.source = source
         self.variables: dict[str, Variable] = {}
         self.rows: list[Row] = []
-        self.sets: list[list[int]] = []
+        self.by_index: list[Variable] = []
+        self.sets: Sets = {1: [], 2: []}
+        self.curves: list[Curve] = []
         self.conjunctions: dict[frozenset[Literal], int] = {}
         self.definitions: list[Row] = []
         """The rows that tie those to their literals."""
@@ -71,16 +85,27 @@ class Program:
         if name not in self.variables:
             if name.lower() in ("nan", "inf", "infinity"):
                 raise self.source.error(line, f"expected a finite number or a variable, found {name!r}.")
-            self.variables[name] = Variable(len(self.variables), line)
+            self._add(name, Variable(len(self.variables), line))
         return self.variables[name]
+
+    def _add(self, name: str, variable: Variable) -> int:
+        self.variables[name] = variable
+        self.by_index.append(variable)
+        return variable.index
 
     def declare(self, name: str, lower: float | None, upper: float | None, integer: bool, semi: bool = False) -> int:
         """A variable of a model in memory. Returns its index."""
         if name in self.variables:
             raise self.source.error(None, f"two variables are named {quoted(name)}.")
         bounds = -np.inf if lower is None else lower, np.inf if upper is None else upper
-        self.variables[name] = Variable(len(self.variables), 0, *bounds, integer, semi)
-        return len(self.variables) - 1
+        return self._add(name, Variable(len(self.variables), 0, *bounds, integer, semi))
+
+    def further(self, name: str, upper: float | None = 1, integer: bool = True) -> int:
+        """A variable from 0 up that no solution shows. The source's own must all have been declared."""
+        self.shown = self.shown or len(self.variables)
+        while name in self.variables:
+            name += "'"
+        return self.declare(name, 0, upper, integer)
 
     def converse(self, row: Row) -> list[Row]:
         """The rows that make an indicator two-way: where its condition fails, so does `row`."""
@@ -95,15 +120,38 @@ class Program:
         if len(rows) < 2:
             return rows
         # The sum then lies above or below, and a further bit for each says which.
-        self.shown = self.shown or len(self.variables)
-        ways = [self.declare(f"{way} row {len(self.rows) + 1}", 0, 1, True) for way in ("above", "below")]
+        ways = [self.further(f"{way} row {len(self.rows) + 1}") for way in ("above", "below")]
         choice = replace(other, terms=defaultdict(float, dict.fromkeys(ways, 1.0)), lower=1.0)
         return [*(replace(side, condition=(way, 1)) for side, way in zip(rows, ways, strict=True)), choice]
 
-    def add_set(self, level: int, members: list[int]) -> None:
-        if level != 1:
-            raise InputError("SOS2 sets are not supported, only SOS1.")
-        self.sets.append(members)
+    def add_set(self, level: int, members: Iterable[tuple[int, float]]) -> None:
+        """Each member has a weight, which gives its place."""
+        if level not in self.sets:
+            raise InputError(f"A special ordered set is of level 1 or 2, and not {level}.")
+        self.sets[level].append(in_order(members))
+
+    def add_monomial(self, row: Row, weight: float, factors: Sequence[int]) -> float:
+        """Add `weight` times a product of variables to the row, and return the constant that is left over."""
+        if len(factors) < 3:
+            return _add_short(row, weight, factors)
+        bits = sorted({i for i in factors if self.by_index[i].is_bit})
+        spins = sorted({i for i in factors if self.by_index[i].spin and factors.count(i) % 2})
+        others = [i for i in factors if not self.by_index[i].is_bit and not self.by_index[i].spin]
+        if len(short := bits + spins + others) < 3:
+            return _add_short(row, weight, short)
+        if len(others) > 1 or (others and spins):
+            raise InputError("In a product of more than two variables, all but one must be binary.")
+        if others:
+            return _add_short(row, weight, [self._conjunction(frozenset((i, True) for i in bits)), *others])
+        if len(spins) > MAX_SPINS:
+            raise InputError(f"A product of {len(spins)} spins is past the limit of {MAX_SPINS}.")
+        # A spin is twice its literal, less one.
+        subsets = (subset for size in range(len(spins) + 1) for subset in combinations(spins, size))
+        sign = (-1) ** len(spins)
+        return sum(
+            self.add_product(row, weight * sign * (-2) ** len(subset), [(i, True) for i in (*bits, *subset)])
+            for subset in subsets
+        )
 
     def add_product(self, row: Row, weight: float, literals: Iterable[Literal]) -> float:
         """Add `weight` times a product of literals to the row, and return the constant that is left over."""
@@ -112,31 +160,36 @@ class Program:
             return 0.0
         if len(factors) > 2:
             factors = [(self._conjunction(frozenset(factors)), True)]
-        # A literal is `start + slope·x`.
-        starts, slopes = (
-            [0.0 if value else 1.0 for _, value in factors],
-            [1.0 if value else -1.0 for _, value in factors],
-        )
+        lines = [self._as_line(literal) for literal in factors]
+        starts, slopes = [start for start, _ in lines], [slope for _, slope in lines]
         for place, (variable, _) in enumerate(factors):
             row.terms[variable] += weight * slopes[place] * prod(starts[:place] + starts[place + 1 :])
         if len(factors) == 2:
             row.products[factors[0][0], factors[1][0]] += weight * prod(slopes)
         return weight * prod(starts)
 
+    def _as_line(self, literal: Literal) -> tuple[float, float]:
+        """A literal is `start + slope·x`."""
+        variable, value = literal
+        if self.by_index[variable].spin:
+            return 0.5, 0.5 if value else -0.5
+        return (0.0, 1.0) if value else (1.0, -1.0)
+
     def _conjunction(self, literals: frozenset[Literal]) -> int:
-        """A further bit, which is 1 just where all the literals are true."""
+        """A further variable, which is 1 just where all the literals are true. It takes no qubit."""
         if literals not in self.conjunctions:
-            self.shown = self.shown or len(self.variables)
             name = f"product {len(self.conjunctions) + 1}"
-            bit = self.conjunctions[literals] = self.declare(name, 0, 1, integer=True)
-            signs = {variable: 1.0 if value else -1.0 for variable, value in literals}
-            for variable, sign in signs.items():
-                self.definitions.append(
-                    Row(defaultdict(float, {bit: 1.0, variable: -sign}), upper=float(sign < 0), name=name)
-                )
-            most = sum(value for _, value in literals) - 1.0
-            self.definitions.append(Row(defaultdict(float, signs | {bit: -1.0}), upper=most, name=name))
+            bit = self.conjunctions[literals] = self.further(name)
+            lines = {literal[0]: self._as_line(literal) for literal in literals}
+            for variable, (start, slope) in lines.items():
+                self.define(name, {bit: 1.0, variable: -slope}, upper=start)
+            slopes = {variable: slope for variable, (_, slope) in lines.items()}
+            self.define(name, slopes | {bit: -1.0}, upper=len(lines) - 1 - sum(start for start, _ in lines.values()))
         return self.conjunctions[literals]
+
+    def define(self, name: str, terms: dict[int, float], lower: float = -np.inf, upper: float = np.inf) -> None:
+        """A row that is not the author's."""
+        self.definitions.append(Row(defaultdict(float, terms), lower, upper, name=name))
 
     def bound(self, word: str, line: int) -> float:
         return bound(self.source, word, line)
@@ -164,12 +217,22 @@ class Program:
             continuous=[not variable.integer for variable in variables],
             row_products=[(j, *pair, value) for j, row in rows for pair, value in row.products.items() if value],
             indicators=[(j, *row.condition) for j, row in rows if row.condition],
-            sos=sets_of(self.sets, count),
+            **sets_of(self.sets, count),
+            curves=self.curves,
+            spins=[variable.spin for variable in variables],
             semi_continuous=[variable.semi for variable in variables],
             row_names=[row.name or (row.place if isinstance(row.place, str) else f"row {j + 1}") for j, row in rows],
             own_rows=own_rows,
             **{"labels": tuple(self.variables)[: self.shown]} | more,
         )
+
+
+def _add_short(row: Row, weight: float, factors: Sequence[int]) -> float:
+    if len(factors) == 2:
+        row.products[factors[0], factors[1]] += weight
+    elif factors:
+        row.terms[factors[0]] += weight
+    return 0.0 if factors else weight
 
 
 def bound(source: Source, word: str, line: int) -> float:
@@ -220,5 +283,15 @@ def matrix_of(entries: dict[tuple[int, int], float], rows: int, columns: int) ->
     return sparse.csr_array((list(entries.values()), tuple(places.T)), shape=(rows, columns))
 
 
-def sets_of(sets: list[list[int]], columns: int) -> Sparse:
-    return matrix_of({(j, i): 1.0 for j, members in enumerate(sets) for i in members}, len(sets), columns)
+def in_order(members: Iterable[tuple[int, float]]) -> list[int]:
+    return list(dict.fromkeys(member for member, _ in sorted(members, key=lambda pair: pair[1])))
+
+
+def sets_of(sets: Sets, columns: int) -> dict[str, Sparse]:
+    """As a program's fields."""
+
+    def numbered(each: list[list[int]]) -> Sparse:
+        places = {(j, i): float(place) for j, members in enumerate(each) for place, i in enumerate(members, 1)}
+        return matrix_of(places, len(each), columns)
+
+    return {"sos": numbered(sets[1]), "sos2": numbered(sets[2])}

@@ -6,6 +6,7 @@ import numpy as np
 
 from slackfree.basics import FORMATS, InputError, Matrix
 from slackfree.formats.libraries.graphs import refuse_counts
+from slackfree.formats.libraries.qaplib import has_its_length
 from slackfree.formats.tables.separators import is_number
 from slackfree.formats.tables.sheet import Row
 from slackfree.formats.tables.squares import square_of
@@ -37,6 +38,11 @@ def reads(source: Source, name: str) -> bool:
 def by_shape(source: Source, rows: list[Row], hinted: str | None) -> str:
     lines = [words for _, words in rows]
     first = lines[0]
+    if has_its_length(lines) and not any(reads(source, name) for name in ("orlib", "sac94", "metis", "marketsplit")):
+        if len(first) == 1 or max(map(len, lines)) > 3:
+            return "qaplib"
+    elif len(first) == 1 and _begins_a_square(lines) and not reads(source, "orlib"):
+        return "qaplib"
     if len(first) == 1 and not (square_of(rows) and len(lines) > 2 and not reads(source, "orlib") and hinted is None):
         return "sac94" if hinted == "sac94" and reads(source, "sac94") and not reads(source, "orlib") else "orlib"
     fits = [name for name in ("sac94", "metis") if reads(source, name)]
@@ -59,6 +65,14 @@ def by_shape(source: Source, rows: list[Row], hinted: str | None) -> str:
     if len(lines) > 1 and all(len(words) == 3 for words in lines[1:]) and len(first) in (2, 3) and first[0] != "3":
         return "qubo-triplets"
     return "metis" if len(first) == 2 else "sac94"
+
+
+def _begins_a_square(lines: list[list[str]]) -> bool:
+    """More rows than one square has, each as long as the size above them: a damaged file of QAPLIB."""
+    size = len(lines[1]) if len(lines) > 1 else 0
+    return (
+        lines[0] == [str(size)] and len(lines) > size + 2 > 5 and all(len(row) == size for row in lines[1 : size + 2])
+    )
 
 
 def _weighted(source: Source, rows: list[Row]) -> list[str]:

@@ -8,7 +8,7 @@ from slackfree.backends import Backend
 from slackfree.basics import BACKENDS, Notice, Settings, split_backend
 from slackfree.pipeline.run import Run
 from slackfree.pipeline.start import with_start_as_bits
-from slackfree.problems import BinaryProgram, Problem
+from slackfree.problems import BinaryProgram, Problem, QuadraticAssignment, Routing
 from slackfree.solvers import Solver, solver_of
 
 
@@ -51,7 +51,8 @@ def run_of(
 
 
 def method_for(problem: Problem, settings: Settings) -> str:
-    return "lp" if "method" not in settings.model_fields_set and isinstance(problem, BinaryProgram) else settings.method
+    suits_lp = isinstance(problem, BinaryProgram | QuadraticAssignment | Routing)
+    return "lp" if "method" not in settings.model_fields_set and suits_lp else settings.method
 
 
 def _budget(settings: Settings, problem: Problem, backend: Backend, solver: Solver) -> int | str | None:
@@ -72,7 +73,7 @@ def _is_too_large(problem: Problem, backend: Backend, width: int | None, solver:
     if solver.whole:
         return problem.variables > solver.whole(backend)
     # On a device of fixed size, the run says that it does not fit, and the user chooses.
-    return width is None and problem.variables > problem.widest
+    return width is None and problem.variables > (Routing if problem.fleet else problem).widest
 
 
 def _is_free(settings: Settings, backend: Backend) -> bool:

@@ -9,8 +9,10 @@ from typing import Any, Self
 
 from slackfree.basics import InputError
 from slackfree.formats.answers import write_answer
+from slackfree.formats.in_memory.writing import write_into
 from slackfree.pipeline.details import Details
 from slackfree.pipeline.fields import Fields
+from slackfree.pipeline.quality import is_optimal
 from slackfree.pipeline.summary import as_html, as_text, repair_hint
 
 Source = Details | Callable[[], Details]
@@ -64,7 +66,10 @@ class Result(Fields):
         return pd.DataFrame(self.by_constraint or [], columns=columns).set_index("name").astype(float)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the answer as `.sol`, `.csv` or `.json`. A tour gives each city its place, a choice each item a 1.
+        """Write the answer as `.sol`, `.csv` or `.json`.
+
+        A tour gives each city its place, a choice each item a 1, and a permutation each unit its site. Routes are
+        written as routes.
 
         Raises:
             InputError: There is no feasible answer, or the file cannot be written.
@@ -73,13 +78,26 @@ class Result(Fields):
             raise InputError(f"{self.instance} has no feasible answer, so {path} is not written{repair_hint(self)}.")
         objective, _, solution = self.answer
         values = solution
-        if not isinstance(values, dict):
+        if self.problem == "qap":
+            values = dict(enumerate(solution, 1))
+        elif not isinstance(values, dict) and self.problem != "cvrp":
             values = {label: place if self.problem == "tsp" else 1 for place, label in enumerate(values, 1)}
         whole: dict[str, Any] = {"instance": self.instance, "sense": self.sense, "objective": objective}
         if self.repaired_first:
             whole["repaired"] = True
         whole |= {"solution": solution, "solutions": self.solutions, "by_constraint": self.by_constraint}
         write_answer(Path(path).expanduser(), values, objective, whole)
+
+    def write_to(self, model: Any) -> None:
+        """Give the variables of a PuLP or Pyomo model their values, so that your code after `solve` works as it is.
+
+        Raises:
+            InputError: There is no feasible answer, or it is not one of this model.
+        """
+        if self.answer is None:
+            raise InputError(f"{self.instance} has no feasible answer to write{repair_hint(self)}.")
+        objective, gap, solution = self.answer
+        write_into(model, solution if isinstance(solution, dict) else {}, is_optimal(self, objective, gap))
 
     def with_details(self, source: "Source | Result") -> Self:
         """A copy that has these counts, circuit and histories, or another result's."""

@@ -11,6 +11,7 @@ from scipy import sparse
 
 STORED_AS = {
     ("slackfree.orders.order", "Course"): ("slackfree.orders.rounds", "Course"),
+    ("slackfree.problems.connectivity", "Connectivity"): ("slackfree.problems.model", "Connectivity"),
 }
 """A waiting order holds such values, so a class that moves keeps its name in the store."""
 _CLASS_OF = {stored: today for today, stored in STORED_AS.items()}

@@ -25,12 +25,15 @@ def as_setting(start: Any) -> Any:
     if start is None or isinstance(start, str | os.PathLike):
         return start and os.fspath(start)
     try:
-        plain = (
-            {str(name): value for name, value in start.items()} if hasattr(start, "items") else list(map(str, start))
-        )
+        plain = {str(name): value for name, value in start.items()} if hasattr(start, "items") else _as_names(start)
         return json.dumps(plain, default=lambda value: np.asarray(value).item())
     except (TypeError, ValueError):
         raise InputError("A start is a file, a result, values by name, or a list of names.") from None
+
+
+def _as_names(start: Any) -> list[Any]:
+    """Routes are lists of them."""
+    return [list(map(str, each)) if isinstance(each, list) else str(each) for each in start]
 
 
 def with_start_as_bits(settings: Settings, problem: Problem) -> Settings:

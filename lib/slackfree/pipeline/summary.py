@@ -19,7 +19,13 @@ LISTED = 8
 """The most constraints or runners-up that are shown."""
 COMPLETING = "a linear program that completes a shot"
 """A stage that the time limit may cut short."""
-_KINDS = {"mdkp": ("a knapsack", "items"), "mis": ("a graph", "vertices"), "tsp": ("a round trip", "cities")}
+_KINDS = {
+    "mdkp": ("a knapsack", "items"),
+    "mis": ("a graph", "vertices"),
+    "tsp": ("a round trip", "cities"),
+    "cvrp": ("a routing problem", "customers"),
+    "qap": ("a quadratic assignment", "units"),
+}
 _SOURCES = {
     "file": "stated in the file",
     "highs": "found by the solver HiGHS",
@@ -186,7 +192,7 @@ def _qubits(r: Fields) -> Iterator[Line]:
         saved = f" ({_share_saved(r.qubits, r.slack_qubits)} saved)" if r.qubits < r.slack_qubits else ""
         yield "Qubits", f"{r.qubits:,}, against {r.slack_qubits:,} with slack variables{saved}"
     if r.continuous:
-        yield "Continuous", f"{counted(r.continuous, 'variable')}, with no qubits; a linear program completes each shot"
+        yield "Continuous", f"{counted(r.continuous, 'variable')}, with no qubits; they are completed for each shot"
     if r.implied_integers:
         names = shorten(", ".join(r.implied_names or ()), 80, placeholder=" …")
         yield "Completed", f"{counted(r.implied_integers, 'implied integer')}, with no qubits: {names}"

@@ -57,7 +57,7 @@ class Problem(Priceable, Reducible, Encodable, Explainable, SlackBaseline):
     @cached_property
     def content_id(self) -> str:
         """The same, whichever bits it is written over."""
-        return self._hash_without("form")
+        return self._hash_without("form", "literal")
 
     def _hash_without(self, *names: str) -> str:
         content = {
@@ -121,7 +121,8 @@ class Problem(Priceable, Reducible, Encodable, Explainable, SlackBaseline):
         return self.model.values(shots)
 
     def feasible(self, shots: Bits) -> Mask:
-        return np.asarray(~self.model.rows.violations(shots).any(axis=1))
+        sound = np.asarray(~self.model.rows.violations(shots).any(axis=1))
+        return sound & self.fleet.allows(shots) if self.fleet else sound
 
     def feasible_values(self, shots: Bits) -> Vector:
         """The values, with -inf for each infeasible shot."""

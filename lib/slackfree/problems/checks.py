@@ -11,6 +11,8 @@ MAX_VARIABLES = 5_000_000
 MAX_CITIES = 3_000
 MAX_COEFFICIENTS = 50_000_000
 MAX_MAGNITUDE = 1e15
+MAX_COUPLED = 3_000
+"""Continuous variables that products join to each other. Their eigenvalues take the cube of that number."""
 
 
 class Unsuitable(InputError):

@@ -9,10 +9,12 @@ from scipy import sparse
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector
 from slackfree.problems.clash import System, clashing
+from slackfree.problems.connectivity import Connectivity
 from slackfree.problems.explaining import Standing, Start, chosen, without_dust
+from slackfree.problems.fleet import Fleet
 from slackfree.problems.integers import slack_sizes
 from slackfree.problems.mixed.completion import Completion
-from slackfree.problems.model import Connectivity, Model, Rows
+from slackfree.problems.model import Model, Rows
 from slackfree.problems.recipe import GENERAL, Recipe
 from slackfree.problems.subproblem import Subproblem, unconstrained
 from slackfree.problems.windows import Windows
@@ -37,6 +39,11 @@ class Modelled(ABC):
     def is_mixed(self) -> bool:
         """Whether it has a `completion`. Asking this solves no linear program."""
         return self.completion is not None
+
+    @property
+    def fleet(self) -> Fleet | None:
+        """If its bits are the roads of vehicles with loads."""
+        return None
 
     def modelled_in_time(self) -> Self:
         """Itself, or a copy with a weaker model, if the time runs out in the linear programs that make one."""
@@ -68,7 +75,10 @@ class Priceable(Modelled):
 
     def rounded(self, profits: Vector) -> Bits:
         """A point near the subproblem's solution at these priced profits, where no LP describes the problem."""
-        return self.subproblem().maximise(profits)
+        point = self.subproblem().maximise(profits)
+        if fleet := self.fleet:
+            return np.where(fleet.is_road, fleet.joined(np.argsort(-profits, kind="stable")), point)
+        return point
 
     def centred(self, multipliers: Vector) -> Vector:
         """Of the multipliers that give the same bound as these, those that suit an encoding best."""
@@ -100,7 +110,7 @@ class Reducible:
         return order, (gains[order] > 0).astype(np.uint8)
 
 
-class Encodable:
+class Encodable(Modelled):
     """For the encode stage: what a problem requires beyond its model's rows."""
 
     recipe: ClassVar[Recipe] = GENERAL
@@ -115,11 +125,11 @@ class Encodable:
 
     def connectivity(self, fixing: Fixing) -> Connectivity | None:
         """A requirement on the free variables that no short list of rows expresses."""
-        return None
+        return self.fleet.connectivity(fixing) if self.fleet else None
 
     def cuts(self, solution: Bits) -> Rows | None:
         """Rows outside the model that every feasible point satisfies and this solution breaks."""
-        return None
+        return self.fleet.cuts(solution) if self.fleet else None
 
 
 class Explainable(Modelled):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from slackfree.basics import Mask, Vector
 from slackfree.problems.model import Rows
@@ -97,3 +98,11 @@ def slack_sizes(rows: Rows, wanted: Mask) -> list[Vector]:
     rows = rows[wanted]
     spans = zip(rows.limits - rows.lowest, rows.steps, strict=True)
     return [step * np.array(expansion(round(span / step)), dtype=np.float64) for span, step in spans]
+
+
+def with_slack(rows: Rows, wanted: Mask) -> Rows:
+    """The wanted rows as equalities, over the bits and then their slack bits."""
+    sizes = slack_sizes(rows, wanted)
+    row_of = np.repeat(np.flatnonzero(wanted), [len(bits) for bits in sizes])
+    slack = sparse.csr_array((np.concatenate([[], *sizes]), (row_of, np.arange(len(row_of)))), (len(rows), len(row_of)))
+    return Rows(sparse.hstack([rows.matrix, slack], format="csr"), rows.limits, rows.equal | wanted)

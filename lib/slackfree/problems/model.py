@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector, digest
+from slackfree.basics import FREE, Bits, Fixing, Mask, Sparse, Vector, digest
 
 LESS_THAN_ONE = 0.25
 
@@ -188,12 +188,3 @@ class Model:
         profits = self.profits + self.pairs @ ones + self.pairs.T @ ones
         constant = float(self.values(ones[None])[0])
         return Model(profits[free], self.rows.restricted(fixing), self.pairs[free][:, free], constant)
-
-
-@dataclass(frozen=True, eq=False)
-class Connectivity:
-    """Qubit `i` joins the nodes `ends[i]`. Each component after the first costs `weight`."""
-
-    nodes: int
-    ends: Indices
-    weight: float = 0.0

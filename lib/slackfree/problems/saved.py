@@ -19,6 +19,8 @@ _BUILT_IN = {
     "mdkp": "slackfree.problems.knapsack:Knapsack",
     "mis": "slackfree.problems.graphs.independent_set:IndependentSet",
     "tsp": "slackfree.problems.tsp.problem:Tsp",
+    "cvrp": "slackfree.problems.routing.problem:Routing",
+    "qap": "slackfree.problems.assignment:QuadraticAssignment",
     "binary": "slackfree.problems.program.binary:BinaryProgram",
 }
 
@@ -45,7 +47,8 @@ def from_json(saved: dict[str, Any], store: str | None = None) -> Problem:
     if not (isinstance(kind, type) and issubclass(kind, Problem)):
         raise RunError(f"The problem class {saved['type']} cannot be imported here.")
     # A program that was saved without its form had every integer on qubits, and so have its shots.
-    values: dict[str, Any] = {"form": "bits"} if saved["type"] == "binary" else {}
+    # One that was saved without saying whether it is literal had its products there.
+    values: dict[str, Any] = {"form": "bits", "literal": True} if saved["type"] == "binary" else {}
     return kind(**values | {name: _restored(value) for name, value in saved["fields"].items()})
 
 

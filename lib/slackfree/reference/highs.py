@@ -1,10 +1,12 @@
 """Solving a problem with HiGHS."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
 from slackfree.basics import Bits, time_is_up, within
-from slackfree.problems import LinearProgram, Model, Problem, Rows, linearised
+from slackfree.problems import Completer, Completion, LinearProgram, Model, Problem, Rows, linearised
 
 MAX_COEFFICIENTS = 300_000
 """Past this size HiGHS overruns its time limit in presolve, and finds nothing of use within it."""
@@ -24,11 +26,29 @@ def solve_with_highs(problem: Problem, seconds: float, start: Bits | None = None
     if not fits(problem.model):
         return None, False
     with within(seconds):
-        return _solve(problem, start)
+        if problem.completion and problem.completion.is_curved:
+            return _by_outer_approximation(problem, problem.completion)
+        return _solve(problem, problem.completion, start)
 
 
-def _solve(problem: Problem, start: Bits | None) -> tuple[Bits | None, bool]:
-    program, unit = _program(problem)
+def _by_outer_approximation(problem: Problem, completion: Completion) -> tuple[Bits | None, bool]:
+    """HiGHS knows a curved cost only by its cuts, so each answer adds one, until an answer is what it claims."""
+    assert completion.recourse is not None
+    completer, found = Completer(completion.recourse), list[Bits]()
+    while True:
+        solution, proven = _solve(problem, completion, None)
+        if proven:
+            return solution, True
+        if solution is None or any(np.array_equal(solution, earlier) for earlier in found):
+            return max(found, key=lambda each: float(problem.values(each[None])[0]), default=None), False
+        found.append(solution)
+        if not (completed := completer.complete(solution.astype(np.float64))).shortfall:
+            cuts = completion.recourse.optimality_cuts(completed.multipliers, completed.values)
+            completion = replace(completion, cuts=completion.cuts + cuts)
+
+
+def _solve(problem: Problem, completion: Completion | None, start: Bits | None) -> tuple[Bits | None, bool]:
+    program, unit = _program(problem, completion)
     if start is not None:
         pairs = problem.model.pairs.tocoo()
         program.set_start(np.append(start, start[pairs.row] * start[pairs.col]).astype(np.float64))
@@ -63,16 +83,16 @@ def _is_worth(problem: Problem, solution: Bits, claimed: float) -> bool:
     return not problem.refutes(claimed, value) and not problem.refutes(value, claimed)
 
 
-def _program(problem: Problem) -> tuple[LinearProgram, float]:
+def _program(problem: Problem, completion: Completion | None) -> tuple[LinearProgram, float]:
     """With the unit that its costs are in."""
-    model, completion = problem.model, problem.completion
+    model = problem.model
     linear, bits = linearised(model), len(model.profits)
     profits, rows = linear.profits, [linear.rows]
     lower, upper = np.zeros(len(profits)), np.ones(len(profits))
     if completion:
         # The continuous columns take the place of the linear term that the model counts for them.
         products = len(profits) - bits
-        charges, their_rows, least, most = completion.columns(between=products)
+        charges, their_rows, least, most = completion.by_cuts(completion.cuts).columns(between=products)
         profits = np.append(profits + np.pad(completion.slope, (0, products)), -charges)
         lower, upper = np.append(lower, least), np.append(upper, most)
         rows.append(their_rows)

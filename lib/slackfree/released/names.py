@@ -184,6 +184,8 @@ RENAMED = _pairs(
     pipeline.plain:to_plain                     pipeline:serialise
     problems:Peaks                              problems:PiecewiseLinear
     problems.repair:Columns                     duals.augmented:Entries
+    encode.slack:slack_sizes                    problems.integers:slack_sizes
+    problems.tsp.tours:components               problems.connectivity_kernels:components
     problems.tsp.clusters:cluster_rows          released.functions:cluster_rows
     problems.tsp.positions:position_energy      released.functions:position_energy
     qpu.desk:Desk                               released.qpu:Desk

@@ -3,7 +3,16 @@
 import json
 
 from slackfree.basics import Folder, InputError, RunError
-from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, Tsp, saved
+from slackfree.problems import (
+    BinaryProgram,
+    IndependentSet,
+    Knapsack,
+    Problem,
+    QuadraticAssignment,
+    Routing,
+    Tsp,
+    saved,
+)
 
 MOST_COEFFICIENTS = 50_000
 
@@ -15,7 +24,9 @@ class Problems:
         self.folder = folder
 
     def keep(self, problem: Problem) -> None:
-        is_built_in = isinstance(problem, BinaryProgram | IndependentSet | Knapsack | Tsp)
+        is_built_in = isinstance(
+            problem, BinaryProgram | IndependentSet | Knapsack | QuadraticAssignment | Routing | Tsp
+        )
         if is_built_in and problem.variables + problem.model.rows.matrix.nnz <= MOST_COEFFICIENTS:
             self.folder.write(f"problems/{problem.model_id}.json", json.dumps(saved.to_json(problem)).encode())
 

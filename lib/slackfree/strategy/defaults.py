@@ -19,15 +19,18 @@ from slackfree.strategy.neighbourhoods import (
     RebuiltDisagreement,
     RebuiltNearby,
     Undecided,
+    WholeRoutes,
 )
 from slackfree.strategy.neighbourhoods.rebuilt import Rebuilt
 from slackfree.strategy.rules import Strategy, Training
 from slackfree.strategy.start import Dived, Given, Rounded, Start, WithinProofs, by_the_problem, given_start
 from slackfree.strategy.stopping import Stalled, Stop, never
-from slackfree.strategy.weights import FixedWeights
+from slackfree.strategy.weights import FixedWeights, LoadWeights
 
 AT_BEST = 0.35
 """On a linear program the weights lead the walk far from its best shot, whose neighbours would then go unseen."""
+ROUTE_ESCAPE = Escape(patience=2, returns_every=20)
+"""Where the vehicles are full, a descent ends a little over their capacity, and only a long walk finds a way to fit."""
 
 
 def landscape_of(problem: Problem, dual: Dual, further: Rows | None = None, reduced: bool = False) -> Landscape:
@@ -41,6 +44,9 @@ def strategy_for(landscape: Landscape, reduction: Reduction, budget: int, settin
     start = _start(landscape, reduction, budget, settings, is_tour)
     stop = _stop(problem.variables / budget, settings, paid)
 
+    if problem.fleet:
+        neighbourhoods, training = (WholeRoutes(), WholeRoutes(), Destroy()), Training(trusts_start=True)
+        return Strategy(start, neighbourhoods, stop, accept=ROUTE_ESCAPE, weights=LoadWeights(), training=training)
     if is_tour:
         # A tour in pieces is hard to join again within a core, so it is always kept whole.
         return Strategy(start, (Destroy(),), stop, training=Training(strict=1.0, trusts_start=True))

@@ -10,8 +10,8 @@ from scipy import sparse
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Sparse, Vector
 from slackfree.basics.jit import kernel
 from slackfree.duals import Dual
-from slackfree.encode import Energy, compressed, to_blocks, unit_for
-from slackfree.encode.energy_kernels import Compressed, extra_components
+from slackfree.encode import Energy, compressed, unit_for
+from slackfree.encode.energy_kernels import Compressed
 from slackfree.problems import Cuts, Model, Problem, Rows, Windows
 from slackfree.reduce import Reduction, proofs
 from slackfree.strategy.diving import Columns, Diver, Pool
@@ -42,7 +42,7 @@ class Judged:
 class Landscape:
     """A `problem` with its `dual`, as a search sees it. Its `model` is a maximisation over bits.
 
-    The energy is `-f(x) + λ·r + Σ w_j v_j`, with prices `λ` on equalities alone. One last weight is for subtours.
+    The energy is `-f(x) + λ·r + Σ w_j v_j`, with prices `λ` on equalities alone. One last weight is for routes.
 
     Big coefficients are tightened first, since a weight means little on a row that one variable breaks by a million.
     """
@@ -92,8 +92,9 @@ class Landscape:
         return _loads(np.flatnonzero(point), self.by_column, len(self.rows)) - self.rows.limits
 
     def in_pieces(self, point: Bits) -> bool:
+        """Or, with a fleet, whether a vehicle is overloaded."""
         joins = self.problem.connectivity(point.astype(np.int8))
-        return joins is not None and joins.nodes > 1
+        return joins is not None and bool(joins.faults(np.empty((1, 0), dtype=np.uint8))[0])
 
     def broken(self, point: Bits) -> Mask:
         """For each weight, whether the point pays it."""
@@ -122,7 +123,7 @@ class Landscape:
         excess = np.where(rows.equal, np.abs(residuals), residuals)
         keeps = (excess <= self.rows.tolerance[self.touched(core)]).all(axis=1)
         if (joins := energy.connectivity) and keeps.any():
-            keeps &= extra_components(to_blocks(shots), joins.nodes, joins.ends)[: len(shots)] <= 0
+            keeps &= joins.faults(shots) <= 0
         return np.asarray(keeps)
 
     def price(self, weights: Vector) -> float:

@@ -78,7 +78,7 @@ class MixedLandscape(Landscape):
 
     @cached_property
     def _columns(self) -> Columns:
-        return Columns(*self.completion.columns())
+        return Columns(*self.completion.by_cuts(self.completion.cuts).columns())
 
 
 def _polled(cost: CoreCost, shots: Bits, counts: Indices) -> int:

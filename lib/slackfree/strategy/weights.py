@@ -70,3 +70,27 @@ class AdaptiveWeights:
 
     def _fallen(self, boosts: Vector) -> Vector:
         return np.asarray(np.maximum(self.decay * np.minimum(boosts, boosts**self.power), self.floor))
+
+
+@dataclass(frozen=True)
+class LoadWeights:
+    """For a fleet. The weight of an overload rises while there is one, and falls otherwise. The rows' follow it."""
+
+    first_units: float = 10.0
+    growth: float = 1.3
+    decay: float = 0.7
+    units: tuple[float, float] = (0.1, 1e4)
+    """It stays in this range."""
+    rows: float = 3.0
+    """A row weighs so many typical overloads, so that it never pays to break one in their place."""
+
+    def first(self, landscape: Landscape) -> Vector:
+        return self._all(landscape, self.first_units)
+
+    def after(self, landscape: Landscape, walk: Walk, freed: Indices) -> Vector:
+        factor = self.growth if landscape.broken(walk.point).any() else self.decay
+        return self._all(landscape, float(np.clip(factor * walk.weights[-1] / landscape.unit, *self.units)))
+
+    def _all(self, landscape: Landscape, units: float) -> Vector:
+        of_rows = self.rows * max(units, self.first_units) / landscape.rows.mean_coefficients
+        return np.asarray(landscape.unit * np.append(of_rows, units))

@@ -4,6 +4,7 @@ import numpy as np
 
 from slackfree.basics import Bits, Mask, Vector
 from slackfree.encode import LANES, Energy, energy_kernels, to_blocks
+from slackfree.encode.energy import faults_in
 from slackfree.train.contract import Task
 
 
@@ -42,7 +43,7 @@ class BestSample:
         rows = energy.model.rows
         sound = energy_kernels.sound(blocks, energy.terms, rows.equal, rows.tolerance)
         if (joins := self.task.connectivity) is not None:
-            sound &= energy_kernels.extra_components(blocks, joins.nodes, joins.ends) <= 0
+            sound &= faults_in(blocks, joins) <= 0
         sound = sound[: len(shots)]
         values = np.full(len(shots), -np.inf)
         if sound.any():

@@ -103,7 +103,7 @@ def test_a_mixed_model_survives_json_and_another_process():
 
 def test_the_result_and_the_export_say_what_the_qubits_leave_out():
     result = slackfree.solve(depots(), steps=0)
-    assert (result.continuous, result.qubits) == (4, 2) and "a linear program completes" in repr(result)
+    assert (result.continuous, result.qubits) == (4, 2) and "completed for each shot" in repr(result)
     with pytest.warns(UserWarning, match="leaves out the continuous"):
         assert "\\ The QUBO leaves out" in slackfree.Export(depots()).to_lp()
 
@@ -124,7 +124,7 @@ def test_a_model_whose_continuous_part_cannot_hold_is_infeasible():
     [
         ({"continuous": True}, "no integer variable"),
         ({"maximise": True, "row_upper": np.inf}, "unbounded"),
-        ({"quadratic": np.eye(6)}, "'a1' is continuous, so only a binary variable may"),
+        ({"quadratic": -np.eye(6)}, "continuous variables is not convex"),
     ],
 )
 def test_what_cannot_go_on_qubits_gets_one_sentence(changes, cause):

@@ -35,6 +35,6 @@ def test_a_binary_times_a_bounded_continuous_variable_is_exact(seed):
     assert best_point(problem)[0] == pytest.approx((points(3) @ costs[:3] + rests).min())
 
 
-def test_a_product_of_two_continuous_variables_is_refused():
-    with pytest.raises(slackfree.InputError, match="only a binary variable may multiply it"):
-        BinaryProgram([1, 1, 1], [[1, 1, 1]], row_upper=2, quadratic=np.eye(3), continuous=[False, True, True])
+def test_a_product_of_two_continuous_variables_in_a_row_is_refused():
+    with pytest.raises(slackfree.InputError, match="in a constraint only a binary variable may multiply it"):
+        BinaryProgram([1, 1, 1], [[1, 1, 1]], row_upper=2, row_products=[(0, 1, 2, 1)], continuous=[False, True, True])

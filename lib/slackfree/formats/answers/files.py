@@ -6,6 +6,7 @@ from typing import Any
 
 from slackfree.basics import InputError
 from slackfree.formats.answers.names import as_json
+from slackfree.formats.answers.routes import Routes, routes_as_csv, routes_as_sol, routes_in
 from slackfree.formats.answers.sol import as_sol, sol_entries
 from slackfree.formats.answers.table import as_csv, table_entries
 from slackfree.formats.tables.sheet import delimiter_of
@@ -22,12 +23,14 @@ def check_place(path: Path, endings: tuple[str, ...] = ENDINGS) -> None:
         raise InputError(f"{path}: name a file in a folder that exists.")
 
 
-def write_answer(path: Path, values: dict[Any, float], objective: float, whole: dict[str, Any]) -> None:
+def write_answer(path: Path, values: dict[Any, float] | Routes, objective: float, whole: dict[str, Any]) -> None:
     """`whole` is what a JSON file holds. If its `repaired` is true, the other kinds say so too."""
     check_place(path)
     ending, repaired = path.suffix.lower(), bool(whole.get("repaired"))
     if ending == ".json":
         text = as_json(whole, indent=1) + "\n"
+    elif isinstance(values, list):
+        text = routes_as_sol(values, objective, repaired) if ending == ".sol" else routes_as_csv(values, repaired)
     elif ending == ".sol":
         text = as_sol(values, objective, repaired)
     else:
@@ -39,11 +42,13 @@ def write_answer(path: Path, values: dict[Any, float], objective: float, whole: 
 
 
 def read_answer(path: Path) -> Any:
-    """Values by name, or a list of names. It also reads what HiGHS, Gurobi, SCIP and CBC write."""
+    """Values by name, a list of names, or routes. It also reads what HiGHS, Gurobi, SCIP and CBC write."""
     source = load(path.expanduser())
     text = "\n".join(source.lines)
     if source.suffix == ".json" or text.lstrip().startswith("{"):
         return from_json(text, source)
+    if routes := routes_in(source):
+        return routes
     is_table = source.worksheet or source.suffix == ".csv" or (source.suffix != ".sol" and delimiter_of(source))
     entries = table_entries(source) if is_table else sol_entries(source)
     if entries is None:

@@ -20,8 +20,8 @@ _HEADER = re.compile(r'"?name"?([,;\t|])"?value\b', re.IGNORECASE)
 
 def as_csv(values: dict[Any, float], repaired: bool) -> str:
     """A further column is there only when it has something to say."""
-    columns = {"name": [_cell(name) for name in values], "value": list(values.values())}
-    exact = ["" if _name_in(as_read(str(_cell(name)))) == str(name) != "" else as_json(name) for name in values]
+    columns = {"name": [as_cell(name) for name in values], "value": list(values.values())}
+    exact = ["" if _name_in(as_read(str(as_cell(name)))) == str(name) != "" else as_json(name) for name in values]
     if any(exact):
         columns[_EXACT] = exact
     if repaired:
@@ -33,7 +33,7 @@ def as_csv(values: dict[Any, float], repaired: bool) -> str:
     return out.getvalue()
 
 
-def _cell(name: Any) -> Any:
+def as_cell(name: Any) -> Any:
     if not isinstance(name, str):
         return name
     visible = unicodedata.normalize("NFKC", printable(name)).lstrip()

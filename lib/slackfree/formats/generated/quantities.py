@@ -1,7 +1,9 @@
 """Everyday models with amounts beside their choices. The amounts take no qubits."""
 
 from itertools import permutations
+from math import isqrt
 
+import numpy as np
 from numpy.random import RandomState
 
 from slackfree.formats.generated.draft import Draft, ones
@@ -44,4 +46,21 @@ def facility(depots: int, random: RandomState) -> Problem:
         draft.constrain(f"size_{depot}", ones(flows[-1]) | {is_open: -random.randint(20, 40)}, "<=", 0)
     for shop, arriving in zip(shops, zip(*flows, strict=True), strict=True):
         draft.constrain(f"demand_{shop}", ones(arriving), "=", round(random.uniform(3, 9), 1))
+    return draft.build()
+
+
+def portfolio(assets: int, random: RandomState) -> Problem:
+    """The least variance less return, under a few common factors, holding at most `√(2·assets)` of them."""
+    draft, held = Draft(), isqrt(2 * assets)
+    loadings = np.column_stack([random.uniform(0.05, 0.25, assets), random.normal(0, 0.06, (assets, 4))])
+    covariance = loadings @ loadings.T + np.diag(random.uniform(0.1, 0.4, assets) ** 2)
+    returns = 0.02 + 0.3 * loadings[:, 0] + random.normal(0, 0.015, assets)
+    weights = [draft.variable(f"weight_{k + 1}", -0.25 * returns[k], 1, False) for k in range(assets)]
+    holds = [draft.variable(f"hold_{k + 1}") for k in range(assets)]
+    draft.program.products.update(np.ndenumerate(covariance))
+    draft.constrain("invested", ones(weights), "=", 1)
+    draft.constrain("held", ones(holds), "<=", held)
+    for k in range(assets):
+        draft.constrain(f"most_{k + 1}", {weights[k]: 1, holds[k]: -min(3 / held, 1)}, "<=", 0)
+        draft.constrain(f"least_{k + 1}", {weights[k]: 1, holds[k]: -0.01}, ">=", 0)
     return draft.build()

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from slackfree.basics import InputError
 from slackfree.formats.generated import choices, quantities
-from slackfree.problems import METRICS, BinaryProgram, Problem, Tsp
+from slackfree.problems import METRICS, BinaryProgram, Problem, Routing, Tsp
 
 
 class Kind(NamedTuple):
@@ -36,6 +36,12 @@ def _tour(cities: int, random: RandomState) -> Problem:
     centres = random.uniform(0, 1000, (cities // 8, 2))
     points = centres[random.randint(len(centres), size=cities)] + random.normal(0, 100, (cities, 2))
     return Tsp(METRICS["EUC_2D"](points), (), points)
+
+
+def _routing(customers: int, random: RandomState) -> Problem:
+    """The depot and the customers lie anywhere in a square, and a vehicle serves about six."""
+    points = random.randint(0, 1000, (customers + 1, 2)).astype(np.float64)
+    return Routing(METRICS["EUC_2D"](points), random.randint(1, 31, customers).astype(float), 100, coordinates=points)
 
 
 def _cover(rows: int, random: RandomState) -> Problem:
@@ -70,4 +76,6 @@ KINDS = {
     "lots": Kind(quantities.lots, 2, 999),
     "mtz": Kind(quantities.ordered_tour, 4, 100),
     "facility": Kind(quantities.facility, 2, 200),
+    "portfolio": Kind(quantities.portfolio, 6, 500),
+    "routing": Kind(_routing, 2, 500),
 }

@@ -6,11 +6,10 @@ from slackfree.basics import InputError
 from slackfree.formats.objectives import Objective, blended
 from slackfree.formats.program import Program, Row
 from slackfree.formats.text.source import quoted
+from slackfree.problems.program.curves import Curve
 
 
 def from_docplex(model: Any, program: Program) -> None:
-    if any(True for _ in model.iter_pwl_constraints()):
-        raise InputError("Piecewise linear functions are not supported; write them as linear rows.")
     # A max, a min or an abs gets its own variable and rows only when it is first asked for.
     several = list(model.iter_multi_objective_tuples()) if model.has_multi_objective() else []
     for expression in [model.objective_expr, *(expression for expression, *_ in several)]:
@@ -44,6 +43,11 @@ def from_docplex(model: Any, program: Program) -> None:
             [row] = rows_of(constraint.linear_constraint, name)
             row.condition = index[constraint.binary_var.index], int(constraint.active_value)
             return [row, *(program.converse(row) if kind == "EquivalenceConstraint" else [])]
+        if kind == "PwlConstraint":
+            shape = constraint.pwl_func.pwl_def_as_breaks
+            argument, value = index[constraint.expr.index], index[constraint.y.index]
+            program.curves.append(Curve(argument, value, shape.breaksxy, (shape.preslope, shape.postslope)))
+            return []
         raise InputError(f"Constraint {quoted(name)} is a {kind}, which is not supported; write it as linear rows.")
 
     program.constant, program.maximise = add(program.objective, model.objective_expr), model.is_maximized()
@@ -56,4 +60,5 @@ def from_docplex(model: Any, program: Program) -> None:
     for number, constraint in enumerate([*model.iter_constraints(), *model.iter_lazy_constraints()], 1):
         program.rows += rows_of(constraint, constraint.name or f"constraint {number}")
     for members in model.iter_sos():
-        program.add_set(members.sos_type.value, [index[v.index] for v in members.iter_variables()])
+        columns = [index[v.index] for v in members.iter_variables()]
+        program.add_set(members.sos_type.value, zip(columns, members.weights, strict=True))

@@ -9,8 +9,9 @@ import numpy as np
 
 from slackfree.basics import InputError, Notice, Reading
 from slackfree.formats.in_memory.docplex_model import from_docplex
-from slackfree.formats.in_memory.solver_models import from_gurobi, from_highs, from_pyomo
-from slackfree.formats.in_memory.unconstrained import from_dict, from_graph, from_matrix, from_pauli
+from slackfree.formats.in_memory.pyomo_model import from_pyomo
+from slackfree.formats.in_memory.solver_models import from_gurobi, from_highs
+from slackfree.formats.in_memory.unconstrained import from_dict, from_graph, from_matrix, from_pauli, from_polynomial
 from slackfree.formats.program import Program, Row, decapitalised
 from slackfree.formats.text.source import Source, quoted
 from slackfree.problems import Problem
@@ -42,36 +43,30 @@ def from_memory(model: Any, reading: Reading) -> Problem:
     return problem
 
 
-def _from_qiskit(model: Any, program: Program) -> dict[str, Any]:
+def _from_qiskit(model: Any, program: Program) -> None:
     """Of qiskit-optimization, or of qiskit-addon-opt-mapper, which adds spins and terms of a higher order."""
-    kinds = [v.vartype.name for v in model.variables]
-    for v, kind in zip(model.variables, kinds, strict=True):
-        program.declare(v.name, v.lowerbound, v.upperbound, kind != "CONTINUOUS")
+    for v in model.variables:
+        column = program.declare(v.name, v.lowerbound, v.upperbound, v.vartype.name != "CONTINUOUS")
+        program.by_index[column].spin = v.vartype.name == "SPIN"
 
-    def fill(row: Row, expression: Any) -> Row:
+    def fill(row: Row, expression: Any) -> float:
+        """Returns the constant that products of spins leave."""
         row.terms.update(expression.linear.to_dict())
         row.products.update(expression.quadratic.to_dict() if hasattr(expression, "quadratic") else {})
-        for terms in (getattr(expression, "higher_order", None) or {}).values():
-            for factors, value in terms.to_dict().items():
-                if any(kinds[i] != "BINARY" for i in factors):
-                    raise InputError("A product of more than two variables needs all of them to be binary.")
-                program.add_product(row, value, [(i, True) for i in factors])
-        return row
+        orders = (getattr(expression, "higher_order", None) or {}).values()
+        return sum(program.add_monomial(row, value, key) for terms in orders for key, value in terms.to_dict().items())
 
-    fill(program.objective, model.objective)
-    program.constant, program.maximise = model.objective.constant, model.objective.sense.name == "MAXIMIZE"
+    program.constant = model.objective.constant + fill(program.objective, model.objective)
+    program.maximise = model.objective.sense.name == "MAXIMIZE"
     higher = getattr(model, "higher_order_constraints", ())
     for constraint in [*model.linear_constraints, *model.quadratic_constraints, *higher]:
-        row = fill(Row(place=constraint.name), constraint)
-        program.rows.append(row.limited({"LE": -1, "EQ": 0, "GE": 1}[constraint.sense.name], constraint.rhs))
-    return {"spins": [kind == "SPIN" for kind in kinds] + [False] * len(program.conjunctions)}
+        limit = constraint.rhs - fill(row := Row(place=constraint.name), constraint)
+        program.rows.append(row.limited({"LE": -1, "EQ": 0, "GE": 1}[constraint.sense.name], limit))
 
 
 def _from_pulp(model: Any, program: Program) -> None:
-    if model.sos2:
-        raise InputError("SOS2 sets are not supported, only SOS1.")
-    sets = [list(members) for members in model.sos1.values()]
-    variables = {id(v): v for v in [*model.variables(), *(v for members in sets for v in members)]}
+    sets = [(level, members) for level, own in ((1, model.sos1), (2, model.sos2)) for members in own.values()]
+    variables = {id(v): v for v in [*model.variables(), *(v for _, members in sets for v in members)]}
     # Writing or solving a model may leave a dummy variable in it.
     index = {
         key: program.declare(v.name, v.lowBound, v.upBound, v.cat != "Continuous")
@@ -89,17 +84,19 @@ def _from_pulp(model: Any, program: Program) -> None:
     program.maximise = model.sense == -1
     for name, constraint in model.constraints.items():
         program.rows.append(fill(Row(place=name), constraint).limited(constraint.sense, -constraint.constant))
-    program.sets = [[index[id(v)] for v in members] for members in sets]
+    for level, members in sets:
+        weights = members.values() if isinstance(members, dict) else range(len(members))
+        program.add_set(level, zip((index[id(v)] for v in members), weights, strict=True))
 
 
 def _from_dimod(model: Any, program: Program) -> dict[str, Any]:
     """A label that is neither text nor a whole number is answered as `str(label)`."""
-    constrained, index, spins = hasattr(model, "constraints"), {}, []
+    constrained, index = hasattr(model, "constraints"), {}
     for v in model.variables:
         kind = (model.vartype(v) if callable(getattr(model, "upper_bound", None)) else model.vartype).name
         lower, upper = (0, 1) if kind in ("BINARY", "SPIN") else (model.lower_bound(v), model.upper_bound(v))
         index[v] = program.declare(str(v), lower, upper, kind != "REAL")
-        spins.append(kind == "SPIN")
+        program.by_index[index[v]].spin = kind == "SPIN"
 
     def fill(row: Row, expression: Any) -> Row:
         row.terms.update({index[v]: bias for v, bias in expression.iter_linear()})
@@ -114,8 +111,7 @@ def _from_dimod(model: Any, program: Program) -> dict[str, Any]:
         row.limited({"<=": -1, "==": 0, ">=": 1}[constraint.sense.value], constraint.rhs - lhs.offset)
         program.rows += _softened(program, row, lhs.weight(), lhs.penalty()) if lhs.is_soft() else [row]
     labels = tuple(int(v) if isinstance(v, int | np.integer) else str(v) for v in model.variables)
-    spins += [False] * (len(program.variables) - len(spins))
-    return {"spins": spins, "labels": None if labels == tuple(program.variables) else labels}
+    return {"labels": None if labels == tuple(program.variables) else labels}
 
 
 def _softened(program: Program, row: Row, weight: float, penalty: str) -> list[Row]:
@@ -152,6 +148,7 @@ _READERS = {
     **dict.fromkeys(
         ("dimod ConstrainedQuadraticModel", "dimod BinaryQuadraticModel", "dimod QuadraticModel"), _Reader(_from_dimod)
     ),
+    "dimod BinaryPolynomial": _Reader(from_polynomial),
     "pulp LpProblem": _Reader(_from_pulp),
     **dict.fromkeys(("pyomo BlockData", "pyomo Block"), _Reader(from_pyomo, "a Pyomo model")),
     "gurobipy Model": _Reader(from_gurobi),

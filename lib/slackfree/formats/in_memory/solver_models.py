@@ -1,4 +1,4 @@
-"""Models of Pyomo, gurobipy and highspy. Each package is at hand if its model is, and slackfree needs none."""
+"""Models of gurobipy and highspy. Each package is at hand if its model is, and slackfree needs none."""
 
 from dataclasses import replace
 from importlib import import_module
@@ -11,83 +11,18 @@ from slackfree.basics import InputError
 from slackfree.formats.objectives import Objective, blended, ranked
 from slackfree.formats.program import Program, Row
 from slackfree.formats.text.source import quoted
-from slackfree.problems.explaining import named
-
-_PYOMO_KINDS = ("Var", "Constraint", "Objective", "SOSConstraint", "Param", "Set", "RangeSet", "SetOf", "Block")
-_PYOMO_KINDS_WITHOUT_EFFECT = ("Expression", "Suffix", "BuildAction", "BuildCheck")
-
-
-def from_pyomo(model: Any, program: Program) -> None:
-    pyomo, represent = import_module("pyomo.environ"), import_module("pyomo.repn").generate_standard_repn
-    if not model.is_constructed():
-        raise InputError("This is an abstract model; pass what its create_instance gives.")
-    for part in model.component_objects(active=True):
-        if part.ctype.__name__ not in (*_PYOMO_KINDS, *_PYOMO_KINDS_WITHOUT_EFFECT):
-            raise InputError(f"{quoted(part.name)} is a {part.ctype.__name__}; transform it into linear rows first.")
-    index: dict[int, int] = {}
-
-    def column(v: Any) -> int:
-        if id(v) not in index:
-            index[id(v)] = _pyomo_variable(v, program)
-        return index[id(v)]
-
-    def add(row: Row, expression: Any, name: str) -> float:
-        terms = represent(expression, quadratic=True)
-        if terms.nonlinear_expr is not None:
-            raise InputError(f"{quoted(name)} is neither linear nor quadratic.")
-        for v, value in zip(terms.linear_vars, terms.linear_coefs, strict=True):
-            row.terms[column(v)] += value
-        for (u, v), value in zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True):
-            row.products[column(u), column(v)] += value
-        return float(terms.constant)
-
-    for v in model.component_data_objects(pyomo.Var, active=True):
-        column(v)
-    objectives = list(model.component_data_objects(pyomo.Objective, active=True))
-    if len(objectives) > 1:
-        raise InputError(
-            f"The objectives {named([each.name for each in objectives])} are all active, and have no weights; "
-            "weigh them into one, or deactivate all but one."
-        )
-    for objective in objectives:
-        program.constant = add(program.objective, objective.expr, objective.name)
-        program.maximise = not objective.is_minimizing()
-    for constraint in model.component_data_objects(pyomo.Constraint, active=True):
-        row = Row(place=constraint.name)
-        constant = add(row, constraint.body, constraint.name)
-        for direction, limit in ((1, constraint.lb), (-1, constraint.ub)):
-            if limit is not None:
-                row.limited(direction, limit - constant)
-        program.rows.append(row)
-    for members in model.component_data_objects(pyomo.SOSConstraint, active=True):
-        program.add_set(members.level, [column(v) for v in members.get_variables()])
-
-
-def _pyomo_variable(v: Any, program: Program) -> int:
-    # Pyomo fails when it is asked for the kind or the bounds of an empty domain.
-    is_empty = next(iter(v.domain.ranges()), None) is None
-    if not is_empty and not (v.is_integer() or v.is_continuous()):
-        raise InputError(f"Variable {quoted(v.name)} is neither integer nor continuous.")
-    integer = is_empty or v.is_integer()
-    if v.fixed:
-        return program.declare(v.name, v.value, v.value, integer)
-    if not is_empty:
-        lower, upper = v.bounds
-        return program.declare(v.name, lower, upper, integer)
-    # No point meets this row, so the model is infeasible and the clash names the variable.
-    program.rows.append(Row(lower=1.0, place=f"the empty domain of {v.name}"))
-    return program.declare(v.name, None, None, integer)
+from slackfree.problems.program.curves import Curve
 
 
 def from_gurobi(model: Any, program: Program) -> None:
     model.update()
-    if model.NumPWLObjVars:
-        raise InputError("A piecewise linear objective is not supported; write one that is linear.")
     if model.NumScenarios:
         program.source.notice(None, "only the base model is read, without its scenarios.")
     for v in model.getVars():
         lower, upper = (max(v.LB, 0), min(v.UB, 1)) if v.VType == "B" else (v.LB, v.UB)
         program.declare(v.VarName, lower, upper, integer=v.VType in "BIN", semi=v.VType in "SN")
+        if model.NumPWLObjVars and (points := model.getPWLObj(v)):
+            program.curves.append(Curve(v.index, None, points))
 
     def add(row: Row, expression: Any) -> float:
         if hasattr(expression, "getLinExpr"):
@@ -121,15 +56,21 @@ def from_gurobi(model: Any, program: Program) -> None:
         constrain(each.ConstrName, model.getRow(each), each.Sense, each.RHS)
     for number, each in enumerate(model.getQConstrs(), 1):
         constrain(each.QCName or f"quadratic constraint {number}", model.getQCRow(each), each.QCSense, each.QCRHS)
+    kinds = import_module("gurobipy").GRB
     for each in model.getGenConstrs():
-        if each.GenConstrType != import_module("gurobipy").GRB.GENCONSTR_INDICATOR:
+        if each.GenConstrType == kinds.GENCONSTR_PWL:
+            argument, value, *coordinates = model.getGenConstrPWL(each)
+            program.curves.append(Curve(argument.index, value.index, list(zip(*coordinates, strict=True))))
+        elif each.GenConstrType == kinds.GENCONSTR_INDICATOR:
+            switch, value, *stated = model.getGenConstrIndicator(each)
+            constrain(each.GenConstrName, *stated).condition = switch.index, int(value)
+        else:
             raise InputError(
-                f"The general constraint {quoted(each.GenConstrName)} is no indicator; write it as linear rows."
+                f"The general constraint {quoted(each.GenConstrName)} is neither an indicator nor piecewise linear; "
+                "write it as linear rows."
             )
-        switch, value, *stated = model.getGenConstrIndicator(each)
-        constrain(each.GenConstrName, *stated).condition = switch.index, int(value)
-    for level, members, _ in map(model.getSOS, model.getSOSs()):
-        program.add_set(level, [v.index for v in members])
+    for level, members, weights in map(model.getSOS, model.getSOSs()):
+        program.add_set(level, zip((v.index for v in members), weights, strict=True))
 
 
 def from_highs(model: Any, program: Program) -> None:

@@ -1,4 +1,4 @@
-"""Objectives without constraints: a QUBO as an array or a dict, a diagonal Pauli operator, and a graph to cut."""
+"""Objectives without constraints: a QUBO or a polynomial, a diagonal Pauli operator, and a graph to cut."""
 
 from itertools import combinations
 from numbers import Real
@@ -8,11 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from slackfree.basics import InputError
-from slackfree.formats.program import Program
+from slackfree.formats.program import MAX_SPINS, Program
 from slackfree.problems import checks
-
-MAX_LOCALITY = 10
-"""A term on k qubits has 2^k products of bits."""
 
 
 def labelled(program: Program, labels: list[Any]) -> dict[str, Any]:
@@ -45,6 +42,18 @@ def from_dict(given: dict[Any, Any], program: Program) -> dict[str, Any]:
     return more
 
 
+def from_polynomial(polynomial: Any, program: Program) -> dict[str, Any]:
+    """A dimod `BinaryPolynomial`. Its terms are sets, whose order differs between processes, so they are sorted."""
+    labels = sorted(polynomial.variables, key=lambda label: (isinstance(label, str), len(str(label)), str(label)))
+    more, index = labelled(program, labels), {label: place for place, label in enumerate(labels)}
+    for variable in program.by_index:
+        variable.spin = polynomial.vartype.name == "SPIN"
+    terms = [(sorted(index[label] for label in term), _real(bias, set(term))) for term, bias in polynomial.items()]
+    for factors, bias in sorted(terms):
+        program.constant += program.add_monomial(program.objective, bias, factors)
+    return more
+
+
 def from_pauli(operator: Any, program: Program) -> dict[str, Any]:
     """Variable `i` is the bit that qubit `i` is measured as, so Z is `1 - 2x`."""
     if operator.coeffs.dtype == object:
@@ -52,8 +61,8 @@ def from_pauli(operator: Any, program: Program) -> dict[str, Any]:
     more, operator = labelled(program, list(range(operator.num_qubits))), operator.simplify(atol=0, rtol=0)
     for pauli, value in zip(operator.paulis, operator.coeffs.tolist(), strict=True):
         qubits = np.flatnonzero(pauli.z).tolist()
-        if pauli.x.any() or len(qubits) > MAX_LOCALITY:
-            raise InputError(f"The term {pauli.to_label()} is not a product of at most {MAX_LOCALITY} Z operators.")
+        if pauli.x.any() or len(qubits) > MAX_SPINS:
+            raise InputError(f"The term {pauli.to_label()} is not a product of at most {MAX_SPINS} Z operators.")
         weight = _real(value.real if not value.imag else value, pauli.to_label())
         for subset in (subset for size in range(len(qubits) + 1) for subset in combinations(qubits, size)):
             bits = [(qubit, True) for qubit in subset]

@@ -6,6 +6,7 @@ hold this one against it.
 
 import numpy as np
 
+from slackfree.formats.lp.curves import IN_OBJECTIVE, read_curves
 from slackfree.formats.lp.sections import SENSE, sections_of
 from slackfree.formats.lp.tokens import RELATIONS, Tokens
 from slackfree.formats.objectives import Objective, blended
@@ -19,9 +20,6 @@ __all__ = ["SENSE", "lp"]
 def lp(source: Source) -> list[Problem]:
     program = Program(source)
     program.maximise, sections = sections_of(source)
-    if other := sections["other"]:
-        cause = "piecewise and general constraints are not supported; write them as linear rows."
-        raise source.error(other.next_line(), cause)
     _objective(sections["objective"], program)
     two_way = []
     while tokens := sections["rows"]:
@@ -46,7 +44,8 @@ def lp(source: Source) -> list[Problem]:
     while tokens := sections["semi"]:
         program.variable(tokens.name(), tokens.line).semi = True
     while sections["sos"]:
-        program.sets.append(_set(sections["sos"], program))
+        _set(sections["sos"], program)
+    read_curves(sections["curves"], program)
     for row in two_way:
         program.rows += program.converse(row)
     return [program.build("an LP file")]
@@ -103,7 +102,10 @@ def _expression(tokens: Tokens, program: Program, row: Row) -> float:
             if not tokens.accept("*") and not tokens.at_name():
                 constant += factor
                 continue
-        row.terms[program.variable(tokens.name(), tokens.line).index] += factor
+        name = tokens.name()
+        if name.startswith("__pwl(") and row is program.objective and (marked := IN_OBJECTIVE.fullmatch(name)):
+            name, factor = marked[1], 0.0
+        row.terms[program.variable(name, tokens.line).index] += factor
     return constant
 
 
@@ -177,18 +179,16 @@ def _bound(tokens: Tokens, program: Program, floored: set[int]) -> None:
         floored.add(variable.index)
 
 
-def _set(tokens: Tokens, program: Program) -> list[int]:
+def _set(tokens: Tokens, program: Program) -> None:
     """`name: S1:: x:1 y:2`, where the name may be left out."""
     if tokens.peek(2) != ":":
         tokens.skip_label()
-    if tokens.peek().upper() == "S2":
-        raise program.source.error(tokens.next_line(), "SOS2 sets are not supported, only SOS1.")
-    if not (tokens.accept("s1") and tokens.accept(":") and tokens.accept(":")):
+    level = 1 if tokens.accept("s1") else 2 if tokens.accept("s2") else 0
+    if not (level and tokens.accept(":") and tokens.accept(":")):
         raise tokens.expected("a set such as 'S1:: x:1 y:2'")
     members = []
     while tokens.at_label() and tokens.peek(2) != ":" and tokens.peek(3) != ":":
-        members.append(program.variable(tokens.peek(), tokens.next_line()).index)
+        member = program.variable(tokens.peek(), tokens.next_line()).index
         tokens.skip_label()
-        tokens.sign()
-        tokens.number()
-    return members
+        members.append((member, tokens.sign() * tokens.number()))
+    program.add_set(level, members)

@@ -8,15 +8,28 @@ from slackfree.formats.text.source import Source
 SENSE = re.compile(r"\s*(max|min)(imi[sz]e|imum)?(\s*$|\s+\S+\s*:|\s*:|\s+[-+\[0-9]|\s+\S+\s*($|[-+]))", re.IGNORECASE)
 _SECTION = re.compile(
     r"(?:(?P<rows>subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints|user\s+cuts)|(?P<bounds>bounds?)"
-    r"|(?P<semi>semi-continuous|semis?)|(?P<other>gen(?:eral)?\s+cons(?:traints?|trs?)?|pwl(?:obj)?)"
+    r"|(?P<semi>semi-continuous|semis?)|(?P<curves>gen(?:eral)?\s+cons(?:traints?|trs?)?|pwl(?:obj)?)"
     r"|(?P<binary>binary|binaries|bin)|(?P<general>generals?|gen|integers?)|(?P<sos>sos)"
     r"|(?P<end>end))(?:\s*:?\s*$|\s+(?![\s:<>=]))",
     re.IGNORECASE,
 )
 
 
+def refuse_lp_solve(source: Source) -> None:
+    """Its files also end in `.lp`. They open with `max:` or `min:`, and end each statement with a semicolon."""
+    text = re.sub(r"/\*.*?\*/|//[^\n]*", " ", "\n".join(source.lines[:2000])[:20_000], flags=re.DOTALL)
+    if not re.match(r"\s*(max|min)(imi[sz]e)?\s*:[^;]*;", text, re.IGNORECASE):
+        return
+    if not any(line.strip().lower() == "end" for line in source.lines[-100:]):
+        line = next(number for number, each in enumerate(source.lines, 1) if re.search("m(ax|in)", each, re.IGNORECASE))
+        raise source.error(
+            line, "this is lp_solve's dialect, which is not read; convert it with lp_solve -parse -wfmps."
+        )
+
+
 def sections_of(source: Source) -> tuple[bool, dict[str, Tokens]]:
     """Whether the objective is maximised, and the words of each section."""
+    refuse_lp_solve(source)
     cutter, maximise = _Cutter(source), False
     for line, words in source.words(("\\",)):
         text = " ".join(words)

@@ -20,11 +20,13 @@ class Tokens:
         self.line = 0
         """The line of the last token taken."""
         self.tokens: list[tuple[str, str | None, int]] = []
+        self.texts: list[tuple[int, str]] = []
 
     def add(self, line: int, text: str) -> list[str]:
         """Returns the names in the text."""
         tokens = [(found[0], found.lastgroup, line) for found in _TOKEN.finditer(text)]
         self.tokens += tokens
+        self.texts.append((line, text))
         return [word for word, kind, _ in tokens if kind == "name"]
 
     def last(self) -> str:

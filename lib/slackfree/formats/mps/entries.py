@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import repeat
@@ -14,6 +15,8 @@ from slackfree.basics import Indices, InputError, Mask, Vector
 from slackfree.formats.text.source import Source, quoted
 from slackfree.problems import MAX_MAGNITUDE
 
+_FORTRAN = re.compile(r"^([+-]?[0-9.]+)[dD]([+-]?[0-9]+)$")
+"""Its numbers of double precision have a D before the exponent."""
 BLOCK = 4096
 """Lines at a time: few enough for their words to stay in the processor's cache."""
 Words: TypeAlias = NDArray[Any]
@@ -75,7 +78,7 @@ class Entries:
         except ValueError:
             pass
         for k in np.flatnonzero(~(np.abs(values) <= MAX_MAGNITUDE)).tolist():
-            word, line = words[k], int(self.lines[k])
+            word, line = _FORTRAN.sub(r"\1e\2", words[k]), int(self.lines[k])
             values[k] = careful(self.source, word, line) if careful else self.source.number(word, line, "a coefficient")
         return values
 

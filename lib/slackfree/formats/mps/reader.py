@@ -10,14 +10,15 @@ import numpy as np
 from slackfree.basics import InputError
 from slackfree.formats.mps.entries import Entries, blocks
 from slackfree.formats.mps.layouts import by_columns, restored, without_comments
+from slackfree.formats.mps.ordered import ORDERED
 from slackfree.formats.mps.sections import QUADRATIC, Sections
 from slackfree.formats.text.source import Source, quoted
 from slackfree.problems import Problem
 
 KEYWORD = re.compile(r"\s*(ROWS|COLUMNS)\s*$", re.IGNORECASE)
-_PLAIN = ("ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "SOS", "INDICATORS", "ENDATA")
+_PLAIN = ("ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", *ORDERED, "INDICATORS", "ENDATA")
 _NAMING = (*QUADRATIC, "OBJNAME")
-_UNSUPPORTED = ("GENCONS", "PWLOBJ", "SETS", "CSECTION", "SCENARIOS")
+_UNSUPPORTED = ("SETS", "CSECTION", "SCENARIOS")
 _WAY = r"(MAX|MIN)(?:IMI[SZ]E|IMI[SZ]ATION|IMUM)?"
 _SENSE = re.compile(rf"((?:OBJ(?:ECT(?:IVE)?)?[-_ ]?)?SENSE?)? ?[:=]? ?(?:{_WAY})?", re.IGNORECASE)
 _COMMENT = re.compile(rf"\s*\*\s*(?:[a-z_ ]*(?:sense|direction)\s*[:=]?\s*)?{_WAY}\W*$", re.IGNORECASE)

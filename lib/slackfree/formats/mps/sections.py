@@ -11,8 +11,9 @@ from slackfree.basics import Indices, Sparse, Vector
 from slackfree.formats.mps.bounds import bound_entries, settled_bounds
 from slackfree.formats.mps.entries import Entries
 from slackfree.formats.mps.layouts import restored
+from slackfree.formats.mps.ordered import ORDERED, Ordered
 from slackfree.formats.objectives import Objective, blended
-from slackfree.formats.program import bound, built, sets_of
+from slackfree.formats.program import bound, built
 from slackfree.formats.text.source import NUMBER, Source, quoted
 from slackfree.problems import Problem
 from slackfree.problems.explaining import named
@@ -25,7 +26,7 @@ class Sections:
         self.source, self.spaced, self.integers = source, spaced, False
         self.rows: dict[str, int] = {}
         self.columns: defaultdict[str, int] = defaultdict(count().__next__)
-        self.sets: list[list[int]] = []
+        self.ordered = Ordered(self.columns)
         self.objective_name: str | None = None
         self.weighted: dict[str, tuple[float, float]] = {}
         """The priority and the weight of each N row that states them."""
@@ -64,8 +65,8 @@ class Sections:
             self.parts[section].append(
                 (self._row(entries, 1), self._column(entries, 2), entries.numbers(3), entries.lines)
             )
-        elif section == "SOS":
-            self._sets(entries)
+        elif section in ORDERED:
+            self.ordered.read(section, entries)
         elif entries := entries[~np.isin(entries.word(0), ("NAME", "name"))]:
             entries.require((entries.counts == 1) & (section == "OBJNAME"), section)
             self.objective_name = entries.word(0)[0]
@@ -107,21 +108,6 @@ class Sections:
         found = np.fromiter(map(self.columns.__getitem__, names[heads]), np.int64, len(heads))
         columns = np.repeat(found, np.diff(heads, append=len(names)))
         self.parts["COLUMNS"].append((rows, columns, pairs.numbers(1), pairs.lines, integer[origin + 1]))
-
-    def _sets(self, entries: Entries) -> None:
-        """`S1 name` opens a set. A member is `x 1`, `x:1` or `name x 1`."""
-        for k in range(len(entries)):
-            words = " ".join(entries.entry(k)).replace(":", " ").split() or [""]
-            name = words[len(words) == 3]
-            opens = words[0].upper() in ("S1", "S2") and not (name in self.columns and NUMBER.fullmatch(words[-1]))
-            if opens and words[0].upper() == "S2":
-                raise entries.error(k, "SOS2 sets are not supported, only SOS1.")
-            if opens:
-                self.sets.append([])
-            elif self.sets and name in self.columns:
-                self.sets[-1].append(self.columns[name])
-            else:
-                raise entries.error(k, f"expected 'S1' or a declared variable, found {quoted(' '.join(words))}.")
 
     def _joined(self, section: str, width: int) -> list[Any]:
         parts = self.parts.pop(section, [(np.empty(0, dtype=np.int64),) * width])
@@ -170,7 +156,7 @@ class Sections:
             continuous=~integer,
             row_products=np.column_stack([number[owners[in_row]], first[in_row], second[in_row], weights[in_row]]),
             indicators=np.column_stack([number[conditional], switches, states])[binding],
-            sos=sets_of(self.sets, len(names)),
+            **self.ordered.fields(),
         )
 
     def _objectives(self, kinds: Indices, lines: Indices, used: Indices) -> list[str]:

@@ -35,10 +35,13 @@ class ClosedForms:
         return self.sides * values
 
 
-def closed_forms(rows: Rows, weights: Sparse, gains: Vector, lower: Vector, upper: Vector) -> ClosedForms:
-    """For `rows.matrix @ bits + weights @ y <= rows.limits`, where `gains·y` is maximised."""
+def closed_forms(
+    rows: Rows, weights: Sparse, gains: Vector, lower: Vector, upper: Vector, barred: Mask | None = None
+) -> ClosedForms:
+    """For `rows.matrix @ bits + weights @ y <= rows.limits`, where `gains·y` is maximised. The `barred` get none."""
     shared = np.diff(weights.indptr) > 1
-    alone = np.flatnonzero(~np.isin(np.arange(len(gains)), weights[shared].indices))
+    is_alone = ~np.isin(np.arange(len(gains)), weights[shared].indices)
+    alone = np.flatnonzero(is_alone if barred is None else is_alone & ~barred)
     # Bounds become rows without bits.
     unit, sides = sparse.eye_array(len(gains), format="csr"), np.append(upper, -lower)
     stated = np.isfinite(sides)

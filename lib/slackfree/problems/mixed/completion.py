@@ -2,7 +2,7 @@
 
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -11,8 +11,9 @@ from scipy import sparse
 
 from slackfree.basics import Bits, Mask, Vector, seconds_left, unlimited
 from slackfree.problems.linear_program import GRACE, unit_of, units_of_largest
+from slackfree.problems.mixed.completer import Completed, Completer
 from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
-from slackfree.problems.mixed.recourse import Completed, Completer, Recourse
+from slackfree.problems.mixed.recourse import Recourse
 from slackfree.problems.model import Rows
 
 MAX_REMEMBERED = 500_000
@@ -30,7 +31,20 @@ class Continuous:
     @cached_property
     def unit(self) -> float:
         """What their costs are divided by for HiGHS, which is 1 if they are ordinary."""
-        return unit_of(np.append(self.closed.slopes.data, self.recourse.costs if self.recourse else []))
+        costs = [self.closed.slopes.data]
+        if recourse := self.recourse:
+            costs += [recourse.costs, np.empty(0) if recourse.curvature is None else recourse.curvature.diagonal()]
+        return unit_of(np.concatenate(costs))
+
+    @property
+    def is_curved(self) -> bool:
+        return self.recourse is not None and self.recourse.curvature is not None
+
+    def by_cuts(self, cuts: PiecewiseLinear) -> "Continuous":
+        """For an LP, which knows a curved cost only by these cuts. They include the closed forms."""
+        if self.recourse is None or not self.is_curved:
+            return Continuous(self.closed, self.recourse)
+        return Continuous(cuts, replace(self.recourse, costs=0 * self.recourse.costs, curvature=None))
 
     def columns(self, between: int = 0) -> tuple[Vector, Rows, Vector, Vector]:
         """The costs, rows and bounds of explicit columns, which follow the bits and `between` others."""

@@ -11,8 +11,9 @@ from scipy import sparse
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Matrix, Vector, time_is_up
 from slackfree.problems.linear_program import LinearProgram
-from slackfree.problems.mixed.bound_rows import ReducedProgram
+from slackfree.problems.mixed.bound_rows import BoundRows, ReducedProgram
 from slackfree.problems.mixed.completion import Completion
+from slackfree.problems.mixed.convex import ConvexProgram
 from slackfree.problems.mixed.cuts import REFUTES, Cuts
 from slackfree.problems.mixed.recourse import Recourse, neat_rows
 from slackfree.problems.model import Rows
@@ -106,6 +107,11 @@ class CoreCost(ABC):
         return neat_rows(sparse.csr_array(self.slopes[:, cuts].T), -self.offsets[cuts])
 
     @property
+    def known(self) -> int:
+        """How many shots have their exact cost."""
+        return len(self._known)
+
+    @property
     def at_stake(self) -> float:
         """More than any cut can reach."""
         return float(np.abs(self.slopes).sum() + np.abs(self.offsets).sum())
@@ -182,9 +188,30 @@ class TrueCost(CoreCost):
     def _reduced(self) -> ReducedProgram:
         return ReducedProgram(self._recourse)
 
+    @cached_property
+    def _convex(self) -> ConvexProgram:
+        return ConvexProgram(BoundRows(self._recourse))
+
     def _solve(self, shot: Bits, tops: Vector, bar: float) -> tuple[float, bool] | None:
-        reduced, program = self._reduced, self._reduced.program
+        recourse = self._recourse
         self.whole[self.core] = shot
+        if recourse.determined:
+            if (values := recourse.determined.values(self.whole)) is not None:
+                return recourse.cost(values), True
+        elif recourse.curvature is not None:
+            spent, found = self._convex.program.work, self._convex.solve(self.whole)
+            self.work += self._convex.program.work - spent
+            if found:
+                self._keep_raised(found.multipliers, tops, found.values)
+                return recourse.cost(found.values), True
+        else:
+            return self._by_lp(tops, bar)
+        # The shot has no completion, and the LP is asked only for a cut that shows it.
+        self._by_lp(np.full(len(tops), np.inf), np.inf)
+        return np.inf, False
+
+    def _by_lp(self, tops: Vector, bar: float) -> tuple[float, bool] | None:
+        reduced, program = self._reduced, self._reduced.program
         reduced.set_bits(self.whole)
         if (crossed := reduced.crossed()) is not None:
             return self._refute(crossed)
@@ -196,14 +223,17 @@ class TrueCost(CoreCost):
             return None
         if status in ("optimal", "stopped"):
             # The dual simplex method's multipliers give a valid cut at every iteration.
-            slopes, offsets, levels = self._cut(reduced.for_all_rows(program.multipliers, with_costs=True), True)
-            raised = levels - EXACT * (self.completion.unit + np.abs(levels)) > tops[: self.blocks]
-            for block in np.flatnonzero(raised).tolist():
-                self._keep(block, block, slopes, offsets, levels)
+            self._keep_raised(reduced.for_all_rows(program.multipliers, self._recourse.costs), tops)
             return (program.cost, True) if status == "optimal" else None
         if status == "infeasible" and (clash := program.clash) is not None:
-            return self._refute(reduced.for_all_rows(clash, with_costs=False))
+            return self._refute(reduced.for_all_rows(clash, 0.0))
         return np.inf, False
+
+    def _keep_raised(self, multipliers: Vector, tops: Vector, at: Vector | None = None) -> None:
+        slopes, offsets, levels = self._cut(multipliers, True, at)
+        raised = levels - EXACT * (self.completion.unit + np.abs(levels)) > tops[: self.blocks]
+        for block in np.flatnonzero(raised).tolist():
+            self._keep(block, block, slopes, offsets, levels)
 
     def _refute(self, multipliers: Vector) -> tuple[float, bool]:
         slopes, offsets, levels = self._cut(multipliers, with_costs=False)
@@ -212,12 +242,10 @@ class TrueCost(CoreCost):
             self._keep(int(levels.argmax()), REFUTES, slopes / steepest, offsets / steepest, levels / steepest)
         return np.inf, False
 
-    def _cut(self, multipliers: Vector, with_costs: bool) -> tuple[Vector, Vector, Vector]:
+    def _cut(self, multipliers: Vector, with_costs: bool, at: Vector | None = None) -> tuple[Vector, Vector, Vector]:
         """The slopes by cells, and each block's offset and level at the shot."""
-        (blocks, bits, _), (slopes, offsets) = (
-            self._recourse.cells,
-            self._recourse.cut_by_cells(multipliers, with_costs),
-        )
+        blocks, bits, _ = self._recourse.cells
+        slopes, offsets = self._recourse.cut_by_cells(multipliers, with_costs, at)
         return slopes, offsets, offsets + np.bincount(blocks, slopes * self.whole[bits], len(offsets))
 
     def _keep(self, block: int, group: int, slopes: Vector, offsets: Vector, levels: Vector) -> None:
@@ -241,7 +269,7 @@ class ElasticCost(CoreCost):
     def _program(self) -> LinearProgram:
         """The costs of the bits hold them, and those are set for each shot."""
         recourse = self._recourse
-        return LinearProgram(np.pad(recourse.costs, (recourse.bits, 0)), recourse.rows, *recourse.bounds())
+        return LinearProgram(recourse.lp_costs, recourse.rows, *recourse.bounds())
 
     def _solve(self, shot: Bits, tops: Vector, bar: float) -> tuple[float, bool] | None:
         program, whole, price = self._program, self.whole, self.price

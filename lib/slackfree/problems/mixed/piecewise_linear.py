@@ -10,6 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from slackfree.basics import FREE, Bits, Fixing, Indices, Mask, Matrix, Sparse, Vector
+from slackfree.problems.checks import tidy
+from slackfree.problems.products import Products
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,19 @@ class PiecewiseLinear:
     slopes: Sparse
     offsets: Vector
     groups: Indices
+
+    @classmethod
+    def of_products(cls, products: Products, costs: Vector) -> PiecewiseLinear:
+        """A product is the least of its literals, and also the larger of 0 and their sum less all but one."""
+        count, bits = products.literals.shape
+        ties = products.ties()
+        weights = ties.matrix[:, bits:].tocoo()
+        # Each tie, solved for its product, bounds it from above or from below. The cost presses against one side.
+        presses = weights.data * costs[weights.col] < 0
+        rows, groups = weights.row[presses], weights.col[presses].astype(np.int64)
+        sizes = np.abs(costs)[groups]
+        terms = cls(tidy(ties.matrix[rows][:, :bits] * sizes[:, None]), -ties.limits[rows] * sizes, groups)
+        return terms + cls(sparse.csr_array((count, bits)), np.zeros(count), np.arange(count))[costs > 0]
 
     def __len__(self) -> int:
         return len(self.offsets)

@@ -1,4 +1,6 @@
-"""The continuous variables that need a linear program, and the Benders cuts that its multipliers give."""
+"""The variables that a linear or quadratic program completes, and the Benders cuts that its multipliers give."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,28 +9,25 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from slackfree.basics import Bits, Indices, InputError, Mask, OutOfTime, Sparse, Vector
-from slackfree.basics.clock import time_is_up, within
+from slackfree.basics import Bits, Indices, Mask, Sparse, Vector
 from slackfree.problems.checks import tidy
 from slackfree.problems.integers import implied_bounds
-from slackfree.problems.linear_program import LinearProgram
+from slackfree.problems.mixed.determined import Determined
+from slackfree.problems.mixed.perspective import Perspective
 from slackfree.problems.mixed.piecewise_linear import PiecewiseLinear
 from slackfree.problems.model import Rows
+from slackfree.problems.products import Products
 
 TOLERANCE = 1e-6
 """A completed point keeps each row to within this share of its terms' size, or of 1."""
-DUST = 1e-11
-"""A value this near to a whole number is one. At a cost of 1e12 the difference would show."""
-OVERTIME = 0.5
-"""Seconds for a shot's completion when the time is up, since it cannot be scored without one."""
-ROUNDINGS = 200
-"""The most fractions that are rounded away in search of a whole completion."""
+STATIONARY = 1e-7
+"""A quadratic program's reduced cost counts as zero below this share of the largest slope."""
 UNBOUNDED = "The objective is unbounded, since continuous variables can improve it without end; bound them."
 
 
 @dataclass(frozen=True, eq=False)
 class Recourse:
-    """Minimise `costs·y` within `lower <= y <= upper` and `rows`, which are over the bits and then `y`."""
+    """Minimise `costs·y + yᵀ curvature y / 2` within bounds and `rows`, which are over the bits and then `y`."""
 
     rows: Rows
     costs: Vector
@@ -36,6 +35,44 @@ class Recourse:
     upper: Vector
     whole: Mask | None = None
     """The implied integers among `y`, if there are any."""
+    curvature: Sparse | None = None
+    """It is convex."""
+    products: Products | None = None
+    """The first of `y`. The last rows tie them to the bits."""
+
+    @classmethod
+    def of(
+        cls, rows: Rows, costs: Vector, lower: Vector, upper: Vector, whole: Mask, curvature: Sparse,
+        products: Products | None,
+    ) -> Recourse:  # fmt: skip
+        """The arrays are for the variables after the products."""
+        count = len(products or ())
+        return cls(
+            rows,
+            np.pad(costs, (count, 0)),
+            np.pad(lower, (count, 0)),
+            np.append(np.ones(count), upper),
+            np.pad(whole, (count, 0)) if whole.any() else None,
+            tidy(sparse.block_diag([sparse.csr_array((count, count)), curvature])) if curvature.nnz else None,
+            products,
+        )
+
+    def cost(self, values: Vector) -> float:
+        slopes = self.costs if self.curvature is None else self.costs + self.curvature @ values / 2
+        return float(slopes @ values)
+
+    def slopes(self, values: Vector | None) -> Vector:
+        """Of the cost, at these values or else at zero."""
+        return self.costs if self.curvature is None or values is None else self.costs + self.curvature @ values
+
+    @property
+    def lp_costs(self) -> Vector:
+        """For an LP over the bits and `y`. It cannot tell a curved cost, and then only looks for a feasible point."""
+        return np.pad(self.costs * (self.curvature is None), (self.bits, 0))
+
+    @cached_property
+    def determined(self) -> Determined | None:
+        return Determined.of(self.products, self.rows, self.lower, self.upper) if self.products else None
 
     @property
     def bits(self) -> int:
@@ -49,7 +86,8 @@ class Recourse:
     def blocks(self) -> tuple[int, Indices, Indices]:
         """Given the bits, the LP falls into blocks, such as hours: how many, and each row's and each variable's."""
         weights = self._parts[1]
-        count, labels = connected_components(sparse.block_array([[None, weights], [weights.T, None]]), directed=False)
+        links = sparse.block_array([[None, weights], [weights.T, self.curvature]])
+        count, labels = connected_components(links, directed=False)
         return count, labels[: len(self.rows)], labels[len(self.rows) :]
 
     @cached_property
@@ -67,9 +105,12 @@ class Recourse:
     def bounds(self) -> tuple[Vector, Vector]:
         return np.append(np.zeros(self.bits), self.lower), np.append(np.ones(self.bits), self.upper)
 
-    def optimality_cuts(self, multipliers: Vector) -> PiecewiseLinear:
-        """For each block, `u·(Ax - b) + min_y (costs + Bᵀu)·y`, which is under its cost whatever `u` is."""
-        terms, offsets = self._priced(multipliers, self.costs)
+    def optimality_cuts(self, multipliers: Vector, at: Vector | None = None) -> PiecewiseLinear:
+        """For each block, `u·(Ax - b) + min_y (costs + Bᵀu)·y`, which is under its cost whatever `u` is.
+
+        A curved cost lies above its tangent, wherever that is taken `at`.
+        """
+        terms, offsets = self._with_costs(multipliers, at)
         return PiecewiseLinear(self._by_block(terms), offsets, np.arange(len(offsets)))
 
     def feasibility_cuts(self, multipliers: Vector, point: Bits | Vector) -> Rows:
@@ -91,19 +132,47 @@ class Recourse:
         )
         return pairs // self.bits, pairs % self.bits, of_term
 
-    def cut_by_cells(self, multipliers: Vector, with_costs: bool) -> tuple[Vector, Vector]:
+    def cut_by_cells(self, multipliers: Vector, with_costs: bool, at: Vector | None = None) -> tuple[Vector, Vector]:
         """The slope at each of the `cells`, and each block's offset. Without costs, these are feasibility cuts."""
-        terms, offsets = self._priced(multipliers, self.costs if with_costs else np.zeros(len(self.costs)))
+        terms, offsets = self._with_costs(multipliers, at) if with_costs else self._priced(multipliers, 0 * self.costs)
         return np.asarray(np.bincount(self.cells[2], terms, len(self.cells[0])), dtype=np.float64), offsets
 
+    def _with_costs(self, multipliers: Vector, at: Vector | None) -> tuple[Vector, Vector]:
+        """A curved cost counts its separable part as it is, and the rest by the tangent."""
+        if self.curvature is None or at is None:
+            return self._priced(multipliers, self.costs)
+        apart, slopes = self._perspective, self.slopes(at)
+        prices, tangent = self._prices(multipliers * ~apart.is_in_box), slopes - apart.diagonal * at
+        reduced = self._reduced(prices, tangent)
+        off, on = apart.least(reduced)
+        flat = self._least(reduced, room=STATIONARY * np.abs([self.costs, slopes]).max())
+        terms, offsets = self._cut(prices, np.where(apart.diagonal > 0, off, flat) - (tangent - self.costs) * at / 2)
+        terms[apart.entries] += (on - off)[apart.switched]
+        return terms, offsets
+
+    @cached_property
+    def _perspective(self) -> Perspective:
+        return Perspective.of(self.curvature, *self._parts, self.rows, np.array(self._box))
+
     def _priced(self, multipliers: Vector, costs: Vector) -> tuple[Vector, Vector]:
-        """Each coefficient of a bit times its row's multiplier, and each block's constant."""
-        (count, of_row, of_variable), (slopes, weights) = self.blocks, self._parts
-        prices = np.where(self.rows.equal, multipliers, multipliers.clip(min=0))
-        reduced = costs + np.bincount(weights.col, prices[weights.row] * weights.data, len(costs))
+        prices = self._prices(multipliers)
+        return self._cut(prices, self._least(self._reduced(prices, costs)))
+
+    def _prices(self, multipliers: Vector) -> Vector:
+        return np.where(self.rows.equal, multipliers, multipliers.clip(min=0))
+
+    def _reduced(self, prices: Vector, costs: Vector) -> Vector:
+        weights = self._parts[1]
+        return costs + np.bincount(weights.col, prices[weights.row] * weights.data, len(costs))
+
+    def _least(self, reduced: Vector, room: float = np.inf) -> Vector:
+        """Towards a missing bound an optimal reduced cost is zero but for rounding. Past the `room` there is no cut."""
         ends = np.where(reduced > 0, *self._box)
-        # Towards a missing bound, an optimal reduced cost is zero but for rounding.
-        least = reduced * np.where(np.isinf(ends), 0.0, ends)
+        return np.asarray(reduced * np.where(np.isinf(ends) & (np.abs(reduced) <= room), 0.0, ends))
+
+    def _cut(self, prices: Vector, least: Vector) -> tuple[Vector, Vector]:
+        """Each coefficient of a bit times its row's price, and each block's constant, with what its variables cost."""
+        (count, of_row, of_variable), slopes = self.blocks, self._parts[0]
         offsets = np.bincount(of_variable, least, count) - np.bincount(of_row, prices * self.rows.limits, count)
         return prices[slopes.row] * slopes.data, np.asarray(offsets, dtype=np.float64)
 
@@ -130,110 +199,3 @@ def neat_rows(slopes: Sparse, limits: Vector) -> Rows:
     raised = np.ceil(limits * scales + np.bincount(row, (rounded - exact).clip(min=0), len(limits)) - 1e-4)
     matrix = tidy(sparse.csr_array((rounded / scales[row], slopes.indices, slopes.indptr), slopes.shape))
     return Rows.at_most(matrix, raised / scales).tightened()
-
-
-@dataclass(frozen=True, eq=False)
-class Completed:
-    cost: float
-    """Infinite if no continuous values suit the bits."""
-    shortfall: float
-    """How far the rows must then be eased, in units of a bit."""
-    values: Vector
-    multipliers: Vector
-
-
-class Completer:
-    """Two warm LPs, for the best values and for the least violation. The bits are fixed in both."""
-
-    def __init__(self, recourse: Recourse) -> None:
-        self.recourse, self.sizes = recourse, abs(recourse.rows.matrix)
-        self.best = LinearProgram(np.pad(recourse.costs, (recourse.bits, 0)), recourse.rows, *recourse.bounds())
-        self.iterations = 0
-        self.was_cut_short = False
-        """Whether the time ran out in the last completion. Its point then counts as having none."""
-
-    @cached_property
-    def nearest(self) -> LinearProgram:
-        """Each block has one slack, which eases every row that holds a bit by that share of its largest coefficient.
-
-        The multipliers then mark a least set of rows that clash, whose cut is far sharper than that of all violations.
-        """
-        recourse, (count, of_row, _) = self.recourse, self.recourse.blocks
-        rows, (lower, upper), terms = recourse.rows, recourse.bounds(), recourse.rows.matrix[:, : recourse.bits].tocoo()
-        easing = np.zeros(len(rows))
-        np.maximum.at(easing, terms.row, np.abs(terms.data))
-        slacks = sparse.csr_array((-easing, (np.arange(len(rows)), of_row)), (len(rows), count))
-        sides = [sparse.hstack([sign * rows.matrix, slacks], format="csr") for sign in (1, -1)]
-        both = Rows.at_most(sides[0], rows.limits) + Rows.at_most(sides[1], -rows.limits)[rows.equal]
-        costs, upper = np.append(np.zeros(len(lower)), np.ones(count)), np.append(upper, np.full(count, np.inf))
-        return LinearProgram(costs, both, np.pad(lower, (0, count)), upper)
-
-    def complete(self, point: Bits | Vector) -> Completed:
-        """For bits, implied integers come out whole or not at all. A fractional point gets the LP's own values."""
-        self.was_cut_short = self.was_cut_short and time_is_up()
-        if not self.was_cut_short:
-            try:
-                with within(None, at_least=OVERTIME):
-                    return self._complete(point)
-            except OutOfTime:
-                self.was_cut_short = True
-        return Completed(np.inf, TOLERANCE, np.empty(0), np.zeros(len(self.recourse.rows)))
-
-    def _complete(self, point: Bits | Vector) -> Completed:
-        recourse, bits, fixed = self.recourse, np.arange(len(point)), point.astype(np.float64)
-        whole = recourse.whole if point.dtype.kind != "f" else None
-        if whole is not None:
-            # The rounding depends on the vertex, so the same bits must always lead to the same one.
-            self.best.forget()
-        self.best.set_bounds(bits, fixed, fixed)
-        if (outcome := self.best.solve()) == "unbounded":
-            raise InputError(UNBOUNDED)
-        self.iterations += max(self.best.iterations, 0)
-        if outcome == "optimal":
-            multipliers = self.best.multipliers
-            values = self._values() if whole is None else self._rounded(whole)
-            if values is not None and self._holds(np.append(fixed, values)):
-                return Completed(float(recourse.costs @ values), 0.0, values, multipliers)
-        self.nearest.set_bounds(bits, fixed, fixed)
-        self.nearest.solve()
-        self.iterations += max(self.nearest.iterations, 0)
-        shortfall = float(f"{self.nearest.point[len(point) + len(recourse.costs) :].sum():.9g}")
-        multipliers, mirrored = np.split(self.nearest.multipliers, [len(recourse.rows)])
-        multipliers[recourse.rows.equal] -= mirrored
-        return Completed(np.inf, max(shortfall, TOLERANCE), np.empty(0), multipliers)
-
-    def _values(self) -> Vector:
-        values = self.best.point[self.recourse.bits :]
-        values = np.where(np.abs(values - values.round()) <= DUST, values.round(), values)
-        return values.clip(self.recourse.lower, self.recourse.upper)
-
-    def _rounded(self, whole: Mask) -> Vector | None:
-        """Bound one fraction after another, the dearest first, on the side that costs less. Mostly there is none."""
-        recourse, found = self.recourse, None
-        lower, upper, columns = recourse.lower, recourse.upper, recourse.bits + np.arange(len(whole))
-        values: Vector | None = self._values()
-        for _ in range(ROUNDINGS):
-            if values is None:
-                break
-            fractions = np.flatnonzero(whole & (np.abs(values - values.round()) > TOLERANCE))
-            if not len(fractions):
-                found = np.where(whole, values.round(), values)
-                break
-            chosen = np.arange(len(whole)) == fractions[np.abs(recourse.costs[fractions]).argmax()]
-            sides = (
-                (np.where(chosen, np.ceil(values), lower), upper),
-                (lower, np.where(chosen, np.floor(values), upper)),
-            )
-            values, least = None, np.inf
-            for side in sides:
-                self.best.set_bounds(columns, *side)
-                if self.best.attempt() == "optimal" and self.best.cost < least:
-                    (lower, upper), values, least = side, self._values(), self.best.cost
-        self.best.set_bounds(columns, recourse.lower, recourse.upper)
-        return found
-
-    def _holds(self, whole: Vector) -> bool:
-        rows = self.recourse.rows
-        residuals = rows.matrix @ whole - rows.limits
-        room = TOLERANCE * np.maximum(self.sizes @ np.abs(whole), 1.0)
-        return bool((np.where(rows.equal, np.abs(residuals), residuals) <= room).all())

@@ -12,6 +12,7 @@ from slackfree.basics import Bits, Mask, Sparse, Vector
 from slackfree.basics.clock import note_cut_short
 from slackfree.problems import checks
 from slackfree.problems.explaining import Standing, Start
+from slackfree.problems.fleet import Fleet
 from slackfree.problems.integers import slack_sizes
 from slackfree.problems.mixed.completion import Completion
 from slackfree.problems.mixed.root_cuts import check_bounded
@@ -36,12 +37,14 @@ class BinaryProgram(Statement):
     Args:
         objective: A cost for each variable.
         matrix: A row for each constraint, as an array or a SciPy matrix.
+        quadratic: Among continuous variables it must be convex for a minimum, and concave for a maximum.
         maximise: By default the objective is minimised.
         names: Of the variables, for the solution.
         continuous: True for each variable that may take any value between its bounds.
         row_products: Each `(row, i, j, weight)` adds `weight·x[i]·x[j]` to a row.
         indicators: Each `(row, i, value)` makes a row bind only where the binary `x[i]` has that value.
         sos: A row for each set of variables of which at most one is other than zero.
+        sos2: A row for each set of which at most two neighbours are. It numbers the members from 1.
 
     Raises:
         InputError: The shapes do not agree, a number is not finite, or no bound can be derived for an integer.
@@ -56,7 +59,7 @@ class BinaryProgram(Statement):
         # A derived bound may have fixed a variable, and a copy must equal its original.
         if self.continuous is not None:
             self._settle_continuous(self.continuous)
-        if any(part is not None for part in (self.continuous, self.row_products, self.indicators, self.sos)):
+        if any(part is not None for part in (self.continuous, self.row_products, self.indicators, self.sos, self.sos2)):
             # What cannot be rewritten is refused now, while a reader can still name its line.
             presolved = self._presolved
             if self.continuous is not None and presolved.continuous:
@@ -82,6 +85,10 @@ class BinaryProgram(Statement):
     def is_mixed(self) -> bool:
         return self._presolved.continuous is not None
 
+    @property
+    def fleet(self) -> Fleet | None:
+        return self._presolved.fleet
+
     def modelled_in_time(self) -> Self:
         presolved = self._presolved.in_time()
         if presolved is self._presolved:
@@ -96,12 +103,15 @@ class BinaryProgram(Statement):
         return self._presolved.expanded.windows
 
     def in_bits(self) -> Self:
-        return self._other_form("bits") if self._presolved.expanded.implied.any() or self.windows else self
+        expanded = self._presolved.expanded
+        has_shortcuts = not self.is_literal and (len(expanded.products) or self.sos is not None or self.fleet)
+        return self._other_form("bits") if expanded.implied.any() or self.windows or has_shortcuts else self
 
     def with_windows(self) -> Self:
         expanded = self._presolved.expanded
         # A product of bits would not follow its factors when their window moves.
-        suitable = self.form is None and (expanded.spans > 1).any() and not len(expanded.factors)
+        is_multiplied = self.row_products is not None and len(expanded.products)
+        suitable = self.form is None and (expanded.spans > 1).any() and not is_multiplied
         return self._other_form("windows") if suitable else self
 
     def _other_form(self, form: str) -> Self:
@@ -115,7 +125,7 @@ class BinaryProgram(Statement):
         """It is the same in every form."""
         expanded = self._presolved.expanded
         has_other_forms = (expanded.implied | (expanded.spans > 1)).any()
-        if self.continuous is not None and (has_other_forms or self._presolved.is_hurried):
+        if self.continuous is not None and (has_other_forms or expanded.curvature.nnz or self._presolved.is_hurried):
             return self.content_id
         return self.in_bits().model.fingerprint
 
@@ -123,7 +133,8 @@ class BinaryProgram(Statement):
     def has_whole_values(self) -> bool:
         if not self.completion:
             return super().has_whole_values
-        return self.continuous is None and self._presolved.expanded.model.integral
+        expanded = self._presolved.expanded
+        return self.continuous is None and expanded.model.integral and not (expanded.curvature.data % 2).any()
 
     @cached_property
     def precision(self) -> Precision:
@@ -145,11 +156,12 @@ class BinaryProgram(Statement):
         return self.variables + sum(map(len, slack_sizes(self.model.rows, self.needs_slack)))
 
     def describe(self) -> dict[str, Any]:
-        facts, implied = super().describe(), np.flatnonzero(self._presolved.expanded.implied)
+        facts, expanded = super().describe(), self._presolved.expanded
         # What rewriting added is not the user's.
         facts["size"] = len(self.labels or self.names)
+        implied = np.flatnonzero((expanded.implied | expanded.is_product)[: facts["size"]])
         facts["constraints"] = self.constraints if self.own_rows is None else self.own_rows
-        if self.continuous is not None and self._presolved.continuous:
+        if self.continuous is not None and (self._presolved.continuous or self.fleet):
             facts["continuous"] = int(self.is_continuous.sum())
         facts["implied_integers"] = len(implied)
         if len(implied):
@@ -168,11 +180,11 @@ class BinaryProgram(Statement):
         return np.isfinite(self.values(shots)) if self.completion else super().feasible(shots)
 
     def repair(self, shots: Bits) -> Bits:
-        """The flips go by the model, which does not know the whole cost, so a shot that they make worse is kept."""
+        """The flips go by the model, which lacks some costs and the loads, so a shot that they make worse is kept."""
         repaired = super().repair(shots)
-        if self.completion is None:
+        if self.completion is None and self.fleet is None:
             return repaired
-        return np.where((self.values(shots) > self.values(repaired))[:, None], shots, repaired)
+        return np.where((self.feasible_values(shots) > self.feasible_values(repaired))[:, None], shots, repaired)
 
     def variable_names(self) -> list[str]:
         return list(self._presolved.names)
@@ -187,7 +199,8 @@ class BinaryProgram(Statement):
             # A further switch may decide a continuous variable that is shown.
             shown = self.size
         bits = len(expanded.names)
-        return sparse.csr_array(expanded.digits[:shown, :bits] @ sparse.eye_array(bits, self.variables))
+        unit, code_bits = sparse.eye_array(bits, self.variables), sum(each.codes.shape[1] for each in expanded.coded)
+        return sparse.vstack([expanded.digits[:shown, :bits] @ unit, unit.tocsr()[bits - code_bits :]], format="csr")
 
     def constraint_names(self) -> list[str]:
         return list(self.row_names)
@@ -204,7 +217,8 @@ class BinaryProgram(Statement):
 
     def shadow_prices(self, multipliers: Vector) -> Vector | None:
         """Where variables are completed, the run's multipliers are on cuts, so those of the program's own LP serve."""
-        completes = self.continuous is not None or self._presolved.expanded.implied.any()
+        expanded = self._presolved.expanded
+        completes = self.continuous is not None or expanded.implied.any() or (expanded.products and not self.is_literal)
         return prices_by_row(self, None if completes else multipliers)
 
     def clash(self) -> list[str] | None:

@@ -13,6 +13,7 @@ from slackfree.problems.linear_program import LinearProgram
 from slackfree.problems.mixed.recourse import TOLERANCE
 from slackfree.problems.model import Rows
 from slackfree.problems.program.rewriting import Linear, linear, meant_rows, one_sided, with_products
+from slackfree.problems.program.sets import all_sets
 from slackfree.problems.program.statement import Statement
 
 DEFINITIONS = 1e3
@@ -33,8 +34,7 @@ def standing_at(program: Statement, values: Vector) -> Standing:
     room = np.where(mixed, TOLERANCE * sizes.clip(min=1), (1e-13 * sizes).clip(max=0.25))
     broken = binds & ((loads > meant.upper + room) | (loads < meant.lower - room))
 
-    in_use = np.zeros(0) if program.sos is None else program.sos @ (values != 0)
-    crowded = {f"SOS1 set {number + 1}": float(count - 1) for number, count in enumerate(in_use) if count > 1}
+    crowded = {each.name: float(excess) for each in all_sets(program) if (excess := each.excess(values))}
     lower, upper = np.where(binds, program.row_lower, -np.inf), np.where(binds, program.row_upper, np.inf)
     solution = solution_of(program, values)
     return Standing(solution, program.row_names, matrix @ whole, lower, upper, broken, program.own_rows, crowded)

@@ -30,12 +30,12 @@ class Trials:
 TRIALS = Trials()
 
 
-def implied_integers(program: Statement, form: Linear) -> Mask:
+def implied_integers(program: Statement, form: Linear, is_product: Mask) -> Mask:
     """For each of the program's variables. If no decision would be left for the qubits, none is implied."""
     added = len(form.lower) - program.size
     fixed, continuous = form.lower == form.upper, np.pad(program.is_continuous, (0, added))
-    general = np.pad(_general_integers(program, form), (0, added))
-    if not general.any():
+    general, squared = (np.pad(each, (0, added)) for each in _general_integers(program, form))
+    if not general.any() and not squared.any():
         return general[: program.size]
 
     rows = replace(form.rows, limits=form.rows.limits - form.rows.matrix @ np.where(fixed, form.lower, 0.0))
@@ -44,22 +44,33 @@ def implied_integers(program: Statement, form: Linear) -> Mask:
     among_integers = abs(rows.matrix) @ continuous == 0
 
     determined = _determined(rows[among_integers & rows.equal], general)
-    implied = determined | _unit_columns(rows, among_integers, general & ~determined)
+    only_one = among_integers & rows.equal & (abs(rows.matrix.sign()) @ (1.0 * (general | squared)) == 1)
+    # Without products in its equality, a squared integer's cost is one that a circuit can hold as it is.
+    products = np.concatenate([is_product, np.arange(added) < len(form.factors)])
+    determined |= _determined(rows[only_one & (abs(rows.matrix) @ products > 0)], squared)
+    if determined[squared].any() or program.quadratic[program.is_continuous][:, program.is_continuous].nnz:
+        # A quadratic program's optimum is no vertex, so an integer that the qubits leave a choice would be a fraction.
+        implied = _determined(rows[only_one], general) | (determined & squared)
+    else:
+        implied = determined | _unit_columns(rows, among_integers, general & ~determined)
     rows = rows[among_integers]
     while implied.any() and (fractional := _fractional_in_trials(rows, form, implied)).any():
         implied &= ~(fractional | (_sharing_a_block(rows, implied, fractional) & ~determined))
-    if (implied | fixed | continuous)[: program.size].all():
+    if (implied | fixed | continuous)[: program.size].all() and not form.coded:
         implied[:] = False
     return implied[: program.size]
 
 
-def _general_integers(program: Statement, form: Linear) -> Mask:
-    """Those with more than two values, and in no product or set."""
+def _general_integers(program: Statement, form: Linear) -> tuple[Mask, Mask]:
+    """Those with more than two values: the ones in no product or set, and the ones that only cost their square."""
     general = ~program.is_continuous & (program.upper - program.lower > 1)
     if program.spins is not None:
         general &= ~program.spins
-    general[np.concatenate([*program.quadratic.nonzero(), form.factors.ravel(), form.switched])] = False
-    return np.asarray(general)
+    pairs = program.quadratic.tocoo()
+    is_convex = (pairs.row == pairs.col) & (program.sign * pairs.data < 0) & (not program.is_literal)
+    general[np.concatenate([pairs.row[~is_convex], pairs.col[~is_convex], form.factors.ravel(), form.in_sets])] = False
+    is_squared = np.isin(np.arange(program.size), pairs.row[is_convex])
+    return general & ~is_squared, general & is_squared
 
 
 def _units(rows: Rows, among: Mask) -> tuple[Vector, Mask]:

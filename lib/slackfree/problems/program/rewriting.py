@@ -1,4 +1,4 @@
-"""Products in rows, indicator rows and SOS1 sets, rewritten exactly as linear rows over further variables."""
+"""Products in rows, indicator rows and sets, rewritten exactly as linear rows over further variables."""
 
 from dataclasses import dataclass, replace
 
@@ -11,6 +11,7 @@ from slackfree.problems.integers import implied_bounds, inwards
 from slackfree.problems.model import Rows
 from slackfree.problems.program.bounds import HUGE, Region, derived_bounds
 from slackfree.problems.program.cases import bounds_by_cases
+from slackfree.problems.program.sets import Coded, switches_for
 from slackfree.problems.program.statement import Statement
 from slackfree.problems.rounded_rows import Ranges, as_meant
 
@@ -19,15 +20,18 @@ MAX_RANGE = 2.0**40
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """A program's rows over its own variables, then one for each product in a row, then a switch for some in a set."""
+    """A program's rows over its own variables, then one for each product in a row, then the switches of its sets."""
 
     rows: Rows
     lower: Vector
     upper: Vector
     factors: Indices
     """The two variables of each product."""
-    switched: Indices
-    """The variable that each switch allows to be other than zero."""
+    switches: list[str]
+    """Their names."""
+    in_sets: Indices
+    """The variables that a switch turns off."""
+    coded: list[Coded]
     origins: Indices
     """The program's row that each comes from, or -1."""
     factors_on_rows: Vector
@@ -48,7 +52,8 @@ def bounded(program: Statement) -> tuple[Vector, Vector]:
     """The program's bounds, finite for every variable that becomes bits."""
     whole, lower, upper = ~program.is_continuous, program.lower, program.upper
     conditional = np.isin(np.arange(program.constraints), _table(program.indicators, 3)[:, 0])
-    in_set = np.isin(np.arange(program.size), program.sos.indices if program.sos is not None else [])
+    members = [sets.indices for sets in (program.sos, program.sos2) if sets is not None]
+    in_set = np.isin(np.arange(program.size), np.concatenate([[], *members]))
     wanted = whole | in_set | np.isin(np.arange(program.size), program.matrix[conditional].indices)
     if not (upper - lower < HUGE)[wanted].all():
         ranges, factors = meant_rows(program)
@@ -110,39 +115,26 @@ def _alone_in_set(
 def linear(program: Statement) -> Linear:
     ranges, factors = meant_rows(program)
     lower, upper = _product_bounds(program.lower, program.upper, factors)
-    sets = sparse.csr_array((0, program.size)) if program.sos is None else program.sos
-    members = np.unique(sets.indices)
-    switched = members[~program.is_binary[members]]
-    if program.indicators is None and not len(members):
-        rows, origins, multiples = one_sided(ranges)
-        return Linear(rows, lower, upper, factors, switched, origins, multiples)
-    for column in switched[np.isinf(upper - lower)[switched]]:
-        raise Unsuitable(f"Variable {program.names[column]!r} is in an SOS1 set, and so needs bounds.", column)
-    switches = len(lower) + np.arange(len(switched))
-    lower, upper = np.append(lower, np.zeros(len(switched))), np.append(upper, np.ones(len(switched)))
-    unit = sparse.eye_array(len(lower), format="csr")
-    ranges = replace(ranges, matrix=ranges.matrix @ unit[: ranges.matrix.shape[1]])
     rows, origins, multiples = one_sided(ranges)
+    if program.indicators is None and program.sos is None and program.sos2 is None:
+        return Linear(rows, lower, upper, factors, [], np.empty(0, dtype=np.int64), [], origins, multiples)
     conditions = _table(program.indicators, 3)
     always = ~np.isin(origins, conditions[:, 0])
+    switches = switches_for(program, rows[always], lower, upper)
     relieved, their_origins, their_multiples = _big_m(program, ranges, conditions, lower, upper)
-    rows = rows[always] + relieved
-    origins, multiples = np.append(origins[always], their_origins), np.append(multiples[always], their_multiples)
-    on = unit[switches]
-    links = [unit[switched] - on * upper[switched, None], on * lower[switched, None] - unit[switched]]
-    flag = np.arange(program.size)
-    flag[switched] = switches
-    rows += Rows.at_most(sparse.vstack(links), np.zeros(2 * len(switched)))
-    rows += Rows.at_most(sets @ unit[flag], np.ones(sets.shape[0]))
-    for_sets = (0, len(rows) - len(origins))
+    rows, added = rows[always] + relieved, len(switches.names)
+    widening = sparse.eye_array(len(lower), len(lower) + added, format="csr")
+    for_sets = (0, len(switches.rows))
     return Linear(
-        rows,
-        lower,
-        upper,
+        replace(rows, matrix=rows.matrix @ widening) + switches.rows,
+        np.pad(lower, (0, added)),
+        np.append(upper, np.ones(added)),
         factors,
-        switched,
-        np.pad(origins, for_sets, constant_values=-1),
-        np.pad(multiples, for_sets),
+        switches.names,
+        switches.members,
+        switches.coded,
+        np.pad(np.append(origins[always], their_origins), for_sets, constant_values=-1),
+        np.pad(np.append(multiples[always], their_multiples), for_sets),
     )
 
 

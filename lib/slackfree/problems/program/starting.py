@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from slackfree.basics import FREE, Vector
+from slackfree.basics import FREE, Fixing, Vector
 from slackfree.problems.explaining import Start, by_name, named
 from slackfree.problems.integers import written
 from slackfree.problems.program.expanded import Expanded
@@ -29,9 +29,20 @@ def start_for(program: Statement, expanded: Expanded, bits: int, answer: Any) ->
             _, fixing[places] = expanded.windows.written(int(expanded.windows.owners[places[0]]), nearest)
         else:
             fixing[places] = written(span, nearest)
+    _set_codes(expanded, values, fixing)
     if moved:
         doubts.append(f"The start's values of {named(moved)} are not possible in this model, so the nearest are taken.")
     return Start(fixing, doubts)
+
+
+def _set_codes(expanded: Expanded, values: Vector, fixing: Fixing) -> None:
+    """The bits of each set whose members are all given."""
+    end = len(expanded.names)
+    for each in reversed(expanded.coded):
+        start = end - each.codes.shape[1]
+        if not np.isnan(values[each.members]).any():
+            fixing[start:end] = each.code_at(values)
+        end = start
 
 
 def _set_switches(program: Statement, values: Vector) -> None:

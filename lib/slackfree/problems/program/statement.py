@@ -8,6 +8,8 @@ import numpy as np
 from slackfree.basics import InputError, Mask, Sparse, Vector
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
+from slackfree.problems.program.convexity import check_convex
+from slackfree.problems.program.curves import with_curves
 from slackfree.problems.program.switches import with_switches, without_continuous_products
 
 _LATER = {"later": True}
@@ -49,6 +51,12 @@ class Statement(Problem):
     """How many rows are the author's, if more were added in rewriting."""
     stated_bounds: Any = field(default=None, metadata=_COSMETIC)
     """The lower and the upper bounds as they were given, before any was derived from the rows."""
+    sos2: Sparse = field(default=None, metadata=_LATER)
+    """Each row numbers a set of variables from 1, of which at most two neighbours are other than zero."""
+    curves: Any = field(default=None, metadata=_LATER)
+    """Piecewise linear functions, each a `Curve`. They are rewritten at once."""
+    literal: bool | None = field(default=None, metadata=_LATER)
+    """True for a program that an earlier release stored: its shots have a bit for each product and member of a set."""
 
     def __post_init__(self) -> None:
         objective = checks.numbers(self.objective, "objective's coefficients", (None,))
@@ -60,6 +68,7 @@ class Statement(Problem):
         rows, spins = matrix.shape[0], checks.mask(self.spins, "spins", count)
         names = tuple(map(str, checks.labels(self.names, count, "variables"))) if len(self.names) else ()
         sos = checks.matrix(self.sos, "SOS1 sets", None, count).astype(bool).astype(np.float64)
+        sos2 = checks.matrix(self.sos2, "SOS2 sets", None, count)
         checks.settle(
             self,
             objective=objective,
@@ -74,6 +83,7 @@ class Statement(Problem):
             row_products=checks.entries(self.row_products, "rows' products", (rows, count, count, np.inf)),
             indicators=checks.entries(self.indicators, "indicators", (rows, count, 2)),
             sos=sos if sos.nnz else None,
+            sos2=sos2 if sos2.nnz else None,
             spins=spins if spins.any() else None,
             labels=checks.labels(self.labels, min(len(self.labels), count), "variables") if self.labels else None,
         )
@@ -85,10 +95,12 @@ class Statement(Problem):
 
     def _rewrite(self, semi: Mask) -> None:
         checks.settle(self, **with_switches(dict(vars(self)), semi) | {"semi_continuous": None})
+        checks.settle(self, **with_curves(dict(vars(self))) | {"curves": None})
         stated = np.array([self.lower, self.upper])
         self._settle_continuous(self.continuous)
         if self.continuous is not None:
             checks.settle(self, **without_continuous_products(dict(vars(self))))
+            check_convex(-self.sign * self.quadratic, self.is_continuous, self.names)
         if self.stated_bounds is None:
             added = np.array([self.lower, self.upper])[:, stated.shape[1] :]
             checks.settle(self, stated_bounds=np.hstack([stated, added]))
@@ -104,8 +116,17 @@ class Statement(Problem):
         self.lower[columns[fixed]] = self.upper[columns[fixed]] = values[fixed]
         without_integers, continuous = continuous.all(), continuous & (self.lower != self.upper)
         checks.settle(self, continuous=continuous if continuous.any() else None)
-        if without_integers and continuous.any():
+        if without_integers and continuous.any() and not self._sets_leave_a_choice():
             raise InputError("This model has no integer variable, so nothing goes on qubits; use an LP solver.")
+
+    def _sets_leave_a_choice(self) -> bool:
+        levels = enumerate((self.sos, self.sos2), 1)
+        return any(sets is not None and np.diff(sets.indptr).max() > level for level, sets in levels)
+
+    @property
+    def is_literal(self) -> bool:
+        """Whether products and the members of sets take qubits, and loads an LP, as the rows state them."""
+        return bool(self.literal) or self.form == "bits"
 
     @property
     def is_continuous(self) -> Mask:

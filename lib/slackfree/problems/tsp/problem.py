@@ -15,8 +15,9 @@ from scipy import sparse
 from slackfree.basics import FREE, Bits, Fixing, Indices, InputError, Mask, Matrix, Vector
 from slackfree.problems import checks
 from slackfree.problems.base import Problem
+from slackfree.problems.connectivity import Connectivity
 from slackfree.problems.explaining import Standing, Start, by_name
-from slackfree.problems.model import Connectivity, Model, Rows
+from slackfree.problems.model import Model, Rows
 from slackfree.problems.recipe import Phase, Recipe
 from slackfree.problems.subproblem import Subproblem
 from slackfree.problems.tsp.positions import edges_of, position_model
@@ -144,7 +145,7 @@ class Tsp(Problem):
 
     def standing(self, point: Bits) -> Standing:
         """What is no tour is given as its roads."""
-        from slackfree.problems.tsp.tours import components
+        from slackfree.problems.connectivity_kernels import components
 
         if self.feasible(point[None])[0]:
             return super().standing(point)
@@ -166,7 +167,7 @@ class Tsp(Problem):
         return Start(self._edges_of(order).astype(np.int8), doubts)
 
     def feasible(self, shots: Bits) -> Mask:
-        from slackfree.problems.tsp.tours import components
+        from slackfree.problems.connectivity_kernels import components
 
         tours = super().feasible(shots)
         for shot in np.flatnonzero(tours):
@@ -211,14 +212,14 @@ class Tsp(Problem):
         return priced_clusters(self.model, self.subproblem(), self.ends, multipliers, fixing)
 
     def connectivity(self, fixing: Fixing) -> Connectivity:
-        from slackfree.problems.tsp.tours import components
+        from slackfree.problems.connectivity_kernels import components
 
         groups = components(self.size, self.ends[np.flatnonzero(fixing == 1)])
         return Connectivity(int(groups.max()) + 1, groups[self.ends[np.flatnonzero(fixing == FREE)]])
 
     def cuts(self, solution: Bits) -> Rows | None:
         """For each subtour S, at least two edges must leave S."""
-        from slackfree.problems.tsp.tours import components
+        from slackfree.problems.connectivity_kernels import components
 
         groups = components(self.size, self.ends[solution == 1])
         sizes = np.bincount(groups)
@@ -232,7 +233,7 @@ class Tsp(Problem):
 
     def simplify(self, fixing: Fixing) -> Fixing:
         """An edge that would close a subtour of edges already in is out."""
-        from slackfree.problems.tsp.tours import components
+        from slackfree.problems.connectivity_kernels import components
 
         groups = components(self.size, self.ends[fixing == 1])
         closes = (fixing == FREE) & (groups[self.ends[:, 0]] == groups[self.ends[:, 1]]) & groups.any()

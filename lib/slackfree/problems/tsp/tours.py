@@ -1,32 +1,10 @@
-"""Kernels on tours: components, greedy repair and local search."""
+"""Kernels on tours: their order, greedy repair and local search."""
 
 import numpy as np
 
 from slackfree.basics import Bits, Indices, Matrix, time_is_up
 from slackfree.basics.jit import kernel
-
-
-@kernel
-def _root(parent: Indices, city: int) -> int:
-    while parent[city] != city:
-        parent[city] = parent[parent[city]]
-        city = parent[city]
-    return city
-
-
-@kernel
-def components(cities: int, edges: Indices) -> Indices:
-    """The component of each city, numbered from 0."""
-    parent = np.arange(cities)
-    for edge in range(len(edges)):
-        parent[_root(parent, edges[edge, 0])] = _root(parent, edges[edge, 1])
-    number, groups, count = np.full(cities, -1), np.empty(cities, dtype=np.int64), 0
-    for city in range(cities):
-        root = _root(parent, city)
-        if number[root] < 0:
-            number[root], count = count, count + 1
-        groups[city] = number[root]
-    return groups
+from slackfree.problems.connectivity_kernels import root_of
 
 
 def visiting_order(edges: Indices) -> Indices:
@@ -52,8 +30,8 @@ def greedy_tours(cities: int, ends: Indices, shortest_first: Indices, shots: Bit
                 u, v = ends[edge, 0], ends[edge, 1]
                 if degree[u] == 2 or degree[v] == 2 or tours[shot, edge] or shots[shot, edge] < measured:
                     continue
-                if _root(parent, u) != _root(parent, v) or taken == cities - 1:
-                    parent[_root(parent, u)] = _root(parent, v)
+                if root_of(parent, u) != root_of(parent, v) or taken == cities - 1:
+                    parent[root_of(parent, u)] = root_of(parent, v)
                     tours[shot, edge], taken = 1, taken + 1
                     degree[u] += 1
                     degree[v] += 1
@@ -71,8 +49,8 @@ def greedy_one_way_tours(cities: int, ends: Indices, shortest_first: Indices, sh
                 u, v = ends[road, 0], ends[road, 1]
                 if used[0, u] or used[1, v] or shots[shot, road] < measured:
                     continue
-                if _root(parent, u) != _root(parent, v) or taken == cities - 1:
-                    parent[_root(parent, u)] = _root(parent, v)
+                if root_of(parent, u) != root_of(parent, v) or taken == cities - 1:
+                    parent[root_of(parent, u)] = root_of(parent, v)
                     tours[shot, road], taken = 1, taken + 1
                     used[0, u] = used[1, v] = True
     return tours

@@ -1,4 +1,4 @@
-"""A picture of one answer: the tour, the graph, or the use of each resource."""
+"""A picture of one answer: the routes, the graph, the use of each resource, or the values."""
 
 from functools import singledispatch
 from pathlib import Path
@@ -8,15 +8,19 @@ import numpy as np
 
 from slackfree.basics import InputError
 from slackfree.pipeline import Result
-from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, Tsp
+from slackfree.problems import BinaryProgram, IndependentSet, Knapsack, Problem, QuadraticAssignment, Routing, Tsp
 from slackfree.report.figures import canvas
 from slackfree.report.figures.canvas import BLUE, GREY, ORANGE, short
 from slackfree.report.figures.register import draw_pulse, draw_register
 
 ENDINGS = (".png", ".svg", ".pdf")
 MAX_LABELS = 70
+MAX_BARS = 60
+"""Of more values, only the largest are drawn, so that each bar keeps its name."""
 _CAPTIONS = {
     "tsp": "The round trip through all the cities.",
+    "cvrp": "Each vehicle's route from the depot and back, with its load.",
+    "qap": "The site of each unit.",
     "mis": "No edge joins two of the chosen vertices.",
     "mdkp": "How much of each resource the chosen items use.",
 }
@@ -88,18 +92,42 @@ def _nodes(axes: Any, points: Any, labels: Any) -> None:
 
 @_draw.register
 def _tour(problem: Tsp, solution: Any, axes: Any) -> None:
-    points = problem.coordinates
-    if not len(points):
-        # Classical scaling: the plane that best keeps the distances.
-        centre = np.eye(problem.size) - 1 / problem.size
-        values, vectors = np.linalg.eigh(-centre @ _both_ways(problem) ** 2 @ centre / 2)
-        points = vectors[:, -2:] * np.sqrt(np.maximum(values[-2:], 0))
-    order = [problem.labels.index(city) for city in [*solution, solution[0]]]
+    points, order = _places(problem), [problem.labels.index(city) for city in [*solution, solution[0]]]
     axes.plot(*points[order].T, "o-", color=BLUE, markersize=4)
     _nodes(axes, points, problem.labels)
 
 
-def _both_ways(problem: Tsp) -> Any:
+@_draw.register
+def _routes(problem: Routing, solution: Any, axes: Any) -> None:
+    points = _places(problem)
+    for route in solution:
+        stops = np.array([problem.labels.index(customer) for customer in route])
+        load = f"{problem.demands[stops - 1].sum():.0f} of {problem.capacity:.0f}"
+        axes.plot(*points[np.pad(stops, 1)].T, "o-", markersize=4, label=load if len(solution) <= 12 else None)
+    axes.plot(*points[0], "s", color="black", markersize=8, label="depot")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    _nodes(axes, points, problem.labels)
+
+
+@_draw.register
+def _permutation(problem: QuadraticAssignment, solution: Any, axes: Any) -> None:
+    numbers = np.arange(1, problem.size + 1)
+    axes.plot(solution, numbers, "s", color=BLUE)
+    if problem.size <= 30:
+        axes.set(xticks=numbers, yticks=numbers)
+    axes.set(xlabel="site", ylabel="unit", xlim=(0.5, problem.size + 0.5), ylim=(problem.size + 0.5, 0.5), aspect=1)
+
+
+def _places(problem: Tsp | Routing) -> Any:
+    """Without coordinates, by classical scaling: the plane that best keeps the distances."""
+    if len(problem.coordinates):
+        return problem.coordinates
+    centre = np.eye(len(problem.distances)) - 1 / len(problem.distances)
+    values, vectors = np.linalg.eigh(-centre @ _both_ways(problem) ** 2 @ centre / 2)
+    return vectors[:, -2:] * np.sqrt(np.maximum(values[-2:], 0))
+
+
+def _both_ways(problem: Tsp | Routing) -> Any:
     """Where there is no road, the shortest way round stands in."""
     from scipy.sparse.csgraph import shortest_path
 
@@ -157,9 +185,10 @@ def _resources(problem: Knapsack, solution: Any, axes: Any) -> None:
 @_draw.register
 def _values(problem: BinaryProgram, solution: Any, axes: Any) -> None:
     values = {name: value for name, value in solution.items() if value} or solution
-    axes.barh(range(len(values)), list(values.values()), color=BLUE)
-    if len(values) <= 40:
-        axes.set_yticks(range(len(values)), [short(str(name)) for name in values])
-        axes.figure.set_figheight(1.0 + 0.17 * max(len(values), 5))
-    axes.invert_yaxis()
-    axes.set(xlabel="value", ylabel="variables that are not zero")
+    largest = set(sorted(values, key=lambda name: -abs(values[name]))[:MAX_BARS])
+    names = [name for name in values if name in largest]
+    axes.barh(range(len(names)), [values[name] for name in names], color=BLUE)
+    axes.set_yticks(range(len(names)), [short(str(name)) for name in names])
+    axes.figure.set_figheight(1.0 + 0.17 * max(len(names), 5))
+    which = "variables that are not zero" if len(names) == len(values) else f"the {MAX_BARS} largest of {len(values):,}"
+    axes.set(xlabel="value", ylabel=which, ylim=(len(names) - 0.4, -0.6))

@@ -44,6 +44,8 @@ PROBLEMS = {
     "tsp": "Travelling salesman",
     "mis": "Independent set",
     "binary": "Integer program",
+    "cvrp": "Vehicle routing",
+    "qap": "Quadratic assignment",
 }
 _ANSWERS = ("solutions", "by_constraint", "nearest", "clash", "implied_names")
 """Columns that no table shows."""

@@ -17,9 +17,9 @@ TRIED = 20
 
 
 def answer_chapter(stores: Sequence[Store], frame: Frame) -> Chapter | None:
-    """The best answer of the largest instance, and of a tour or a graph if there is one, since those draw well."""
+    """The best answer of the largest instance, and of routes or a graph if there are any, since those draw well."""
     answered = frame[frame.raw_objective.notna()]
-    answered = answered.assign(plain=~answered.problem.isin(["tsp", "mis"]), smallness=-answered["size"])
+    answered = answered.assign(plain=~answered.problem.isin(["tsp", "cvrp", "mis"]), smallness=-answered["size"])
     ranked = answered.sort_values(["plain", "smallness", "raw_gap", "baseline", "run_id"]).drop_duplicates("model_id")
     for row, store in ((row, store) for row in ranked.head(TRIED).itertuples() for store in stores):
         problem = store.problems.get(row.model_id)

@@ -8,6 +8,7 @@ from slackfree.basics import FREE, InputError, seconds_left, within
 from slackfree.encode import CurrentPoint, Energy, Recipe, recipe_for
 from slackfree.strategy.acceptance import ESCAPING
 from slackfree.strategy.cores.contract import ChosenCores, Context, Cores, draw_seed
+from slackfree.strategy.landscape import fixing_of
 from slackfree.strategy.neighbourhoods import Core, Neighbourhood, Request
 from slackfree.strategy.rules import Training
 from slackfree.strategy.walk import Walk
@@ -75,7 +76,9 @@ def _current(context: Context, walk: Walk, core: Core, energy: Energy) -> Curren
     landscape = context.landscape
     record = np.inf if landscape.broken_elsewhere(walk.point, core.variables) else walk.value
     escaping = bool(walk.acceptance_memory.get(ESCAPING))
-    return CurrentPoint(walk.point[core.variables], energy, record, landscape.price(walk.weights), walk.cuts, escaping)
+    fleet = (landscape.problem.fleet, fixing_of(walk.point, core.variables)) if landscape.problem.fleet else None
+    price = landscape.price(walk.weights)
+    return CurrentPoint(walk.point[core.variables], energy, record, price, walk.cuts, escaping, fleet)
 
 
 def _shortened(recipe: Recipe, training: Training) -> Recipe:

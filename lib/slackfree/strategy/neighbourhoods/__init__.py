@@ -6,9 +6,10 @@ from slackfree.strategy.neighbourhoods.ejection_chain import EjectionChain
 from slackfree.strategy.neighbourhoods.exchanges import Exchanges
 from slackfree.strategy.neighbourhoods.rebuilt import RebuiltDisagreement, RebuiltNearby
 from slackfree.strategy.neighbourhoods.request import Core, Neighbourhood, Request, Variety
+from slackfree.strategy.neighbourhoods.routes import WholeRoutes
 from slackfree.strategy.neighbourhoods.undecided import Undecided
 
 __all__ = [
     "Connected", "Core", "Destroy", "EjectionChain", "Exchanges", "Neighbourhood", "RebuiltDisagreement",
-    "RebuiltNearby", "Request", "Undecided", "Variety",
+    "RebuiltNearby", "Request", "Undecided", "Variety", "WholeRoutes",
 ]  # fmt: skip

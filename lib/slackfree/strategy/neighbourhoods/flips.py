@@ -26,9 +26,8 @@ def flip_costs(landscape: Landscape, point: Bits, gains: Vector, charges: Charge
     """For each variable, in units: the reduced cost of flipping it, plus the charges."""
     rows, residuals = landscape.rows, landscape.residuals(point)
     costs = charges.breaking * _rows_worsened(point, landscape.by_column, residuals, rows.equal, rows.tolerance)
-    if landscape.in_pieces(point) and (
-        joins := landscape.problem.connectivity(np.where(point, 1, FREE).astype(np.int8))
-    ):
+    is_split = not landscape.problem.fleet and landscape.in_pieces(point)
+    if is_split and (joins := landscape.problem.connectivity(np.where(point, 1, FREE).astype(np.int8))):
         bridges = joins.ends[:, 0] != joins.ends[:, 1]
         costs[np.flatnonzero(point == 0)[bridges]] -= charges.joining
     earnings = (np.where(point, -gains, gains) / landscape.unit).clip(-charges.most, charges.most)

@@ -11,6 +11,7 @@ from slackfree.basics import Bits, Matrix, Vector, time_is_up
 from slackfree.circuits import Conserving, Groups
 from slackfree.encode import Energy, Phase, compressed
 from slackfree.problems import Rows
+from slackfree.problems.connectivity import NONE
 from slackfree.train.annealing import kernels
 from slackfree.train.annealing.feedback import Feedback
 
@@ -146,7 +147,7 @@ class Annealer:
         if self.tuning.shuffled:
             visits = self.random.permuted(visits, axis=1)
         model = (self.columns, self.pairs, self.groups.shape, self.terms)
-        graph = (self.ends, np.arange(self.nodes))
+        graph = self.graph, self.groups.flipped.astype(np.float64)
         rates = (float(phase.rate), 0.0, 0.0, 0.0)
         if task.settings.uses_feedback:
             rates = (float(phase.rate), float(phase.growth), float(phase.decay), float(phase.price_rate))
@@ -154,7 +155,7 @@ class Annealer:
         join = self.judge.connectivity.weight if self.judge.connectivity else 0.0
         heats, limit = task.unit * heats, self.tuning.log_odds
         for batch in zip(qubits, rows, self.lanes, self.states, strict=True):
-            kernels.sweeps(*batch, model, graph, self.ratios, visits, heats, rates, limit, squared, join, task.tie)
+            kernels.sweeps(*batch, model, *graph, self.ratios, visits, heats, rates, limit, squared, join, task.tie)
 
         feedback.boosts = self._by_restart(rows[:, kernels.BOOSTS])
         feedback.shifts = self._by_restart(rows[:, kernels.SHIFTS])
@@ -182,9 +183,8 @@ class Annealer:
         self.profits, self.pairs = profits * signs, compressed(couplings)
         self.constant = float(model.values(flipped[None])[0])
 
-        joins = self.task.connectivity
-        self.nodes = joins.nodes if joins else 0
-        self.ends = np.column_stack([joins.ends, flipped]).astype(np.int64) if joins else np.empty((0, 3), np.int64)
+        joins = self.task.connectivity or NONE
+        self.nodes, self.graph = joins.nodes, joins.graph
 
     def _read_rows(self) -> None:
         """Over the literals, with the weights that feedback has reached."""

@@ -8,6 +8,7 @@ from scipy import sparse
 from slackfree.basics import Bits, Vector, time_is_up, unpacked
 from slackfree.encode import Energy, compressed
 from slackfree.problems import CoreCost
+from slackfree.problems.connectivity import NONE
 from slackfree.problems.model import LESS_THAN_ONE
 from slackfree.train.annealing import compound_kernels as kernels
 
@@ -20,6 +21,20 @@ KNOWN_SHOT = 10_000
 """What it costs, in multiplications, to ask for an exact cost at all."""
 SLICE = 2e7
 """The most work between two looks at the clock."""
+
+
+@dataclass(frozen=True)
+class Simmer:
+    moves: int = 30
+    """After about so many…"""
+    new: float = 0.5
+    """…the heat rises unless this share of them reached a new shot, and else falls…"""
+    step: float = 1.3
+    """…by this factor."""
+    hottest: float = 10.0
+
+
+SIMMER = Simmer()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +55,7 @@ class CompoundAnnealer:
         model, joins, rows = energy.model, energy.connectivity, energy.model.rows
         couplings = sparse.csr_array(model.pairs + model.pairs.T) if model.pairs.nnz else model.pairs
         self.model = unpacked(rows.matrix), compressed(rows.matrix.tocsc()), compressed(couplings)
-        ends = joins.ends.astype(np.int64) if joins else np.empty((0, 2), dtype=np.int64)
-        self.graph = np.ascontiguousarray(ends), np.arange(joins.nodes if joins else 0)
+        self.graph = (joins or NONE).graph
         self.trail = np.zeros(len(start), dtype=np.int64)
 
         self.qubits = np.zeros((kernels.ODDS + 1, len(start)))
@@ -59,7 +73,7 @@ class CompoundAnnealer:
         state[kernels.LINEAR] = energy.prices @ residuals - model.values(start[None])[0]
         state[kernels.PENALTY] = energy.hinges[broken] @ np.abs(residuals[broken])
         state[kernels.BROKEN] = broken.sum()
-        state[kernels.PIECES] = kernels.pieces(self.qubits[kernels.SHOT], *self.graph) - 1 if joins else 0
+        state[kernels.PIECES] = joins.faults(start[None])[0] if joins else 0.0
         state[kernels.JOIN] = joins.weight if joins else 0.0
         state[kernels.COST], self.complete = cost.exact(start) if cost else (0.0, True)
         state[kernels.SCALE], state[kernels.BLUR] = unit, 1.0
@@ -114,6 +128,19 @@ class CompoundAnnealer:
             if time_is_up() or (until_feasible and self.is_feasible):
                 return
             self._move(until, until_feasible)
+
+    def simmer(self, heat: float, work: float) -> None:
+        """Keep the heat at which moves just go on reaching new shots, and break no further row.
+
+        It is for a cost that gives no cuts. Every move then asks for its cost, and a cold one asks for the same few.
+        """
+        assert self.cost is not None
+        self.state[kernels.STRICT], end = True, self.work + work
+        while self.work < end and not time_is_up():
+            known, self.state[kernels.HEAT] = self.cost.known, heat
+            self._move(self.work + SIMMER.moves * KNOWN_SHOT, until_feasible=False)
+            is_frozen = self.cost.known - known < SIMMER.new * SIMMER.moves
+            heat = min(heat * SIMMER.step, SIMMER.hottest) if is_frozen else heat / SIMMER.step
 
     def wander(self, distance: float, work: float) -> Bits:
         """Take any move that breaks no further row, until the shot is this far from where it was."""

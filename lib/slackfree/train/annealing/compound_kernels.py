@@ -12,6 +12,7 @@ import numpy as np
 from slackfree.basics import Indices, Matrix, Unpacked, Vector
 from slackfree.basics.jit import kernel
 from slackfree.encode.energy_kernels import Compressed
+from slackfree.problems.connectivity_kernels import Graph, faults
 
 # The parts of `qubits`.
 SHOT, GAINS, LOCKED = 0, 1, 2
@@ -29,13 +30,14 @@ LEVELS, SETTLED_LEVELS = 0, 1
 
 # The parts of `state`. The first five are of the shot without the move, and the next five the move's changes to them.
 LINEAR, PENALTY, COST, BROKEN, PIECES = range(5)
+"""The last is for the faults of the connectivity."""
 MOVE = 5
 LOWEST, FEASIBLE = 10, 11
 """The energies of `LOWEST_SHOT` and `FEASIBLE_SHOT`."""
 LENGTH, BAR, SCALE, WORK, EVALUATIONS, LEVELLED = range(12, 18)
 """The move's flips and its bar; a small uphill step; what has been spent; and how many cuts have a settled level."""
 HEAT, STRICT, JOIN, TIE = range(18, 22)
-"""The temperature over the scale; whether no row may be broken; the weight of a piece; energies this near tie."""
+"""The temperature over the scale; whether no row may be broken; the weight of a fault; energies this near tie."""
 BLUR = 22
 """A factor on the noise in the choice of a next flip."""
 SLOTS = 23
@@ -54,7 +56,7 @@ REFUTED = 1e-7
 
 
 @kernel
-def _uniform(seed: Indices) -> float:
+def uniform(seed: Indices) -> float:
     """Above 0 and below 1, from a xorshift generator."""
     z = np.uint64(seed[0])
     z ^= z << np.uint64(13)
@@ -65,7 +67,7 @@ def _uniform(seed: Indices) -> float:
 
 
 @kernel
-def _violation(residual: float, least: float, most: float) -> float:
+def violation(residual: float, least: float, most: float) -> float:
     return residual if residual > most else -residual if residual < least else 0.0
 
 
@@ -79,9 +81,9 @@ def _flip(i: int, qubits: Matrix, rows: Matrix, state: Vector, columns: Compress
         qubits[GAINS, pairs[1][k]] += step * pairs[2][k]
     for k in range(columns[0][i], columns[0][i + 1]):
         j = columns[1][k]
-        before = _violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j])
+        before = violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j])
         rows[RESIDUALS, j] += step * columns[2][k]
-        after = _violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j])
+        after = violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j])
         state[MOVE + PENALTY] += rows[HINGES, j] * (after - before)
         state[MOVE + BROKEN] += int(after > 0) - int(before > 0)
     state[WORK] += OVERHEAD + 4 * (columns[0][i + 1] - columns[0][i]) + (pairs[0][i + 1] - pairs[0][i])
@@ -94,10 +96,10 @@ def _worsened_row(trail: Indices, rows: Matrix, state: Vector, columns: Compress
         i, chosen, count = trail[place], -1, 0
         for k in range(columns[0][i], columns[0][i + 1]):
             j = columns[1][k]
-            now = _violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j])
-            if now > _violation(rows[SETTLED, j], rows[LEAST, j], rows[MOST, j]) + rows[MOST, j]:
+            now = violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j])
+            if now > violation(rows[SETTLED, j], rows[LEAST, j], rows[MOST, j]) + rows[MOST, j]:
                 count += 1
-                if count == 1 or _uniform(seed) * count < 1:
+                if count == 1 or uniform(seed) * count < 1:
                     chosen = j
         state[WORK] += 3 * (columns[0][i + 1] - columns[0][i])
         if chosen >= 0:
@@ -141,14 +143,14 @@ def _next_flip(
             change += step * slopes[i, active[group]]
         for k in range(columns[0][i], columns[0][i + 1]):
             j = columns[1][k]
-            before = _violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j])
-            after = _violation(rows[RESIDUALS, j] + step * columns[2][k], rows[LEAST, j], rows[MOST, j])
+            before = violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j])
+            after = violation(rows[RESIDUALS, j] + step * columns[2][k], rows[LEAST, j], rows[MOST, j])
             change += rows[HINGES, j] * (after - before)
         state[WORK] += 10 + len(active) + 4 * (columns[0][i + 1] - columns[0][i])
         state[EVALUATIONS] += 1
         if row < 0 and refuting < 0 and change >= -state[TIE]:
             continue
-        change += noise * np.log(-np.log(_uniform(seed)))
+        change += noise * np.log(-np.log(uniform(seed)))
         if change < least:
             chosen, least = i, change
     return chosen
@@ -156,31 +158,12 @@ def _next_flip(
 
 @kernel
 def _broken_row(rows: Matrix, seed: Indices) -> int:
-    start = int(_uniform(seed) * rows.shape[1])
+    start = int(uniform(seed) * rows.shape[1])
     for place in range(rows.shape[1]):
         j = (start + place) % rows.shape[1]
-        if _violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j]) > 0:
+        if violation(rows[RESIDUALS, j], rows[LEAST, j], rows[MOST, j]) > 0:
             return int(j)
     return -1
-
-
-@kernel
-def pieces(shot: Vector, ends: Indices, parent: Indices) -> int:
-    """The components of the graph in which qubit `i`, at 1, joins the nodes `ends[i]`."""
-    count = len(parent)
-    for node in range(count):
-        parent[node] = node
-    for i in range(len(ends)):
-        if shot[i]:
-            u, v = ends[i, 0], ends[i, 1]
-            while parent[u] != u:
-                u = parent[u]
-            while parent[v] != v:
-                v = parent[v]
-            if u != v:
-                parent[max(u, v)] = min(u, v)
-                count -= 1
-    return count
 
 
 @kernel
@@ -237,11 +220,11 @@ def _conclude(
 @kernel
 def moves(
     qubits: Matrix, rows: Matrix, cuts: Matrix, state: Vector, trail: Indices, seed: Indices,
-    model: tuple[Unpacked, Compressed, Compressed], graph: tuple[Indices, Indices],
+    model: tuple[Unpacked, Compressed, Compressed], graph: Graph,
     slopes: Matrix, offsets: Vector, groups: Indices, tops: Vector, active: Indices, cost: float, until: float,
 ) -> bool:  # fmt: skip
     """Until the work reaches `until`, or a move needs its exact cost, which the next call brings. True in that case."""
-    (members, columns, pairs), (ends, parent) = model, graph
+    (members, columns, pairs), edges = model, len(graph[0])
     if state[LENGTH]:
         state[MOVE + COST] = cost - state[COST]
         _conclude(_rise(state) <= state[BAR], trail, qubits, rows, cuts, state, columns, pairs)
@@ -252,12 +235,12 @@ def moves(
     state[LEVELLED] = len(groups)
 
     while state[WORK] < until:
-        state[BAR] = state[TIE] - state[HEAT] * state[SCALE] * np.log(_uniform(seed))
-        noise = state[BLUR] * state[SCALE] * NOISE[0] * NOISE[1] ** _uniform(seed)
-        depth = min(2 - MEAN_DEPTH * np.log(_uniform(seed)), len(trail))
-        i = min(np.searchsorted(qubits[ODDS], _uniform(seed) * qubits[ODDS, -1]), len(trail) - 1)
+        state[BAR] = state[TIE] - state[HEAT] * state[SCALE] * np.log(uniform(seed))
+        noise = state[BLUR] * state[SCALE] * NOISE[0] * NOISE[1] ** uniform(seed)
+        depth = min(2 - MEAN_DEPTH * np.log(uniform(seed)), len(trail))
+        i = min(np.searchsorted(qubits[ODDS], uniform(seed) * qubits[ODDS, -1]), len(trail) - 1)
         refuting = -1
-        if state[BROKEN] and _uniform(seed) < MENDING:
+        if state[BROKEN] and uniform(seed) < MENDING:
             row, wide = _broken_row(rows, seed), NOISE[1] * noise
             helper = _next_flip(row, refuting, wide, qubits, rows, state, members, columns, slopes, active, seed)
             i = i if helper < 0 else helper
@@ -281,9 +264,9 @@ def moves(
 
             # 2. Ask Metropolis. The pieces are counted last, since that is dear.
             state[MOVE + PIECES] = -state[PIECES]
-            if len(parent) and _rise(state) <= state[BAR]:
-                state[MOVE + PIECES] += pieces(qubits[SHOT], ends, parent) - 1
-                state[WORK] += 5 * len(ends)
+            if edges and _rise(state) <= state[BAR]:
+                state[MOVE + PIECES] += faults(qubits[SHOT], graph)
+                state[WORK] += 5 * edges
             passes = _rise(state) <= state[BAR]
             if passes or state[LENGTH] + 1 > depth:
                 break

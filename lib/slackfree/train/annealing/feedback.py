@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from slackfree.basics import Bits, Mask, Matrix, Vector, digest
-from slackfree.encode import Energy, Phase, energy_kernels, from_blocks, row_weights, to_blocks
+from slackfree.encode import Energy, Phase, energy_kernels, from_blocks, row_weights
+from slackfree.encode.energy import faults_in
 from slackfree.problems import Rows
 from slackfree.train.annealing.kernels import boost_all
 from slackfree.train.best_sample import BestSample
@@ -38,7 +39,7 @@ class Feedback:
         flat, values = energy_kernels.evaluate(blocks, self.base.terms, self.weights)
         energies = flat.reshape(len(bits), -1)
         if (joins := self.base.connectivity) is not None:
-            extra = energy_kernels.extra_components(blocks, joins.nodes, joins.ends).reshape(len(bits), -1)
+            extra = faults_in(blocks, joins).reshape(len(bits), -1)
             energies += joins.weight * self.join_boosts[:, None] * extra
         if self.base.penalty:
             energies += self.base.penalty(from_blocks(blocks)).reshape(energies.shape)
@@ -53,7 +54,7 @@ class Feedback:
         broken = rows.broken(best)
         self.follow(broken, (rows.matrix @ best.T).T - rows.limits, phase)
         if (joins := self.base.connectivity) is not None:
-            in_pieces = energy_kernels.extra_components(to_blocks(best), joins.nodes, joins.ends)[: len(best)] > 0
+            in_pieces = joins.faults(best) > 0
             self.join_boosts = _boosted(self.join_boosts, in_pieces, phase)
         self.cut_by_energy(best)
         # Only a shot that keeps every row shows a true subtour.

@@ -14,6 +14,7 @@ from slackfree.basics import Indices, Mask, Matrix, Vector
 from slackfree.basics.jit import kernel
 from slackfree.circuits.conserving_kernels import Shape
 from slackfree.encode.energy_kernels import Compressed
+from slackfree.problems.connectivity_kernels import Graph, faults
 
 RELIEF = 0.03
 """Where a boost passes its ceiling, rows are mostly outbidding each other, so the restart's boosts all fall to this
@@ -239,27 +240,8 @@ def _weigh(rows: Matrix, lanes: Matrix, terms: Matrix, growth: float, decay: flo
 
 
 @kernel
-def _pieces(qubits: Matrix, s: int, ends: Indices, parent: Indices) -> int:
-    """The components of restart `s`'s graph, by union-find. `ends[i]`: the nodes that qubit `i` joins, and when not."""
-    pieces = len(parent)
-    for node in range(pieces):
-        parent[node] = node
-    for i in range(len(ends)):
-        if qubits[SHOT, i, s] != ends[i, 2]:
-            u, v = ends[i, 0], ends[i, 1]
-            while parent[u] != u:
-                u = parent[u]
-            while parent[v] != v:
-                v = parent[v]
-            if u != v:
-                parent[max(u, v)] = min(u, v)
-                pieces -= 1
-    return pieces
-
-
-@kernel
-def _keep(qubits: Matrix, lanes: Matrix, ends: Indices, parent: Indices, join: float, tie: float) -> None:
-    """Keep each shot that is its restart's best."""
+def _keep(qubits: Matrix, lanes: Matrix, graph: Graph, flipped: Vector, join: float, tie: float) -> None:
+    """Keep each shot that is its restart's best. A qubit that is `flipped` has its edge where its literal is 0."""
     width = lanes.shape[1]
     for s in range(width):
         score = lanes[VALUE, s] - lanes[WORK, s]
@@ -271,12 +253,12 @@ def _keep(qubits: Matrix, lanes: Matrix, ends: Indices, parent: Indices, join: f
         sound = lanes[FAULTS, s] == 0
         if score < bar and not (sound and score > lanes[TOP, s]):
             continue
-        pieces = _pieces(qubits, s, ends, parent)
+        apart = faults(np.abs(qubits[SHOT, :, s] - flipped), graph) if len(graph[1]) else 0.0
         if sound and score > lanes[TOP, s]:
-            lanes[TOP, s] = lanes[TOP, s] if pieces > 1 else score
+            lanes[TOP, s] = lanes[TOP, s] if apart else score
             for i in range(qubits.shape[1]):
-                qubits[SPLIT if pieces > 1 else SEEN, i, s] = qubits[SHOT, i, s]
-        score -= join * max(pieces - 1, 0)
+                qubits[SPLIT if apart else SEEN, i, s] = qubits[SHOT, i, s]
+        score -= join * apart
         if score >= bar:
             lanes[BEST, s], lanes[RUN, s] = score, streak
             for i in range(qubits.shape[1]):
@@ -286,14 +268,14 @@ def _keep(qubits: Matrix, lanes: Matrix, ends: Indices, parent: Indices, join: f
 @kernel
 def sweeps(
     qubits: Matrix, rows: Matrix, lanes: Matrix, states: Indices, model: tuple[Compressed, Compressed, Shape, Matrix],
-    graph: tuple[Indices, Indices], ratios: Matrix, visits: Indices, heats: Vector,
+    graph: Graph, flipped: Vector, ratios: Matrix, visits: Indices, heats: Vector,
     rates: tuple[float, float, float, float], limit: float, squared: bool, join: float, tie: float,
 ) -> None:  # fmt: skip
     """One sweep at each of the `heats`, in the order `visits[sweep]`, with log-odds kept within `limit`.
 
     The caller sets the residuals, gains and value to those of the all-zero shot, so that rounding cannot build up.
     """
-    (columns, pairs, shape, terms), (ends, parent), (rate, growth, decay, price_rate) = model, graph, rates
+    (columns, pairs, shape, terms), (rate, growth, decay, price_rate) = model, rates
     for i in range(qubits.shape[1]):
         _place(i, qubits, rows, lanes, columns, pairs)
     _weigh(rows, lanes, terms, 0.0, 0.0, 0.0)
@@ -301,4 +283,4 @@ def sweeps(
         order, heat = visits[sweep], heats[sweep]
         _sweep(qubits, rows, lanes, states, columns, pairs, shape, order, ratios, heat, rate, limit, squared)
         _weigh(rows, lanes, terms, growth, decay, price_rate)
-        _keep(qubits, lanes, ends, parent, join, tie)
+        _keep(qubits, lanes, graph, flipped, join, tie)

@@ -12,6 +12,7 @@ from slackfree.problems.recipe import GENERAL
 from slackfree.train.annealing.annealer import Annealer
 from slackfree.train.annealing.compound import CompoundAnnealer, Visit
 from slackfree.train.annealing.feedback import Feedback
+from slackfree.train.annealing.routes import RouteAnnealer
 from slackfree.train.contract import Annealed, Task
 
 
@@ -95,7 +96,7 @@ class _Pass:
         self.heat = float(np.exp(random.uniform(*np.log(EFFORT.heat))))
         self.work = len(self.odds) * (EFFORT.work if task.energy.is_explicit else EFFORT.mixed_work)
         self.escaping = current.escaping
-        self.annealers: list[CompoundAnnealer] = []
+        self.annealers: list[CompoundAnnealer | RouteAnnealer] = []
 
     def run(self) -> Nearby:
         return self._explicit() if self.task.energy.is_explicit else self._mixed()
@@ -107,10 +108,15 @@ class _Pass:
             start, evaluations = _afresh(task, self.random)
             self.work *= AFRESH.work
         strict = task.ranking is None
-        annealer = self._setting_out(start, None)
-        annealer.cool(self.heat, self.work, strict)
+        annealer: CompoundAnnealer | RouteAnnealer | None = RouteAnnealer.at(self.current)
+        if isinstance(annealer, RouteAnnealer):
+            self.annealers.append(annealer)
+            annealer.cool(self.random)
+        else:
+            annealer = self._setting_out(start, None)
+            annealer.cool(self.heat, self.work, strict)
 
-        feasible, shot = annealer.feasible, annealer.lowest.shot
+        feasible, shot = annealer.feasible, annealer.shot if self.escaping else annealer.lowest.shot
         if feasible and (strict or -feasible.energy > self.current.record + task.tie):
             shot = feasible.shot
         return Nearby(shot, feasible, evaluations + self._evaluations)
@@ -129,7 +135,10 @@ class _Pass:
                 return Nearby(mender.lowest.shot, None, self._evaluations)
 
         annealer = self._setting_out(start, cost)
-        annealer.cool(self.heat, self.work, strict=True, reheating=self.reheating)
+        if (recourse := completion.recourse) and recourse.determined and (completion.is_curved or recourse.costs.any()):
+            annealer.simmer(self.heat, self.work)
+        else:
+            annealer.cool(self.heat, self.work, strict=True, reheating=self.reheating)
         best = annealer.feasible
         assert best is not None
         return Nearby(best.shot, best, self._evaluations, cost.learnt)
@@ -142,8 +151,9 @@ class _Pass:
 
     def _at(self, start: Bits, cost: CoreCost | None) -> CompoundAnnealer:
         task, energy = self.task, self.current.energy
-        self.annealers.append(CompoundAnnealer(energy, start, self.odds, task.unit, cost, self.random, task.widest_tie))
-        return self.annealers[-1]
+        annealer = CompoundAnnealer(energy, start, self.odds, task.unit, cost, self.random, task.widest_tie)
+        self.annealers.append(annealer)
+        return annealer
 
     @property
     def _evaluations(self) -> int:

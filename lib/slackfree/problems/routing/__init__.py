@@ -1,0 +1,1 @@
+"""Vehicles of one capacity that serve customers from a depot."""
