@@ -3,10 +3,10 @@
 import re
 from importlib import import_module
 from inspect import getsource
-from itertools import combinations
 from pathlib import Path
 from textwrap import indent
 
+import gurobipy
 import numpy as np
 import pytest
 
@@ -41,10 +41,17 @@ def test_a_pages_code_is_the_examples_own(name):
 @pytest.mark.slow
 def test_the_portfolio_is_the_best_of_all(run):
     example, result = run("portfolio")
-    choices = np.array([np.isin(np.arange(18), held) for held in combinations(range(18), 6)])
-    sectors = np.array([(choices & (example.sector == each)).sum(axis=1) for each in range(3)])
-    risks, returns = example.risk_and_return(choices[(choices @ example.fees <= 170) & (sectors.max(axis=0) <= 3)])
-    assert result.raw_objective == pytest.approx((returns - example.AVERSION * risks**2).max())
+    peer = gurobipy.Model()
+    peer.Params.OutputFlag, peer.Params.MIPGap = 0, 0
+    weights = peer.addMVar(18, lb=0.05, ub=0.3, vtype="S")
+    held = peer.addMVar(18, vtype="B")
+    for row in (weights.sum() == 1, held.sum() <= 6, weights <= held):
+        peer.addConstr(row)
+    peer.addConstrs(weights[example.sector == each].sum() <= 0.5 for each in range(3))
+    peer.setObjective(example.returns @ weights - 0.3 * weights @ example.covariance @ weights, gurobipy.GRB.MAXIMIZE)
+    peer.optimize()
+    assert result.raw_objective == pytest.approx(peer.ObjVal)
+    assert example.weights_of(result.raw_solution) == pytest.approx(weights.X, abs=1e-4)
     assert len(result.solutions) == 5
 
 

@@ -133,7 +133,10 @@ def test_a_cut_is_maximised(text):
             "line 5: this indicator row .* variable 'y' has bounds",
         ),
         (lp("Min\n x", "x = 1 -> y <= 2", "x <= 3", WHOLE), "line 4: the indicator 'x' must be a binary"),
-        (LP.replace("End", "General Constraints\n g: a = AND ( b , c )\nEnd"), "line 13: .* no piecewise linear function"),
+        (
+            LP.replace("End", "General Constraints\n g: a = AND ( b , c )\nEnd"),
+            "line 13: .* no piecewise linear function",
+        ),
         (
             lp("Min\n a + y", "[ a * y ] >= 1"),
             "line 2: variable 'y' is multiplied by a binary variable, and so needs bounds",

@@ -165,6 +165,8 @@ def value(problem, solution):
 
 
 def optimum(problem):
+    if problem.kind in ("cvrp", "qap"):
+        return best_point(problem)[0]
     if isinstance(problem, Tsp):
         solutions = [[problem.labels[0], *rest] for rest in permutations(problem.labels[1:])]
     elif isinstance(problem, BinaryProgram) and (problem.is_continuous.any() or problem.row_products is not None):

@@ -45,6 +45,28 @@ BOUNDS
  UP BND z 1
 ENDATA
 """
+VRPLIB = """NAME : vans
+TYPE : CVRP
+DIMENSION : 5
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 10
+NODE_COORD_SECTION
+1 0 0
+2 30 40
+3 30 0
+4 0 40.2
+5 -30 0
+DEPOT_SECTION
+1
+-1
+DEMAND_SECTION
+1 0
+2 4
+3 6
+4 5
+5 3
+EOF
+"""
 
 SAMPLES = {
     "items.dat": (KNAPSACK, "mdkp", 23),
@@ -68,6 +90,13 @@ SAMPLES = {
     "clauses.cnf": ("c all but one can hold\np cnf 3 5\n1 2 3 0\n-1 0\n-2 0\n-3 0\n-1 2 0\n", "binary", 1),
     "clauses.wcnf": ("p wcnf 3 4 100\n100 1 2 3 0\n4 -1 0\n3 -2 0\n5 -3 0\n", "binary", 3),
     "choice.opb": ("* #variable= 3 #constraint= 1\nmin: +4 x1 +3 x2 -2 x1 ~x3 ;\n+1 x1 +1 x2 >= 1 ;\n", "binary", 2),
+    "vans.vrp": (VRPLIB, "cvrp", 240),
+    "plant.dat": ("3\n\n0 5 2\n5 0 3\n2 3 0\n\n0 8 15\n8 0 13\n15 13 0\n", "qap", 218),
+    "soft.wbo": (
+        "* #variable= 3 #constraint= 3\nsoft: 9 ;\n[3] +1 x1 >= 1 ;\n[5] +1 x2 +1 x3 >= 2 ;\n-1 x1 -1 x2 >= -1 ;\n",
+        "binary",
+        3,
+    ),
     "box.txt": ("0 50 30 40\n50 0 40 30\n30 40 0 50\n40 30 50 0\n", "tsp", 140),
 }
 
@@ -92,5 +121,17 @@ MORE_SAMPLES = (
     "Maximize\n obj: 2 y - a + [ 2 a * y ] / 2\nSubject To\n r: y + a <= 5\nBounds\n 2 <= y <= 9\n"
     "Binary\n a\nSemi-Continuous\n y\nEnd\n",
     'item,profit,mass\n,EUR,kg\na,"1,250",200\nb,"2,300",400\ncapacity,,500\n',
+    "Minimize\n obj: b - x + [ 4 x ^ 2 + 2 x * y + 3 y ^ 2 ] / 2\nSubject To\n r: x + y = 1\n s: x - 2 b <= 0\n"
+    "Binary\n b\nEnd\n",
+    "Minimize\n y + __pwl(z) + w\nSubject To\n x + z + u >= 2\nBounds\n x <= 9\n z <= 5\n u <= 3\n y free\n"
+    "SOS\n k: S2 :: x:3 u:2 z:1\nPWLObj\n z: (0, 0) (1, 4) (3, 5)\n"
+    "General Constraints\n f: y = PWL ( x ) : (1, 1) (2, 3) (2, 5) (4, 4)\nPwl\n g: w = u 0.5 (0, 0) (1, 2) 1\nEnd\n",
+    MPS.replace("3.5", "3.5D0").replace(
+        "ENDATA", "SOS\n S2 k\n x 1\n y 2\n z 3\nPWLOBJ\n x 0 0\n x 1 4\nGENCONS\n PWL f\n y z\n 0 1\n 1 0\nENDATA"
+    ),
+    "* Obj. scale : -0.5\n* Obj. offset : 4\nmin: +4 x1 x2 ~x3 -3 x2 ;\n+1 x1 x2 x3 +1 x2 >= 1 ;\n",
+    "soft: 6 ;\n[3] +2 x1 +1 x2 +1 x3 = 2 ;\n[5] +1 x1 +1 ~x2 +1 x3 >= 1 ;\n",
+    "Minimize\n a + c\nSubject To\n a + b = 1\n c + d = 1\n a + d = 1\n u - v + 9 a <= 4\n v - u + 9 c <= 3\n"
+    "Bounds\n 6 <= u <= 9\n 5 <= v <= 9\nBinary\n a b c d\nEnd\n",
 )
 """The rest of the grammar, for fuzzing."""

@@ -54,7 +54,7 @@ class Products:
         order = np.argsort(np.arange(terms.nnz) - self.literals.indptr[terms.row], kind="stable")
         products, factors, signs = terms.row[order], terms.col[order], terms.data[order]
         below = Rows.at_most(unit[bits + products] - unit[factors] * signs[:, None], 1.0 * (signs < 0))
-        return below + Rows.at_most(self.literals @ unit[:bits] - unit[bits:], self._ones - 1)
+        return below + Rows.at_most(tidy(self.literals @ unit[:bits] - unit[bits:]), self._ones - 1)
 
     def as_pairs(self, profits: Vector) -> Model:
         """What products of two literals earn. A literal is `start + sign·x`."""

@@ -23,7 +23,16 @@ from slackfree.strategy.neighbourhoods import (
 )
 from slackfree.strategy.neighbourhoods.rebuilt import Rebuilt
 from slackfree.strategy.rules import Strategy, Training
-from slackfree.strategy.start import Dived, Given, Rounded, Start, WithinProofs, by_the_problem, given_start
+from slackfree.strategy.start import (
+    Dived,
+    DivedWithProducts,
+    Given,
+    Rounded,
+    Start,
+    WithinProofs,
+    by_the_problem,
+    given_start,
+)
 from slackfree.strategy.stopping import Stalled, Stop, never
 from slackfree.strategy.weights import FixedWeights, LoadWeights
 
@@ -93,6 +102,9 @@ def _start(landscape: Landscape, reduction: Reduction, budget: int, settings: Se
         return Given(given_start(settings.start, landscape.problem.variables), dived, rounded)
     if dived and (landscape.kind == "general" or landscape.problem.windows):
         rounded = dived
+        completion = landscape.problem.completion
+        if completion and completion.recourse and completion.recourse.determined and not completion.is_curved:
+            rounded = DivedWithProducts(otherwise=dived)
     # A tour would fall apart if single edges were overruled.
     return rounded if is_tour or reduction.by_guess else WithinProofs(rounded, reduction.fixing)
 

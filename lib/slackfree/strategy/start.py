@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slackfree.basics import FREE, Bits, Fixing, InputError, seconds_left, within
+from slackfree.problems import Windows
 from slackfree.reduce import Reduction
 from slackfree.reduce.propagate import Propagator
 from slackfree.strategy.diving import Diver, Pool
@@ -72,11 +73,29 @@ class Dived:
         if landscape.root is None:
             return None
         diver = landscape.diver((fixing == 1).astype(np.uint8), np.flatnonzero(fixing == FREE))
+        return self._by(diver)
+
+    def _by(self, diver: Diver) -> Bits | None:
         if diver.relax() is None:
             return None
         with within(self.time * seconds_left()):
-            values = diver.dive(np.random.default_rng(0), np.full(len(fixing), self.lean))
-        return landscape.windows.rounded(diver.pool.lifted(values))
+            values = diver.dive(np.random.default_rng(0), np.full(len(diver.pool.point), self.lean))
+        return diver.pool.windows.rounded(diver.pool.lifted(values))
+
+
+@dataclass(frozen=True)
+class DivedWithProducts(Dived):
+    """The products in the rows are rounded too. Left as fractions, they would hide a broken row until the last step."""
+
+    def __call__(self, landscape: Landscape) -> Bits:
+        literal = landscape.problem.in_bits()
+        places, own = {name: k for k, name in enumerate(literal.variable_names())}, landscape.problem.variable_names()
+        if literal.is_mixed or not places.keys() >= set(own) or literal.model.rows.matrix.nnz > MOST_COEFFICIENTS:
+            return self.otherwise(landscape)
+        count = literal.variables
+        everything = Pool(np.arange(count), np.zeros(count, dtype=np.uint8), Windows.none(count))
+        point = self._by(Diver(everything, literal.model.profits, literal.model.rows))
+        return self.otherwise(landscape) if point is None else point[[places[name] for name in own]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -259,11 +259,16 @@ class TrueCost(CoreCost):
 
 
 class ElasticCost(CoreCost):
-    """The LP may move the bits to fractions, at `price` for each whole bit. So it measures how far off a shot is."""
+    """The LP may move the bits to fractions, at `price` for each whole bit. So it measures how far off a shot is.
+
+    Where the bits determine their completion, what they break measures that with no LP.
+    """
 
     def __init__(self, completion: Completion, fixing: Fixing, price: float) -> None:
         super().__init__(completion, fixing, 1 if completion.recourse else 0)
         self.price = price
+        if completion.recourse and completion.recourse.determined:
+            self._add(np.zeros((1, len(self.core))), np.zeros(1), np.zeros(1, dtype=np.int64))
 
     @cached_property
     def _program(self) -> LinearProgram:
@@ -272,8 +277,12 @@ class ElasticCost(CoreCost):
         return LinearProgram(recourse.lp_costs, recourse.rows, *recourse.bounds())
 
     def _solve(self, shot: Bits, tops: Vector, bar: float) -> tuple[float, bool] | None:
-        program, whole, price = self._program, self.whole, self.price
+        whole, price = self.whole, self.price
         whole[self.core] = shot
+        if determined := self._recourse.determined:
+            distance = determined.distance(whole)
+            return price * distance, not distance
+        program = self._program
         charges = price * (1 - 2 * whole)
         program.set_costs(charges)
         if self._run(program) != "optimal":

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from slackfree.basics import Sparse, Vector
+from slackfree.basics import Mask, Sparse, Vector
 from slackfree.problems.model import Rows
 from slackfree.problems.products import Products
 
@@ -49,8 +50,20 @@ class Determined:
 
     def values(self, bits: Vector) -> Vector | None:
         """The products and the other variables, or None if they break a row or a bound."""
-        products = self.products.values(bits)
-        loads = self.terms @ np.concatenate([bits, products])
+        products, loads = self._loads(bits)
         if (loads < self.least).any() or (loads > self.most).any():
             return None
         return np.concatenate([products, loads[: len(self.offsets)] + self.offsets])
+
+    def distance(self, bits: Vector) -> float:
+        """By how much the rows and bounds are broken, each in units of its mean coefficient."""
+        _, loads = self._loads(bits)
+        return float(np.maximum(self.least - loads, loads - self.most).clip(min=0) @ self._weights)
+
+    @cached_property
+    def _weights(self) -> Vector:
+        return 1 / Rows.at_most(self.terms, self.most).mean_coefficients
+
+    def _loads(self, bits: Vector) -> tuple[Mask, Vector]:
+        products = self.products.values(bits)
+        return products, self.terms @ np.concatenate([bits, products])

@@ -15,6 +15,7 @@ from slackfree.problems.model import Rows
 from slackfree.problems.program.rewriting import Linear, linear, meant_rows, one_sided, with_products
 from slackfree.problems.program.sets import all_sets
 from slackfree.problems.program.statement import Statement
+from slackfree.problems.quadratic_program import QuadraticProgram
 
 DEFINITIONS = 1e3
 """A row that rewriting added is this much dearer to break than one of the author's."""
@@ -72,7 +73,7 @@ def least_violating(program: Statement, values: Vector, free: Mask) -> Vector:
 
 
 def prices_by_row(program: Statement, multipliers: Vector | None) -> Vector | None:
-    """From multipliers on the rows of its linear form. Without any, they are those of its LP relaxation."""
+    """From multipliers on the rows of its linear form. Without any, they are those of its relaxation."""
     form = linear(program)
     multipliers = _relaxation_multipliers(program, form) if multipliers is None else multipliers[: len(form.rows)]
     if multipliers is None:
@@ -85,10 +86,19 @@ def prices_by_row(program: Statement, multipliers: Vector | None) -> Vector | No
 
 
 def _relaxation_multipliers(program: Statement, form: Linear) -> Vector | None:
-    if program.quadratic.nnz:
+    """Products of integers have no convex relaxation."""
+    costs, rows, bounds = _costs(program, form), form.rows + _ties(program, form), _stated_bounds(program, form)
+    if not program.quadratic.nnz:
+        relaxation = LinearProgram(costs, rows, *bounds)
+        return relaxation.multipliers[: len(form.rows)] if relaxation.attempt() == "optimal" else None
+    if not program.is_continuous[np.concatenate(program.quadratic.nonzero())].all():
         return None
-    relaxation = LinearProgram(_costs(program, form), form.rows + _ties(program, form), *_stated_bounds(program, form))
-    return relaxation.multipliers[: len(form.rows)] if relaxation.attempt() == "optimal" else None
+    curvature = -program.sign * (program.quadratic + program.quadratic.T)
+    curvature.resize((len(costs), len(costs)))
+    status, point, multipliers = QuadraticProgram(curvature, costs, rows).solve(*bounds)
+    # An interior point method leaves a row with room a tiny multiplier, where the simplex method gives zero.
+    has_room = rows.limits - rows.matrix @ point > TOLERANCE * (abs(rows.matrix) @ np.abs(point)).clip(min=1)
+    return np.where(has_room, 0.0, multipliers)[: len(form.rows)] if status == "optimal" else None
 
 
 def _costs(program: Statement, form: Linear) -> Vector:

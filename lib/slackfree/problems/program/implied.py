@@ -54,7 +54,10 @@ def implied_integers(program: Statement, form: Linear, is_product: Mask) -> Mask
     else:
         implied = determined | _unit_columns(rows, among_integers, general & ~determined)
     rows = rows[among_integers]
-    while implied.any() and (fractional := _fractional_in_trials(rows, form, implied)).any():
+    # A trial may break an equality, so it cannot speak against one that leaves a single candidate no choice.
+    is_given = _determined(rows[rows.equal & (abs(rows.matrix.sign()) @ (1.0 * implied) == 1)], implied)
+    is_given &= not program.is_literal
+    while implied.any() and (fractional := _fractional_in_trials(rows, form, implied) & ~is_given).any():
         implied &= ~(fractional | (_sharing_a_block(rows, implied, fractional) & ~determined))
     if (implied | fixed | continuous)[: program.size].all() and not form.coded:
         implied[:] = False

@@ -151,7 +151,8 @@ def _without_products(model: Model, products: Products, stays: Mask, first_group
         model.profits[kept] + np.pad(paired.profits, (0, stays.sum())),
         model.rows,
         tidy(model.pairs[kept][:, kept] + paired.pairs),
-        model.constant + paired.constant,
+        # Adding zero would turn -0.0 into 0.0, and so change the id by which a model's optimum is known.
+        model.constant + paired.constant if paired.constant else model.constant,
     )
     is_longer = ~stays & ~is_pair & (profits != 0)
     costs = PiecewiseLinear.of_products(products[is_longer], -profits[is_longer])
