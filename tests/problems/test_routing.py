@@ -97,6 +97,7 @@ def test_the_rounds_the_reference_and_the_bound_agree_with_every_split(one_way, 
     problem = routing(2, one_way=one_way, vehicles=vehicles)
     result, best = slackfree.solve(problem, qubits=25, rounds=40, **QUIET), shortest(problem)
     assert result.raw_objective == length(problem, result.raw_solution) == best
+    assert result.constraint_table().activity["fewest routes"] == len(result.raw_solution)
     reference = find_reference(problem, 20)
     assert (reference.value, reference.proven) == (best, True)
     assert -optimise(problem, slackfree.Settings(method="lp").dual).bound <= best
@@ -192,4 +193,4 @@ def test_what_would_be_another_problem_is_refused_with_its_line(old, new, cause)
 
 def test_too_few_vehicles_are_shown_to_be_infeasible():
     result = slackfree.solve(routing(1, 5, vehicles=1), qubits=10, rounds=2)
-    assert result.model_infeasible and "most roads at the depot" in result.clash
+    assert result.model_infeasible and "most routes" in result.clash

@@ -277,6 +277,7 @@ def _solution(solution: Any) -> str:
     if isinstance(solution, dict):
         parts = [f"{name}={value}" for name, value in solution.items() if value] or ["all zero"]
     else:
+        # A list among them is a road, or a route.
         parts = ["-".join(map(str, label)) if isinstance(label, list) else str(label) for label in solution]
     return shorten(", ".join(parts or ["nothing chosen"]), 400, placeholder=" … (--json gives all of it)")
 

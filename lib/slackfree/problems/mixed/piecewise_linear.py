@@ -65,6 +65,9 @@ class PiecewiseLinear:
     def by_group(self, shots: Bits | Matrix) -> Matrix:
         """`(shots, groups)`."""
         terms, tops = self.terms(shots).T, np.empty((len(self.starts), len(shots)))
+        if len(shots) < len(self.starts):
+            return np.asarray(np.maximum.reduceat(terms, self.starts).T)
+        # Along many shots, a loop is the quicker.
         for group, (start, end) in enumerate(pairwise([*self.starts, len(self)])):
             terms[start:end].max(axis=0, out=tops[group])
         return tops.T

@@ -109,7 +109,7 @@ class Routing(Problem):
     def constraint_names(self) -> list[str]:
         ways = ("roads from", "roads to") if self.one_way else ("roads at",)
         names = [f"{way} {label}" for way in ways for label in self.labels[1:]]
-        return [*names, "fewest roads at the depot", "most roads at the depot"][: len(self.model.rows)]
+        return [*names, "fewest routes", "most routes"][: len(self.model.rows)]
 
     def label(self, solution: Bits) -> Any:
         """Each route lists its customers in their order, without the depot."""
@@ -120,14 +120,28 @@ class Routing(Problem):
 
     def standing(self, point: Bits) -> Standing:
         """What is no set of routes is given as its roads."""
+        standing, at_least = super().standing(point), self._scales < 0
+        limits = standing.upper * self._scales
+        lower, upper = np.where(at_least, limits, standing.lower), np.where(at_least, np.inf, limits)
+        standing = replace(standing, activities=standing.activities * self._scales, lower=lower, upper=upper)
         if self.feasible(point[None])[0]:
-            return super().standing(point)
+            return standing
         roads = [[self.labels[u], self.labels[v]] for u, v in self.ends[point == 1].tolist()]
         faults = {}
         for customers in self.fleet.faulty(point):
             excess, who = self.demands[customers].sum() - self.capacity, named([self.labels[k + 1] for k in customers])
             faults[f"the capacity, with {who}" if excess > 0 else f"a way from the depot to {who}"] = max(excess, 1.0)
-        return replace(Standing.of(roads, self.constraint_names(), self.model.rows, point), other_faults=faults)
+        return replace(standing, solution=roads, other_faults=faults)
+
+    def shadow_prices(self, multipliers: Vector) -> Vector | None:
+        prices = super().shadow_prices(multipliers)
+        return None if prices is None else prices / self._scales
+
+    @cached_property
+    def _scales(self) -> Vector:
+        """What turns each row into the user's terms. The last ones count the roads at the depot, two for a route."""
+        rows = self.model.rows
+        return np.where(rows.equal, 1.0, np.sign(rows.limits) / 2)
 
     def start_from(self, answer: Any) -> Start:
         """From routes. A customer whom they lack gets a route of its own."""

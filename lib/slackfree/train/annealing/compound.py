@@ -19,6 +19,8 @@ COOLING = 30.0
 BOILING = 1e9
 KNOWN_SHOT = 10_000
 """What it costs, in multiplications, to ask for an exact cost at all."""
+MANY_GROUPS = 30
+"""Of closed forms, as a polynomial or a formula of clauses has."""
 SLICE = 2e7
 """The most work between two looks at the clock."""
 
@@ -82,6 +84,7 @@ class CompoundAnnealer:
         state[kernels.FEASIBLE] = np.inf if broken.any() or state[kernels.PIECES] else state[kernels.LOWEST]
 
         groups = cost.group_count if cost else 0
+        state[kernels.CLOSED] = cost is not None and not cost.completion.recourse and groups > MANY_GROUPS
         self.cuts, self.tops = np.zeros((2, 0)), np.zeros(groups + 1)
         self.active = np.zeros(groups + 1, dtype=np.int64)
 

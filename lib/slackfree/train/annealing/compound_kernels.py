@@ -40,7 +40,9 @@ HEAT, STRICT, JOIN, TIE = range(18, 22)
 """The temperature over the scale; whether no row may be broken; the weight of a fault; energies this near tie."""
 BLUR = 22
 """A factor on the noise in the choice of a next flip."""
-SLOTS = 23
+CLOSED = 23
+"""Whether the cuts are the whole cost, and so many that pricing every next flip would cost more than it finds."""
+SLOTS = 24
 
 QUANTILE, PACE = 0.1, 0.1
 """The scale follows this quantile of the uphill moves, at this pace, so no model needs its own temperature."""
@@ -273,9 +275,11 @@ def moves(
 
             # 3. Grow the move.
             row = _worsened_row(trail, rows, state, columns, seed)
+            if row < 0 and state[CLOSED]:
+                break
             i = _next_flip(row, refuting, noise, qubits, rows, state, members, columns, slopes, active, seed)
 
-        if passes and len(groups):
+        if passes and len(groups) and not state[CLOSED]:
             return True
         _conclude(passes, trail, qubits, rows, cuts, state, columns, pairs)
     return False
