@@ -1,9 +1,10 @@
-"""Portfolios beside SCIP, routes beside PyVRP, and two of QOBLIB's hard models. Each peer gets the same time.
+"""Portfolios beside SCIP, routes beside PyVRP, and two of QOBLIB's hard models.
 
-./run --group peers python benchmarks/models.py DATA [NAME...] [--seeds 3] [--share 1]
+./run --group peers python benchmarks/models.py DATA [NAME...] [--seeds 3]
 """
 
 import argparse
+import sys
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -23,6 +24,8 @@ TARGETS = {
 }
 """Their qubits and seconds. A generated model takes the run's seed, so that each run has another."""
 BEST_KNOWN = {"labs020": 26, "XSH-n20-k4-01": 646}
+PYVRP_SECONDS = 15
+"""SCIP gets as long as slackfree does."""
 SCALE = 1e3
 """SCIP's tolerances are absolute, and a portfolio's costs are small."""
 
@@ -47,13 +50,14 @@ def by_scip(problem, seconds):
     scip.setObjective(total(SCALE * problem.objective) + risk)
     scip.setParam("limits/time", seconds)
     scip.optimize()
+    print(f"SCIP: {scip.getStatus()} after {scip.getSolvingTime():.1f} s", file=sys.stderr)
     if not scip.getNSols():
         raise SystemExit(f"SCIP found no portfolio for {problem.name} in {seconds} s.")
     chosen = np.array([round(scip.getVal(x[i])) for i in np.flatnonzero(~problem.is_continuous)], dtype=np.uint8)
     return -float(problem.values(chosen[None])[0])
 
 
-def by_pyvrp(problem, seconds):
+def by_pyvrp(problem):
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
@@ -65,19 +69,19 @@ def by_pyvrp(problem, seconds):
     model.add_vehicle_type(problem.size, capacity=int(problem.capacity))
     for (i, j), distance in np.ndenumerate(problem.distances):
         model.add_edge(places[i], places[j], int(distance))
-    return model.solve(MaxRuntime(seconds), display=False).cost()
+    return model.solve(MaxRuntime(PYVRP_SECONDS), display=False).cost()
 
 
-def main(data, names, seeds, first, share, peer_share):
+def main(data, names, seeds):
     print("| instance | seed | peer or best known | raw | gap | first point | bound | rounds |")
     for name, (qubits, seconds) in TARGETS.items():
         if names and not any(wanted in name for wanted in names):
             continue
-        for seed in range(first, first + seeds):
+        for seed in range(1, seeds + 1):
             problem = slackfree.read(data / name if "/" in name else f"{name}-{seed}")
-            peer = by_pyvrp if problem.kind == "cvrp" else by_scip
-            best = BEST_KNOWN.get(problem.name) or peer(problem, seconds * peer_share)
-            options = {"qubits": qubits, "time_limit": seconds * share, "seed": seed, "controls": False}
+            best = BEST_KNOWN.get(problem.name)
+            best = best or (by_pyvrp(problem) if problem.kind == "cvrp" else by_scip(problem, seconds))
+            options = {"qubits": qubits, "time_limit": seconds, "seed": seed, "controls": False}
             result = slackfree.solve(replace(problem, known=best), **options)
             figures = best, result.raw_objective, result.raw_gap, result.start_gap, result.dual_bound
             cells = [
@@ -94,8 +98,5 @@ if __name__ == "__main__":
     parser.add_argument("data", type=Path)
     parser.add_argument("names", nargs="*")
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--first", type=int, default=1, help="The first seed.")
-    parser.add_argument("--share", type=float, default=1, help="Of the seconds, for slackfree.")
-    parser.add_argument("--peer-share", type=float, default=1)
     warnings.simplefilter("ignore", Notice)
     main(**vars(parser.parse_args()))

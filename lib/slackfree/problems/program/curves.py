@@ -55,12 +55,13 @@ def _spanning(curve: Curve, argument: str, lower: float, upper: float) -> Matrix
     if len(points) < (1 if curve.slopes else 2) or (steps[:, 0] < 0).any():
         cause = f"The piecewise linear function of {argument!r} needs two points or more, from left to right."
         raise Unsuitable(cause, curve.argument)
-    before, after = curve.slopes or (rise / run if run else 0.0 for run, rise in steps[[0, -1]])
-    (first, first_value), (last, last_value) = points[[0, -1]]
+    before, after = curve.slopes or (rise / run if run else 0.0 for run, rise in steps[[0, -1]].tolist())
+    (first, first_value), (last, last_value) = points[[0, -1]].tolist()
     if lower < first:
         points = np.vstack([(lower, first_value + before * (lower - first)), points])
     if upper > last:
         points = np.vstack([points, (upper, last_value + after * (upper - last))])
+    points = checks.numbers(points, f"values of the function of {argument!r} at its bounds", (None, 2))
     start, end = np.searchsorted(points[:, 0], lower), np.searchsorted(points[:, 0], upper, side="right")
     start -= points[start, 0] > lower
     return np.asarray(points[start : end + (points[end - 1, 0] < upper)])
@@ -69,7 +70,7 @@ def _spanning(curve: Curve, argument: str, lower: float, upper: float) -> Matrix
 def _turns(points: Matrix) -> Matrix:
     """At each inner point, the sine of the angle by which the curve turns upwards."""
     steps = np.diff(points, axis=0)
-    steps /= np.linalg.norm(steps, axis=1)[:, None]
+    steps /= np.hypot(*steps.T)[:, None]
     return np.asarray(steps[:-1, 0] * steps[1:, 1] - steps[:-1, 1] * steps[1:, 0])
 
 
