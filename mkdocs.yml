@@ -64,6 +64,7 @@ nav:
       - rounds.md
       - circuits.md
       - mixed.md
+      - routing.md
       - atoms.md
       - benchmarks.md
   - Reference:

@@ -34,6 +34,7 @@ from slackfree.rounds import Search
 from slackfree.rounds.lookahead import Lookahead
 from slackfree.solvers import vqe
 from slackfree.strategy import Connected, Descent, Destroy, EjectionChain, RebuiltDisagreement, RebuiltNearby
+from slackfree.strategy.weights import AdaptiveWeights
 from slackfree.train.annealing import nearby
 
 SHOTS = 100
@@ -59,6 +60,10 @@ def only(*neighbourhoods):
     return Part(lambda default: replace(default, neighbourhoods=neighbourhoods))
 
 
+def cool_strictly(annealer, heat, work):
+    annealer.cool(heat, work, strict=True)
+
+
 PARTS = {
     "nothing": Part(),
     "rebuilt nearby": without(RebuiltNearby),
@@ -73,6 +78,10 @@ PARTS = {
     "windows": Part(patched=lambda: patch.object(slackfree.BinaryProgram, "with_windows", lambda problem: problem)),
     "compound moves": Part(patched=lambda: patch.object(vqe, "anneal_by_moves", lambda task: None)),
     "annealing afresh": Part(patched=lambda: patch.object(nearby, "AFRESH", nearby.Afresh(chance=0))),
+    "whole routes": only(Destroy()),
+    "exchanges": Part(patched=lambda: patch.object(nearby.RouteAnnealer, "at", lambda current, random: None)),
+    "load weights": Part(lambda default: replace(default, weights=AdaptiveWeights())),
+    "simmering": Part(patched=lambda: patch.object(nearby.CompoundAnnealer, "simmer", cool_strictly)),
 }
 
 
@@ -95,6 +104,8 @@ SETS = {
     "hard": Set("vqe", 100, 80, "p0548 p2756", "rounds at best; annealing afresh; connected"),
     "mixed": Set("vqe", 32, 24, "vpm2 pp08a", "compound moves"),
     "whole": Set("vqe", 100, 70, "pp08a network07", "escapes"),
+    "routes": Set("vqe", 100, 120, "XSH-n20-k4-01", "whole routes; exchanges; load weights; escapes"),
+    "products": Set("vqe", 20, 60, "labs020", "simmering"),
     "wide": Set("vqe", 20, 60, "wide-1 wide-2 wide-3", "windows", scale=100),
     "no LP": Set("vqe", 32, 50, "st70 eil51 tsp-40-1 qap-10-1 qap", "destroy"),
     "ramp": Set("ramp", 14, 40, "assignment partition jobshop mtz gap-30-1 cover-60-1 lseu p0201", "both rebuilt"),

@@ -125,6 +125,8 @@ def main():
         page = (PICTURES.parent / "examples/ansatz.md").read_text(encoding="utf-8")
         exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {"__name__": "__main__"})
         shutil.copy("results/report/figures/mdkp-simulator-by-depth.svg", PICTURES / "ansatz.svg")
+        routes = slackfree.read("routing-30-1")
+        plot(routes, slackfree.solve(routes, qubits=100, rounds=300, controls=False), PICTURES / "routes.svg")
         plot(
             lattice := slackfree.read("king-5-1"), slackfree.solve(lattice, solver="adiabatic"), PICTURES / "atoms.svg"
         )

@@ -49,6 +49,12 @@ def test_lp_solves_dialect_is_refused_by_name(name, text):
         slackfree.read(name)
 
 
+def test_an_lp_solve_file_is_not_taken_for_opb():
+    Path("m.lp").write_text("max: +3 x1 +2 x2;\n+1 x1 +1 x2 <= 4;\n")
+    with pytest.raises(InputError, match="lp_solve"):
+        slackfree.read("m.lp")
+
+
 @pytest.mark.slow
 def test_each_shared_model_has_its_right_value(data):
     folder = data / "cases/models"

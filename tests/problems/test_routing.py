@@ -57,7 +57,7 @@ def shortest(problem):
 
 
 def with_loads(problem, fault=None):
-    """As a program with Miller, Tucker and Zemlin's rows. A `fault` makes it something else."""
+    """As a program with Miller, Tucker and Zemlin's rows. A `fault` changes it."""
     draft, arcs = Draft(), list(permutations(range(problem.size + 1), 2))
     roads = {arc: draft.variable(f"road_{arc[0]}_{arc[1]}", problem.distances[arc]) for arc in arcs}
     loads = {}
@@ -73,7 +73,8 @@ def with_loads(problem, fault=None):
         gain = problem.demands[j - 1] + (fault == "gains" and i == 1)
         draft.constrain(f"carry_{i}_{j}", {loads[i]: 1, loads[j]: -1, roads[i, j]: big}, "<=", big - gain)
     if problem.vehicles:
-        draft.constrain("vehicles", ones(roads[0, j] for j in loads), "<=", problem.vehicles)
+        hired = {draft.variable("hired", 1): -3} if fault == "hired" else {}
+        draft.constrain("vehicles", ones(roads[0, j] for j in loads) | hired, "<=", problem.vehicles)
     return draft.build()
 
 
@@ -111,7 +112,9 @@ def test_annealing_a_core_keeps_the_rows_and_its_own_accounts(one_way, seed):
     fixing = np.where(random.random(len(point)) < 0.8, FREE, point).astype(np.int8)
     model, joins = problem.model.restricted(fixing), replace(problem.connectivity(fixing), weight=30.0)
     energy = Energy.of(model, hinges=np.full(len(model.rows), 99.0), connectivity=joins)
-    annealer = RouteAnnealer.at(CurrentPoint(point[fixing == FREE], energy, -np.inf, fleet=(problem.fleet, fixing)))
+    annealer = RouteAnnealer.at(
+        CurrentPoint(point[fixing == FREE], energy, -np.inf, fleet=(problem.fleet, fixing)), random
+    )
     annealer.cool(random)
     for visit in (annealer.lowest, annealer.feasible):
         assert visit.energy == pytest.approx(energy(visit.shot[None])[0])
@@ -140,6 +143,13 @@ def test_a_program_whose_demands_just_fill_its_vehicles_is_solved():
     x = np.array(list(result.raw_solution.values()))
     assert result.raw_objective == program.objective @ x == shortest(problem)
     assert (program.row_lower <= program.matrix @ x).all() and (program.matrix @ x <= program.row_upper).all()
+
+
+@pytest.mark.slow
+def test_a_programs_other_bits_are_searched_too():
+    problem = routing(2)
+    result = slackfree.solve(with_loads(replace(problem, vehicles=1), "hired"), qubits=40, rounds=60, **QUIET)
+    assert (result.raw_objective, result.raw_solution["hired"]) == (shortest(problem) + 1, 1)
 
 
 @pytest.mark.parametrize("vehicles", [None, 2])

@@ -52,8 +52,8 @@ def detect(source: Source) -> str:
     constrained = any(re.match(r"\s*(subject\s+to|s\.t\.|st\b)", line, re.IGNORECASE) for line in start)
     if (ended or constrained) and any(lp.SENSE.match(line) for line in start):
         return "lp"
-    # Its objective may look like OPB's, which has neither such comments nor declarations.
-    if any(re.match(r"\s*(/[*/]|(int|bin|sec|free)\s)", line) for line in start):
+    # Its objective may look like OPB's, which has neither that ending, nor such comments or declarations.
+    if source.suffix == ".lp" or any(re.match(r"\s*(/[*/]|(int|bin|sec|free)\s)", line) for line in start):
         refuse_lp_solve(source)
     for name, keyword in _KEYWORDS.items():
         if any(keyword.match(line) for line in start):

@@ -23,8 +23,10 @@ def solutions_of(problem: Problem, progress: Progress) -> list[dict[str, Any]] |
     if not len(progress.solutions):
         return []
     objectives = problem.sign * problem.values(progress.solutions) + 0.0
-    pairs = zip(objectives, progress.solutions, strict=True)
-    return [{"objective": float(objective), "solution": problem.label(point)} for objective, point in pairs]
+    # Two codes of an ordered set stand for the same solution where it lies on a corner.
+    labels = [problem.label(point) for point in progress.solutions]
+    distinct = {repr(label): (label, objective) for label, objective in zip(labels, objectives, strict=True)}
+    return [{"objective": float(objective), "solution": label} for label, objective in distinct.values()]
 
 
 def with_explanation(

@@ -17,6 +17,7 @@ from slackfree.strategy.neighbourhoods import (
     RebuiltNearby,
     Request,
     Undecided,
+    WholeRoutes,
 )
 from slackfree.strategy.rules import Strategy, in_turn
 from slackfree.strategy.stopping import Stalled
@@ -25,5 +26,5 @@ from slackfree.strategy.walk import RoundSummary, Walk
 __all__ = [
     "Candidates", "ChosenCores", "Connected", "Context", "Core", "Cores", "Descent", "Destroy", "EjectionChain",
     "Escape", "Exchanges", "Landscape", "OneCore", "RebuiltDisagreement", "RebuiltNearby", "Request", "RoundSummary",
-    "Stalled", "Strategy", "Undecided", "Walk", "in_turn",
+    "Stalled", "Strategy", "Undecided", "Walk", "WholeRoutes", "in_turn",
 ]  # fmt: skip

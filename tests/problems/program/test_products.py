@@ -152,6 +152,11 @@ def test_the_largest_of_several_quadratic_terms_takes_no_qubit():
     )
 
 
+def test_a_row_of_large_products_holds_exactly():
+    problem = slackfree.BinaryProgram([-1, -1, -1], [[0, 0, 1]], row_upper=1e12, row_products=[(0, 0, 1, 1e12)])
+    assert problem.feasible(points(3)).tolist() == [True] * 7 + [False]
+
+
 def autocorrelations(length):
     """As QOBLIB writes the problem of low autocorrelation: an integer for each shift, whose square costs."""
     model = pyomo.ConcreteModel()

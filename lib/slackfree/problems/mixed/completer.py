@@ -10,7 +10,7 @@ from slackfree.basics import Bits, InputError, Mask, OutOfTime, Vector
 from slackfree.basics.clock import time_is_up, within
 from slackfree.problems.linear_program import LinearProgram
 from slackfree.problems.mixed.bound_rows import BoundRows
-from slackfree.problems.mixed.convex import ConvexProgram
+from slackfree.problems.mixed.convex import ConvexProgram, Optimum
 from slackfree.problems.mixed.recourse import TOLERANCE, UNBOUNDED, Recourse
 from slackfree.problems.model import Rows
 
@@ -76,23 +76,14 @@ class Completer:
     def _complete(self, point: Bits | Vector) -> Completed:
         recourse, bits, fixed = self.recourse, np.arange(len(point)), point.astype(np.float64)
         is_shot = point.dtype.kind != "f"
-        if is_shot and recourse.determined and (values := recourse.determined.values(fixed)) is not None:
-            return Completed(recourse.cost(values), 0.0, values, np.zeros(len(recourse.rows)))
-        whole = recourse.whole if is_shot else None
-        if self.convex and (found := self.convex.solve(fixed)) and self._holds(np.append(fixed, found.values)):
+        if is_shot and recourse.determined:
+            # Rows of bits and their products must hold exactly, and not within an LP's tolerance.
+            values = recourse.determined.values(fixed)
+            found = None if values is None else Optimum(values, np.zeros(len(recourse.rows)))
+        else:
+            found = self._by_solver(fixed, recourse.whole if is_shot else None)
+        if found:
             return Completed(recourse.cost(found.values), 0.0, *found)
-        if whole is not None:
-            # The rounding depends on the vertex, so the same bits must always lead to the same one.
-            self.best.forget()
-        self.best.set_bounds(bits, fixed, fixed)
-        if (outcome := self.best.solve()) == "unbounded":
-            raise InputError(UNBOUNDED)
-        self.iterations += max(self.best.iterations, 0)
-        if outcome == "optimal":
-            multipliers = self.best.multipliers
-            values = self._values() if whole is None else self._rounded(whole)
-            if values is not None and self._holds(np.append(fixed, values)):
-                return Completed(recourse.cost(values), 0.0, values, multipliers)
         self.nearest.set_bounds(bits, fixed, fixed)
         self.nearest.solve()
         self.iterations += max(self.nearest.iterations, 0)
@@ -100,6 +91,22 @@ class Completer:
         multipliers, mirrored = np.split(self.nearest.multipliers, [len(recourse.rows)])
         multipliers[recourse.rows.equal] -= mirrored
         return Completed(np.inf, max(shortfall, TOLERANCE), np.empty(0), multipliers)
+
+    def _by_solver(self, fixed: Vector, whole: Mask | None) -> Optimum | None:
+        if self.convex and (found := self.convex.solve(fixed)) and self._holds(np.append(fixed, found.values)):
+            return found
+        if whole is not None:
+            # The rounding depends on the vertex, so the same bits must always lead to the same one.
+            self.best.forget()
+        self.best.set_bounds(np.arange(len(fixed)), fixed, fixed)
+        if (outcome := self.best.solve()) == "unbounded":
+            raise InputError(UNBOUNDED)
+        self.iterations += max(self.best.iterations, 0)
+        if outcome != "optimal":
+            return None
+        multipliers = self.best.multipliers
+        values = self._values() if whole is None else self._rounded(whole)
+        return Optimum(values, multipliers) if values is not None and self._holds(np.append(fixed, values)) else None
 
     def _values(self) -> Vector:
         values = self.best.point[self.recourse.bits :]

@@ -106,11 +106,8 @@ def presolve(program: Statement) -> Presolved:
     rows = replace(rows, matrix=rows.matrix[:, kept])
     names, products = expanded.names, None
     if program.is_literal:
-        names, rows, pieces = (
-            names + used.names(names),
-            rows + used.ties(),
-            replace(pieces, slopes=pieces.slopes[:, kept]),
-        )
+        names, rows = names + used.names(names), rows + used.ties()
+        pieces = replace(pieces, slopes=pieces.slopes[:, kept])
     else:
         has_product = np.diff(rows.matrix[:, bits:].indptr) > 0
         hard += _widened(rows[has_product] + used.ties(), int(left.sum()))

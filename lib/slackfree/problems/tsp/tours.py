@@ -6,6 +6,8 @@ from slackfree.basics import Bits, Indices, Matrix, time_is_up
 from slackfree.basics.jit import kernel
 from slackfree.problems.connectivity_kernels import root_of
 
+# Compiled with connectivity_kernels at 4f209866. Changing that digest makes Numba compile this file again.
+
 
 def visiting_order(edges: Indices) -> Indices:
     """The cities of a tour from city 0, given its edges."""

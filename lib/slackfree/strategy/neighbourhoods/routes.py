@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slackfree.basics import Indices
-from slackfree.problems.fleet import Fleet
+from slackfree.problems.fleet import DEPOT, Fleet
 from slackfree.strategy.neighbourhoods.destroy import Destroy
 from slackfree.strategy.neighbourhoods.request import Core, Request
 
@@ -19,23 +19,37 @@ class WholeRoutes:
     all the roads among a few customers, and not the short ones among many.
     """
 
-    destroy: Destroy = Destroy()
-    """It finds the roads that could replace the others, and serves a problem that has no fleet."""
+    otherwise: Destroy = Destroy()
+    """For a problem that has no fleet, or a point that takes no road."""
 
     def __call__(self, request: Request) -> Core:
         fleet = request.landscape.problem.fleet
         if fleet is None:
-            return self.destroy(request)
+            return self.otherwise(request)
         turns, order = np.full(len(fleet.demands) + 1, np.inf), _customers(request, fleet)
         np.minimum.at(turns, order, np.arange(len(order)))
         ones = np.flatnonzero((request.point == 1) & ~request.taken & fleet.is_road)
         ones = ones[np.argsort(turns[fleet.roads[ones]].min(axis=1), kind="stable")][: request.size // 2]
 
         def freed_by(count: int) -> Indices:
-            return self.destroy.with_replacements(request, ones[:count])
+            return np.append(ones[:count], _replacements(request, fleet, ones[:count]))
 
         wanted = freed_by(bisect_left(range(len(ones)), request.size, key=lambda count: len(freed_by(count))))
-        return request.core(wanted) if len(wanted) else self.destroy(request)
+        return request.core(wanted) if len(wanted) else self.otherwise(request)
+
+
+def _replacements(request: Request, fleet: Fleet, dropped: Indices) -> Indices:
+    """The other roads between the loose ends that these leave, the cheapest first.
+
+    The rows would not always tell them, since a balance of flows blocks no single road into a customer.
+    """
+    loose = np.zeros((2, len(fleet.demands) + 1), dtype=bool)
+    loose[0, fleet.roads[dropped, 0]] = loose[1, fleet.roads[dropped, 1]] = loose[:, DEPOT] = True
+    if not fleet.one_way:
+        loose[:] = loose.any(axis=0)
+    fits = loose[0, fleet.roads[:, 0]] & loose[1, fleet.roads[:, 1]] & fleet.is_road
+    roads = np.flatnonzero(fits & (request.point == 0) & ~request.taken)
+    return np.asarray(roads[np.argsort((request.noise - request.gains / request.landscape.unit)[roads], kind="stable")])
 
 
 def _customers(request: Request, fleet: Fleet) -> Indices:

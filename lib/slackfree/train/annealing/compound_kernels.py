@@ -14,6 +14,8 @@ from slackfree.basics.jit import kernel
 from slackfree.encode.energy_kernels import Compressed
 from slackfree.problems.connectivity_kernels import Graph, faults
 
+# Compiled with connectivity_kernels at 4f209866. Changing that digest makes Numba compile this file again.
+
 # The parts of `qubits`.
 SHOT, GAINS, LOCKED = 0, 1, 2
 """The running shot with the move's flips, what each qubit gains at 1, and whether the move has flipped it."""

@@ -16,6 +16,8 @@ from slackfree.circuits.conserving_kernels import Shape
 from slackfree.encode.energy_kernels import Compressed
 from slackfree.problems.connectivity_kernels import Graph, faults
 
+# Compiled with connectivity_kernels at 4f209866. Changing that digest makes Numba compile this file again.
+
 RELIEF = 0.03
 """Where a boost passes its ceiling, rows are mostly outbidding each other, so the restart's boosts all fall to this
 share. In case more was needed, its ceilings then rise a little, and they sink again while its shots are feasible."""

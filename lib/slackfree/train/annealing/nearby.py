@@ -108,7 +108,7 @@ class _Pass:
             start, evaluations = _afresh(task, self.random)
             self.work *= AFRESH.work
         strict = task.ranking is None
-        annealer: CompoundAnnealer | RouteAnnealer | None = RouteAnnealer.at(self.current)
+        annealer: CompoundAnnealer | RouteAnnealer | None = RouteAnnealer.at(self.current, self.random)
         if isinstance(annealer, RouteAnnealer):
             self.annealers.append(annealer)
             annealer.cool(self.random)

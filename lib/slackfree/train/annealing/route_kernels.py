@@ -11,6 +11,8 @@ from slackfree.basics.jit import inlined_kernel, kernel
 from slackfree.encode.energy_kernels import Compressed
 from slackfree.train.annealing.compound_kernels import uniform, violation
 
+# Compiled with compound_kernels at 96c0c999. Changing that digest makes Numba compile this file again.
+
 NO_ROAD = -1
 """From the depot to itself. Lower numbers each stand for a road that has no qubit, and so cannot change."""
 SHOT, LOWEST_SHOT, FEASIBLE_SHOT, COSTS = range(4)

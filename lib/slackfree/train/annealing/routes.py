@@ -27,6 +27,8 @@ class Cooling:
     """Of the first heat to the last."""
     stages: int = 10
     spare_vehicles: int = 1
+    with_others: float = 0.5
+    """The chance that it takes a core which also has bits that are no roads."""
 
 
 COOLING = Cooling()
@@ -54,7 +56,7 @@ class RouteAnnealer:
         self.state = np.array([total, total, feasible, excess, np.count_nonzero(violations), 1.0])
 
     @classmethod
-    def at(cls, current: CurrentPoint) -> RouteAnnealer | None:
+    def at(cls, current: CurrentPoint, random: np.random.Generator) -> RouteAnnealer | None:
         """None unless the point is a set of routes through all the customers, and the core has roads to change."""
         if current.fleet is None or current.energy.model.pairs.nnz:
             return None
@@ -72,7 +74,9 @@ class RouteAnnealer:
             or sorted(taken) != np.flatnonzero(point & fleet.is_road).tolist()
         ):
             return None
-        if not fleet.is_road[core].any():
+        # It changes only roads, so a core with other bits is sometimes left to the annealer of single flips.
+        is_road = fleet.is_road[core]
+        if not is_road.all() and (not is_road.any() or random.random() > COOLING.with_others):
             return None
         codes = np.append(kernels.NO_ROAD - 1 - np.arange(len(point)), 0)
         codes[core] = np.arange(len(core))
