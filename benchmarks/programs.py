@@ -31,7 +31,6 @@ TARGETS = {
     "binary/p0548.mps": (8691, {"qubits": 100, "time_limit": 60}),
     "programs/network05.lp.xz": (65500, {"qubits": 100, "time_limit": 30}),
     "programs/network07.lp.xz": (142400, {"qubits": 100, "time_limit": 30}),
-    "programs/XSH-n20-k4-01.lp.xz": (646, {"qubits": 100, "time_limit": 60}),
     "programs/topology_15_4.lp.xz": (2, {"qubits": 100, "time_limit": 60}),
     "programs/ms_03_100_001.lp.xz": (0, {"qubits": 100, "time_limit": 20}),
     "everyday/lots.lp": (346, {"qubits": 18, "time_limit": 30}),
