@@ -9,8 +9,8 @@ from slackfree.basics import Bits, Vector, time_is_up, unpacked
 from slackfree.encode import Energy, compressed
 from slackfree.problems import CoreCost
 from slackfree.problems.connectivity import NONE
-from slackfree.problems.model import LESS_THAN_ONE
 from slackfree.train.annealing import compound_kernels as kernels
+from slackfree.train.annealing.running import RunningShot, allowed_residuals
 
 STAGES = 12
 """The temperatures of one cooling."""
@@ -39,14 +39,10 @@ class Simmer:
 SIMMER = Simmer()
 
 
-@dataclass(frozen=True, eq=False)
-class Visit:
-    shot: Bits
-    energy: float
-
-
-class CompoundAnnealer:
+class CompoundAnnealer(RunningShot):
     """One running shot, on the energy's prices and hinges. With a `cost`, each move that is made has its exact cost."""
+
+    layout = kernels
 
     def __init__(
         self, energy: Energy, start: Bits, odds: Vector, unit: float, cost: CoreCost | None,
@@ -65,9 +61,8 @@ class CompoundAnnealer:
         self.qubits[kernels.GAINS] = model.profits + couplings @ start - energy.prices @ rows.matrix
         self.qubits[kernels.ODDS] = odds.cumsum()
 
-        # A residual is updated many times over, so it gets more room than one sum needs.
-        residuals, most = rows.matrix @ start - rows.limits, (100 * rows.tolerance).clip(max=LESS_THAN_ONE)
-        least = np.where(rows.equal, -most, -np.inf)
+        residuals = rows.matrix @ start - rows.limits
+        least, most = allowed_residuals(rows)
         self.rows = np.array([residuals, residuals, energy.hinges, least, most])
         broken = (residuals > most) | (residuals < least)
 
@@ -89,26 +84,8 @@ class CompoundAnnealer:
         self.active = np.zeros(groups + 1, dtype=np.int64)
 
     @property
-    def evaluations(self) -> int:
-        return int(self.state[kernels.EVALUATIONS])
-
-    @property
     def work(self) -> float:
         return float(self.state[kernels.WORK])
-
-    @property
-    def shot(self) -> Bits:
-        return np.asarray(self.qubits[kernels.SHOT], dtype=np.uint8)
-
-    @property
-    def lowest(self) -> Visit:
-        return Visit(self.qubits[kernels.LOWEST_SHOT].astype(np.uint8), float(self.state[kernels.LOWEST]))
-
-    @property
-    def feasible(self) -> Visit | None:
-        """The lowest that keeps every row."""
-        energy = float(self.state[kernels.FEASIBLE])
-        return Visit(self.qubits[kernels.FEASIBLE_SHOT].astype(np.uint8), energy) if energy < np.inf else None
 
     @property
     def is_feasible(self) -> bool:

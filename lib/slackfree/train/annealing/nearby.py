@@ -10,9 +10,10 @@ from slackfree.encode import CurrentPoint, Phase
 from slackfree.problems import CoreCost, Cuts, ElasticCost, TrueCost
 from slackfree.problems.recipe import GENERAL
 from slackfree.train.annealing.annealer import Annealer
-from slackfree.train.annealing.compound import CompoundAnnealer, Visit
+from slackfree.train.annealing.compound import CompoundAnnealer
 from slackfree.train.annealing.feedback import Feedback
 from slackfree.train.annealing.routes import RouteAnnealer
+from slackfree.train.annealing.running import Visit
 from slackfree.train.contract import Annealed, Task
 
 

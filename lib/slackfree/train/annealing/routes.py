@@ -10,9 +10,8 @@ import numpy as np
 from slackfree.basics import FREE, Bits, Indices, time_is_up
 from slackfree.encode import CurrentPoint, compressed
 from slackfree.problems.fleet import DEPOT, Fleet
-from slackfree.problems.model import LESS_THAN_ONE
 from slackfree.train.annealing import route_kernels as kernels
-from slackfree.train.annealing.compound import Visit
+from slackfree.train.annealing.running import RunningShot, allowed_residuals
 
 
 @dataclass(frozen=True)
@@ -34,8 +33,10 @@ class Cooling:
 COOLING = Cooling()
 
 
-class RouteAnnealer:
+class RouteAnnealer(RunningShot):
     """On the energy's objective and hinges, and its weight for loads."""
+
+    layout = kernels
 
     def __init__(self, current: CurrentPoint, fleet: Fleet, stops: Indices, links: Indices) -> None:
         energy, start = current.energy, current.point
@@ -45,11 +46,7 @@ class RouteAnnealer:
         self.columns = compressed(rows.matrix.tocsc())
         self.qubits = np.array([start, start, start, -energy.model.profits], dtype=np.float64)
 
-        # A residual is updated many times over, so it gets more room than one sum needs.
-        most = (100 * rows.tolerance).clip(max=LESS_THAN_ONE)
-        self.rows = np.array(
-            [rows.matrix @ start - rows.limits, energy.hinges, np.where(rows.equal, -most, -np.inf), most]
-        )
+        self.rows = np.array([rows.matrix @ start - rows.limits, energy.hinges, *allowed_residuals(rows)])
         violations, excess = rows.violations(start[None])[0], float(joins.faults(start[None])[0])
         total = float(energy.hinges @ violations + self.weight * excess - energy.model.values(start[None])[0])
         feasible = np.inf if excess or violations.any() else total
@@ -97,23 +94,6 @@ class RouteAnnealer:
         for stage_heat in np.geomspace(heat, heat / COOLING.ratio, COOLING.stages):
             if not time_is_up():
                 kernels.anneal(routes, loads, self.qubits, self.rows, self.columns, self.state, stage_heat, moves, seed)
-
-    @property
-    def evaluations(self) -> int:
-        return int(self.state[kernels.EVALUATIONS])
-
-    @property
-    def shot(self) -> Bits:
-        return np.asarray(self.qubits[kernels.SHOT], dtype=np.uint8)
-
-    @property
-    def lowest(self) -> Visit:
-        return Visit(self.qubits[kernels.LOWEST_SHOT].astype(np.uint8), float(self.state[kernels.LOWEST]))
-
-    @property
-    def feasible(self) -> Visit | None:
-        energy = float(self.state[kernels.FEASIBLE])
-        return Visit(self.qubits[kernels.FEASIBLE_SHOT].astype(np.uint8), energy) if energy < np.inf else None
 
 
 def _bits_between(fleet: Fleet, point: Bits, routes: list[list[int]]) -> Indices:
